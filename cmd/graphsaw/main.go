@@ -1,0 +1,103 @@
+// Command graphsaw finds structural anomalies in evolving graphs.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+	_ "time/tzdata" // --tz must work on machines without a zone database.
+
+	"github.com/alecthomas/kong"
+	"github.com/rs/zerolog"
+
+	"github.com/graphsaw/graphsaw/internal/terminal"
+)
+
+// version is set by the linker in release builds.
+var version string
+
+type commands struct {
+	Version  kong.VersionFlag `help:"Print the version." env:"-"`
+	LogLevel string           `help:"Least level to log: debug, info, warn or error." enum:"debug,info,warn,error" default:"info"`
+}
+
+// A console is what every command's Run method is given. Results go to out; progress and logs go to err.
+type console struct {
+	ctx      context.Context
+	in       io.Reader
+	out, err io.Writer
+	log      zerolog.Logger
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
+	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+func run(ctx context.Context, args []string, in io.Reader, out, errOut io.Writer) int {
+	var cli commands
+	finished := false // set once --help or --version has been answered
+	parser := kong.Must(&cli,
+		kong.Name("graphsaw"), kong.Description(description), kong.DefaultEnvars("GRAPHSAW"),
+		kong.Writers(out, errOut), kong.Exit(func(int) { finished = true }),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 110}),
+		kong.Vars{"version": "graphsaw " + buildVersion()})
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	chosen, err := parser.Parse(args)
+	if finished {
+		return exitOK
+	}
+	level, _ := zerolog.ParseLevel(cli.LogLevel)
+	if err != nil {
+		level = zerolog.InfoLevel
+	}
+	c := &console{ctx: ctx, in: in, out: out, err: errOut, log: terminal.NewLogger(errOut, level)}
+	if err != nil {
+		return c.report(usageError(fmt.Errorf("%w; see graphsaw --help", err)))
+	}
+	return c.report(chosen.Run(c))
+}
+
+// report logs how a command ended and returns its exit code.
+func (c *console) report(err error) int {
+	var coded exitError
+	switch {
+	case err == nil:
+		return exitOK
+	case c.ctx.Err() != nil:
+		c.log.Warn().Msg("interrupted")
+		return exitInterrupted
+	case !errors.As(err, &coded):
+		coded.code = exitFailure
+	}
+	c.log.Error().Msg(err.Error() + remedy(err))
+	return coded.code
+}
+
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); version == "" && ok && info.Main.Version != "(devel)" && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	if version == "" {
+		return "0.1.0-dev"
+	}
+	return version
+}
+
+const description = `Find structural anomalies in evolving graphs.
+
+Examples:
+
+	graphsaw demo
+	graphsaw run payments.csv --window 1d --out results --report report.html
+	graphsaw serve --data ./data --http 127.0.0.1:8080
+
+Exit codes: 0 done (with or without alerts), 1 failed, 2 wrong flags, 3 unusable input, 130 interrupted.`

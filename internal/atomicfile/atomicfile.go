@@ -1,0 +1,49 @@
+// Package atomicfile replaces files so that a reader, or a crash, sees the old content or the new.
+package atomicfile
+
+import (
+	"bufio"
+	"crypto/rand"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+)
+
+// Write replaces the file at path with what fill writes.
+func Write(path string, fill func(io.Writer) error) error {
+	return WriteVia(filepath.Join(filepath.Dir(path), ".graphsaw-"+rand.Text()+".tmp"), path, fill)
+}
+
+// WriteVia is Write with a chosen temporary file, which must be new and on the same file system.
+// If that file is removed while fill runs, path is left alone.
+func WriteVia(temporary, path string, fill func(io.Writer) error) error {
+	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return &os.PathError{Op: "write", Path: path, Err: errors.Unwrap(err)}
+	}
+	buffer := bufio.NewWriterSize(file, 1<<16)
+	if err = fill(buffer); err == nil {
+		err = errors.Join(buffer.Flush(), file.Sync())
+	}
+	if err = errors.Join(err, file.Close()); err == nil {
+		err = os.Rename(temporary, path)
+	}
+	if err != nil {
+		_ = os.Remove(temporary)
+		return err
+	}
+	return syncFolder(filepath.Dir(path))
+}
+
+func syncFolder(path string) error {
+	if runtime.GOOS == "windows" { // Windows cannot sync a folder.
+		return nil
+	}
+	folder, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(folder.Sync(), folder.Close())
+}

@@ -1,0 +1,124 @@
+package filter
+
+import "github.com/graphsaw/graphsaw/vectorizer/graph"
+
+// A block is a biconnected component. A shortest path between two of its vertices stays inside
+// it, so path problems split into one small problem per block, and trees cost nothing.
+type block struct {
+	// members lists the vertices. The last, the top, leads toward the root of the component.
+	members []int32
+	// weights counts, for each member, the vertices of the component that enter the block there.
+	weights []int32
+}
+
+func (b block) top() int32 { return b.members[len(b.members)-1] }
+
+// blockForest lists the blocks of a graph, each before the one that its top hangs from.
+type blockForest struct {
+	ends             []int32
+	members, weights []int32
+	home             []int32 // the block in which a vertex is not the top, or -1 for a root
+	root             []int32 // the root of a vertex's component
+	componentSize    []int32 // indexed by root
+}
+
+func (f *blockForest) len() int { return len(f.ends) - 1 }
+
+func (f *blockForest) at(i int) block {
+	return block{f.members[f.ends[i]:f.ends[i+1]], f.weights[f.ends[i]:f.ends[i+1]]}
+}
+
+// reach returns the size of v's component.
+func (f *blockForest) reach(v int32) int32 { return f.componentSize[f.root[v]] }
+
+// splitIntoBlocks is Hopcroft and Tarjan's depth-first search, without recursion.
+func splitIntoBlocks(g *graph.Graph) *blockForest {
+	n := g.Order()
+	f := &blockForest{
+		ends: make([]int32, 1, n+1), members: make([]int32, 0, 2*n), weights: make([]int32, 0, 2*n),
+		home: make([]int32, n), root: make([]int32, n), componentSize: make([]int32, n),
+	}
+	type frame struct{ vertex, nextNeighbor, low int32 }
+	found, hanging := make([]int32, n), make([]int32, n)
+	var path []frame
+	var open []int32
+	var clock int32
+	for root := range int32(n) {
+		if found[root] != 0 {
+			continue
+		}
+		firstBlock := f.len()
+		clock++
+		found[root], f.home[root], f.root[root] = clock, -1, root
+		path = append(path, frame{root, 0, clock})
+		for len(path) > 0 {
+			at := &path[len(path)-1]
+			neighbors := g.Neighbors(at.vertex)
+			for int(at.nextNeighbor) < len(neighbors) && found[neighbors[at.nextNeighbor]] != 0 {
+				at.low = min(at.low, found[neighbors[at.nextNeighbor]])
+				at.nextNeighbor++
+			}
+			if int(at.nextNeighbor) < len(neighbors) {
+				w := neighbors[at.nextNeighbor]
+				clock++
+				found[w], f.root[w] = clock, root
+				path, open = append(path, frame{w, 0, clock}), append(open, w)
+				continue
+			}
+			if path = path[:len(path)-1]; len(path) == 0 {
+				break
+			}
+			parent := &path[len(path)-1]
+			parent.low = min(parent.low, at.low)
+			if at.low >= found[parent.vertex] {
+				open = f.closeBlock(open, at.vertex, parent.vertex, hanging)
+			}
+		}
+		f.componentSize[root] = hanging[root] + 1
+		for i := firstBlock; i < f.len(); i++ {
+			f.weights[f.ends[i+1]-1] += f.componentSize[root]
+		}
+	}
+	return f
+}
+
+// closeBlock moves the open vertices from first onward into a new block under top.
+// The top's weight lacks the size of the component, which is not yet known.
+func (f *blockForest) closeBlock(open []int32, first, top int32, hanging []int32) []int32 {
+	var below int32
+	for v := int32(-1); v != first; {
+		v, open = open[len(open)-1], open[:len(open)-1]
+		f.home[v] = int32(f.len())
+		f.members, f.weights = append(f.members, v), append(f.weights, hanging[v]+1)
+		below += hanging[v] + 1
+	}
+	hanging[top] += below
+	f.members, f.weights = append(f.members, top), append(f.weights, -below)
+	f.ends = append(f.ends, int32(len(f.members)))
+	return open
+}
+
+// induce fills into with block i, its vertices numbered as its members are. local is scratch
+// space for the whole graph. The top's own list is never read: a hub may top many blocks.
+func (f *blockForest) induce(g *graph.Graph, i int, local []int32, into *adjacency) {
+	b := f.at(i)
+	for position, v := range b.members {
+		local[v] = int32(position)
+	}
+	into.reset()
+	top := b.top()
+	var besideTop []int32
+	for position, v := range b.members[:len(b.members)-1] {
+		for _, w := range g.Neighbors(v) {
+			if w == top {
+				besideTop = append(besideTop, int32(position))
+			} else if f.home[w] != int32(i) {
+				continue
+			}
+			into.to = append(into.to, local[w])
+		}
+		into.endList()
+	}
+	into.to = append(into.to, besideTop...)
+	into.endList()
+}

@@ -1,0 +1,101 @@
+// Package filter computes one finite number per vertex of a graph.
+// docs/mathematics.md defines each filter.
+package filter
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/graphsaw/graphsaw/vectorizer/graph"
+	"github.com/graphsaw/graphsaw/vectorizer/work"
+)
+
+// NeverSeen is the recency of an account that is new, or was last seen more than 256 windows ago.
+const NeverSeen = 257
+
+type function func(*graph.Graph, *work.Meter) ([]float64, error)
+
+// linear adapts a filter whose cost is O(n + rows), which needs no limit.
+func linear(f func(*graph.Graph) []float64) function {
+	return func(g *graph.Graph, _ *work.Meter) ([]float64, error) { return f(g), nil }
+}
+
+var builtIn = map[string]function{
+	"degree":       linear(degree),
+	"core":         linear(core),
+	"forman":       linear(forman),
+	"in-degree":    linear(inDegree),
+	"out-degree":   linear(outDegree),
+	"activity":     linear(activity),
+	"strength":     linear(strength),
+	"recency":      linear(recency),
+	"triangles":    triangles,
+	"betweenness":  betweenness,
+	"closeness":    closeness,
+	"eccentricity": eccentricity,
+	"hub":          hub,
+	"authority":    authority,
+	"ollivier":     ollivier,
+}
+
+// Names returns the built-in filters in alphabetical order. Any other name is a vertex attribute.
+func Names() []string { return slices.Sorted(maps.Keys(builtIn)) }
+
+// A Set computes the filters of one graph, each once. It is not safe for concurrent use.
+type Set struct {
+	graph  *graph.Graph
+	budget work.Budget
+	values map[string][]float64
+}
+
+// NewSet returns the filters of g. The budget applies to each of them.
+func NewSet(g *graph.Graph, budget work.Budget) *Set {
+	return &Set{graph: g, budget: budget, values: map[string][]float64{}}
+}
+
+// Graph returns the set's graph.
+func (s *Set) Graph() *graph.Graph { return s.graph }
+
+// Budget returns the set's budget.
+func (s *Set) Budget() work.Budget { return s.budget }
+
+// Values returns a built-in filter or a vertex attribute. The caller must not change the result.
+// A filter that would pass the budget fails with a *work.LimitError.
+func (s *Set) Values(ctx context.Context, name string) ([]float64, error) {
+	if values, done := s.values[name]; done {
+		return values, nil
+	}
+	compute, known := builtIn[name]
+	if !known {
+		attributes := s.graph.Details().Attributes
+		if values, carried := attributes[name]; carried || s.graph.Order() == 0 {
+			return values, nil
+		}
+		choices := append(Names(), slices.Sorted(maps.Keys(attributes))...)
+		return nil, fmt.Errorf("%q is neither a filter nor a vertex attribute of this graph: use one of %s", name, strings.Join(choices, ", "))
+	}
+	values, err := compute(s.graph, s.budget.Start(ctx, name))
+	if err != nil {
+		return nil, err
+	}
+	s.values[name] = values
+	return values, nil
+}
+
+func floats(values []int32) []float64 {
+	result := make([]float64, len(values))
+	for i, x := range values {
+		result[i] = float64(x)
+	}
+	return result
+}
+
+// zeroed returns n zeros, in buffer's memory if that is large enough.
+func zeroed[T any](buffer []T, n int) []T {
+	buffer = slices.Grow(buffer[:0], n)[:n]
+	clear(buffer)
+	return buffer
+}

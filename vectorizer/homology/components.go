@@ -1,0 +1,31 @@
+package homology
+
+// components is a union-find in which the elder root survives a merger.
+// A root holds the complement of its birth step, and any other vertex its parent.
+type components []int32
+
+func (c components) find(v int32) int32 {
+	for c[v] >= 0 {
+		parent := c[v]
+		if c[parent] < 0 {
+			return parent
+		}
+		c[v] = c[parent]
+		v = c[parent]
+	}
+	return v
+}
+
+// join returns the birth step of the component that dies, or -1 if u and v are already joined.
+func (c components) join(u, v int32) int32 {
+	u, v = c.find(u), c.find(v)
+	if u == v {
+		return -1
+	}
+	if c[u] < c[v] || c[u] == c[v] && u > v {
+		u, v = v, u
+	}
+	birth := ^c[v]
+	c[v] = u
+	return birth
+}
