@@ -24,6 +24,8 @@ var version string
 type commands struct {
 	Version  kong.VersionFlag `help:"Print the version." env:"-"`
 	LogLevel string           `help:"Least level to log: debug, info, warn or error." enum:"debug,info,warn,error" default:"info"`
+
+	Features featuresCommand `cmd:"" help:"Compute saw functions and grids of graphs, without scoring them."`
 }
 
 // A console is what every command's Run method is given. Results go to out; progress and logs go to err.

@@ -1,0 +1,157 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/graphsaw/graphsaw/ingest"
+	"github.com/graphsaw/graphsaw/ingest/tu"
+	"github.com/graphsaw/graphsaw/ingest/window"
+	"github.com/graphsaw/graphsaw/internal/atomicfile"
+	"github.com/graphsaw/graphsaw/internal/featurize"
+	"github.com/graphsaw/graphsaw/internal/rows"
+	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+type featuresCommand struct {
+	Files []string `arg:"" name:"file" help:"Edge lists, folders of them, - for standard input, or one TU data set (a folder or a zip)."`
+	viewFlags
+	Window          string `placeholder:"WIDTH" help:"Make one graph per window, such as 1d. The default is one graph per file."`
+	JSON            bool   `help:"Write one JSON object a line. The same as --format json."`
+	Out             string `placeholder:"FILE" help:"Write to this file, in the format of its extension, not to standard output."`
+	Format          string `enum:",table,json,arrow,parquet,csv" default:"" placeholder:"FORMAT" help:"table, json, arrow, parquet or csv."`
+	SignatureLength int    `default:"100" help:"Samples in each saw signature."`
+	Diagrams        bool   `help:"Add the persistence diagrams of one-axis views to the JSON."`
+	limitFlags
+	inputFlags
+}
+
+func (*featuresCommand) Help() string {
+	return `Examples:
+
+	graphsaw features edges.csv --view degree,betweenness --json
+	graphsaw features payments.csv --window 1d --view recency:down:1/7/30,degree:ladder --out days.parquet
+	graphsaw features PROTEINS.zip --view closeness:down --complex clique --out proteins.arrow`
+}
+
+func (f *featuresCommand) Run(c *console) error {
+	specs, options, err := f.parse(f.limitFlags, "degree")
+	if err != nil {
+		return err
+	}
+	job := featurize.Job{Specs: specs, Options: options, WorkLimit: f.WorkLimit, SignatureLength: f.SignatureLength, Diagrams: f.Diagrams}
+	if job.Format, err = f.format(c); err != nil {
+		return usageError(err)
+	}
+	compute := func(out io.Writer) error {
+		return f.eachGraph(c, func(total int, each func(func(featurize.Item) error) error) error {
+			bar := terminal.NewProgress(c.err, "computing", int64(total))
+			defer bar.Finish()
+			return job.Run(c.ctx, each, out, func() { bar.Add(1) })
+		})
+	}
+	if f.Out != "" {
+		return atomicfile.Write(f.Out, compute)
+	}
+	out := bufio.NewWriterSize(c.out, 1<<16)
+	return errors.Join(compute(out), out.Flush())
+}
+
+func (f *featuresCommand) format(c *console) (string, error) {
+	format := f.Format
+	if f.JSON {
+		format = "json"
+	}
+	if format == "" && f.Out != "" {
+		extension := strings.ToLower(filepath.Ext(f.Out))
+		if format = map[string]string{".json": "json", ".jsonl": "json", ".arrow": "arrow", ".feather": "arrow", ".parquet": "parquet", ".csv": "csv"}[extension]; format == "" {
+			return "", fmt.Errorf("--out %s: end the name in .json, .arrow, .parquet or .csv, or give --format", f.Out)
+		}
+	}
+	switch {
+	case f.SignatureLength < 2 || f.SignatureLength > 100_000:
+		return "", errors.New("--signature-length must be from 2 to 100000")
+	case f.Diagrams && format != "json":
+		return "", errors.New("--diagrams needs --json")
+	case f.Out == "" && terminal.Is(c.out) && (format == "arrow" || format == "parquet"):
+		return "", fmt.Errorf("%s is not text; give --out FILE", format)
+	}
+	return cmp.Or(format, "table"), nil
+}
+
+// eachGraph reads the input, then hands use the number of graphs, or -1, and a way to visit them.
+func (f *featuresCommand) eachGraph(c *console, use func(total int, each func(func(featurize.Item) error) error) error) error {
+	var items []featurize.Item
+	switch {
+	case len(f.Files) == 1 && tu.Is(f.Files[0]):
+		set, err := tu.Read(c.ctx, f.Files[0])
+		if err != nil {
+			return inputError(err)
+		}
+		c.log.Info().Msgf("read %s from the TU data set %s", terminal.Counted(len(set.Graphs), "graph"), set.Name)
+		for i, g := range set.Graphs {
+			items = append(items, featurize.Item{Window: schemas.Window{Graph: strconv.Itoa(i + 1), Rows: int64(g.Size())}, Content: g})
+			if set.Labels != nil {
+				items[i].Label = set.Labels[i]
+			}
+		}
+	case f.Window != "":
+		return f.eachWindow(c, use)
+	default:
+		graphs, err := loadGraphs(c, f.Files, f.inputFlags)
+		if err != nil {
+			return err
+		}
+		for _, g := range graphs {
+			items = append(items, featurize.Item{Window: schemas.Window{Graph: g.name, Rows: int64(len(g.graph.Rows()))}, Content: g.graph})
+		}
+	}
+	return use(len(items), func(visit func(featurize.Item) error) (err error) {
+		for i := 0; i < len(items) && err == nil; i++ {
+			err = visit(items[i])
+		}
+		return err
+	})
+}
+
+func (f *featuresCommand) eachWindow(c *console, use func(total int, each func(func(featurize.Item) error) error) error) error {
+	in, err := readInput(c, f.Files, f.inputFlags, f.Window, false)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = in.Spool.Close() }()
+	text, err := in.settleWindow(c, f.Window, f.inputFlags)
+	if err != nil {
+		return err
+	}
+	width, err := window.ParseWidth(text, in.zone)
+	if err != nil {
+		return err
+	}
+	return use(-1, func(visit func(featurize.Item) error) error {
+		for _, name := range in.Spool.Graphs() {
+			series, sequence := window.Series{Rules: window.Rules{Width: width, MaxAccounts: schemas.DefaultMaxAccounts}}, int64(0)
+			out := window.Output{Emit: func(w *window.Window) error {
+				g, err := w.Graph()
+				if sequence++; err != nil {
+					return err
+				}
+				return visit(featurize.Item{Window: ingest.Describe(cmp.Or(name, defaultGraph(f.Files)), sequence, width, w), Content: g, Timed: true})
+			}}
+			if err := in.Spool.Series(name).Each(c.ctx, func(batch *rows.Batch) error { return series.AddSorted(batch, batch.Rows, out) }); err != nil {
+				return err
+			}
+			if err := series.Flush(out); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}

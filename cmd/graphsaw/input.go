@@ -1,0 +1,99 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/graphsaw/graphsaw/ingest/read"
+	"github.com/graphsaw/graphsaw/ingest/window"
+	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+// An input is the usable rows of the user's files. The caller must close its Spool.
+type input struct {
+	*read.Result
+	zone *time.Location
+}
+
+// clockOf returns the kind of time that a window's width needs.
+func clockOf(width string) (read.Clock, error) {
+	if width == "" {
+		return read.AnyClock, nil
+	}
+	parsed, err := window.ParseWidth(width, time.UTC)
+	if parsed.Steps() {
+		return read.Steps, nil
+	}
+	return read.Calendar, usageError(err)
+}
+
+// defaultGraph is a safe form of the first file's name.
+func defaultGraph(files []string) string {
+	if files[0] == "-" {
+		return "stdin"
+	}
+	return schemas.SafeName(read.Stem(files[0]))
+}
+
+// readInput reads the files whole, says how, and deals with their bad rows. width may be empty.
+func readInput(c *console, files []string, flags inputFlags, width string, graphPerFile bool) (*input, error) {
+	clock, err := clockOf(width)
+	if err != nil {
+		return nil, err
+	}
+	options, err := flags.options(clock)
+	if err != nil {
+		return nil, err
+	}
+	rejects := &rejectsFile{path: cmp.Or(flags.Rejects, defaultGraph(files)+".rejects.csv")}
+	bar := terminal.NewProgress(c.err, "reading", 0)
+	result, err := read.Files(c.ctx, read.Job{
+		Paths: files, Stdin: c.in, Options: options, GraphPerFile: graphPerFile, Reject: rejects.add,
+		Progress: func(bytes int64) { bar.Add(bytes) },
+		Begin: func(bytes int64) error {
+			rejects.discard()
+			bar.Finish()
+			bar = terminal.NewProgress(c.err, "reading", bytes)
+			return nil
+		},
+	})
+	if bar.Finish(); err != nil {
+		rejects.discard()
+		return nil, inputError(err)
+	}
+	c.log.Info().Msg(result.How)
+	if err := rejects.judge(c, result.Rows, flags.Strict); err != nil {
+		_ = result.Spool.Close()
+		return nil, err
+	}
+	return &input{result, options.Zone}, nil
+}
+
+// settleWindow returns the width to use: the given one if it suits the rows' times, or else one that it picks.
+func (in *input) settleWindow(c *console, given string, flags inputFlags) (string, error) {
+	if !in.Timed {
+		if given != "" {
+			c.log.Warn().Msg("there is no time column, so each file is one snapshot and --window is not used; name the column with --time if there is one")
+		}
+		return "1", nil
+	}
+	if in.Clock == read.Calendar {
+		for _, stray := range in.Times.Strays() {
+			c.log.Warn().Msgf("%s, line %d: the date %s is years away from the other rows; it is kept, and one gap stands for the time between",
+				stray.File, stray.Line, time.UnixMilli(stray.Time).In(in.zone).Format(time.DateOnly))
+		}
+	}
+	if given == "" {
+		from, to := in.Times.Bulk()
+		given = window.Suggest(to-from, in.Rows/int64(len(in.Spool.Graphs())), in.Clock == read.Steps)
+		c.log.Info().Msgf("chose --window %s; give another to change it", given)
+		return given, nil
+	}
+	width, err := window.ParseWidth(given, in.zone)
+	if first, last := in.Times.Earliest.Time, in.Times.Latest.Time; err == nil && !width.Steps() && flags.TimeUnit == "" && first >= 0 && last > first && last < width.Size() {
+		err = inputError(fmt.Errorf("the times run from %d to %d only, which looks like step numbers; give the window as a bare number, as in --window 1, or give --time-unit s", first/1000, last/1000))
+	}
+	return given, err
+}

@@ -1,0 +1,76 @@
+package main
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+
+	"github.com/graphsaw/graphsaw/ingest/read"
+	"github.com/graphsaw/graphsaw/internal/terminal"
+)
+
+// reportedRejects bad rows are logged one by one. The file has them all.
+const reportedRejects = 5
+
+// A rejectsFile keeps bad rows. It is created only when there is one.
+type rejectsFile struct {
+	path   string
+	file   *os.File
+	writer *csv.Writer
+	first  []read.BadRow
+	count  int64
+}
+
+func (r *rejectsFile) add(bad read.BadRow) (err error) {
+	if r.file == nil {
+		if r.file, err = os.Create(r.path); err != nil {
+			return fmt.Errorf("%s; it cannot be kept: %w; choose a place with --rejects", bad, err)
+		}
+		r.writer = csv.NewWriter(r.file)
+		_ = r.writer.Write([]string{"file", "line", "reason", "original"}) // The error stays in the writer.
+	}
+	if r.count++; len(r.first) < reportedRejects {
+		r.first = append(r.first, bad)
+	}
+	return r.writer.Write([]string{terminal.Cell(bad.File), strconv.FormatInt(bad.Line, 10), terminal.Cell(bad.Reason), terminal.Cell(bad.Original)})
+}
+
+func (r *rejectsFile) close() error {
+	if r.file == nil {
+		return nil
+	}
+	r.writer.Flush()
+	return errors.Join(r.writer.Error(), r.file.Close())
+}
+
+// discard removes what an unfinished pass wrote.
+func (r *rejectsFile) discard() {
+	if r.file != nil {
+		_ = r.file.Close()
+		if info, err := os.Lstat(r.path); err == nil && info.Mode().IsRegular() {
+			_ = os.Remove(r.path)
+		}
+	}
+	*r = rejectsFile{path: r.path}
+}
+
+// judge closes the file, reports the bad rows, and fails if there are too many beside the good ones.
+func (r *rejectsFile) judge(c *console, good int64, strict bool) error {
+	if err := r.close(); err != nil || r.count == 0 {
+		return err
+	}
+	for _, bad := range r.first {
+		c.log.Warn().Msg(bad.String())
+	}
+	found := fmt.Sprintf("%s of %s could not be used; see %s", terminal.Count(r.count), terminal.Counted(good+r.count, "row"), r.path)
+	switch {
+	case strict:
+		return inputError(fmt.Errorf("%s. --strict allows none; the first is %s", found, r.first[0]))
+	case 100*r.count > good+r.count:
+		return inputError(fmt.Errorf("%s. That is more than 1%%, so repair them or check the columns with --source, --target, --time and --weight; the first is %s", found, r.first[0]))
+	}
+	c.log.Warn().Int64("rejected", r.count).Msg(found)
+	return nil
+}

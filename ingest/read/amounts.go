@@ -1,0 +1,137 @@
+package read
+
+import (
+	"bytes"
+	"errors"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+var (
+	errNotAmount   = errors.New("is not an amount")
+	errDecimalOpen = errors.New("could have a decimal mark or a thousands separator; write amounts as 1234.5")
+
+	// decorated splits an amount into what comes before its digits, the digits, an exponent and what follows.
+	decorated = regexp.MustCompile(`^([-+( ]*(?:[A-Z]{1,3}\p{Sc}|\p{Sc}|[A-Z]{3,5} |kr\.?|Fr\.)?[-+( ]*)([\d.,][\d.,' ]*?)([eE][-+]?\d+)?( ?(?:\p{Sc}|[A-Z]{3,5}|kr\.?|zł|Kč)?[-)]?)$`)
+	// unclear is a single mark with three digits after it, as in 1,234.
+	unclear = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}$`)
+	grouped = regexp.MustCompile(`^\d{1,3}([.,' ]\d{2,3})*[.,' ]\d{3}$`)
+
+	plainSigns = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'", "−", "-")
+)
+
+func isAbsent(cell []byte) bool {
+	if len(cell) > 4 || len(cell) > 0 && isDigit(cell[0]) {
+		return false
+	}
+	switch string(bytes.ToLower(cell)) {
+	case "", "-", "na", "n/a", "#n/a", "nan", "null", "none", "nil", `\n`:
+		return true
+	}
+	return false
+}
+
+func isAmount(cell []byte) bool {
+	parts, ok := scanAmount(cell)
+	return ok && len(parts.digits) > 0 || isNumber(cell)
+}
+
+type amountParts struct {
+	digits, exponent string
+	negative         bool
+	// mark is the decimal mark that this spelling proves, or 0.
+	mark byte
+	// open is set if the value depends on which mark is the decimal one.
+	open bool
+}
+
+func scanAmount(cell []byte) (parts amountParts, ok bool) {
+	if len(cell) > 400 {
+		return parts, false
+	}
+	match := decorated.FindStringSubmatch(plainSigns.Replace(string(toUTF8(cell))))
+	if match == nil {
+		return parts, false
+	}
+	around := match[1] + match[4]
+	parts = amountParts{digits: match[2], exponent: match[3], negative: strings.ContainsAny(around, "-(")}
+	last := strings.LastIndexAny(parts.digits, ".,")
+	switch {
+	case last < 0:
+	case strings.Count(parts.digits, parts.digits[last:last+1]) > 1:
+		parts.mark = '.' + ',' - parts.digits[last]
+	case !unclear.MatchString(parts.digits) || parts.exponent != "":
+		parts.mark = parts.digits[last]
+	case strings.ContainsAny(match[1], "$£") && !strings.Contains(match[1], "R"):
+		parts.mark = '.'
+	default:
+		parts.open = true
+	}
+	_, err := parts.value('.')
+	return parts, err == nil
+}
+
+// value uses the given decimal mark only where the spelling leaves it open.
+func (p amountParts) value(mark byte) (float64, error) {
+	if !p.open {
+		mark = p.mark
+	} else if mark == 0 {
+		return 0, errDecimalOpen
+	}
+	whole, fraction, _ := strings.Cut(p.digits, string(rune(mark)))
+	if strings.ContainsAny(whole, ".,' ") {
+		if !grouped.MatchString(whole) {
+			return 0, errNotAmount
+		}
+		whole = strings.Map(func(r rune) rune {
+			if !isDigit(byte(r)) {
+				return -1
+			}
+			return r
+		}, whole)
+	}
+	x, err := strconv.ParseFloat(whole+"."+fraction+p.exponent, 64)
+	if err != nil {
+		return 0, errNotAmount
+	}
+	if p.negative {
+		x = -x
+	}
+	return x, nil
+}
+
+// An amountParser reads amounts under one decimal mark.
+type amountParser struct {
+	mark byte // 0 if it is not known
+	// distrustPoint makes 1.234 wait for the mark too, as in files separated by semicolons.
+	distrustPoint bool
+	// surveyOnComma stops at the first sign of a decimal comma, since it changes what 1.234 means.
+	surveyOnComma bool
+}
+
+// parse returns 1 for an absent amount, as for a file that has none.
+func (p amountParser) parse(cell []byte) (float64, error) {
+	if whole, ok := parseDigits(cell); ok {
+		return float64(whole), nil
+	}
+	if isAbsent(cell) {
+		return 1, nil
+	}
+	pointIsDecimal := p.mark == '.' || p.mark == 0 && !p.distrustPoint
+	if bytes.IndexByte(cell, ',') < 0 && (pointIsDecimal || bytes.IndexByte(cell, '.') < 0) {
+		if x, ok := parseNumber(cell); ok {
+			return x, nil
+		}
+	}
+	parts, ok := scanAmount(cell)
+	switch {
+	case !ok:
+		return 0, errNotAmount
+	case p.mark == 0 && p.surveyOnComma && parts.mark == ',':
+		return 0, errDecimalOpen
+	case pointIsDecimal && strings.Contains(parts.digits, "."):
+		return parts.value('.')
+	}
+	return parts.value(p.mark)
+}

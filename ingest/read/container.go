@@ -1,0 +1,252 @@
+package read
+
+import (
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zip"
+	"github.com/klauspost/compress/zstd"
+
+	"github.com/graphsaw/graphsaw/internal/arrowio"
+	"github.com/graphsaw/graphsaw/internal/tempfile"
+)
+
+// A record is one line or object. Its slices are reused.
+type record struct {
+	cells   [][]byte
+	line    int64
+	raw     []byte
+	problem string // why the record could not be split
+}
+
+func (r *record) clone() record {
+	copied := record{line: r.line, problem: r.problem, raw: bytes.Clone(r.raw)}
+	for _, cell := range r.cells {
+		copied.cells = append(copied.cells, bytes.Clone(cell))
+	}
+	return copied
+}
+
+// A table is the records of one file, with a sample of the first to settle its columns by.
+type table struct {
+	name   string
+	form   []string // how it was read, such as "gzip" and "comma-separated"
+	names  []string // the columns, if the format names them; otherwise a header may be in the sample
+	sample []record
+	each   func(visit func(*record) error) error
+	// lines is set for delimited text, which may have comments.
+	lines, semicolons bool
+	// serialShift is added to spreadsheet dates.
+	serialShift float64
+}
+
+var errEnough = errors.New("the sample is complete")
+
+func (t *table) takeSample(size int, each func(visit func(*record) error) error) error {
+	err := each(func(r *record) error {
+		if t.sample = append(t.sample, r.clone()); len(t.sample) >= size {
+			return errEnough
+		}
+		return nil
+	})
+	if errors.Is(err, errEnough) {
+		return nil
+	}
+	return err
+}
+
+// An unpacker finds the tables inside one input, by content.
+type unpacker struct {
+	ctx        context.Context
+	options    Options
+	sampleSize int
+	inMemory   bool // for messages, which never touch the disk
+	live       pauser
+	limit      int64
+	unpacked   [maxPacking + 1]int64
+	visit      func(*table) error
+}
+
+func (u *unpacker) openFile(name string, form []string, data io.ReaderAt, size int64) error {
+	start := make([]byte, 8)
+	_, _ = data.ReadAt(start, 0) // A short file is text.
+	switch {
+	case isZip(start):
+		return u.openZip(name, form, data, size)
+	case arrowio.IsParquet(start):
+		return u.openColumnar(&table{name: name, form: append(form, "Parquet")}, data, size)
+	case arrowio.IsIPC(start):
+		return u.openColumnar(&table{name: name, form: append(form, "Arrow")}, data, size)
+	}
+	return u.openStream(name, form, io.NewSectionReader(data, 0, size))
+}
+
+func isZip(start []byte) bool {
+	return bytes.HasPrefix(start, []byte("PK\x03\x04")) || bytes.HasPrefix(start, []byte("PK\x05\x06"))
+}
+
+func (u *unpacker) openStream(name string, form []string, source io.Reader) error {
+	in := bufio.NewReader(source)
+	start, err := in.Peek(10)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	switch {
+	case bytes.HasPrefix(start, []byte("\x1f\x8b")):
+		unzipped, err := gzip.NewReader(in)
+		if err != nil {
+			return damaged(err)
+		}
+		return u.openLayer(name, append(form, "gzip"), unzipped)
+	case bytes.HasPrefix(start, []byte("\x28\xb5\x2f\xfd")), len(start) > 4 && start[0]>>4 == 5 && string(start[1:4]) == "\x2a\x4d\x18":
+		decoder, err := zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(128<<20))
+		if err != nil {
+			return damaged(err)
+		}
+		defer decoder.Close()
+		return u.openLayer(name, append(form, "zstd"), decoder)
+	case len(start) == 10 && string(start[:3]) == "BZh" && (string(start[4:]) == "1AY&SY" || start[4] == 0x17):
+		return u.openLayer(name, append(form, "bzip2"), bzip2.NewReader(in))
+	case bytes.HasPrefix(start, []byte("\xd0\xcf\x11\xe0")):
+		return errors.New("this is an old or a password-protected workbook; save it as .xlsx or CSV")
+	case bytes.HasPrefix(start, []byte("\xfd7zXZ")), bytes.HasPrefix(start, []byte("7z\xbc\xaf")), bytes.HasPrefix(start, []byte("Rar!\x1a")):
+		return errors.New("xz, 7z and rar are not read; unpack the file first")
+	case isZip(start) || arrowio.IsParquet(start) || arrowio.IsIPC(start):
+		return u.openCopy(name, form, in)
+	}
+	return u.openText(&table{name: name, form: form}, in)
+}
+
+func (u *unpacker) openLayer(name string, form []string, unpacked io.Reader) error {
+	if len(form) > maxPacking {
+		return fmt.Errorf("archives are nested more than %d deep; unpack the file first", maxPacking)
+	}
+	return u.openStream(name, form, &boundedReader{unpacked, u, &u.unpacked[len(form)]})
+}
+
+// openCopy gives random access to a format that needs it.
+func (u *unpacker) openCopy(name string, form []string, in io.Reader) error {
+	if u.inMemory {
+		data, err := io.ReadAll(in)
+		if err != nil {
+			return err
+		}
+		return u.openFile(name, form, bytes.NewReader(data), int64(len(data)))
+	}
+	file, err := tempfile.New()
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }()
+	size, err := io.Copy(file, in)
+	if err != nil {
+		return err
+	}
+	return u.openFile(name, form, file, size)
+}
+
+func (u *unpacker) openZip(name string, form []string, data io.ReaderAt, size int64) error {
+	archive, err := zip.NewReader(data, size)
+	if err != nil {
+		return damaged(err)
+	}
+	var total uint64
+	for _, member := range archive.File {
+		if total += member.UncompressedSize64; max(total, member.UncompressedSize64) > uint64(u.limit) {
+			return u.tooLarge()
+		}
+	}
+	if slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == "xl/workbook.xml" }) {
+		return u.openWorkbook(&table{name: name, form: form}, io.NewSectionReader(data, 0, size))
+	}
+	members := slices.DeleteFunc(archive.File, func(f *zip.File) bool { return f.FileInfo().IsDir() || isClutter(f.Name) })
+	slices.SortFunc(members, func(a, b *zip.File) int { return naturalOrder(a.Name, b.Name) })
+	for _, member := range members {
+		content, err := member.Open()
+		if err != nil {
+			return damaged(err)
+		}
+		inner := name
+		if len(members) > 1 {
+			inner += "/" + member.Name
+		}
+		if err = errors.Join(u.openLayer(inner, append(slices.Clone(form), "zip"), content), content.Close()); err != nil {
+			return fmt.Errorf("%s: %w", member.Name, err)
+		}
+	}
+	return nil
+}
+
+// isClutter recognises the files that travel with data in a folder or an archive.
+func isClutter(name string) bool {
+	base := strings.ToLower(path.Base(name))
+	hasPrefix := func(prefix string) bool { return strings.HasPrefix(base, prefix) }
+	return strings.Contains(name, "__MACOSX") || strings.HasSuffix(base, ".md") || strings.HasSuffix(base, "rejects.csv") ||
+		slices.ContainsFunc([]string{".", "~$", "_success", "_metadata", "_common_metadata", "readme", "license", "licence", "thumbs.db", "desktop.ini"}, hasPrefix)
+}
+
+func (u *unpacker) openColumnar(t *table, data io.ReaderAt, size int64) error {
+	t.each = func(visit func(*record) error) error {
+		var r record
+		var total int64
+		return arrowio.EachRow(u.ctx, data, size, func(names []string, cells [][]byte) error {
+			for _, cell := range cells {
+				total += int64(len(cell)) + 1
+			}
+			if total > u.limit {
+				return u.tooLarge()
+			}
+			t.names, r.cells, r.line = names, cells, r.line+1
+			return visit(&r)
+		})
+	}
+	if err := t.takeSample(u.sampleSize, t.each); err != nil {
+		return err
+	}
+	return u.visit(t)
+}
+
+func (u *unpacker) tooLarge() error {
+	if u.inMemory {
+		return fmt.Errorf("the message unpacks to more than %d MiB; send smaller ones", u.limit>>20)
+	}
+	return fmt.Errorf("the file unpacks to more than %d MiB; if that is right, raise --max-unpacked", u.limit>>20)
+}
+
+// An archiveError does not unwrap, so that no reader can take it for the end of the input.
+type archiveError struct{ message string }
+
+func (e archiveError) Error() string { return e.message }
+
+func damaged(err error) error {
+	if errors.As(err, new(archiveError)) {
+		return err
+	}
+	return archiveError{fmt.Sprintf("the archive is truncated or damaged (%v); fetch or export it again", err)}
+}
+
+type boundedReader struct {
+	in       io.Reader
+	unpacker *unpacker
+	count    *int64
+}
+
+func (b *boundedReader) Read(buffer []byte) (int, error) {
+	n, err := b.in.Read(buffer)
+	if *b.count += int64(n); *b.count > b.unpacker.limit {
+		return n, archiveError{b.unpacker.tooLarge().Error()}
+	}
+	if err != nil && err != io.EOF { //nolint:errorlint // Only a bare io.EOF is a clean end.
+		err = damaged(err)
+	}
+	return n, err
+}

@@ -1,0 +1,237 @@
+package read
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+)
+
+var delimiterNames = map[byte]string{',': "comma", '\t': "tab", ';': "semicolon", '|': "pipe", ' ': "space"}
+
+func (u *unpacker) openDelimited(t *table, preview, text *textBuffer) error {
+	delimiter, err := chooseDelimiter(preview, u.options)
+	if err != nil {
+		return err
+	}
+	name, usual := delimiterNames[delimiter]
+	if !usual {
+		name = string(delimiter)
+	}
+	t.form, t.lines, t.semicolons = append(t.form, name+"-separated"), true, delimiter == ';'
+	t.each = (&splitter{text: text, delimiter: delimiter}).each
+	return t.takeSample(u.sampleSize, (&splitter{text: preview, delimiter: delimiter}).each)
+}
+
+// chooseDelimiter prefers the delimiter under which a header has the usual names, then the one
+// that splits the most lines alike. Commas and spaces also occur inside values, so they lose ties.
+func chooseDelimiter(preview *textBuffer, options Options) (byte, error) {
+	for delimiter, name := range delimiterNames {
+		if options.Delimiter == name || options.Delimiter == `\t` && name == "tab" {
+			return delimiter, nil
+		}
+	}
+	if len(options.Delimiter) == 1 && !strings.ContainsAny(options.Delimiter, "\"\r\n") {
+		return options.Delimiter[0], nil
+	}
+	if options.Delimiter != "" {
+		return 0, fmt.Errorf("--delimiter %q: give one character, tab or space", options.Delimiter)
+	}
+	best, bestScore := byte(','), 0.0
+	for _, delimiter := range []byte("\t;|, ") {
+		if bytes.IndexByte(preview.data, delimiter) < 0 {
+			continue
+		}
+		start, trial := *preview, table{lines: true}
+		_ = trial.takeSample(100, (&splitter{text: &start, delimiter: delimiter}).each) // A preview cannot fail.
+		width, share := usualWidth(trial.sample)
+		if delimiter == ' ' {
+			share /= 2
+		}
+		if findNamedHeader(&trial, options) >= 0 {
+			share++
+		}
+		if width >= 2 && share > bestScore+0.02 {
+			best, bestScore = delimiter, share
+		}
+	}
+	return best, nil
+}
+
+// usualWidth returns the commonest number of cells, comments aside, and the share of records that have it.
+func usualWidth(sample []record) (width int, share float64) {
+	counts, total := map[int]int{}, 0
+	for _, r := range sample {
+		if r.problem == "" && !isMarked(r.raw) {
+			counts[len(r.cells)]++
+			total++
+			if n := len(r.cells); counts[n] > counts[width] || counts[n] == counts[width] && n > width {
+				width = n
+			}
+		}
+	}
+	return width, float64(counts[width]) / float64(max(total, 1))
+}
+
+// A splitter reads delimited text as RFC 4180 has it, and also trims cells and keeps stray quotes.
+// A space delimiter stands for any run of spaces and tabs.
+type splitter struct {
+	text      *textBuffer
+	delimiter byte
+	record    record
+	unquoted  []byte
+	width     int // of the last record that was on one line
+}
+
+func (s *splitter) each(visit func(*record) error) error {
+	for r, text := &s.record, s.text; ; {
+		end, whole, err := text.lineEnd(0)
+		if err != nil || !whole && (end == 0 || text.cut) {
+			return err
+		}
+		r.line, r.problem, r.raw = text.line+1, "", text.data[:end]
+		if s.delimiter != ' ' && bytes.IndexByte(r.raw, '"') < 0 {
+			s.splitPlain(r.raw)
+			text.data, text.line, s.width = text.data[min(end+1, len(text.data)):], r.line, len(r.cells)
+		} else if err := s.splitAcrossLines(end); err != nil {
+			return err
+		}
+		if len(r.cells) > maxColumns {
+			return fmt.Errorf("line %d has more than the limit of %d columns; check --delimiter", r.line, maxColumns)
+		}
+		if r.problem != "" || !allEmpty(r.cells) {
+			if err := visit(r); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+func allEmpty(cells [][]byte) bool {
+	for _, cell := range cells {
+		if len(cell) > 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *splitter) splitPlain(line []byte) {
+	cells := s.record.cells[:0]
+	for len(cells) <= maxColumns {
+		i := bytes.IndexByte(line, s.delimiter)
+		if i < 0 {
+			cells = append(cells, trim(line))
+			break
+		}
+		cells, line = append(cells, trim(line[:i])), line[i+1:]
+	}
+	s.record.cells = cells
+}
+
+func trim(cell []byte) []byte {
+	if n := len(cell); n == 0 || cell[0]-'!' < 0x5e && cell[n-1]-'!' < 0x5e {
+		return cell
+	}
+	return trimPadding(cell)
+}
+
+func trimPadding(cell []byte) []byte {
+	return bytes.TrimSpace(bytes.TrimPrefix(cell, []byte("\ufeff")))
+}
+
+// maxLinesInRecord bounds the search for a closing quote.
+const maxLinesInRecord = 1000
+
+// splitAcrossLines follows a quoted cell over line ends. A stray quote must not swallow the rows
+// after it, so unless the record closes properly only its first line is taken, as a bad row.
+func (s *splitter) splitAcrossLines(firstEnd int) error {
+	r, text, end := &s.record, s.text, firstEnd
+	open, ok := s.splitQuoted(text.data[:end])
+	for lines := 1; open && !isMarked(text.data[:firstEnd]) && end < len(text.data) && lines < maxLinesInRecord; lines++ {
+		previous := end
+		var err error
+		if end, _, err = text.lineEnd(end + 1); err != nil {
+			return err
+		}
+		if bytes.IndexByte(text.data[previous:end], '"') >= 0 {
+			open, ok = s.splitQuoted(text.data[:end])
+		}
+	}
+	if end == firstEnd {
+		s.width = len(r.cells)
+	}
+	if open || !ok || len(r.cells) != s.width && s.width > 1 {
+		r.problem, r.cells, end = "a quote is not closed properly", r.cells[:0], firstEnd
+	}
+	r.raw = text.data[:end]
+	text.consume(end + 1)
+	return nil
+}
+
+func (s *splitter) isBlank(c byte) bool { return c == ' ' || c == '\t' && s.delimiter != '\t' }
+
+func (s *splitter) skipBlanks(text []byte) []byte {
+	for len(text) > 0 && s.isBlank(text[0]) {
+		text = text[1:]
+	}
+	return text
+}
+
+func (s *splitter) endsCell(c byte) bool { return c == s.delimiter || c == '\t' && s.delimiter == ' ' }
+
+// splitQuoted reports whether the text ends inside a quoted cell, and whether it is well formed.
+func (s *splitter) splitQuoted(text []byte) (open, ok bool) {
+	r := &s.record
+	r.cells, s.unquoted = r.cells[:0], s.unquoted[:0]
+	for len(r.cells) <= maxColumns {
+		if text = s.skipBlanks(text); len(text) == 0 && s.delimiter == ' ' {
+			break
+		}
+		// Spreadsheets write ="007" to keep a number as text.
+		if bytes.HasPrefix(text, []byte(`="`)) {
+			text = text[1:]
+		}
+		var cell []byte
+		if len(text) == 0 || text[0] != '"' {
+			end := 0
+			for end < len(text) && !s.endsCell(text[end]) {
+				end++
+			}
+			cell, text = text[:end], text[end:]
+		} else if cell, text, open = s.unquote(text[1:]); open {
+			return true, false
+		} else if s.delimiter != ' ' {
+			text = s.skipBlanks(text)
+		}
+		if r.cells = append(r.cells, trim(cell)); len(text) == 0 {
+			break
+		}
+		if !s.endsCell(text[0]) {
+			return false, false
+		}
+		text = text[1:]
+	}
+	return false, true
+}
+
+func (s *splitter) unquote(text []byte) (cell, rest []byte, open bool) {
+	for start := len(s.unquoted); ; {
+		i := bytes.IndexByte(text, '"')
+		if i < 0 {
+			return nil, nil, true
+		}
+		if i+1 == len(text) || text[i+1] != '"' {
+			s.unquoted = append(s.unquoted, text[:i]...)
+			return s.unquoted[start:], text[i+1:], false
+		}
+		s.unquoted, text = append(s.unquoted, text[:i+1]...), text[i+2:]
+	}
+}
+
+// isMarked reports whether a line begins as a comment or a code fence does.
+func isMarked(line []byte) bool {
+	for len(line) > 0 && line[0] == ' ' {
+		line = line[1:]
+	}
+	return len(line) > 0 && (line[0] == '#' || line[0] == '%' || line[0] == '`' && bytes.HasPrefix(line, []byte("```")))
+}

@@ -1,0 +1,107 @@
+package read
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+)
+
+// maxTitleRecords is how far down a header is looked for.
+const maxTitleRecords = 60
+
+// headerNames returns a record's cells as names, without the mark of a comment.
+func headerNames(r record) []string {
+	var names []string
+	for i, cell := range r.cells {
+		if i == 0 && isMarked(r.raw) {
+			if cell = bytes.TrimLeft(cell, "#% "); len(cell) == 0 && bytes.IndexAny(r.raw, ",;|") < 0 {
+				continue
+			}
+		}
+		names = append(names, string(cleanText(cell)))
+	}
+	return names
+}
+
+// findNamedHeader returns the position in the sample of a record that names a source and a target, or -1.
+func findNamedHeader(t *table, options Options) int {
+	width, _ := usualWidth(t.sample)
+	for i, r := range t.sample[:min(len(t.sample), maxTitleRecords)] {
+		if looksLikeRow(r) && !isMarked(r.raw) && len(r.cells) == width && i > 8 {
+			break
+		}
+		names := headerNames(r)
+		// A sentence in a comment or a title may hold "from" and "to" as well.
+		fits := len(names) == width || !isMarked(r.raw) && len(names) > 1 && max(len(names)-width, width-len(names)) <= 1
+		if fits && !looksLikeRow(r) && namesEnds(names, options) {
+			return i
+		}
+	}
+	return -1
+}
+
+// looksLikeRow reports whether a record holds a number or a date, which a header does not.
+func looksLikeRow(r record) bool { return slices.ContainsFunc(r.cells, isValue) }
+
+func isValue(cell []byte) bool { return isNumber(cell) || isDate(cell) }
+
+// findHeader splits the sample into the names of the columns, if there are any, and the rows below.
+// line is where the header is; the lines above it are a title.
+func findHeader(t *table, options Options) (names []string, line int64, rows []record) {
+	at := -1
+	if t.names == nil && options.Header != "no" {
+		if at = findNamedHeader(t, options); at < 0 {
+			at = findUnfamiliarHeader(t.sample, options.Header == "yes")
+		}
+	}
+	if names = t.names; at >= 0 {
+		names, line = headerNames(t.sample[at]), t.sample[at].line
+	}
+	return names, line, t.sample[at+1:]
+}
+
+// findUnfamiliarHeader takes the first full record if it has words above a column of values,
+// or if one of its cells is a usual name that the column does not hold again.
+func findUnfamiliarHeader(sample []record, forced bool) int {
+	width, _ := usualWidth(sample)
+	at := slices.IndexFunc(sample, func(r record) bool { return len(r.cells) == width && !isMarked(r.raw) })
+	if at < 0 || forced {
+		return at
+	}
+	if looksLikeRow(sample[at]) {
+		return -1
+	}
+	below := sample[at+1:]
+	for column, name := range headerNames(sample[at]) {
+		usual := len(candidates([]string{name}, slices.Concat(sourceNames[:1], targetNames[:1], clockNames, stepNames, weightNames))) > 0
+		repeated := slices.ContainsFunc(below, func(r record) bool { return strings.EqualFold(string(cellAt(r, column)), name) })
+		if usual && len(name) > 1 && !repeated || name != "" && mostly(below, column, isValue) {
+			return at
+		}
+	}
+	return -1
+}
+
+func cellAt(r record, column int) []byte {
+	if column < 0 || column >= len(r.cells) {
+		return nil
+	}
+	return r.cells[column]
+}
+
+// mostly reports whether a column has values, and nine in ten of them pass a test.
+func mostly(rows []record, column int, test func([]byte) bool) bool {
+	passed, filled := tally(rows, column, test)
+	return filled > 0 && 10*passed >= 9*filled
+}
+
+func tally(rows []record, column int, test func([]byte) bool) (passed, filled int) {
+	for _, r := range rows {
+		if cell := cellAt(r, column); !isAbsent(cell) && !isMarked(r.raw) {
+			if filled++; test(cell) {
+				passed++
+			}
+		}
+	}
+	return passed, filled
+}

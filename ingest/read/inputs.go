@@ -1,0 +1,143 @@
+package read
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/graphsaw/graphsaw/internal/tempfile"
+)
+
+// An input is a file that can be read more than once. A pipe is copied to a scratch file first.
+type input struct {
+	name string
+	size int64
+	copy *tempfile.File
+}
+
+type inputs []input
+
+func (all inputs) close() {
+	for _, in := range all {
+		if in.copy != nil {
+			_ = in.copy.Close()
+		}
+	}
+}
+
+func findInputs(ctx context.Context, paths []string, stdin io.Reader) (all inputs, err error) {
+	for _, path := range paths {
+		found, err := inputsAt(ctx, path, stdin)
+		if all = append(all, found...); errors.Is(err, fs.ErrNotExist) {
+			err = fmt.Errorf("%s does not exist; check the name, or give - for standard input", path)
+		}
+		if err != nil {
+			all.close()
+			return nil, err
+		}
+	}
+	return all, nil
+}
+
+func inputsAt(ctx context.Context, path string, stdin io.Reader) (inputs, error) {
+	if path == "-" {
+		return copyInput(ctx, "stdin", stdin)
+	}
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return nil, err
+	case info.IsDir():
+		return inputsInFolder(path)
+	case info.Mode().IsRegular():
+		return inputs{{name: path, size: info.Size()}}, nil
+	}
+	pipe, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = pipe.Close() }()
+	return copyInput(ctx, path, pipe)
+}
+
+func copyInput(ctx context.Context, name string, source io.Reader) (inputs, error) {
+	file, err := tempfile.New()
+	if err != nil {
+		return nil, err
+	}
+	size, err := io.Copy(file, newLiveReader(ctx, source, nil))
+	return inputs{{name, size, file}}, err
+}
+
+func inputsInFolder(folder string) (found inputs, err error) {
+	err = fs.WalkDir(os.DirFS(folder), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || name == "." {
+			return err
+		}
+		if isClutter(name) && entry.IsDir() {
+			return fs.SkipDir
+		}
+		path := filepath.Join(folder, name)
+		info, err := os.Stat(path)
+		if err == nil && info.Mode().IsRegular() && !isClutter(name) {
+			found = append(found, input{name: path, size: info.Size()})
+		}
+		return err
+	})
+	if err == nil && len(found) == 0 {
+		err = fmt.Errorf("the folder %s has no files to read", folder)
+	}
+	slices.SortFunc(found, func(a, b input) int { return naturalOrder(a.name, b.name) })
+	return found, err
+}
+
+var digitRun = regexp.MustCompile(`\d+`)
+
+// naturalOrder puts day2 before day10.
+func naturalOrder(a, b string) int {
+	pad := func(digits string) string { return strings.Repeat("0", max(20-len(digits), 0)) + digits }
+	return cmp.Or(strings.Compare(digitRun.ReplaceAllStringFunc(a, pad), digitRun.ReplaceAllStringFunc(b, pad)), strings.Compare(a, b))
+}
+
+// eachTable visits the tables of every input in order, and tells progress of the bytes read.
+func (all inputs) eachTable(ctx context.Context, options Options, progress func(int64), visit func(*table) error) error {
+	for _, in := range all {
+		u := &unpacker{ctx: ctx, options: options, sampleSize: 1000, visit: visit}
+		u.limit = cmp.Or(options.MaxUnpacked, max(unpackedFloor, unpackedRatio*in.size))
+		if err := in.open(u, progress); err != nil {
+			return fmt.Errorf("%s: %w", in.name, err)
+		}
+	}
+	return nil
+}
+
+func (in input) open(u *unpacker, progress func(int64)) error {
+	if in.copy != nil {
+		return u.openFile(in.name, nil, countedReader{in.copy, progress}, in.size)
+	}
+	file, err := os.Open(in.name)
+	if err != nil {
+		return errors.Unwrap(err)
+	}
+	defer func() { _ = file.Close() }()
+	return u.openFile(in.name, nil, countedReader{file, progress}, in.size)
+}
+
+type countedReader struct {
+	io.ReaderAt
+	progress func(int64)
+}
+
+func (c countedReader) ReadAt(buffer []byte, offset int64) (int, error) {
+	n, err := c.ReaderAt.ReadAt(buffer, offset)
+	c.progress(int64(n))
+	return n, err
+}

@@ -1,0 +1,82 @@
+// Package read turns the files that people have into rows of source, target, time and amount.
+// It recognises containers by content and columns by name or by value. Where a file is truly
+// ambiguous it stops and names the flag that settles it. docs/input.md has the rules.
+package read
+
+import (
+	"fmt"
+	"time"
+)
+
+// The limits on input.
+const (
+	maxRecordBytes = 16 << 20
+	maxColumns     = 16384
+	maxJSONDepth   = 64
+	maxPacking     = 3 // archives and compression, one inside another
+	// Input may unpack to unpackedRatio times its size, or to unpackedFloor if that is more.
+	unpackedRatio, unpackedFloor = 500, 256 << 20
+	maxMessageUnpacked           = 128 << 20
+)
+
+// A Clock says what the times in the input are.
+type Clock int
+
+// The clocks.
+const (
+	// AnyClock leaves it to the input.
+	AnyClock Clock = iota
+	// Calendar times are returned in Unix milliseconds.
+	Calendar
+	// Steps are plain numbers, such as block heights.
+	Steps
+)
+
+// Options settle what the input leaves open. The zero value detects everything.
+type Options struct {
+	// Source, Target, Time, Weight and Graph each choose a column by its name or by its position
+	// from 1. Time and Weight may be "none". Graph, if set, splits the input into graphs.
+	Source, Target, Time, Weight, Graph string
+	// Clock is the kind of time that the caller's window needs.
+	Clock Clock
+	// Zone is the clock of times that name no zone. The default is UTC.
+	Zone *time.Location
+	// TimeUnit is s, ms, us, ns or spreadsheet, for times that are numbers.
+	TimeUnit string
+	// DateOrder is dmy, mdy or ymd.
+	DateOrder string
+	// Decimal is point or comma.
+	Decimal string
+	// Delimiter is one character, tab or space.
+	Delimiter string
+	// Header is yes or no.
+	Header string
+	// Comments is yes or no: whether a line that begins with # or % but looks like a row is a comment.
+	Comments string
+	// Sheet names a worksheet.
+	Sheet string
+	// MaxUnpacked is the most bytes that one file may unpack to.
+	MaxUnpacked int64
+}
+
+// A BadRow is a row that could not be used.
+type BadRow struct {
+	File string
+	// Line is the line in a text file, and the row's number from 1 in any other.
+	Line     int64
+	Reason   string
+	Original string
+}
+
+func (b BadRow) String() string { return fmt.Sprintf("%s, line %d: %s", b.File, b.Line, b.Reason) }
+
+// A Row is one usable row. Its slices are valid only until the next row is read.
+type Row struct {
+	Source, Target, Graph []byte
+	// Time is in Unix milliseconds or in steps.
+	Time   int64
+	Weight float64
+	// Line and Original are as in BadRow, but Original is empty outside text files.
+	Line     int64
+	Original []byte
+}

@@ -1,0 +1,93 @@
+package window
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/graphsaw/graphsaw/vectorizer/filter"
+)
+
+const (
+	// usualHalfLife is the number of windows over which an account's usual activity forgets half its past.
+	usualHalfLife = 1000
+	// burstClip is how many standard deviations of a burst count toward usual activity. Without
+	// it, a long flood would become its own normal.
+	burstClip = 15
+)
+
+// accounts is the bounded memory of the past, keyed by a 64-bit hash of each id.
+type accounts struct {
+	byHash map[uint64]account
+	// windows is the decayed number of windows with rows, as of window last.
+	windows float64
+	last    int64
+}
+
+type account struct {
+	last int64
+	// activity is the decayed sum of its row ends, as of window last.
+	activity float64
+	// partners is a Bloom filter of the accounts that it has dealt with.
+	partners uint64
+}
+
+func decay(windows int64) float64 { return math.Exp2(-float64(windows) / usualHalfLife) }
+
+func partnerBits(hash uint64) uint64 { return 1<<(hash&63) | 1<<(hash>>6&63) }
+
+// attach gives the window its accounts' recency and usual activity and marks its familiar pairs,
+// then learns from it.
+func (a *accounts) attach(w *Window, hashes []uint64, capacity int) {
+	n := len(hashes)
+	recency, usual, ends := make([]float64, n), make([]float64, n), make([]float64, n)
+	w.Details.Attributes["recency"], w.Details.Attributes["usual"] = recency, usual
+	if a.byHash == nil {
+		a.byHash = map[uint64]account{}
+	} else {
+		a.windows *= decay(w.Index - a.last)
+	}
+	past := make([]account, n)
+	for v, hash := range hashes {
+		known, seen := a.byHash[hash]
+		if recency[v] = filter.NeverSeen; seen {
+			known.activity *= decay(w.Index - known.last)
+			recency[v], usual[v], past[v] = float64(min(w.Index-known.last, filter.NeverSeen)), known.activity/max(a.windows, 1), known
+		}
+	}
+	w.Details.Familiar = make([]bool, len(w.Edges))
+	for i, e := range w.Edges {
+		w.Details.Familiar[i] = partnerBits(hashes[e.Target])&^past[e.Source].partners|partnerBits(hashes[e.Source])&^past[e.Target].partners == 0
+	}
+	for i, e := range w.Edges {
+		past[e.Source].partners |= partnerBits(hashes[e.Target])
+		past[e.Target].partners |= partnerBits(hashes[e.Source])
+		ends[e.Source] += float64(w.Details.Repeats[i])
+		ends[e.Target] += float64(w.Details.Repeats[i])
+	}
+	for v, hash := range hashes {
+		learned := min(ends[v], usual[v]+burstClip*math.Sqrt(usual[v]+1))
+		a.byHash[hash] = account{w.Index, past[v].activity + learned, past[v].partners}
+	}
+	if a.windows, a.last = a.windows+1, w.Index; len(a.byHash) > capacity {
+		a.keepLatest(capacity - capacity/4)
+	}
+}
+
+// keepLatest forgets the accounts that were seen longest ago.
+func (a *accounts) keepLatest(count int) {
+	type age struct {
+		last int64
+		hash uint64
+	}
+	ages := make([]age, 0, len(a.byHash))
+	for hash, known := range a.byHash {
+		ages = append(ages, age{known.last, hash})
+	}
+	slices.SortFunc(ages, func(x, y age) int { return cmp.Or(cmp.Compare(y.last, x.last), cmp.Compare(y.hash, x.hash)) })
+	kept := make(map[uint64]account, count)
+	for _, entry := range ages[:count] {
+		kept[entry.hash] = a.byHash[entry.hash]
+	}
+	a.byHash = kept
+}

@@ -1,0 +1,220 @@
+package window
+
+import (
+	"cmp"
+	"errors"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/graphsaw/graphsaw/internal/rows"
+	"github.com/graphsaw/graphsaw/vectorizer/graph"
+)
+
+// MaxEmptyRun empty windows in a row are given one by one. One gap stands for the rest.
+const MaxEmptyRun = 100
+
+// The reasons for refusing a row.
+var (
+	ErrLate   = errors.New("its window has already closed; send rows sooner, or raise --lateness")
+	ErrAhead  = errors.New("its time is far ahead of the graph's other rows; check the producer's clock")
+	ErrMemory = errors.New("the graph's open windows are full; use a shorter window, or raise --max-open-bytes")
+)
+
+// A Window is one closed window. Its accounts and edges are in a canonical order.
+type Window struct {
+	Index int64
+	// Gap is 0, or the number of empty windows, from Index on, that this record stands for.
+	Gap int64
+	// Rows counts repeats and self-loops too.
+	Rows int64
+	IDs  []string
+	// Edges has one entry per ordered pair of accounts.
+	Edges []graph.Row
+	// Details has the attributes "recency" and "usual", besides any that the producer gave.
+	Details graph.Details
+}
+
+// Graph returns the window's graph.
+func (w *Window) Graph() (*graph.Graph, error) { return graph.New(len(w.IDs), w.Edges, w.Details) }
+
+// Rules are a series' settings. A limit of 0 is no limit.
+type Rules struct {
+	Width Width
+	// Lateness is how long a live window stays open past its end, in event time.
+	Lateness int64
+	// MaxOpenBytes bounds the memory of the open windows.
+	MaxOpenBytes int64
+	// MaxAccounts bounds the table of accounts.
+	MaxAccounts int
+}
+
+// Output receives a series' results. An error from Emit stops the call, and the series must then be discarded.
+type Output struct {
+	Emit   func(*Window) error
+	Refuse func(source, target []byte, row rows.Row, reason error)
+}
+
+// A Series is the windows of one graph. It closes them in order and without holes.
+// Its results depend only on the calls made to it.
+type Series struct {
+	Rules    Rules
+	open     map[int64]*builder
+	accounts accounts
+	position
+}
+
+// position is exported field by field for checkpoints.
+type position struct {
+	// Next is the first window that is not closed, once Started.
+	Next    int64
+	Started bool
+	// EmptyRun counts the empty windows just before Next. Those past MaxEmptyRun are not yet given.
+	EmptyRun int64
+	// High is the latest time that is trusted, once HasHigh.
+	High    int64
+	HasHigh bool
+	// Ahead holds live rows whose jump in time is not yet confirmed.
+	Ahead []heldRow
+}
+
+// AddSorted takes rows in the order of time. A row closes every window before its own.
+func (s *Series) AddSorted(batch *rows.Batch, part []rows.Row, out Output) error {
+	for len(part) > 0 {
+		index, count := s.leadingWindow(part)
+		if err := s.closeBefore(index, out); err != nil {
+			return err
+		}
+		s.place(index, batch, part[:count], out)
+		s.trust(part[count-1].Time)
+		part = part[count:]
+	}
+	return nil
+}
+
+// AddSnapshot takes a whole window and closes it. describe lists its vertices apart from the edges.
+// The rows' own times are ignored. A refusal is ErrLate or ErrMemory, and changes nothing.
+func (s *Series) AddSnapshot(time int64, batch *rows.Batch, describe func(vertex func(id string, attributes map[string]float64)), out Output) (refusal, err error) {
+	index := s.Rules.Width.Index(time)
+	if refusal = s.admit(index, len(batch.Rows)); refusal != nil {
+		return refusal, nil
+	}
+	b := s.builderAt(index)
+	b.add(batch, batch.Rows)
+	describe(b.describe)
+	s.trust(time)
+	return nil, s.closeBefore(index+1, out)
+}
+
+// Flush closes every open window.
+func (s *Series) Flush(out Output) error {
+	if !s.HasHigh && len(s.Ahead) > 0 {
+		s.confirmAhead(out)
+	}
+	s.refuteAhead(out)
+	if len(s.open) == 0 {
+		return nil
+	}
+	return s.closeBefore(s.lastOpen()+1, out)
+}
+
+// OpenBytes estimates the memory of the open windows.
+func (s *Series) OpenBytes() (total int64) {
+	for _, b := range s.open {
+		total += b.bytes()
+	}
+	return total
+}
+
+func (s *Series) lastOpen() int64 { return slices.Max(slices.Collect(maps.Keys(s.open))) }
+
+func (s *Series) trust(time int64) {
+	if !s.HasHigh || time > s.High {
+		s.High, s.HasHigh = time, true
+	}
+}
+
+// leadingWindow returns the first row's window and how many rows from the first are in it.
+func (s *Series) leadingWindow(part []rows.Row) (index int64, count int) {
+	index = s.Rules.Width.Index(part[0].Time)
+	start, end := s.Rules.Width.Start(index), s.Rules.Width.Start(index+1)
+	for count = 1; count < len(part) && part[count].Time >= start && part[count].Time < end; {
+		count++
+	}
+	return index, count
+}
+
+func (s *Series) admit(index int64, count int) error {
+	switch {
+	case s.Started && index < s.Next:
+		return ErrLate
+	case s.Rules.MaxOpenBytes > 0 && s.OpenBytes()+16*int64(count) > s.Rules.MaxOpenBytes:
+		return ErrMemory
+	}
+	return nil
+}
+
+func (s *Series) builderAt(index int64) *builder {
+	if s.open == nil {
+		s.open = map[int64]*builder{}
+	}
+	if s.open[index] == nil {
+		s.open[index] = &builder{}
+	}
+	return s.open[index]
+}
+
+func (s *Series) place(index int64, batch *rows.Batch, part []rows.Row, out Output) {
+	refusal := s.admit(index, len(part))
+	if refusal == nil {
+		s.builderAt(index).add(batch, part)
+		return
+	}
+	for _, row := range part {
+		out.Refuse(batch.IDs.At(row.Source), batch.IDs.At(row.Target), row, refusal)
+	}
+}
+
+func (s *Series) closeBefore(end int64, out Output) error {
+	for _, index := range slices.Sorted(maps.Keys(s.open)) {
+		if index >= end {
+			break
+		}
+		if !s.Started {
+			s.Started, s.Next = true, index
+		}
+		if err := s.passEmpty(index, out); err != nil {
+			return err
+		}
+		if err := s.closeNext(out); err != nil {
+			return err
+		}
+	}
+	return s.passEmpty(end, out)
+}
+
+func (s *Series) passEmpty(end int64, out Output) error {
+	for ; s.Started && s.Next < end && s.EmptyRun < MaxEmptyRun; s.Next, s.EmptyRun = s.Next+1, s.EmptyRun+1 {
+		if err := out.Emit(&Window{Index: s.Next}); err != nil {
+			return err
+		}
+	}
+	if s.Started && s.Next < end {
+		s.Next, s.EmptyRun = end, s.EmptyRun+end-s.Next
+	}
+	return nil
+}
+
+func (s *Series) closeNext(out Output) error {
+	if gap := s.EmptyRun - MaxEmptyRun; gap > 0 {
+		if err := out.Emit(&Window{Index: s.Next - gap, Gap: gap}); err != nil {
+			return err
+		}
+	}
+	w := &Window{Index: s.Next}
+	hashes := s.open[s.Next].finish(w)
+	delete(s.open, s.Next)
+	s.accounts.attach(w, hashes, cmp.Or(s.Rules.MaxAccounts, math.MaxInt))
+	s.Next, s.EmptyRun = s.Next+1, 0
+	return out.Emit(w)
+}

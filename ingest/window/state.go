@@ -1,0 +1,87 @@
+package window
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/gob"
+	"errors"
+	"math"
+
+	"github.com/graphsaw/graphsaw/vectorizer/graph"
+)
+
+// savedSeries is the stored form. Its field names are part of the checkpoint format.
+type savedSeries struct {
+	Position     position
+	Open         map[int64]savedBuilder
+	Accounts     []byte
+	Windows      float64
+	LastWithRows int64
+}
+
+type savedBuilder struct {
+	Keys       [][]byte
+	Spellings  map[int32]string
+	Edges      []byte
+	Attributes map[string][]float64
+}
+
+// Each account is four 64-bit words, and each row two.
+const accountBytes, edgeBytes = 32, 16
+
+var order = binary.LittleEndian
+
+// MarshalBinary saves everything but the rules.
+func (s *Series) MarshalBinary() ([]byte, error) {
+	saved := savedSeries{Position: s.position, Open: map[int64]savedBuilder{}, Windows: s.accounts.windows, LastWithRows: s.accounts.last}
+	saved.Accounts = make([]byte, 0, accountBytes*len(s.accounts.byHash))
+	for hash, a := range s.accounts.byHash {
+		for _, word := range [...]uint64{hash, uint64(a.last), math.Float64bits(a.activity), a.partners} {
+			saved.Accounts = order.AppendUint64(saved.Accounts, word)
+		}
+	}
+	for index, b := range s.open {
+		out := savedBuilder{Spellings: b.spellings, Attributes: b.attributes, Keys: make([][]byte, b.keys.Len()), Edges: make([]byte, 0, edgeBytes*len(b.edges))}
+		for v := range out.Keys {
+			out.Keys[v] = b.keys.At(int32(v))
+		}
+		for i, e := range b.edges {
+			out.Edges = order.AppendUint64(order.AppendUint64(out.Edges, uint64(e.Source)<<32|uint64(e.Target)), math.Float64bits(b.weights[i]))
+		}
+		saved.Open[index] = out
+	}
+	var data bytes.Buffer
+	err := gob.NewEncoder(&data).Encode(saved)
+	return data.Bytes(), err
+}
+
+// UnmarshalBinary restores what MarshalBinary saved, and keeps the rules.
+func (s *Series) UnmarshalBinary(data []byte) error {
+	var saved savedSeries
+	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&saved); err != nil {
+		return err
+	}
+	if len(saved.Accounts)%accountBytes != 0 {
+		return errors.New("the table of accounts is cut short")
+	}
+	s.position, s.open = saved.Position, nil
+	s.accounts = accounts{windows: saved.Windows, last: saved.LastWithRows}
+	if saved.Windows > 0 {
+		s.accounts.byHash = make(map[uint64]account, len(saved.Accounts)/accountBytes)
+	}
+	for rest := saved.Accounts; len(rest) > 0; rest = rest[accountBytes:] {
+		s.accounts.byHash[order.Uint64(rest)] = account{int64(order.Uint64(rest[8:])), math.Float64frombits(order.Uint64(rest[16:])), order.Uint64(rest[24:])}
+	}
+	for index, in := range saved.Open {
+		b := s.builderAt(index)
+		b.spellings, b.attributes = in.Spellings, in.Attributes
+		for _, key := range in.Keys {
+			b.index.Add(&b.keys, key)
+		}
+		for rest := in.Edges; len(rest) >= edgeBytes; rest = rest[edgeBytes:] {
+			b.edges = append(b.edges, graph.Row{Source: int32(order.Uint32(rest[4:])), Target: int32(order.Uint32(rest))})
+			b.weights = append(b.weights, math.Float64frombits(order.Uint64(rest[8:])))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,146 @@
+package window
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/graphsaw/graphsaw/internal/rows"
+)
+
+const (
+	// A live row up to nearWindows ahead moves the watermark at once.
+	nearWindows = 2
+	// A longer jump needs confirmingRows in a row. Until then its rows are held.
+	confirmingRows = 3
+	// A held row that other rows refute is kept if it is up to farWindows ahead, and refused beyond.
+	farWindows = 100
+	// maxFuture is how far ahead of its arrival any live time may be.
+	maxFuture = 10 * 366 * day
+)
+
+type heldRow struct {
+	Source, Target []byte
+	Time           int64
+	Weight         float64
+}
+
+// TooFarAhead reports whether a live time is implausible for its arrival, in Unix milliseconds.
+func (s *Series) TooFarAhead(time, arrival int64) bool {
+	return !s.Rules.Width.steps && time > arrival+maxFuture
+}
+
+// AddLive takes rows in any order, which it changes, and closes the windows that the watermark
+// has passed. The watermark is the latest trusted time less the lateness.
+func (s *Series) AddLive(batch *rows.Batch, part []rows.Row, arrival int64, out Output) error {
+	slices.SortStableFunc(part, func(a, b rows.Row) int { return cmp.Compare(a.Time, b.Time) })
+	for len(part) > 0 {
+		index, count := s.leadingWindow(part)
+		switch row := part[0]; {
+		case s.TooFarAhead(row.Time, arrival):
+			out.Refuse(batch.IDs.At(row.Source), batch.IDs.At(row.Target), row, ErrAhead)
+			count = 1
+		case s.HasHigh && s.lead(row.Time) <= nearWindows:
+			s.place(index, batch, part[:count], out)
+			// A row that is late says nothing of where the feed is now.
+			if s.trust(part[count-1].Time); !s.Started || index >= s.Next {
+				s.refuteAhead(out)
+			}
+		default:
+			s.Ahead, count = append(s.Ahead, heldRow{slices.Clone(batch.IDs.At(row.Source)), slices.Clone(batch.IDs.At(row.Target)), row.Time, row.Weight}), 1
+			if len(s.Ahead) >= confirmingRows {
+				s.confirmAhead(out)
+			}
+		}
+		if part = part[count:]; s.HasHigh {
+			if err := s.closeBefore(s.Rules.Width.Index(s.High-s.Rules.Lateness), out); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// lead returns how many windows a time is ahead of the series.
+func (s *Series) lead(time int64) int64 {
+	at := s.Rules.Width.Index(s.High)
+	if s.Started {
+		at = max(at, s.Next-1)
+	}
+	return s.Rules.Width.Index(time) - at
+}
+
+func (s *Series) placeHeld(held heldRow, out Output) {
+	var batch rows.Batch
+	batch.Add(held.Source, held.Target, held.Time, held.Weight)
+	s.place(s.Rules.Width.Index(held.Time), &batch, batch.Rows, out)
+}
+
+// confirmAhead trusts the earliest held row, and those that are then near.
+func (s *Series) confirmAhead(out Output) {
+	slices.SortStableFunc(s.Ahead, func(a, b heldRow) int { return cmp.Compare(a.Time, b.Time) })
+	for first := true; len(s.Ahead) > 0 && (first || s.lead(s.Ahead[0].Time) <= nearWindows); first = false {
+		s.placeHeld(s.Ahead[0], out)
+		s.trust(s.Ahead[0].Time)
+		s.Ahead = s.Ahead[1:]
+	}
+}
+
+func (s *Series) refuteAhead(out Output) {
+	for _, held := range s.Ahead {
+		if s.lead(held.Time) <= farWindows {
+			s.placeHeld(held, out)
+		} else {
+			out.Refuse(held.Source, held.Target, rows.Row{Time: held.Time, Weight: held.Weight}, ErrAhead)
+		}
+	}
+	s.Ahead = nil
+}
+
+// An Idleness is a silence on a live feed, in Unix milliseconds: from the last arrival until now.
+type Idleness struct{ Since, Now int64 }
+
+// Due reports whether Idle would change anything.
+func (s *Series) Due(idle Idleness) bool {
+	if slices.ContainsFunc(s.Ahead, func(held heldRow) bool { return s.plausible(held, idle) }) {
+		return true
+	}
+	end, ok := s.idleEnd(idle)
+	return ok && (s.Started && end > s.Next && s.EmptyRun < MaxEmptyRun ||
+		slices.ContainsFunc(slices.Collect(maps.Keys(s.open)), func(index int64) bool { return index < end }))
+}
+
+// Idle closes the open windows that are over by the wall clock. Beyond them, event time is taken
+// to pass as the wall clock does, so a feed that falls silent yields its empty windows one by one.
+func (s *Series) Idle(idle Idleness, out Output) error {
+	for slices.ContainsFunc(s.Ahead, func(held heldRow) bool { return s.plausible(held, idle) }) {
+		s.confirmAhead(out)
+	}
+	if end, ok := s.idleEnd(idle); ok {
+		return s.closeBefore(end, out)
+	}
+	return nil
+}
+
+// plausible reports whether a held row can be trusted now that no other row will speak for or against it.
+func (s *Series) plausible(held heldRow, idle Idleness) bool {
+	near := !s.HasHigh || s.lead(held.Time) <= farWindows
+	if s.Rules.Width.steps {
+		return near
+	}
+	return held.Time <= idle.Now && (near || held.Time >= idle.Since-s.Rules.Width.size)
+}
+
+func (s *Series) idleEnd(idle Idleness) (end int64, ok bool) {
+	width := s.Rules.Width
+	if !s.HasHigh || width.steps && len(s.open) == 0 {
+		return 0, false
+	}
+	if width.steps {
+		return s.lastOpen() + 1, true
+	}
+	if end = width.Index(s.High + idle.Now - idle.Since - s.Rules.Lateness); len(s.open) > 0 {
+		end = max(end, s.lastOpen()+1)
+	}
+	return min(end, width.Index(idle.Now-s.Rules.Lateness)), true
+}

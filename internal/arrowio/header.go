@@ -1,0 +1,124 @@
+package arrowio
+
+import (
+	"encoding/binary"
+	"errors"
+
+	flatbuffers "github.com/google/flatbuffers/go"
+)
+
+// Numbers from the Arrow format's Message.fbs and Schema.fbs.
+const (
+	schemaMessage, dictionaryMessage, batchMessage = 1, 2, 3
+	timestampType, unionType                       = 10, 14
+
+	maxFieldDepth = 32
+)
+
+var errHeader = errors.New("a header is damaged")
+
+// checkMessage walks a message's flatbuffer and returns the length of its body.
+// It panics with errHeader, or on a bounds check, where the library would allocate by a false length.
+func checkMessage(metadata []byte) (bodyLength int64, err error) {
+	defer func() {
+		if recover() != nil {
+			err = errHeader
+		}
+	}()
+	left := 4 * len(metadata)
+	message := node{flatbuffers.Table{Bytes: metadata, Pos: flatbuffers.GetUOffsetT(metadata)}, &left}
+	bodyLength = message.GetInt64Slot(slot(3), 0)
+	message.checkPairs(4)
+	switch header := message.child(2); message.GetByteSlot(slot(1), 0) {
+	case schemaMessage:
+		header.eachTable(1, func(field node) { field.checkField(0) })
+		header.checkPairs(2)
+		header.vector(3, 8)
+	case dictionaryMessage:
+		header.child(1).checkBatch(bodyLength)
+	case batchMessage:
+		header.checkBatch(bodyLength)
+	default:
+		return 0, errHeader
+	}
+	return bodyLength, nil
+}
+
+// A node is a flatbuffer table. left bounds the bytes visited, since tables may share children.
+type node struct {
+	flatbuffers.Table
+	left *int
+}
+
+func slot(field int) flatbuffers.VOffsetT { return flatbuffers.VOffsetT(4 + 2*field) }
+
+func require(condition bool) {
+	if !condition {
+		panic(errHeader)
+	}
+}
+
+func (n node) at(position flatbuffers.UOffsetT) node {
+	n.Pos = n.Indirect(position)
+	return n
+}
+
+func (n node) child(field int) node {
+	offset := flatbuffers.UOffsetT(n.Offset(slot(field)))
+	require(offset != 0)
+	return n.at(n.Pos + offset)
+}
+
+// vector returns the position and the bytes of a vector whose elements have that size.
+func (n node) vector(field, size int) (flatbuffers.UOffsetT, []byte) {
+	offset := flatbuffers.UOffsetT(n.Offset(slot(field)))
+	if offset == 0 {
+		return 0, nil
+	}
+	start, length := n.Vector(offset), n.VectorLen(offset)*size
+	*n.left -= length
+	require(*n.left >= 0 && int(start)+length <= len(n.Bytes))
+	return start, n.Bytes[start : int(start)+length]
+}
+
+func (n node) eachTable(field int, visit func(node)) {
+	start, offsets := n.vector(field, 4)
+	for i := 0; i < len(offsets); i += 4 {
+		visit(n.at(start + flatbuffers.UOffsetT(i)))
+	}
+}
+
+func (n node) checkPairs(field int) {
+	n.eachTable(field, func(pair node) {
+		pair.vector(0, 1)
+		pair.vector(1, 1)
+	})
+}
+
+func (n node) checkField(depth int) {
+	require(depth < maxFieldDepth)
+	n.vector(0, 1)
+	switch n.GetByteSlot(slot(2), 0) {
+	case timestampType:
+		n.child(3).vector(1, 1)
+	case unionType:
+		n.child(3).vector(1, 4)
+	}
+	n.eachTable(5, func(child node) { child.checkField(depth + 1) })
+	n.checkPairs(6)
+}
+
+func (n node) checkBatch(bodyLength int64) {
+	require(uint64(n.GetInt64Slot(slot(0), 0)) <= maxBatchRows && bodyLength >= 0)
+	number := binary.LittleEndian.Uint64
+	for _, nodes := n.vector(1, 16); len(nodes) > 0; nodes = nodes[16:] {
+		require(number(nodes) <= maxBatchRows && number(nodes[8:]) <= number(nodes))
+	}
+	_, buffers := n.vector(2, 16)
+	for rest := buffers; len(rest) > 0; rest = rest[16:] {
+		require(number(rest) <= uint64(bodyLength) && number(rest[8:]) <= uint64(bodyLength)-number(rest))
+	}
+	for _, counts := n.vector(4, 8); len(counts) > 0; counts = counts[8:] {
+		require(number(counts) <= uint64(len(buffers)/16))
+	}
+}

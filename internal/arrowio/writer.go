@@ -1,0 +1,165 @@
+package arrowio
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"reflect"
+	"slices"
+	"time"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/ipc"
+	"github.com/apache/arrow/go/v17/parquet"
+	"github.com/apache/arrow/go/v17/parquet/compress"
+	"github.com/apache/arrow/go/v17/parquet/pqarrow"
+
+	"github.com/graphsaw/graphsaw/internal/terminal"
+)
+
+// A Format is a kind of file, and its extension.
+type Format string
+
+// The formats. CSV has no metadata, and spreads each list over numbered columns.
+const (
+	Arrow   Format = "arrow"
+	Parquet Format = "parquet"
+	CSV     Format = "csv"
+)
+
+// Encode returns a table as an Arrow IPC stream.
+func Encode(table Table) ([]byte, error) {
+	var out bytes.Buffer
+	record := table.record()
+	writer := ipc.NewWriter(&out, ipc.WithSchema(record.Schema()))
+	err := errors.Join(writer.Write(record), writer.Close())
+	return out.Bytes(), err
+}
+
+// A Writer writes tables that have the same columns to one file. It needs at least one table.
+type Writer struct {
+	out    *position
+	format Format
+	write  func(Table) error
+	close  func() error
+}
+
+// NewWriter returns a writer that does not close w.
+func NewWriter(w io.Writer, format Format) *Writer {
+	return &Writer{out: &position{Writer: w}, format: format}
+}
+
+// Write appends the rows of a table.
+func (w *Writer) Write(table Table) error {
+	if w.write == nil {
+		if err := w.start(table.record().Schema()); err != nil {
+			return err
+		}
+	}
+	return w.write(table)
+}
+
+// Close finishes the file.
+func (w *Writer) Close() error {
+	if w.close == nil {
+		return errors.New("there are no rows to write")
+	}
+	return w.close()
+}
+
+func (w *Writer) start(schema *arrow.Schema) error {
+	switch w.format {
+	case Arrow:
+		file, err := ipc.NewFileWriter(w.out, ipc.WithSchema(schema))
+		w.write, w.close = func(t Table) error { return file.Write(t.record()) }, file.Close
+		return err
+	case Parquet:
+		properties := parquet.NewWriterProperties(parquet.WithCompression(compress.Codecs.Snappy), parquet.WithMaxRowGroupLength(4096))
+		file, err := pqarrow.NewFileWriter(schema, w.out, properties, pqarrow.NewArrowWriterProperties(pqarrow.WithStoreSchema()))
+		w.write, w.close = func(t Table) error { return file.WriteBuffered(t.record()) }, file.Close
+		return err
+	case CSV:
+		file := &csvFile{Writer: csv.NewWriter(w.out)}
+		w.write, w.close = file.write, func() error { file.Flush(); return file.Error() }
+		return nil
+	}
+	return fmt.Errorf("the format is %q: use arrow, parquet or csv", w.format)
+}
+
+// position answers the one seek that the library makes, for the current offset, so that pipes work.
+type position struct {
+	io.Writer
+	offset int64
+}
+
+func (p *position) Write(data []byte) (int, error) {
+	n, err := p.Writer.Write(data)
+	p.offset += int64(n)
+	return n, err
+}
+
+func (p *position) Seek(int64, int) (int64, error) { return p.offset, nil }
+
+type csvFile struct {
+	*csv.Writer
+	widths []int // of each column: the length of its lists, or -1
+}
+
+func (c *csvFile) write(table Table) error {
+	if c.widths == nil {
+		c.writeHeader(table)
+	}
+	for row := range reflect.ValueOf(table.Columns[0].Values).Len() {
+		var cells []string
+		for i, column := range table.Columns {
+			value := reflect.ValueOf(column.Values).Index(row)
+			if c.widths[i] < 0 {
+				cells = append(cells, csvCell(value.Interface()))
+				continue
+			}
+			for j := range value.Len() {
+				cells = append(cells, csvCell(value.Index(j).Interface()))
+			}
+			if value.Len() > c.widths[i] {
+				return fmt.Errorf("the lists in column %s vary in length, which CSV cannot hold; use arrow or parquet", column.Name)
+			}
+			cells = append(cells, slices.Repeat([]string{""}, c.widths[i]-value.Len())...)
+		}
+		if err := c.Write(cells); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *csvFile) writeHeader(table Table) {
+	var names []string
+	for _, column := range table.Columns {
+		values, width := reflect.ValueOf(column.Values), -1
+		if values.Type().Elem().Kind() != reflect.Slice {
+			names = append(names, column.Name)
+		} else {
+			width = 0
+			for row := range values.Len() {
+				width = max(width, values.Index(row).Len())
+			}
+		}
+		for j := range width {
+			names = append(names, fmt.Sprintf("%s_%d", column.Name, j))
+		}
+		c.widths = append(c.widths, width)
+	}
+	_ = c.Write(names) // The error stays in the writer.
+}
+
+func csvCell(value any) string {
+	switch v := value.(type) {
+	case string:
+		return terminal.Cell(v)
+	case time.Time:
+		return v.UTC().Format(time.RFC3339Nano)
+	}
+	return fmt.Sprint(value)
+}

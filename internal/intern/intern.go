@@ -1,0 +1,88 @@
+// Package intern numbers byte strings in the order in which they are first seen.
+// Unlike a map it holds no pointers, so millions of ids cost the garbage collector nothing.
+package intern
+
+import (
+	"bytes"
+	"hash/maphash"
+)
+
+var seed = maphash.MakeSeed()
+
+// A List holds byte strings end to end. The zero value is empty.
+type List struct {
+	data []byte
+	ends []int
+}
+
+// Len returns the number of strings.
+func (l *List) Len() int { return len(l.ends) }
+
+// Bytes returns the total length of the strings.
+func (l *List) Bytes() int { return len(l.data) }
+
+// At returns string i. The caller must not change its length.
+func (l *List) At(i int32) []byte {
+	if i == 0 {
+		return l.data[:l.ends[0]]
+	}
+	return l.data[l.ends[i-1]:l.ends[i]]
+}
+
+// Append adds a copy of text and returns its number.
+func (l *List) Append(text []byte) int32 {
+	l.data = append(l.data, text...)
+	l.ends = append(l.ends, len(l.data))
+	return int32(len(l.ends) - 1)
+}
+
+// Reset empties the list and keeps its memory.
+func (l *List) Reset() { l.data, l.ends = l.data[:0], l.ends[:0] }
+
+// An Index finds the strings of one List. The zero value is empty.
+type Index struct {
+	slots []uint64 // 32 bits of hash, then one more than the string's number
+	count int
+}
+
+// Add returns the number of text in list, appending it if the index has not seen it.
+func (x *Index) Add(list *List, text []byte) int32 {
+	if 2*x.count >= len(x.slots) {
+		x.grow()
+	}
+	hash, mask := maphash.Bytes(seed, text)>>32, uint64(len(x.slots)-1)
+	for i := hash & mask; ; i = (i + 1) & mask {
+		slot := x.slots[i]
+		if slot == 0 {
+			number := list.Append(text)
+			x.slots[i] = hash<<32 | uint64(number+1)
+			x.count++
+			return number
+		}
+		if slot>>32 == hash && bytes.Equal(list.At(int32(slot)-1), text) {
+			return int32(slot) - 1
+		}
+	}
+}
+
+func (x *Index) grow() {
+	old := x.slots
+	x.slots = make([]uint64, max(64, 2*len(old)))
+	mask := uint64(len(x.slots) - 1)
+	for _, slot := range old {
+		if slot == 0 {
+			continue
+		}
+		i := slot >> 32 & mask
+		for x.slots[i] != 0 {
+			i = (i + 1) & mask
+		}
+		x.slots[i] = slot
+	}
+}
+
+// Reset empties the index and keeps its memory.
+func (x *Index) Reset() {
+	clear(x.slots)
+	x.count = 0
+}
