@@ -60,7 +60,8 @@ func scanDate(text []byte) (dateParts, bool) {
 		}
 	}
 	yearAndMonth := s.count == 2 && s.digits[0] == 4 && s.digits[1] == 2 && s.separator == '-' && !s.hasClock
-	return s.dateParts, s.month == 0 && (s.count == 3 || yearAndMonth) || s.month > 0 && s.count == 2
+	allNumbers := s.count == 3 && s.separator != ',' && (s.digits[0] == 4 || s.digits[2] > 1)
+	return s.dateParts, s.month == 0 && (allNumbers || yearAndMonth) || s.month > 0 && s.count == 2
 }
 
 func (s *dateScanner) number() (value, digits int) {

@@ -1,9 +1,12 @@
 package arrowio
 
 import (
+	"bytes"
 	"context"
+	"encoding/base64"
 	"errors"
 	"io"
+	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
@@ -28,6 +31,9 @@ func eachParquetRecord(data io.ReaderAt, size int64, visit func(arrow.Record) er
 	if err := checkChunks(source, data, size); err != nil {
 		return nil, err
 	}
+	if err := checkStoredSchema(source); err != nil {
+		return nil, err
+	}
 	reader, err := pqarrow.NewFileReader(source, pqarrow.ArrowReadProperties{BatchSize: 8192}, allocator)
 	if err != nil {
 		return nil, err
@@ -40,6 +46,19 @@ func eachParquetRecord(data io.ReaderAt, size int64, visit func(arrow.Record) er
 		allocator.renew(size)
 		return visit(record)
 	})
+}
+
+// checkStoredSchema guards the Arrow message that a Parquet file may carry in its metadata.
+func checkStoredSchema(source *file.Reader) error {
+	stored := source.MetaData().KeyValueMetadata().FindValue("ARROW:schema")
+	if stored == nil {
+		return nil
+	}
+	message, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(*stored, "="))
+	if err == nil {
+		_, err = (&guardedMessages{data: bytes.NewReader(message), end: int64(len(message)), budget: &budget{}}).Message()
+	}
+	return err
 }
 
 // eachParquetBatch drives the column readers itself: the library's record reader uses goroutines,

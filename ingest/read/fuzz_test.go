@@ -1,0 +1,101 @@
+package read
+
+import (
+	"bytes"
+	"encoding/csv"
+	"encoding/json"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+	"unicode/utf8"
+
+	"github.com/graphsaw/graphsaw/internal/rows"
+)
+
+func checkRow(t *testing.T) func(*Row) error {
+	return func(row *Row) error {
+		if len(row.Source) == 0 || len(row.Target) == 0 || !utf8.Valid(row.Source) || !utf8.Valid(row.Target) ||
+			max(row.Time, -row.Time) > rows.MaxTime || math.IsNaN(row.Weight) || math.IsInf(row.Weight, 0) {
+			t.Errorf("unusable row %+v", row)
+		}
+		return nil
+	}
+}
+
+func readAnyWay(t *testing.T, data []byte) {
+	options := Options{Clock: Clock(len(data) % 3)}
+	_ = Message(t.Context(), data, options, Sink{Use: checkRow(t), Reject: func(BadRow) error { return nil }})
+	_, _ = SnapshotMessage(t.Context(), data, options, checkRow(t))
+}
+
+// Whatever encoding/csv writes, the splitter reads back, but for padding.
+func FuzzDelimited(f *testing.F) {
+	for _, seed := range []string{"src,dst,time\n\"a\nb\",c,1700000000\n", "# x\n1 2 3.5 2024-01-31 12:00\n", "Title\nFrom;To;Date;Amount\na;b;31.01.2024;1,5\n", "\xff\xfea\x00,\x00b\x00"} {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		readAnyWay(t, data)
+		cells := strings.Split("x|y"+string(data), "|")
+		if bytes.Contains(data, []byte("\r")) || bytes.Count(data, []byte("\n")) >= maxLinesInRecord || len(cells) > maxColumns {
+			return
+		}
+		var text bytes.Buffer
+		_ = csv.NewWriter(&text).WriteAll([][]string{cells})
+		var got table
+		_ = got.takeSample(2, (&splitter{text: &textBuffer{data: text.Bytes(), ended: true}, delimiter: ','}).each)
+		if len(got.sample) != 1 || !slices.EqualFunc(got.sample[0].cells, cells, func(a []byte, b string) bool { return bytes.Equal(a, trim([]byte(b))) }) {
+			t.Errorf("wrote %q and read %+v", cells, got.sample)
+		}
+	})
+}
+
+// Whatever object encoding/json accepts, the parser accepts, with the same strings.
+func FuzzJSON(f *testing.F) {
+	for _, seed := range []string{
+		`{"src":"a\u00e9","dst":{"id":7},"time":1.7e9,"x":[1,{"y":null}]}`, `[["a","b",1700000000]]`, `{"result":[{"from":"a","to":"b"}]}`,
+		`{"time":5,"edges":[["a","b"]],"vertices":["c",{"id":"d","risk":2}]}`,
+	} {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		readAnyWay(t, data)
+		var want map[string]any
+		if len(data) == 0 || data[0] != '{' || !utf8.Valid(data) || json.Unmarshal(data, &want) != nil || bytes.Count(data, []byte("["))+bytes.Count(data, []byte("{")) >= maxJSONDepth {
+			return
+		}
+		parser := objectParser{columns: map[string]int{}}
+		if _, err := parser.parse(data); err != nil {
+			t.Fatal(err)
+		}
+		if text, ok := want["src"].(string); ok && !bytes.Equal(parser.cells[parser.columns["src"]], trim([]byte(text))) {
+			t.Errorf("src is %q, want %q", parser.cells[parser.columns["src"]], text)
+		}
+	})
+}
+
+// Times and amounts agree with the standard library wherever it has an opinion.
+func FuzzValues(f *testing.F) {
+	for _, seed := range []string{"2024-01-31T10:05:09.25-05:00", "Wed, 31 Jan 2024 4:05 pm", "20240131160509", "01/02/03", "($1,234.50)", "1.5e9", "0xff"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		for kind := range compactDates + 1 {
+			parser := timeParser{kind: kind, order: dateOrders[len(text)%3], zone: time.UTC}
+			got, err := parser.parse([]byte(text))
+			want, oracle := time.Parse(time.RFC3339, text)
+			if err == nil && (max(got, -got) > rows.MaxTime || oracle == nil && got != want.UnixMilli()) {
+				t.Errorf("%q is %d, want %d", text, got, want.UnixMilli())
+			}
+		}
+		for _, mark := range []byte{0, ',', '.'} {
+			got, err := amountParser{mark: mark}.parse([]byte(text))
+			want, oracle := strconv.ParseFloat(text, 64)
+			if err == nil && (math.IsNaN(got) || math.IsInf(got, 0) || oracle == nil && mark != ',' && got != want && !isAbsent([]byte(text))) {
+				t.Errorf("%q is %v, want %v", text, got, want)
+			}
+		}
+	})
+}
