@@ -28,16 +28,11 @@ type account struct {
 	last int64
 	// activity is the decayed sum of its row ends, as of window last.
 	activity float64
-	// partners is a Bloom filter of the accounts that it has dealt with.
-	partners uint64
 }
 
 func decay(windows int64) float64 { return math.Exp2(-float64(windows) / usualHalfLife) }
 
-func partnerBits(hash uint64) uint64 { return 1<<(hash&63) | 1<<(hash>>6&63) }
-
-// attach gives the window its accounts' recency and usual activity and marks its familiar pairs,
-// then learns from it.
+// attach gives the window its accounts' recency and usual activity, then learns from it.
 func (a *accounts) attach(w *Window, hashes []uint64, capacity int) {
 	n := len(hashes)
 	recency, usual, ends := make([]float64, n), make([]float64, n), make([]float64, n)
@@ -55,19 +50,13 @@ func (a *accounts) attach(w *Window, hashes []uint64, capacity int) {
 			recency[v], usual[v], past[v] = float64(min(w.Index-known.last, filter.NeverSeen)), known.activity/max(a.windows, 1), known
 		}
 	}
-	w.Details.Familiar = make([]bool, len(w.Edges))
 	for i, e := range w.Edges {
-		w.Details.Familiar[i] = partnerBits(hashes[e.Target])&^past[e.Source].partners|partnerBits(hashes[e.Source])&^past[e.Target].partners == 0
-	}
-	for i, e := range w.Edges {
-		past[e.Source].partners |= partnerBits(hashes[e.Target])
-		past[e.Target].partners |= partnerBits(hashes[e.Source])
 		ends[e.Source] += float64(w.Details.Repeats[i])
 		ends[e.Target] += float64(w.Details.Repeats[i])
 	}
 	for v, hash := range hashes {
 		learned := min(ends[v], usual[v]+burstClip*math.Sqrt(usual[v]+1))
-		a.byHash[hash] = account{w.Index, past[v].activity + learned, past[v].partners}
+		a.byHash[hash] = account{w.Index, past[v].activity + learned}
 	}
 	if a.windows, a.last = a.windows+1, w.Index; len(a.byHash) > capacity {
 		a.keepLatest(capacity - capacity/4)

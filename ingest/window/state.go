@@ -26,8 +26,8 @@ type savedBuilder struct {
 	Attributes map[string][]float64
 }
 
-// Each account is four 64-bit words, and each row two.
-const accountBytes, edgeBytes = 32, 16
+// Each account is three 64-bit words, and each row two.
+const accountBytes, edgeBytes = 24, 16
 
 var order = binary.LittleEndian
 
@@ -36,7 +36,7 @@ func (s *Series) MarshalBinary() ([]byte, error) {
 	saved := savedSeries{Position: s.position, Open: map[int64]savedBuilder{}, Windows: s.accounts.windows, LastWithRows: s.accounts.last}
 	saved.Accounts = make([]byte, 0, accountBytes*len(s.accounts.byHash))
 	for hash, a := range s.accounts.byHash {
-		for _, word := range [...]uint64{hash, uint64(a.last), math.Float64bits(a.activity), a.partners} {
+		for _, word := range [...]uint64{hash, uint64(a.last), math.Float64bits(a.activity)} {
 			saved.Accounts = order.AppendUint64(saved.Accounts, word)
 		}
 	}
@@ -70,7 +70,7 @@ func (s *Series) UnmarshalBinary(data []byte) error {
 		s.accounts.byHash = make(map[uint64]account, len(saved.Accounts)/accountBytes)
 	}
 	for rest := saved.Accounts; len(rest) > 0; rest = rest[accountBytes:] {
-		s.accounts.byHash[order.Uint64(rest)] = account{int64(order.Uint64(rest[8:])), math.Float64frombits(order.Uint64(rest[16:])), order.Uint64(rest[24:])}
+		s.accounts.byHash[order.Uint64(rest)] = account{int64(order.Uint64(rest[8:])), math.Float64frombits(order.Uint64(rest[16:]))}
 	}
 	for index, in := range saved.Open {
 		b := s.builderAt(index)

@@ -10,33 +10,52 @@ import (
 
 func eccentricity(g *graph.Graph, meter *work.Meter) ([]float64, error) {
 	values := make([]float64, g.Order())
-	local := make([]int32, g.Order()) // one more than the position in the component
-	var members []int32
 	bounds := eccentricityBounds{meter: meter}
+	err := eachComponent(g, func(int32) bool { return true }, &bounds.adjacency, func(members []int32) error {
+		if err := bounds.solve(); err != nil {
+			return err
+		}
+		for position, v := range members {
+			values[v] = float64(bounds.lower[position])
+		}
+		return nil
+	})
+	return values, err
+}
+
+// eachComponent visits the components of the subgraph on the included vertices. During each
+// visit, into holds the component with its vertices numbered as in members.
+func eachComponent(g *graph.Graph, included func(int32) bool, into *adjacency, visit func(members []int32) error) error {
+	local := make([]int32, g.Order()) // -1 if left out, or else one more than the position in the component
+	for v := range local {
+		if !included(int32(v)) {
+			local[v] = -1
+		}
+	}
+	var members []int32
 	for root := range int32(g.Order()) {
 		if local[root] != 0 {
 			continue
 		}
 		members, local[root] = append(members[:0], root), 1
-		bounds.reset()
+		into.reset()
 		for head := 0; head < len(members); head++ {
 			for _, w := range g.Neighbors(members[head]) {
 				if local[w] == 0 {
 					members = append(members, w)
 					local[w] = int32(len(members))
 				}
-				bounds.to = append(bounds.to, local[w]-1)
+				if local[w] > 0 {
+					into.to = append(into.to, local[w]-1)
+				}
 			}
-			bounds.endList()
+			into.endList()
 		}
-		if err := bounds.solve(); err != nil {
-			return nil, err
-		}
-		for position, v := range members {
-			values[v] = float64(bounds.lower[position])
+		if err := visit(members); err != nil {
+			return err
 		}
 	}
-	return values, nil
+	return nil
 }
 
 // eccentricityBounds solves one component by searching from the vertices farthest from a centre
@@ -52,6 +71,12 @@ type eccentricityBounds struct {
 func (e *eccentricityBounds) solve() error {
 	n := e.order()
 	e.lower, e.depth = zeroed(e.lower, n), zeroed(e.depth, n)
+	if n <= 3 { // Most components of sparse graphs: a vertex is next to all the others, or two hops from one.
+		for v := range e.lower {
+			e.lower[v] = int32(min(n-1, n-len(e.of(int32(v)))))
+		}
+		return nil
+	}
 	waiting := e.orderFromCentre()
 	cost := batchCost(&e.adjacency, e.depth[waiting[0]])
 	open := slices.Clone(waiting)

@@ -42,7 +42,9 @@ var builtIn = map[string]function{
 }
 
 // Names returns the built-in filters in alphabetical order. Any other name is a vertex attribute.
-func Names() []string { return slices.Sorted(maps.Keys(builtIn)) }
+func Names() []string {
+	return slices.Sorted(slices.Values(slices.AppendSeq(slices.Clone(strangerNames), maps.Keys(builtIn))))
+}
 
 // A Set computes the filters of one graph, each once. It is not safe for concurrent use.
 type Set struct {
@@ -67,6 +69,13 @@ func (s *Set) Budget() work.Budget { return s.budget }
 func (s *Set) Values(ctx context.Context, name string) ([]float64, error) {
 	if values, done := s.values[name]; done {
 		return values, nil
+	}
+	if slices.Contains(strangerNames, name) {
+		all, err := strangers(s.graph, s.budget.Start(ctx, name))
+		for i, values := range all {
+			s.values[strangerNames[i]] = values
+		}
+		return s.values[name], err
 	}
 	compute, known := builtIn[name]
 	if !known {

@@ -23,8 +23,6 @@ type Details struct {
 	Repeats []int32
 	// Weights holds each row's total weight. The default is its number of repeats.
 	Weights []float64
-	// Familiar marks the rows whose ends have dealt with each other before. The default is false.
-	Familiar []bool
 	// Attributes holds one finite value per vertex under each name.
 	Attributes map[string][]float64
 }
@@ -95,7 +93,7 @@ func (g *Graph) dropRepeats() {
 }
 
 func (d Details) check(vertices, rows int) error {
-	for _, length := range []int{len(d.Repeats), len(d.Weights), len(d.Familiar)} {
+	for _, length := range []int{len(d.Repeats), len(d.Weights)} {
 		if length != 0 && length != rows {
 			return fmt.Errorf("graph: a list of details has %d values for %d rows", length, rows)
 		}

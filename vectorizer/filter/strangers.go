@@ -1,0 +1,42 @@
+package filter
+
+import (
+	"github.com/graphsaw/graphsaw/vectorizer/graph"
+	"github.com/graphsaw/graphsaw/vectorizer/work"
+)
+
+const (
+	// StrangerRecency is the least recency of a stranger: an account that is new or has been dormant.
+	StrangerRecency = 5
+
+	// A cluster of more than largestMeasured strangers has longestSpan, which keeps the filter linear.
+	largestMeasured, longestSpan = 1024, 64
+)
+
+// strangerNames are the filters of the subgraph on the strangers: the size of a vertex's
+// component there, its eccentricity and its degree. Each is 0 for other vertices.
+var strangerNames = []string{"strangers", "stranger-span", "stranger-degree"}
+
+func strangers(g *graph.Graph, meter *work.Meter) ([][]float64, error) {
+	size, span, links := make([]float64, g.Order()), make([]float64, g.Order()), make([]float64, g.Order())
+	age, bounds := recency(g), eccentricityBounds{meter: meter}
+	err := eachComponent(g, func(v int32) bool { return age[v] >= StrangerRecency }, &bounds.adjacency, func(members []int32) error {
+		measured := len(members) <= largestMeasured
+		if measured {
+			if err := bounds.solve(); err != nil {
+				return err
+			}
+		}
+		for position, v := range members {
+			size[v], span[v], links[v] = float64(len(members)), longestSpan, float64(len(bounds.of(int32(position))))
+			if measured {
+				span[v] = float64(min(bounds.lower[position], longestSpan))
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return [][]float64{size, span, links}, nil
+}
