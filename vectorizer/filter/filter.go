@@ -39,6 +39,10 @@ var builtIn = map[string]function{
 	"hub":          hub,
 	"authority":    authority,
 	"ollivier":     ollivier,
+
+	"girth":              girth,
+	"walks":              linear(walks),
+	"return-probability": linear(returnProbability),
 }
 
 // Names returns the built-in filters in alphabetical order. Any other name is a vertex attribute.
