@@ -26,6 +26,7 @@ type commands struct {
 	LogLevel string           `help:"Least level to log: debug, info, warn or error." enum:"debug,info,warn,error" default:"info"`
 
 	Features featuresCommand `cmd:"" help:"Compute saw functions and grids of graphs, without scoring them."`
+	Classify classifyCommand `cmd:"" help:"Learn to label graphs by their shape, and report the accuracy."`
 }
 
 // A console is what every command's Run method is given. Results go to out; progress and logs go to err.

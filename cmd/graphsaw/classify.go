@@ -1,0 +1,128 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+
+	"github.com/graphsaw/graphsaw/internal/atomicfile"
+	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/trainer/classify"
+	"github.com/graphsaw/graphsaw/vectorizer/work"
+)
+
+type classifyCommand struct {
+	Dataset []string `arg:"" help:"A TU data set (a folder or a zip), or edge lists with --labels."`
+	Labels  string   `help:"A file of name,label lines, one for each graph." placeholder:"FILE"`
+	viewFlags
+	Dimension *int   `help:"Keep only dimension 0 (components) or 1 (loops)." placeholder:"K"`
+	Counts    bool   `help:"Summarise each --view by its births, deaths and Betti numbers, as the default views are."`
+	Model     string `help:"The classifier: forest, svm, boost or dtw." enum:"forest,svm,boost,dtw" default:"forest"`
+	Trees     int    `help:"Trees in the forest." default:"500"`
+	Runs      int    `help:"Random 80/20 splits to test on. With --save, 0 skips testing." default:"30"`
+	Seed      uint64 `help:"Settles the splits and the training." default:"1"`
+	Save      string `help:"Train on all the graphs and write the model here, for graphsaw predict." placeholder:"FILE"`
+	Top       int    `help:"How many of the weightiest features to report." default:"10"`
+	JSON      bool   `help:"Print one JSON object."`
+	limitFlags
+}
+
+func (*classifyCommand) Help() string {
+	return `Learns to tell labelled graphs apart by their shape, and reports the accuracy on held-out graphs and the features that mattered.
+
+Examples:
+
+	graphsaw classify PROTEINS.zip
+	graphsaw classify PROTEINS.zip --view betweenness,closeness --model svm --runs 5
+	graphsaw classify edges.csv --graph-column case --labels labels.csv --save cases.model`
+}
+
+const maxTrees = 100_000
+
+func (cmd *classifyCommand) Run(c *console) error {
+	config, err := cmd.config()
+	if err != nil {
+		return usageError(err)
+	}
+	examples, err := cmd.examples(c)
+	if err != nil {
+		return err
+	}
+	bar := terminal.NewProgress(c.err, "filters", int64(len(examples)))
+	study, err := classify.Prepare(c.ctx, examples, config, func() { bar.Add(1) })
+	bar.Finish()
+	if errors.Is(err, classify.ErrLabels) {
+		return inputError(err)
+	} else if err != nil {
+		return err
+	}
+	if cmd.Runs > 0 {
+		bar = terminal.NewProgress(c.err, "splits", int64(cmd.Runs))
+		report, err := study.Evaluate(c.ctx, cmd.Runs, func() { bar.Add(1) })
+		bar.Finish()
+		if err != nil {
+			return err
+		}
+		if err := cmd.print(c.out, report); err != nil {
+			return err
+		}
+	}
+	if cmd.Save == "" {
+		return nil
+	}
+	model, err := study.Train(c.ctx)
+	if err == nil {
+		err = atomicfile.Write(cmd.Save, model.Write)
+	}
+	if err == nil {
+		c.log.Info().Msgf("saved a model of %s to %s", terminal.Counted(len(examples), "graph"), cmd.Save)
+	}
+	return err
+}
+
+func (cmd *classifyCommand) config() (classify.Config, error) {
+	config := classify.Config{
+		Counts: cmd.Counts, Classifier: cmd.Model, Trees: cmd.Trees, Seed: cmd.Seed,
+		Budget: work.Budget{Limit: cmd.WorkLimit, Workers: runtime.GOMAXPROCS(0)},
+	}
+	if cmd.Dimension != nil {
+		config.Dimensions = []int{*cmd.Dimension}
+	}
+	switch {
+	case cmd.Dimension != nil && *cmd.Dimension != 0 && *cmd.Dimension != 1:
+		return config, errors.New("--dimension must be 0 or 1")
+	case cmd.Runs < 0 || cmd.Runs == 0 && cmd.Save == "":
+		return config, errors.New("--runs must be 1 or more, or 0 with --save")
+	case cmd.Trees < 1 || cmd.Trees > maxTrees:
+		return config, fmt.Errorf("--trees must be from 1 to %s", terminal.Count(maxTrees))
+	case cmd.Top < 0:
+		return config, errors.New("--top must be 0 or more")
+	}
+	err := cmd.checkSave()
+	if err == nil {
+		config.Views, config.Options, err = cmd.parse(cmd.limitFlags)
+	}
+	return config, err
+}
+
+// checkSave finds a mistaken --save before the training, not after it.
+func (cmd *classifyCommand) checkSave() error {
+	if cmd.Save == "" {
+		return nil
+	}
+	if folder, err := os.Stat(filepath.Dir(cmd.Save)); err != nil || !folder.IsDir() {
+		return fmt.Errorf("--save: there is no folder %s; create it first", filepath.Dir(cmd.Save))
+	}
+	target, err := os.Stat(cmd.Save)
+	if err == nil && !target.Mode().IsRegular() {
+		return fmt.Errorf("--save: %s is not a regular file; name a file", cmd.Save)
+	}
+	for _, input := range append([]string{cmd.Labels}, cmd.Dataset...) {
+		if info, err := os.Stat(input); err == nil && os.SameFile(info, target) {
+			return fmt.Errorf("--save would overwrite the input %s; name another file", input)
+		}
+	}
+	return nil
+}

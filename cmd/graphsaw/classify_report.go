@@ -1,0 +1,75 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+
+	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/trainer/classify"
+)
+
+func (cmd *classifyCommand) print(w io.Writer, report classify.Report) error {
+	report.Features = report.Features[:min(cmd.Top, len(report.Features))]
+	if cmd.JSON {
+		return json.NewEncoder(w).Encode(report)
+	}
+	method := "cross-validated"
+	if report.Classifier == "forest" {
+		method = "out-of-bag"
+	}
+	_, err := fmt.Fprintf(w, "Accuracy %s ± %.1f over %s of %s (%s).\nAlways answering the largest class gives %s. The %s error is %s.\n",
+		asPercent(report.Accuracy), 100*report.StdDev, terminal.Counted(len(report.Runs), "random 80/20 split"),
+		terminal.Counted(report.Graphs, "graph"), report.Classifier, asPercent(report.Baseline), method, asPercent(report.TrainingError))
+	tables := []func(io.Writer, classify.Report) error{printClassRecall}
+	if len(report.Features) > 0 {
+		tables = append(tables, printViewWeights, printFeatureWeights)
+	}
+	for _, table := range tables {
+		if err == nil {
+			_, err = fmt.Fprintln(w)
+		}
+		if err == nil {
+			err = table(w, report)
+		}
+	}
+	return err
+}
+
+func printClassRecall(w io.Writer, report classify.Report) error {
+	table := terminal.NewTable(w, "CLASS", "GRAPHS", "RECALL")
+	for i, class := range report.Classes {
+		tested, recall := 0, "not tested"
+		for _, count := range class.Answers {
+			tested += count
+		}
+		if tested > 0 {
+			recall = asPercent(float64(class.Answers[i]) / float64(tested))
+		}
+		table.Row(terminal.Shorten(class.Label, 60), terminal.Count(class.Graphs), recall)
+	}
+	return table.Flush()
+}
+
+func printViewWeights(w io.Writer, report classify.Report) error {
+	table := terminal.NewTable(w, "VIEW", "WEIGHT IN DIMENSION 0", "IN DIMENSION 1")
+	for _, v := range slices.SortedStableFunc(slices.Values(report.Views), func(a, b classify.Weight) int {
+		return cmp.Compare(b.Weight[0]+b.Weight[1], a.Weight[0]+a.Weight[1])
+	}) {
+		table.Row(v.View, asPercent(v.Weight[0]), asPercent(v.Weight[1]))
+	}
+	return table.Flush()
+}
+
+func printFeatureWeights(w io.Writer, report classify.Report) error {
+	table := terminal.NewTable(w, "WEIGHT", "VIEW", "DIMENSION", "QUANTITY", "THRESHOLD")
+	for _, f := range report.Features {
+		table.Row(asPercent(f.Weight), f.View, strconv.Itoa(f.Dimension), f.Quantity, f.Where)
+	}
+	return table.Flush()
+}
+
+func asPercent(fraction float64) string { return fmt.Sprintf("%.1f%%", 100*fraction) }

@@ -1,0 +1,53 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+)
+
+func (s score) String() string { return fmt.Sprintf("%.1f ± %.1f", s.mean, s.deviation) }
+
+func (r result) score() score { return score{100 * r.Accuracy, 100 * r.StdDev} }
+
+func (r result) times() string { return fmt.Sprintf("%.0f / %.0f", r.wall.Seconds(), r.cpu.Seconds()) }
+
+func tables(rows []row) string {
+	return strings.Join([]string{
+		"### Default views\n", defaultTable(rows),
+		"### The paper's pairs of filters\n", replicaTable(rows, func(r row) (string, score, result) { return r.pair, r.grid, r.ourGrid }),
+		"### The paper's single filters, in dimension 0\n", replicaTable(rows, func(r row) (string, score, result) { return r.single, r.saw, r.ourSaw }),
+	}, "\n")
+}
+
+func defaultTable(rows []row) string {
+	table := "| Set | Largest class | Paper's MPGF | Best network | graphsaw | Lead over the network | Wall / CPU s |\n|---|--:|--:|--:|--:|--:|--:|\n"
+	var baseline, theirs, ours float64
+	for _, r := range rows {
+		network, lead, s := "", "", r.standard.score()
+		if r.network != "" {
+			network, lead = fmt.Sprintf("%s %.2f", r.network, r.networkScore), fmt.Sprintf("%+.1f", s.mean-r.networkScore)
+		}
+		table += fmt.Sprintf("| %s | %.1f | %s | %s | %s | %s | %s |\n", r.name, 100*r.standard.Baseline, r.grid, network, s, lead, r.standard.times())
+		baseline, theirs, ours = baseline+100*r.standard.Baseline, theirs+r.grid.mean, ours+s.mean
+	}
+	n := float64(len(rows))
+	return table + fmt.Sprintf("| Mean | %.1f | %.1f | | %.1f | | |\n", baseline/n, theirs/n, ours/n)
+}
+
+func replicaTable(rows []row, pick func(row) (view string, paper score, ours result)) string {
+	table := "| Set | View | Paper | graphsaw | Against the paper's deviation | Wall / CPU s |\n|---|---|--:|--:|---|--:|\n"
+	var theirs, ours float64
+	for _, r := range rows {
+		view, paper, result := pick(r)
+		s, verdict := result.score(), "within"
+		if s.mean > paper.mean+paper.deviation {
+			verdict = "above"
+		} else if s.mean < paper.mean-paper.deviation {
+			verdict = "below"
+		}
+		table += fmt.Sprintf("| %s | `%s` | %s | %s | %s | %s |\n", r.name, view, paper, s, verdict, result.times())
+		theirs, ours = theirs+paper.mean, ours+s.mean
+	}
+	n := float64(len(rows))
+	return table + fmt.Sprintf("| Mean | | %.1f | %.1f | | |\n", theirs/n, ours/n)
+}
