@@ -66,7 +66,7 @@ type sample struct {
 // values and curvatures as weights, it is the Newton step of boosting.
 type shape struct {
 	outputs, maxDepth int
-	// tries is the number of columns tried at a node, not counting those that are constant in it.
+	// tries is the number of columns drawn at a node. More are drawn until one can split it.
 	tries int
 	// minLeaf is the least weight of a leaf. It is 1 or more.
 	minLeaf, ridge int64
@@ -160,7 +160,9 @@ type split struct {
 
 func (g *grower) bestSplit(samples []sample, constants int) (best split, nowConstant int) {
 	best.score = -1
-	for drawn, tried := constants, 0; drawn < len(g.order) && tried < g.tries; drawn++ {
+	// Columns that are known to be constant are not drawn, but use up their share of the tries.
+	last := constants + g.tries - g.tries*constants/max(len(g.order), 1)
+	for drawn := constants; drawn < len(g.order) && (drawn < last || best.column == nil); drawn++ {
 		pick := drawn + g.random.IntN(len(g.order)-drawn)
 		g.order[drawn], g.order[pick] = g.order[pick], g.order[drawn]
 		c := &g.table.columns[g.order[drawn]]
@@ -168,8 +170,6 @@ func (g *grower) bestSplit(samples []sample, constants int) (best split, nowCons
 		if occupied&(occupied-1) == 0 {
 			g.order[drawn], g.order[constants] = g.order[constants], g.order[drawn]
 			constants++
-		} else {
-			tried++
 		}
 		g.scan(c, occupied, &best)
 	}
