@@ -27,6 +27,7 @@ type classifyCommand struct {
 	Top       int    `help:"How many of the weightiest features to report." default:"10"`
 	JSON      bool   `help:"Print one JSON object."`
 	limitFlags
+	inputFlags
 }
 
 func (*classifyCommand) Help() string {
@@ -115,12 +116,11 @@ func (cmd *classifyCommand) checkSave() error {
 	if folder, err := os.Stat(filepath.Dir(cmd.Save)); err != nil || !folder.IsDir() {
 		return fmt.Errorf("--save: there is no folder %s; create it first", filepath.Dir(cmd.Save))
 	}
-	target, err := os.Stat(cmd.Save)
-	if err == nil && !target.Mode().IsRegular() {
+	if target, err := os.Stat(cmd.Save); err == nil && !target.Mode().IsRegular() {
 		return fmt.Errorf("--save: %s is not a regular file; name a file", cmd.Save)
 	}
 	for _, input := range append([]string{cmd.Labels}, cmd.Dataset...) {
-		if info, err := os.Stat(input); err == nil && os.SameFile(info, target) {
+		if isSameFile(input, cmd.Save) {
 			return fmt.Errorf("--save would overwrite the input %s; name another file", input)
 		}
 	}

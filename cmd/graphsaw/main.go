@@ -27,6 +27,7 @@ type commands struct {
 
 	Features featuresCommand `cmd:"" help:"Compute saw functions and grids of graphs, without scoring them."`
 	Classify classifyCommand `cmd:"" help:"Learn to label graphs by their shape, and report the accuracy."`
+	Predict  predictCommand  `cmd:"" help:"Label graphs with a model that classify saved."`
 }
 
 // A console is what every command's Run method is given. Results go to out; progress and logs go to err.

@@ -1,0 +1,106 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/graphsaw/graphsaw/ingest/tu"
+	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/trainer/classify"
+)
+
+func isTU(paths []string) bool { return len(paths) == 1 && tu.Is(paths[0]) }
+
+// readExamples reads a TU data set, whose graphs are named by their numbers, or else edge lists.
+// Only a TU data set comes with labels.
+func readExamples(c *console, paths []string, flags inputFlags) (examples []classify.Example, err error) {
+	if !isTU(paths) {
+		graphs, err := loadGraphs(c, paths, flags)
+		for _, g := range graphs {
+			examples = append(examples, classify.Example{Name: g.name, Graph: g.graph})
+		}
+		return examples, err
+	}
+	set, err := tu.Read(c.ctx, paths[0])
+	if err != nil {
+		return nil, inputError(err)
+	}
+	for i, g := range set.Graphs {
+		if examples = append(examples, classify.Example{Name: strconv.Itoa(i + 1), Graph: g}); set.Labels != nil {
+			examples[i].Label = set.Labels[i]
+		}
+	}
+	return examples, nil
+}
+
+// examples returns the command's graphs, each with a label.
+func (cmd *classifyCommand) examples(c *console) ([]classify.Example, error) {
+	if cmd.Labels == "" {
+		return cmd.selfLabelled(c)
+	}
+	labels, err := readLabelFile(cmd.Labels)
+	if err != nil {
+		return nil, inputError(fmt.Errorf("%s: %w", cmd.Labels, err))
+	}
+	paths := cmd.Dataset
+	if !isTU(paths) {
+		if paths = withoutFile(paths, cmd.Labels); len(paths) == 0 {
+			return nil, usageError(errors.New("there are labels but no edge lists; name the files or the folder of the graphs"))
+		}
+	}
+	examples, err := readExamples(c, paths, cmd.inputFlags)
+	if err != nil {
+		return nil, err
+	}
+	if len(examples) == 1 {
+		return nil, inputError(errors.New("the input is one graph; give a file for each graph, or name the column that tells them apart with --graph-column"))
+	}
+	unused, err := labels.apply(examples)
+	if err != nil {
+		return nil, inputError(fmt.Errorf("%s: %w", cmd.Labels, err))
+	}
+	if len(unused) > 0 {
+		c.log.Warn().Msgf("%s: left out %s without a graph, such as %q", cmd.Labels, terminal.Counted(len(unused), "label"), unused[0])
+	}
+	return examples, nil
+}
+
+func (cmd *classifyCommand) selfLabelled(c *console) ([]classify.Example, error) {
+	if _, err := os.Stat(cmd.Dataset[0]); err != nil && cmd.Dataset[0] != "-" {
+		return nil, inputError(fmt.Errorf("%w; check the name", err))
+	}
+	if !isTU(cmd.Dataset) {
+		return nil, inputError(errors.New("the input is not one readable TU data set, so it has no labels; for edge lists, give --labels FILE with a name,label line for each graph"))
+	}
+	examples, err := readExamples(c, cmd.Dataset, cmd.inputFlags)
+	if err == nil && len(examples) > 0 && examples[0].Label == "" {
+		err = inputError(fmt.Errorf("%s has no labels; add NAME_graph_labels.txt, or give --labels FILE", cmd.Dataset[0]))
+	}
+	return examples, err
+}
+
+// withoutFile leaves a file out of paths, also where they name the folder that it is in.
+func withoutFile(paths []string, file string) (rest []string) {
+	for _, path := range paths {
+		if entries, err := os.ReadDir(path); err == nil && isSameFile(path, filepath.Dir(file)) {
+			for _, entry := range entries {
+				if name := entry.Name(); name != filepath.Base(file) && !strings.HasPrefix(name, ".") {
+					rest = append(rest, filepath.Join(path, name))
+				}
+			}
+		} else if !isSameFile(path, file) {
+			rest = append(rest, path)
+		}
+	}
+	return rest
+}
+
+func isSameFile(a, b string) bool {
+	first, err := os.Stat(a)
+	second, secondErr := os.Stat(b)
+	return err == nil && secondErr == nil && os.SameFile(first, second)
+}

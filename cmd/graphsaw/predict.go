@@ -1,0 +1,89 @@
+package main
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+
+	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/trainer/classify"
+	"github.com/graphsaw/graphsaw/vectorizer/work"
+)
+
+type predictCommand struct {
+	Model     string   `arg:"" help:"A file from graphsaw classify --save."`
+	Files     []string `arg:"" name:"file" help:"Edge lists, folders of them, - for standard input, or one TU data set."`
+	JSON      bool     `help:"Write one JSON object a line."`
+	WorkLimit float64  `help:"Most operations for one filter or sweep on one graph." default:"1e10"`
+	inputFlags
+}
+
+func (*predictCommand) Help() string {
+	return `Examples:
+
+	graphsaw predict cases.model new-case.csv
+	graphsaw predict cases.model edges.csv --graph-column case --json`
+}
+
+type namedPrediction struct {
+	Graph string `json:"graph"`
+	classify.Prediction
+}
+
+func (cmd *predictCommand) Run(c *console) error {
+	model, err := openModel(cmd.Model)
+	if err != nil {
+		return inputError(fmt.Errorf("%s: %w", cmd.Model, err))
+	}
+	examples, err := readExamples(c, cmd.Files, cmd.inputFlags)
+	if err != nil {
+		return err
+	}
+	// Workers that have no graph of their own help with the others'.
+	cores, predictions := runtime.GOMAXPROCS(0), make([]namedPrediction, len(examples))
+	budget := work.Budget{Limit: cmd.WorkLimit, Workers: cores / max(len(examples), 1)}
+	bar := terminal.NewProgress(c.err, "predicting", int64(len(examples)))
+	err = work.Budget{Workers: cores}.Start(c.ctx, "prediction").Each(len(examples), func() func(int) error {
+		return func(i int) error {
+			prediction, err := model.Predict(c.ctx, examples[i].Graph, budget)
+			if err != nil {
+				return fmt.Errorf("graph %q: %w", examples[i].Name, err)
+			}
+			predictions[i] = namedPrediction{examples[i].Name, prediction}
+			bar.Add(1)
+			return nil
+		}
+	})
+	if bar.Finish(); err != nil {
+		return err
+	}
+	out := bufio.NewWriter(c.out)
+	return errors.Join(cmd.print(out, predictions), out.Flush())
+}
+
+func openModel(path string) (*classify.Model, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, fmt.Errorf("%w; give a file from graphsaw classify --save", errors.Unwrap(err))
+	}
+	defer func() { _ = file.Close() }()
+	return classify.ReadModel(file)
+}
+
+func (cmd *predictCommand) print(w io.Writer, predictions []namedPrediction) (err error) {
+	if cmd.JSON {
+		for i := 0; i < len(predictions) && err == nil; i++ {
+			err = json.NewEncoder(w).Encode(predictions[i])
+		}
+		return err
+	}
+	table := terminal.NewTable(w, "GRAPH", "LABEL", "SHARE")
+	for _, p := range predictions {
+		table.Row(p.Graph, p.Label, asPercent(p.Shares[p.Label]))
+	}
+	return table.Flush()
+}
