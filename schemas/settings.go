@@ -3,6 +3,34 @@ package schemas
 // DefaultMaxAccounts is the default size of a graph's table of accounts.
 const DefaultMaxAccounts = 1_000_000
 
+// Settings are one graph's. They are stored when it is first seen.
+type Settings struct {
+	// Window is a width such as 1d, or a number of steps. It and Zone never change.
+	Window string `json:"window"`
+	// Zone is the clock of window edges and of times without a zone. Empty means UTC.
+	Zone string `json:"tz,omitempty"`
+	// Lateness is how long a live window stays open past its end, written like Window.
+	// Empty means a tenth of the window.
+	Lateness string `json:"lateness,omitempty"`
+	// Idle is the silence after which a live graph's finished windows close, such as 30s.
+	// 0 means never. Empty means a minute, or never where time is in steps.
+	Idle string `json:"idle,omitempty"`
+	Analysis
+	// MaxAccounts bounds the table of accounts, and MaxOpenBytes the open windows. 0 is no limit.
+	MaxAccounts  int   `json:"max_accounts"`
+	MaxOpenBytes int64 `json:"max_open_bytes"`
+}
+
+// An Analysis says how a window is vectorized and judged. Each snapshot carries its own.
+type Analysis struct {
+	Views   []string `json:"views"`
+	Complex string   `json:"complex"`
+	// AlertRate is the share of normal windows that may alert.
+	AlertRate float64 `json:"alert_rate"`
+	// WorkLimit bounds the operations of each filter and sweep.
+	WorkLimit float64 `json:"work_limit"`
+}
+
 // DefaultViews returns the views of a graph that names none. docs/detection.md says what each one sees.
 func DefaultViews() []string {
 	const (

@@ -1,0 +1,160 @@
+package schemas
+
+import (
+	_ "embed" // for the JSON Schema
+	"fmt"
+)
+
+// ScoreJSONSchema is the JSON Schema of scores and alerts.
+//
+//go:embed score.schema.json
+var ScoreJSONSchema string
+
+// The states of a window.
+const (
+	// Warming windows are learned from, and have no scores yet.
+	Warming = "warming"
+	Scored  = "scored"
+	// Gap records stand for a long run of empty windows.
+	Gap = "gap"
+	// Failed windows could not be vectorized, and say why in Error.
+	Failed = "failed"
+)
+
+// The severities of an alert.
+const (
+	Warning  = "warning"
+	Critical = "critical"
+)
+
+// The causes of an alert.
+const (
+	CauseShape  = "shape"
+	CauseVolume = "volume"
+	CauseBoth   = "both"
+)
+
+// A Score is the judgement of one window. An alert is a score with Alert set, without its Views.
+type Score struct {
+	Version int `json:"version"`
+	Window
+	State string `json:"state"`
+	// Score measures the shape and VolumeScore the traffic, both roughly in standard deviations.
+	// They are nil unless the state is Scored.
+	Score       *float64 `json:"score"`
+	VolumeScore *float64 `json:"volume_score"`
+	// Threshold is the Score above which the shape would alert.
+	Threshold *float64 `json:"threshold,omitempty"`
+	// Probability is the chance of a window at least this unusual, when nothing is wrong.
+	Probability  *float64 `json:"probability,omitempty"`
+	ExpectedRows *float64 `json:"expected_rows,omitempty"`
+	// Model is the version that judged the window: a digest of the views, the sequence number
+	// at which the model began, and the number of windows that it had learned, joined by hyphens.
+	Model string `json:"model"`
+	// WarmUp is the number of windows with rows still to come before the first score.
+	WarmUp int64  `json:"warm_up,omitempty"`
+	Error  string `json:"error,omitempty"`
+
+	Alert    bool   `json:"alert"`
+	ID       string `json:"id,omitempty"`
+	Severity string `json:"severity,omitempty"`
+	Cause    string `json:"cause,omitempty"`
+	// Incident is the id of the first alert of an unbroken disturbance.
+	Incident string `json:"incident,omitempty"`
+	// Summary says in one plain line what is unusual.
+	Summary string `json:"summary,omitempty"`
+	// Accounts lists the most involved first. It is empty on an alert for silence.
+	Accounts []string  `json:"accounts,omitzero"`
+	Cells    []Cell    `json:"cells,omitempty"`
+	Evidence *Evidence `json:"evidence,omitempty"`
+
+	// Views is absent where the window is empty or failed.
+	Views []View `json:"views,omitempty"`
+}
+
+// Brief returns the score without its accounts, cells, evidence and views.
+func (s Score) Brief() Score {
+	s.Accounts, s.Cells, s.Evidence, s.Views = nil, nil, nil, nil
+	return s
+}
+
+// A Cell is one place in a view that drove an alert.
+type Cell struct {
+	View string `json:"view"`
+	// Index is the cell's place in the view's flat lists, and Thresholds its value on each axis.
+	Index      int       `json:"index"`
+	Thresholds []float64 `json:"thresholds"`
+	// Dimension is 0 for groups of accounts and 1 for loops.
+	Dimension int `json:"dimension"`
+	// Measure is what was counted: "tension" in a grid, and "betti" in a view with one axis.
+	Measure  string  `json:"measure"`
+	Observed int64   `json:"observed"`
+	Expected float64 `json:"expected"`
+	// Surprise is in standard deviations.
+	Surprise float64 `json:"surprise"`
+	// Text says the same in plain words.
+	Text string `json:"text"`
+}
+
+// Evidence is a bounded part of an alert's graph.
+type Evidence struct {
+	// Accounts has the alert's accounts in their order, then the other ends of the edges.
+	Accounts []Account `json:"accounts"`
+	Edges    []Edge    `json:"edges"`
+	// TotalEdges counts the edges among the alert's accounts, sampled or not.
+	TotalEdges int `json:"total_edges"`
+}
+
+// An Account is one vertex of the evidence.
+type Account struct {
+	ID string `json:"id"`
+	// Involvement is 1 for the most involved account, and 0 for one that is only a partner.
+	Involvement float64 `json:"involvement"`
+	// Recency is the number of windows since it was last seen. 257 means never, or longer ago.
+	Recency int `json:"recency"`
+	// Sent and Received count its rows in this window, and Usual is their usual sum.
+	Sent     int64   `json:"sent"`
+	Received int64   `json:"received"`
+	Usual    float64 `json:"usual"`
+}
+
+// An Edge is all the rows from one account to another in a window.
+type Edge struct {
+	Source string  `json:"src"`
+	Target string  `json:"dst"`
+	Rows   int64   `json:"rows"`
+	Weight float64 `json:"weight"`
+}
+
+// A View is one view of a window, beside what the model expected. Each pair holds dimensions
+// 0 and 1, flattened with the last axis fastest. Nothing is expected during the warm-up.
+type View struct {
+	View string `json:"view"`
+	// Thresholds holds a list per axis, in sweep order.
+	Thresholds [][]float64 `json:"thresholds"`
+	Births     [2][]int32  `json:"births"`
+	Deaths     [2][]int32  `json:"deaths"`
+	Betti      [2][]int32  `json:"betti"`
+
+	Score           float64      `json:"score,omitempty"`
+	ExpectedTension [2][]float64 `json:"expected_tension,omitzero"`
+	ExpectedBetti   [2][]float64 `json:"expected_betti,omitzero"`
+	// Plateau and Dip bound the usual saw function of a view with one axis: after each
+	// threshold, where it equals betti, and at the threshold, where it equals betti less births.
+	Plateau *Band `json:"plateau,omitempty"`
+	Dip     *Band `json:"dip,omitempty"`
+}
+
+// A Band reaches two standard deviations either side of what was expected.
+type Band struct {
+	Low  [2][]float64 `json:"low"`
+	High [2][]float64 `json:"high"`
+}
+
+// CheckVersion refuses a message or a record of a format that this release does not know.
+func CheckVersion(what string, version int) error {
+	if version != Version {
+		return fmt.Errorf("%s has format version %d, and this graphsaw reads version %d; upgrade it", what, version, Version)
+	}
+	return nil
+}
