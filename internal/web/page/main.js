@@ -1,0 +1,1 @@
+document.getElementById("main")?.append("graphsaw");

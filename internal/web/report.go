@@ -1,0 +1,149 @@
+package web
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+// limits bound a report, and the memory that it takes to make one.
+type limits struct {
+	// bytes bounds the data in the file. The timelines may take half.
+	bytes int
+	// points bounds the windows on all timelines together.
+	points int
+}
+
+// defaultLimits keep the file under 5 MB with the page around the data.
+var defaultLimits = limits{bytes: 4_600_000, points: 40_000}
+
+// A Report collects scores and writes them as one HTML file of under 5 MB. When they do not all
+// fit, it leaves out the least unusual first, and the page says so.
+//
+// The zero value is ready to use. It is not safe for concurrent use.
+type Report struct {
+	// Title heads the page. Notes are shown under it, a paragraph each. Both are plain text.
+	Title string
+	Notes []string
+
+	limits  limits
+	graphs  map[string]*history
+	points  int
+	details details
+	packer  packer
+	err     error
+}
+
+// Add takes a full score. Each graph's scores must come in order. It does not change the score.
+func (r *Report) Add(score schemas.Score) {
+	if r.graphs == nil {
+		r.graphs, r.limits = map[string]*history{}, cmp.Or(r.limits, defaultLimits)
+	}
+	graph := r.graphs[score.Graph]
+	if graph == nil {
+		graph = &history{}
+		r.graphs[score.Graph] = graph
+	}
+	if r.points += graph.add(roundBrief(score.Brief())); r.points > r.limits.points {
+		r.thin()
+	}
+	if len(score.Accounts) > 0 || len(score.Cells) > 0 || score.Evidence != nil {
+		r.addDetail(score, evidencePart, roundEvidence(score))
+	}
+	if len(score.Views) > 0 {
+		r.addDetail(score, viewsPart, roundViews(score.Views))
+	}
+}
+
+func (r *Report) addDetail(score schemas.Score, part part, content any) {
+	d := detail{graph: score.Graph, sequence: score.Sequence, part: part, rank: rankOf(score)}
+	if r.details.offer(d) {
+		var err error
+		if d.packed, err = r.packer.pack(content); err != nil {
+			r.err = cmp.Or(r.err, fmt.Errorf("window %d of %s: %w", score.Sequence, score.Graph, err))
+			return
+		}
+		r.details.add(d, r.limits.bytes)
+	}
+}
+
+// thin drops a tenth of the timelines' points or more, from the fullest lanes. It reports whether
+// it could drop any.
+func (r *Report) thin() bool {
+	var lanes []*lane
+	for _, name := range slices.Sorted(maps.Keys(r.graphs)) {
+		lanes = append(lanes, &r.graphs[name].quiet, &r.graphs[name].alerts)
+	}
+	before := r.points
+	for r.points > before*9/10 {
+		fullest := slices.MaxFunc(lanes, func(a, b *lane) int { return cmp.Compare(a.crowding(), b.crowding()) })
+		if fullest.crowding() == 0 {
+			// Only very many graphs get here. Do not try again at every window.
+			r.limits.points = max(r.limits.points, 2*r.points)
+			break
+		}
+		r.points -= fullest.halve()
+	}
+	return r.points < before
+}
+
+// reportData is what the page finds in a report. Each []byte is packed JSON.
+type reportData struct {
+	// Index is a reportIndex.
+	Index []byte `json:"index"`
+	// Details are keyed by graph/sequence/part.
+	Details map[string][]byte `json:"details"`
+	// LeftOut counts the windows that lost each part.
+	LeftOut map[part]int `json:"left_out"`
+}
+
+type reportIndex struct {
+	Title  string        `json:"title"`
+	Notes  []string      `json:"notes"`
+	Graphs []reportGraph `json:"graphs"`
+}
+
+// Write writes the report. The same scores give the same bytes.
+func (r *Report) Write(w io.Writer) error {
+	data, err := r.encode()
+	if err == nil {
+		s := loadShell()
+		err = s.write(w, cmp.Or(r.Title, "graphsaw report"), s.policy("'none'"), data)
+	}
+	if err != nil {
+		return fmt.Errorf("write the report: %w", err)
+	}
+	return nil
+}
+
+func (r *Report) encode() ([]byte, error) {
+	if r.err != nil {
+		return nil, r.err
+	}
+	index, err := r.packIndex()
+	for err == nil && encodedSize(index) > r.limits.bytes/2 && r.thin() {
+		index, err = r.packIndex()
+	}
+	if err != nil {
+		return nil, err
+	}
+	r.details.shrink(r.limits.bytes - encodedSize(index))
+	data := reportData{Index: index, Details: map[string][]byte{}, LeftOut: r.details.leftOut()}
+	for _, d := range r.details.kept {
+		data.Details[d.key()] = d.packed
+	}
+	return json.Marshal(data) // It escapes <, so no text can end the script element.
+}
+
+func (r *Report) packIndex() ([]byte, error) {
+	index := reportIndex{Title: r.Title, Notes: append([]string{}, r.Notes...), Graphs: []reportGraph{}}
+	for _, name := range slices.Sorted(maps.Keys(r.graphs)) {
+		index.Graphs = append(index.Graphs, r.graphs[name].summary())
+	}
+	return r.packer.pack(index)
+}

@@ -1,0 +1,45 @@
+// Package web shows scores in a browser: as a live page over a read-only JSON API, or as a report
+// in one file. Both are the same page, which needs no network. docs/web.md is the manual.
+package web
+
+import (
+	"context"
+	"net/http"
+
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+// A Source is where the live page reads from. Its methods are called concurrently.
+type Source interface {
+	// Graphs returns the status of every graph.
+	Graphs(ctx context.Context) ([]schemas.Status, error)
+	// Timeline visits the brief scores of a graph's last `last` windows, oldest first.
+	// A graph that is not known has none.
+	Timeline(ctx context.Context, graph string, last int, visit func(schemas.Score) error) error
+	// Window returns one full score; false if it is not stored.
+	Window(ctx context.Context, graph string, sequence int64) (schemas.Score, bool, error)
+	// Follow visits the brief score of every new window of any graph until ctx ends.
+	Follow(ctx context.Context, visit func(schemas.Score) error) error
+}
+
+// Options say who may read.
+type Options struct {
+	// Token admits whoever presents it, from any address. Without one, only requests from
+	// loopback that name a loopback host are answered.
+	Token string
+}
+
+// Handler serves the page, the JSON API and the server-sent events, behind Guard.
+//
+// An event stream lasts until its request's context ends, so a server that wants to shut down
+// promptly should cancel its BaseContext first.
+func Handler(source Source, options Options) http.Handler {
+	api := api{source}
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /{$}", servePage)
+	mux.HandleFunc("GET /api/graphs", api.graphs)
+	mux.HandleFunc("GET /api/graphs/{graph}/windows", api.timeline)
+	mux.HandleFunc("GET /api/graphs/{graph}/windows/{sequence}", api.window)
+	mux.HandleFunc("GET /api/events", api.events)
+	return Guard(options, mux)
+}
