@@ -21,16 +21,6 @@ type Settings struct {
 	MaxOpenBytes int64 `json:"max_open_bytes"`
 }
 
-// An Analysis says how a window is vectorized and judged. Each snapshot carries its own.
-type Analysis struct {
-	Views   []string `json:"views"`
-	Complex string   `json:"complex"`
-	// AlertRate is the share of normal windows that may alert.
-	AlertRate float64 `json:"alert_rate"`
-	// WorkLimit bounds the operations of each filter and sweep.
-	WorkLimit float64 `json:"work_limit"`
-}
-
 // DefaultViews returns the views of a graph that names none. docs/detection.md says what each one sees.
 func DefaultViews() []string {
 	const (

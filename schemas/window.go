@@ -25,6 +25,12 @@ func (t Time) String() string {
 	if _, offset := moment.Zone(); offset%60 != 0 { // RFC 3339 cannot spell the local mean times of old.
 		moment = moment.UTC()
 	}
+	switch year := moment.Year(); { // The window of a stand-in date such as 9999-12-31 ends past what RFC 3339 can spell.
+	case year > 9999:
+		return "9999-12-31T23:59:59.999Z"
+	case year < 0:
+		return "0000-01-01T00:00:00Z"
+	}
 	return moment.Format(time.RFC3339Nano)
 }
 

@@ -1,0 +1,80 @@
+package schemas
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/graphsaw/graphsaw/vectorizer/homology"
+	"github.com/graphsaw/graphsaw/vectorizer/view"
+)
+
+// These keep a window's features and its score within a NATS message of the default size.
+const maxViews, maxCells, maxViewText = 32, 16384, 8192
+
+// An Analysis says how a window is vectorized and judged. Each snapshot carries its own.
+type Analysis struct {
+	Views   []string `json:"views"`
+	Complex string   `json:"complex"`
+	// AlertRate is the share of normal windows that may alert.
+	AlertRate float64 `json:"alert_rate"`
+	// WorkLimit bounds the operations of each filter and sweep.
+	WorkLimit float64 `json:"work_limit"`
+}
+
+// Specs checks the analysis and returns its views, which the caller must not change.
+func (a Analysis) Specs() ([]view.Spec, error) {
+	switch text := strings.Join(a.Views, ";"); {
+	case !(a.AlertRate > 0 && a.AlertRate <= 0.5):
+		return nil, fmt.Errorf("--alert-rate is %v; give a share above 0 and up to 0.5, such as 0.02", a.AlertRate)
+	case !(a.WorkLimit >= 1 && a.WorkLimit <= 1e300):
+		return nil, fmt.Errorf("--work-limit is %v; give a number of operations, such as 1e10", a.WorkLimit)
+	case a.Complex != string(homology.Graph) && a.Complex != string(homology.Clique):
+		return nil, fmt.Errorf("--complex is %q; give graph or clique", a.Complex)
+	case len(a.Views) == 0 || len(a.Views) > maxViews || len(text) > maxViewText:
+		return nil, fmt.Errorf("give from 1 to %d views, of at most %d characters in all", maxViews, maxViewText)
+	default:
+		return checkedSpecs.get(text, parseViews)
+	}
+}
+
+func parseViews(text string) ([]view.Spec, error) {
+	specs, err := view.ParseAll(strings.Split(text, ";"))
+	cells := 0
+	for _, spec := range specs {
+		if cells += min(spec.Cells(), maxCells+1); cells > maxCells {
+			return nil, fmt.Errorf("the views have more than %d cells in all, the limit for scoring; use fewer thresholds", maxCells)
+		}
+		if slices.ContainsFunc(spec, func(axis view.Axis) bool { return axis.Scale == view.Quantile }) {
+			return nil, errors.New("quantile thresholds are fitted on training graphs, so only classify takes them; use ladder or a list")
+		}
+	}
+	return specs, err
+}
+
+// A specCache saves parsing the same views in every message.
+type specCache struct {
+	mutex  sync.Mutex
+	byText map[string][]view.Spec
+}
+
+var checkedSpecs, describedSpecs specCache
+
+func (c *specCache) get(text string, parse func(string) ([]view.Spec, error)) ([]view.Spec, error) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if specs, known := c.byText[text]; known {
+		return specs, nil
+	}
+	specs, err := parse(text)
+	if err != nil {
+		return nil, err
+	}
+	if c.byText == nil || len(c.byText) >= 1024 {
+		c.byText = map[string][]view.Spec{}
+	}
+	c.byText[text] = specs
+	return specs, nil
+}

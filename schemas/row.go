@@ -1,0 +1,39 @@
+package schemas
+
+import (
+	"errors"
+
+	"github.com/graphsaw/graphsaw/internal/arrowio"
+	"github.com/graphsaw/graphsaw/internal/featuretable"
+)
+
+// A row is an Arrow message with one row. It keeps the first error in reading it.
+type row struct {
+	arrowio.Table
+	err error
+}
+
+func decodeRow(data []byte) *row {
+	tables, err := arrowio.Decode(data)
+	if err == nil && len(tables) != 1 {
+		err = errors.New("it is not one record batch")
+	}
+	if err != nil {
+		return &row{err: err}
+	}
+	return &row{tables[0], featuretable.CheckVersion(tables[0])}
+}
+
+func cell[T any](r *row, column string) (value T) {
+	if r.err != nil {
+		return value
+	}
+	values, err := arrowio.Get[T](r.Table, column)
+	if r.err = err; err == nil && len(values) != 1 {
+		r.err = errors.New("it is not one row")
+	}
+	if r.err != nil {
+		return value
+	}
+	return values[0]
+}
