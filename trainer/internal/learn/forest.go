@@ -72,9 +72,10 @@ func growForest(ctx context.Context, data Data, t *table, s shape, options Optio
 			unseen[i] = make([]outOfBag, 0, len(draws)-len(samples))
 			for row, count := range draws {
 				if count == 0 {
-					unseen[i] = append(unseen[i], outOfBag{int32(row), int32(len(tree.Values) - len(tree.outputs(data.Rows[row])))})
+					unseen[i] = append(unseen[i], outOfBag{row: int32(row)})
 				}
 			}
+			g.findLeaves(0, unseen[i])
 			return nil
 		}
 	})
@@ -94,6 +95,27 @@ func growForest(ctx context.Context, data Data, t *table, s shape, options Optio
 
 // outOfBag is a row that a tree did not draw, and where its leaf's values start.
 type outOfBag struct{ row, values int32 }
+
+// findLeaves sends rows down from a node of the tree just grown, and reorders them. Taking them
+// together reads each column once, where a walk for each row would miss the cache at every node.
+func (g *grower) findLeaves(node int32, rows []outOfBag) {
+	s, next := g.splits[node], g.tree.Next[node]
+	if s.column == nil || len(rows) == 0 {
+		for i := range rows {
+			rows[i].values = next
+		}
+		return
+	}
+	size := 0
+	for i, r := range rows {
+		rows[i], rows[size] = rows[size], r
+		if int(s.column.bins[r.row]) <= s.bin {
+			size++
+		}
+	}
+	g.findLeaves(next, rows[:size])
+	g.findLeaves(next+1, rows[size:])
+}
 
 // judge scores each row by the trees that did not draw it. Rows that every tree drew are left out.
 func (f *Forest) judge(labels []int, unseen [][]outOfBag) (errorRate, loss float64) {

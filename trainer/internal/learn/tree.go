@@ -79,6 +79,7 @@ type grower struct {
 	random *rand.Rand
 	tree   Tree
 	gains  []float32 // by node
+	splits []split   // by node
 	// order lists the columns. Those known to be constant in the current node come first.
 	order       []int32
 	histogram   []mass // by bin and output; all zero between uses
@@ -100,6 +101,7 @@ func (g *grower) grow(samples []sample, random *rand.Rand) (Tree, []float32) {
 	}
 	t := &g.tree
 	*t, g.gains, g.random = Tree{t.Feature[:0], t.Threshold[:0], t.Next[:0], t.Values[:0]}, append(g.gains[:0], 0), random
+	g.splits = append(g.splits[:0], split{})
 	g.growNode(t.addNode(), samples, 0, 0)
 	return Tree{slices.Clone(t.Feature), slices.Clone(t.Threshold), slices.Clone(t.Next), slices.Clone(t.Values)}, slices.Clone(g.gains)
 }
@@ -123,8 +125,8 @@ func (g *grower) growNode(node int32, samples []sample, depth, constants int) {
 	}
 	first := g.tree.addNode()
 	g.tree.addNode()
-	g.gains = append(g.gains, 0, 0)
-	g.gains[node] = float32(max(gain, 0))
+	g.gains, g.splits = append(g.gains, 0, 0), append(g.splits, split{}, split{})
+	g.gains[node], g.splits[node] = float32(max(gain, 0)), best
 	g.tree.Feature[node], g.tree.Threshold[node], g.tree.Next[node] = int32(best.column.feature), best.column.cuts[best.bin], first
 	size := 0
 	for i, s := range samples {

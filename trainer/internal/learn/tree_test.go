@@ -104,3 +104,22 @@ func TestMalformedTreesAreNotValid(t *testing.T) {
 		}
 	}
 }
+
+func TestRowsReachTheSameLeavesTogetherAsAlone(t *testing.T) {
+	data := blobs(5, 300, 3, 1)
+	var samples []sample
+	var rows []outOfBag
+	for row, label := range data.Labels {
+		if rows = append(rows, outOfBag{row: int32(row)}); row < 200 {
+			samples = append(samples, sample{int32(row), int32(label), mass{1, 1}})
+		}
+	}
+	g := newGrower(must(newTable(t.Context(), data.Rows, Options{})), shape{outputs: 3, maxDepth: math.MaxInt, tries: 2, minLeaf: 1})
+	tree, _ := g.grow(samples, Stream(1, 0))
+	g.findLeaves(0, rows)
+	for _, r := range rows {
+		if want := len(tree.Values) - len(tree.outputs(data.Rows[r.row])); int(r.values) != want {
+			t.Errorf("row %d: its values start at %d, not %d", r.row, r.values, want)
+		}
+	}
+}
