@@ -1,3 +1,5 @@
+//go:build unix
+
 package classify
 
 import (
@@ -5,7 +7,9 @@ import (
 	"io"
 	"os"
 	"runtime"
+	"syscall"
 	"testing"
+	"time"
 
 	"github.com/graphsaw/graphsaw/ingest/tu"
 	"github.com/graphsaw/graphsaw/internal/atomicfile"
@@ -41,10 +45,21 @@ func BenchmarkForest(b *testing.B) {
 		}
 	}
 	var fit learn.Fit
+	before := cpuTime(b)
 	for b.Loop() {
 		fit = must(learn.FitForest(b.Context(), data, learn.Options{Seed: seed, Workers: workers, Trees: 500}))
 	}
+	b.ReportMetric((cpuTime(b)-before).Seconds()/float64(b.N), "cpu-s/op")
 	b.ReportMetric(float64(len(data.Rows)), "rows")
 	b.ReportMetric(fit.Settings["features_per_split"], "tries")
 	b.ReportMetric(fit.Error, "oob-error")
+}
+
+// cpuTime, unlike the clock, leaves out the time that other programs take.
+func cpuTime(b *testing.B) time.Duration {
+	var usage syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
+		b.Fatal(err)
+	}
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
