@@ -6,6 +6,7 @@ import (
 	"github.com/graphsaw/graphsaw/ingest/read"
 	"github.com/graphsaw/graphsaw/ingest/window"
 	"github.com/graphsaw/graphsaw/internal/rows"
+	"github.com/graphsaw/graphsaw/internal/terminal"
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
 )
 
@@ -23,6 +24,9 @@ func loadGraphs(c *console, files []string, flags inputFlags) ([]namedGraph, err
 		return nil, err
 	}
 	defer func() { _ = in.Spool.Close() }()
+	if len(in.Empty) > 0 {
+		c.log.Warn().Msgf("left out %s without rows, such as %s", terminal.Counted(len(in.Empty), "file"), in.Empty[0])
+	}
 	var graphs []namedGraph
 	for _, name := range in.Spool.Graphs() {
 		g, err := window.WholeGraph(func(visit func(*rows.Batch) error) error { return in.Spool.Series(name).Each(c.ctx, visit) })

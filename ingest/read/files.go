@@ -33,6 +33,9 @@ type Job struct {
 	Progress func(bytes int64)
 	// Reject receives each bad row. An error ends the job.
 	Reject func(BadRow) error
+
+	// blank, if not nil, is told of each table without even a header, which gets no parser.
+	blank func(name string)
 }
 
 // A Result is the usable rows of a job. The caller must close its Spool.
@@ -47,6 +50,8 @@ type Result struct {
 	// How says in one line how the input was read.
 	How   string
 	Times Spread
+	// Empty lists the files, or the members of archives, that had no usable rows.
+	Empty []string
 }
 
 // Files reads the whole input, more than once if its dates or amounts need that.
@@ -80,6 +85,9 @@ func (j Job) eachParser(ctx context.Context, all inputs, canSurvey bool, visit f
 	}
 	return all.eachTable(ctx, j.Options, j.Progress, func(t *table) error {
 		if len(t.sample) == 0 {
+			if j.blank != nil {
+				j.blank(t.name)
+			}
 			return t.each(func(*record) error { return errors.New("no row is complete within its first 16 MiB; check the file") })
 		}
 		p, err := newParser(t, j.Options, canSurvey)
@@ -96,6 +104,7 @@ func (j Job) pass(ctx context.Context, all inputs, canSurvey bool) (*Result, err
 		return nil, err
 	}
 	c := collector{job: j, Result: Result{Spool: spool}}
+	j.blank = func(name string) { c.Empty = append(c.Empty, name) }
 	if err = j.eachParser(ctx, all, canSurvey, c.addTable); err == nil && c.Rows+c.Rejected == 0 {
 		err = fmt.Errorf("%s: there are no rows; check that the export finished", strings.Join(j.Paths, ", "))
 	}
@@ -147,7 +156,7 @@ func (c *collector) addTable(p *parser) error {
 		return fmt.Errorf("another file is also named %s, and each file is a graph; rename one", graph)
 	}
 	var series *rows.Series
-	return p.each(func(row *Row) (err error) {
+	err := p.each(func(row *Row) (err error) {
 		if p.time == none || !timed {
 			row.Time = fileTime
 		}
@@ -166,6 +175,10 @@ func (c *collector) addTable(p *parser) error {
 		c.Rejected++
 		return c.job.Reject(bad)
 	})
+	if series == nil {
+		c.Empty = append(c.Empty, name)
+	}
+	return err
 }
 
 func (c *collector) series(graph []byte) (*rows.Series, error) {
