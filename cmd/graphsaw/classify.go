@@ -59,28 +59,31 @@ func (cmd *classifyCommand) Run(c *console) error {
 	} else if err != nil {
 		return err
 	}
-	if cmd.Runs > 0 {
-		bar = terminal.NewProgress(c.err, "splits", int64(cmd.Runs))
-		report, err := study.Evaluate(c.ctx, cmd.Runs, func() { bar.Add(1) })
-		bar.Finish()
-		if err != nil {
-			return err
-		}
-		if err := cmd.print(c.out, report); err != nil {
-			return err
-		}
+	if cmd.Runs == 0 {
+		return cmd.save(c, study)
 	}
+	bar = terminal.NewProgress(c.err, "splits", int64(cmd.Runs))
+	report, err := study.Evaluate(c.ctx, cmd.Runs, func() { bar.Add(1) })
+	if bar.Finish(); err != nil {
+		return err
+	}
+	// The model comes first, because printing into a closed pipe ends the process.
+	return errors.Join(cmd.save(c, study), cmd.print(c.out, report))
+}
+
+func (cmd *classifyCommand) save(c *console, study *classify.Study) error {
 	if cmd.Save == "" {
 		return nil
 	}
 	model, err := study.Train(c.ctx)
-	if err == nil {
-		err = atomicfile.Write(cmd.Save, model.Write)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		c.log.Info().Msgf("saved a model of %s to %s", terminal.Counted(len(examples), "graph"), cmd.Save)
+	if err := atomicfile.Write(cmd.Save, model.Write); err != nil {
+		return fmt.Errorf("--save: %w", err)
 	}
-	return err
+	c.log.Info().Msgf("saved the model to %s", cmd.Save)
+	return nil
 }
 
 func (cmd *classifyCommand) config() (classify.Config, error) {

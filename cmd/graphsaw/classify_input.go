@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/klauspost/compress/zip"
+
 	"github.com/graphsaw/graphsaw/ingest/tu"
 	"github.com/graphsaw/graphsaw/internal/terminal"
 	"github.com/graphsaw/graphsaw/trainer/classify"
@@ -71,16 +73,30 @@ func (cmd *classifyCommand) examples(c *console) ([]classify.Example, error) {
 
 func (cmd *classifyCommand) selfLabelled(c *console) ([]classify.Example, error) {
 	if _, err := os.Stat(cmd.Dataset[0]); err != nil && cmd.Dataset[0] != "-" {
-		return nil, inputError(fmt.Errorf("%w; check the name", err))
+		return nil, inputError(fmt.Errorf("%s: %w; check the name", cmd.Dataset[0], errors.Unwrap(err)))
 	}
 	if !isTU(cmd.Dataset) {
-		return nil, inputError(errors.New("the input is not one readable TU data set, so it has no labels; for edge lists, give --labels FILE with a name,label line for each graph"))
+		return nil, inputError(fmt.Errorf("%s; for edge lists, give --labels FILE with a name,label line for each graph", whyNotTU(cmd.Dataset)))
 	}
 	examples, err := readExamples(c, cmd.Dataset, cmd.inputFlags)
 	if err == nil && len(examples) > 0 && examples[0].Label == "" {
 		err = inputError(fmt.Errorf("%s has no labels; add NAME_graph_labels.txt, or give --labels FILE", cmd.Dataset[0]))
 	}
 	return examples, err
+}
+
+func whyNotTU(paths []string) string {
+	switch {
+	case len(paths) > 1 && tu.Is(paths[0]):
+		return "only one TU data set is read at a time, so name it alone"
+	case len(paths) == 1 && strings.EqualFold(filepath.Ext(paths[0]), ".zip"):
+		archive, err := zip.OpenReader(paths[0])
+		if err != nil {
+			return fmt.Sprintf("%s is truncated or damaged (%v), so fetch it again", paths[0], err)
+		}
+		_ = archive.Close()
+	}
+	return "there are no labels: the input is not a TU data set, which is a folder or a zip with NAME_graph_indicator.txt"
 }
 
 // withoutFile leaves a file out of paths, also where they name the folder that it is in.

@@ -30,7 +30,7 @@ type labelLine struct {
 func readLabelFile(path string) (labelFile, error) {
 	text, err := os.ReadFile(path)
 	if err != nil {
-		return nil, errors.Unwrap(err)
+		return nil, fmt.Errorf("%w; give --labels a file with a name,label line for each graph", errors.Unwrap(err))
 	}
 	if text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), text); err == nil && !utf8.Valid(text) {
 		text, err = charmap.Windows1252.NewDecoder().Bytes(text)

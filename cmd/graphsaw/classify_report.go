@@ -21,8 +21,12 @@ func (cmd *classifyCommand) print(w io.Writer, report classify.Report) error {
 	if report.Classifier == "forest" {
 		method = "out-of-bag"
 	}
-	_, err := fmt.Fprintf(w, "Accuracy %s ± %.1f over %s of %s (%s).\nAlways answering the largest class gives %s. The %s error is %s.\n",
-		asPercent(report.Accuracy), 100*report.StdDev, terminal.Counted(len(report.Runs), "random 80/20 split"),
+	accuracy := asPercent(report.Accuracy)
+	if len(report.Runs) > 1 {
+		accuracy += fmt.Sprintf(" ± %.1f", 100*report.StdDev)
+	}
+	_, err := fmt.Fprintf(w, "Accuracy %s over %s of %s (%s).\nAlways answering the largest class gives %s. The %s error is %s.\n",
+		accuracy, terminal.Counted(len(report.Runs), "random 80/20 split"),
 		terminal.Counted(report.Graphs, "graph"), report.Classifier, asPercent(report.Baseline), method, asPercent(report.TrainingError))
 	tables := []func(io.Writer, classify.Report) error{printClassRecall}
 	if len(report.Features) > 0 {

@@ -66,6 +66,9 @@ func (cmd *predictCommand) Run(c *console) error {
 }
 
 func openModel(path string) (*classify.Model, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return nil, errors.New("this is a folder; name the model first, and then the graphs")
+	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, fmt.Errorf("%w; give a file from graphsaw classify --save", errors.Unwrap(err))
