@@ -21,7 +21,7 @@ import (
 // A result is one finished classify command.
 type result struct {
 	Accuracy, StdDev, Baseline float64
-	wall, cpu                  time.Duration
+	cpu                        time.Duration
 }
 
 // A row holds a set's results with the default views, the paper's pair, and its single filter.
@@ -33,7 +33,8 @@ type row struct {
 func main() {
 	program := flag.String("graphsaw", "./graphsaw", "the program to measure")
 	runs := flag.String("runs", "30", "random splits for each figure")
-	seed := flag.String("seed", "1", "the seed of the splits")
+	// The default views were chosen on the splits of other seeds. Keep it so when changing them.
+	seed := flag.String("seed", "2021", "the seed of the splits")
 	flag.Parse()
 	log.SetFlags(0)
 	if flag.NArg() != 1 {
@@ -79,12 +80,11 @@ func measureAll(folder string, classify func(args ...string) (result, error)) (r
 
 func measure(command *exec.Cmd) (r result, err error) {
 	command.Stderr = os.Stderr
-	started := time.Now()
 	output, err := command.Output()
 	if err != nil {
 		return r, err
 	}
-	r.wall, r.cpu = time.Since(started), command.ProcessState.UserTime()+command.ProcessState.SystemTime()
+	r.cpu = command.ProcessState.UserTime() + command.ProcessState.SystemTime()
 	err = json.Unmarshal(output, &r)
 	return r, err
 }

@@ -9,7 +9,7 @@ func (s score) String() string { return fmt.Sprintf("%.1f ± %.1f", s.mean, s.de
 
 func (r result) score() score { return score{100 * r.Accuracy, 100 * r.StdDev} }
 
-func (r result) times() string { return fmt.Sprintf("%.0f / %.0f", r.wall.Seconds(), r.cpu.Seconds()) }
+func (r result) seconds() string { return fmt.Sprintf("%.0f", r.cpu.Seconds()) }
 
 func tables(rows []row) string {
 	return strings.Join([]string{
@@ -20,14 +20,14 @@ func tables(rows []row) string {
 }
 
 func defaultTable(rows []row) string {
-	table := "| Set | Largest class | Paper's MPGF | Best network | graphsaw | Lead over the network | Wall / CPU s |\n|---|--:|--:|--:|--:|--:|--:|\n"
+	table := "| Set | Largest class | Paper's MPGF | Best network | graphsaw | Lead over the network | CPU s |\n|---|--:|--:|--:|--:|--:|--:|\n"
 	var baseline, theirs, ours float64
 	for _, r := range rows {
 		network, lead, s := "", "", r.standard.score()
 		if r.network != "" {
 			network, lead = fmt.Sprintf("%s %.2f", r.network, r.networkScore), fmt.Sprintf("%+.1f", s.mean-r.networkScore)
 		}
-		table += fmt.Sprintf("| %s | %.1f | %s | %s | %s | %s | %s |\n", r.name, 100*r.standard.Baseline, r.grid, network, s, lead, r.standard.times())
+		table += fmt.Sprintf("| %s | %.1f | %s | %s | %s | %s | %s |\n", r.name, 100*r.standard.Baseline, r.grid, network, s, lead, r.standard.seconds())
 		baseline, theirs, ours = baseline+100*r.standard.Baseline, theirs+r.grid.mean, ours+s.mean
 	}
 	n := float64(len(rows))
@@ -35,7 +35,7 @@ func defaultTable(rows []row) string {
 }
 
 func replicaTable(rows []row, pick func(row) (view string, paper score, ours result)) string {
-	table := "| Set | View | Paper | graphsaw | Against the paper's deviation | Wall / CPU s |\n|---|---|--:|--:|---|--:|\n"
+	table := "| Set | View | Paper | graphsaw | Against the paper's deviation | CPU s |\n|---|---|--:|--:|---|--:|\n"
 	var theirs, ours float64
 	for _, r := range rows {
 		view, paper, result := pick(r)
@@ -45,7 +45,7 @@ func replicaTable(rows []row, pick func(row) (view string, paper score, ours res
 		} else if s.mean < paper.mean-paper.deviation {
 			verdict = "below"
 		}
-		table += fmt.Sprintf("| %s | `%s` | %s | %s | %s | %s |\n", r.name, view, paper, s, verdict, result.times())
+		table += fmt.Sprintf("| %s | `%s` | %s | %s | %s | %s |\n", r.name, view, paper, s, verdict, result.seconds())
 		theirs, ours = theirs+paper.mean, ours+s.mean
 	}
 	n := float64(len(rows))
