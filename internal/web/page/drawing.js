@@ -1,0 +1,108 @@
+// Draws an alert's evidence. The layout is computed once and has no chance in it, so everyone
+// who opens a link sees the same picture.
+import { svg } from "./dom.js";
+import { counted, precise, visible } from "./format.js";
+import { lastSeenText, neverSeen } from "./words.js";
+
+const drawingSize = { width: 520, height: 420, margin: 20 };
+
+/** @typedef {import("d3-force").SimulationNodeDatum & {account: Account, place: number, x: number, y: number, r: number}} Dot */
+/** @typedef {{source: Dot, target: Dot, edge: Edge}} Arrow */
+
+/**
+ * @param {Account[]} accounts
+ * @param {Edge[]} edges
+ * @param {number} named How many of the first accounts are the alert's. They carry their number.
+ * @param {(id: string | undefined) => void} onPoint
+ */
+export function evidenceDrawing(accounts, edges, named, onPoint) {
+  const size = accounts.length > 120 ? 0.6 : accounts.length > 50 ? 0.8 : 1;
+  /** @type {Dot[]} */
+  const dots = accounts.map((account, i) => ({ account, place: i + 1, x: NaN, y: NaN, r: size * (i < named ? 9 + 4 * account.involvement : 5) }));
+  const byAccount = new Map(dots.map((dot) => [dot.account.id, dot]));
+  const arrows = edges.flatMap((edge) => {
+    const [source, target] = [byAccount.get(edge.src), byAccount.get(edge.dst)];
+    return source && target ? [{ source, target, edge }] : [];
+  });
+  arrange(dots, arrows);
+
+  const lines = arrows.map(arrowShape);
+  const circles = dots.map((dot) => dotShape(dot, dot.place <= named, onPoint));
+  const element = svg("svg", {
+    class: "drawing", viewBox: `0 0 ${drawingSize.width} ${drawingSize.height}`, role: "img",
+    "aria-label": `${counted(dots.length, "account")} and ${counted(arrows.length, "link")}. The table beside it lists the accounts.`,
+  }, lines, circles.toReversed());
+  return {
+    element,
+    /** @param {string | undefined} id Brings one account and its partners to the front. */
+    highlight(id) {
+      const lit = new Set([id]);
+      arrows.forEach(({ edge }, i) => {
+        if (lines[i].classList.toggle("lit", edge.src === id || edge.dst === id)) lit.add(edge.src).add(edge.dst);
+      });
+      dots.forEach((dot, i) => circles[i].classList.toggle("lit", lit.has(dot.account.id)));
+      element.classList.toggle("pointed", id !== undefined);
+    },
+  };
+}
+
+/**
+ * @param {Dot[]} dots
+ * @param {Arrow[]} arrows
+ */
+function arrange(dots, arrows) {
+  const { width, height, margin } = drawingSize;
+  d3.forceSimulation(dots)
+    .force("link", d3.forceLink(arrows.filter(({ source, target }) => source !== target)).distance(45))
+    .force("charge", d3.forceManyBody().strength(-140))
+    .force("x", d3.forceX().strength(0.04))
+    .force("y", d3.forceY().strength(0.055))
+    .stop()
+    .tick(300);
+  for (const [axis, room] of /** @type {const} */ ([["x", width], ["y", height]])) {
+    const values = dots.map((dot) => dot[axis]);
+    const [low, high] = [Math.min(...values), Math.max(...values)];
+    const stretch = Math.min(2.5, (room - 2 * margin) / (high - low || 1));
+    for (const dot of dots) dot[axis] = room / 2 + (dot[axis] - (low + high) / 2) * stretch;
+  }
+  // Fitting may have pushed dots onto each other.
+  d3.forceSimulation(dots).force("apart", d3.forceCollide((dot) => /** @type {Dot} */ (dot).r + 2)).stop().tick(30);
+  for (const dot of dots) {
+    dot.x = Math.max(dot.r + 1, Math.min(dot.x, width - dot.r - 1));
+    dot.y = Math.max(dot.r + 1, Math.min(dot.y, height - dot.r - 1));
+  }
+}
+
+/** @param {Arrow} arrow */
+function arrowShape({ source, target, edge }) {
+  const title = svg("title", {}, `${visible(edge.src)} → ${visible(edge.dst)}: ${counted(edge.rows, "row")}, weight ${precise(edge.weight)}`);
+  const thickness = Math.min(1 + Math.log10(Math.max(edge.rows, 1)), 4);
+  if (source === target) {
+    return svg("g", { class: "arrow" }, title, svg("circle", { cx: source.x + source.r, cy: source.y - source.r, r: 6, "stroke-width": thickness }));
+  }
+  const length = Math.hypot(target.x - source.x, target.y - source.y);
+  const angle = (Math.atan2(target.y - source.y, target.x - source.x) * 180) / Math.PI;
+  const [tip, head] = [length - target.r - 1.5, 5 + thickness * 1.5];
+  return svg("g", { class: "arrow", transform: `translate(${source.x} ${source.y}) rotate(${angle})` },
+    title,
+    svg("line", { x1: source.r, x2: tip - head, "stroke-width": thickness }),
+    svg("path", { d: `M${tip} 0l${-head} ${head * 0.42}v${-head * 0.84}z` }),
+  );
+}
+
+/**
+ * @param {Dot} dot
+ * @param {boolean} named
+ * @param {(id: string | undefined) => void} onPoint
+ */
+function dotShape({ account, place, x, y, r }, named, onPoint) {
+  const fresh = account.recency >= neverSeen;
+  return svg("g", {
+    class: `dot ${named ? "named" : "partner"} ${fresh ? "fresh" : "known"}`, transform: `translate(${x} ${y})`,
+    onpointerenter: () => onPoint(account.id), onpointerleave: () => onPoint(undefined),
+  },
+    svg("title", {}, `${visible(account.id)}\nsent ${account.sent}, received ${account.received}, last seen: ${lastSeenText(account.recency)}`),
+    svg("rect", { x: -r, y: -r, width: 2 * r, height: 2 * r, rx: fresh ? r / 4 : r }),
+    named && svg("text", { "font-size": r * 1.05 }, String(place)),
+  );
+}

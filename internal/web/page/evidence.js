@@ -1,0 +1,97 @@
+// An alert's accounts: a drawing beside a table, to copy or download.
+import { el } from "./dom.js";
+import { evidenceDrawing } from "./drawing.js";
+import { copyButton, csvText, downloadButton } from "./export.js";
+import { amount, counted, visible, whole } from "./format.js";
+import { blank, legend, tableHead } from "./parts.js";
+import { lastSeenText } from "./words.js";
+
+/**
+ * @param {Score} alert
+ * @param {boolean} live
+ */
+export function evidenceCard(alert, live) {
+  const ids = alert.accounts ?? [];
+  if (ids.length === 0) return el("section", { class: "card" }, noAccounts(alert, live));
+  const [accounts, edges] = [alert.evidence?.accounts ?? [], alert.evidence?.edges ?? []];
+  const known = new Map(accounts.map((account) => [account.id, account]));
+
+  /** @param {string | undefined} id */
+  const point = (id) => {
+    drawing?.highlight(id);
+    rows.forEach((row, i) => row.classList.toggle("lit", ids[i] === id));
+  };
+  const drawing = accounts.length > 0 ? evidenceDrawing(accounts, edges, ids.length, point) : undefined;
+  const rows = ids.map((id, i) => {
+    const account = known.get(id);
+    const counts = account ? [whole(account.sent), whole(account.received), amount(account.usual), lastSeenText(account.recency)] : ["–", "–", "–", "–"];
+    return el("tr", { onpointerenter: () => point(id), onpointerleave: () => point(undefined) },
+      el("td", { class: "number muted" }, String(i + 1)),
+      el("th", { scope: "row" }, el("bdi", { class: "account" }, visible(id))),
+      counts.map((text) => el("td", { class: "number" }, text)),
+    );
+  });
+
+  const stem = `${alert.graph}-${alert.sequence}`;
+  return el("section", { class: "card", id: "accounts" },
+    el("div", { class: "card-head" },
+      el("h2", {}, `${counted(ids.length, "account")} to look at`),
+      el("div", { class: "row" },
+        copyButton("Copy accounts", () => csvText(ids.map((id) => [id])), { class: "primary" }),
+        downloadButton("Accounts CSV", `${stem}-accounts.csv`, () => accountsCSV(ids, known)),
+        edges.length > 0 && downloadButton("Links CSV", `${stem}-links.csv`, () => linksCSV(edges)),
+      ),
+    ),
+    el("div", { class: "evidence" },
+      drawing && el("figure", {},
+        drawing.element,
+        legend([["named", "In the alert"], ["partner", "Partner"], ["fresh", "Square: a new account"]]),
+        el("figcaption", { class: "caption" }, drawingCaption(ids, edges, alert.evidence?.total_edges ?? 0)),
+      ),
+      el("div", {},
+        el("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": "Accounts" },
+          el("table", { class: "list tight" }, tableHead("#No.", "Account", "#Sent", "#Received", "#Usual", "#Last seen"), el("tbody", {}, rows)),
+        ),
+        el("p", { class: "caption" }, "Most involved first. Sent and received count rows in this window, and usual is their sum in an ordinary one. Last seen is in windows."),
+      ),
+    ),
+  );
+}
+
+/**
+ * @param {Score} alert
+ * @param {boolean} live
+ */
+function noAccounts(alert, live) {
+  if (alert.rows === 0) return blank("No accounts: the window is empty", "Check that the feed is running before looking for another cause.");
+  // An alert that names nobody has an empty list. One whose list was left out has none.
+  return !live && !alert.accounts
+    ? blank("This report has no accounts for this alert", "A long run keeps them for its strongest alerts. `graphsaw run --json` prints them all.")
+    : blank("This alert names no accounts", "No account stands out from the rest of the window.");
+}
+
+/**
+ * @param {string[]} ids
+ * @param {Edge[]} edges
+ * @param {number} total
+ */
+function drawingCaption(ids, edges, total) {
+  const named = new Set(ids);
+  const among = edges.filter((edge) => named.has(edge.src) && named.has(edge.dst)).length;
+  const sample = among < total ? ` It shows ${whole(among)} of the ${counted(total, "link")} among the numbered accounts.` : "";
+  return `Who dealt with whom in this window. An arrow points from sender to receiver, and is thicker for more rows.${sample}`;
+}
+
+/**
+ * @param {string[]} ids
+ * @param {Map<string, Account>} known
+ */
+function accountsCSV(ids, known) {
+  const columns = /** @type {const} */ (["involvement", "sent", "received", "usual", "recency"]);
+  return csvText([["account", ...columns], ...ids.map((id) => [id, ...columns.map((column) => known.get(id)?.[column] ?? "")])]);
+}
+
+/** @param {Edge[]} edges */
+function linksCSV(edges) {
+  return csvText([["src", "dst", "rows", "weight"], ...edges.map((edge) => [edge.src, edge.dst, edge.rows, edge.weight])]);
+}

@@ -1,0 +1,61 @@
+// Numbers and users' text, as people read them.
+
+const wholeFormat = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
+const compactFormat = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 2 });
+const preciseFormat = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
+
+/** @param {number} n */
+export function whole(n) {
+  return wholeFormat.format(n);
+}
+
+/**
+ * @param {number} n
+ * @param {string} noun
+ */
+export function counted(n, noun) {
+  return `${whole(n)} ${noun}${n === 1 ? "" : "s"}`;
+}
+
+/** @param {number} x A count, or an expected one: to a tenth below 10. */
+export function amount(x) {
+  return Math.abs(x) < 10 ? String(Math.round(x * 10) / 10) : whole(x);
+}
+
+/** @param {number} x Shown in at most four characters. */
+export function compact(x) {
+  return Math.abs(x) < 999.5 ? amount(x) : compactFormat.format(x).replace("K", "k");
+}
+
+/** @param {number} x A threshold or a weight, of any size. */
+export function precise(x) {
+  const size = Math.abs(x);
+  if (x !== 0 && (size < 1e-4 || size >= 1e9)) return x.toExponential(1);
+  return size >= 1000 ? whole(x) : preciseFormat.format(x);
+}
+
+/** @param {number | null | undefined} score */
+export function scoreText(score) {
+  if (score == null) return "–";
+  return Math.abs(score) < 99.95 ? (Math.round(score * 10) / 10 + 0).toFixed(1) : whole(score);
+}
+
+/** @param {number} probability */
+export function odds(probability) {
+  if (probability < 1e-6) return "under 1 in a million";
+  if (probability > 0.5) return "common";
+  return `1 in ${whole(Number((1 / probability).toPrecision(2)))}`;
+}
+
+/**
+ * Spells out the characters that are invisible or could reorder the text around them.
+ * @param {string} text
+ */
+export function visible(text) {
+  return text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`);
+}
+
+/** @param {string} text */
+export function capitalized(text) {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}

@@ -1,0 +1,146 @@
+// The overview: a row for each graph. Only the rows on show load their recent scores.
+import { button, el, patch } from "./dom.js";
+import { counted, scoreText, visible, whole } from "./format.js";
+import { blank, fact, reportNotes, stateChip, tableHead, verdict } from "./parts.js";
+import { timelineLink, windowLink } from "./routes.js";
+import { sparkWindows, sparkline } from "./sparkline.js";
+import { windowText } from "./times.js";
+
+const graphsPerPage = 25;
+
+/** Outlives the page, so that coming back from a graph finds the list as it was. */
+const listing = { filter: "", order: "attention", page: 0 };
+
+/** @param {Status} status */
+function urgency({ last, totals }) {
+  if (totals) return totals.critical * 1e6 + totals.alerts;
+  return last?.severity === "critical" ? 3 : last?.alert ? 2 : Number(last?.state === "failed");
+}
+
+const byName = new Intl.Collator("en", { numeric: true });
+
+/** @type {Record<string, (a: Status, b: Status) => number>} */
+const graphOrders = {
+  attention: (a, b) => urgency(b) - urgency(a),
+  lag: (a, b) => (b.lag ?? 0) - (a.lag ?? 0),
+  name: () => 0,
+};
+
+/**
+ * @param {Store} store
+ * @param {AbortSignal} signal
+ */
+export async function overviewPage(store, signal) {
+  const [facts, list, position] = [el("dl", { class: "facts" }), el("div"), el("span", { class: "muted", role: "status" })];
+  /** @param {Partial<typeof listing>} change */
+  const relist = (change) => {
+    Object.assign(listing, { page: 0 }, change);
+    refresh().catch(() => {}); // The banner reports a lost connection.
+  };
+  const filter = el("input", {
+    type: "search", placeholder: "Find a graph", "aria-label": "Find a graph", value: listing.filter,
+    oninput: () => relist({ filter: filter.value }),
+  });
+  const order = el("select", { "aria-label": "Order", onchange: () => relist({ order: order.value }) },
+    el("option", { value: "attention" }, store.live ? "Alerting first" : "Most alerts first"),
+    store.live && el("option", { value: "lag" }, "Most lag first"),
+    el("option", { value: "name" }, "By name"),
+  );
+  order.value = listing.order;
+  const back = button("Previous", () => relist({ page: listing.page - 1 }));
+  const forth = button("Next", () => relist({ page: listing.page + 1 }));
+  const tools = el("div", { class: "card-head" }, filter, order);
+  const pager = el("div", { class: "card-foot" }, position, el("span", { class: "row" }, back, forth));
+
+  /** @type {Map<string, Score[]>} */
+  let recent = new Map();
+  let turn = 0;
+  async function refresh() {
+    const mine = ++turn;
+    const all = await store.graphs();
+    const found = all
+      .filter((status) => status.graph.toLowerCase().includes(listing.filter.trim().toLowerCase()))
+      .sort((a, b) => graphOrders[listing.order](a, b) || byName.compare(a.graph, b.graph));
+    listing.page = Math.max(0, Math.min(listing.page, Math.ceil(found.length / graphsPerPage) - 1));
+    const first = listing.page * graphsPerPage;
+    const shown = found.slice(first, first + graphsPerPage);
+
+    facts.hidden = all.length < 2;
+    tools.hidden = all.length < 8 && !listing.filter;
+    pager.hidden = found.length <= graphsPerPage;
+    back.disabled = first === 0;
+    forth.disabled = first + graphsPerPage >= found.length;
+    patch(facts, overviewFacts(store, all));
+    patch(position, `${whole(first + 1)} to ${whole(first + shown.length)} of ${counted(found.length, "graph")}`);
+    if (all.length === 0) return patch(list, noGraphs(store));
+    if (found.length === 0) return patch(list, blank("No graph has that name", "Try fewer letters."));
+    patch(list, graphTable(store, shown, recent));
+
+    const timelines = await Promise.all(shown.map(({ graph }) => store.timeline(graph, sparkWindows)));
+    if (mine !== turn) return;
+    recent = new Map(shown.map(({ graph }, i) => [graph, timelines[i]]));
+    patch(list, graphTable(store, shown, recent));
+  }
+  await refresh();
+  store.watch(refresh, signal);
+  return [el("h1", {}, store.live ? "Graphs" : visible(store.title)), reportNotes(store), facts, el("section", { class: "card" }, tools, list, pager)];
+}
+
+/** @param {Store} store */
+function noGraphs(store) {
+  if (!store.live) return blank("Nothing was scored", "The run that wrote this report produced no window.");
+  return blank(
+    "Waiting for the first rows",
+    "A graph appears here by itself as soon as its rows arrive. Send a file:",
+    el("code", {}, "graphsaw ingest FILE --server URL --graph NAME --window 1d"),
+    ["or publish rows to the NATS subject ", el("code", {}, "graphsaw.in.edges.NAME"), "."],
+  );
+}
+
+/**
+ * @param {Store} store
+ * @param {Status[]} all
+ */
+function overviewFacts(store, all) {
+  /** @param {(status: Status) => number | boolean | undefined} of */
+  const sum = (of) => whole(all.reduce((total, status) => total + Number(of(status) ?? 0), 0));
+  if (!store.live) {
+    return [
+      fact("Graphs", whole(all.length)),
+      fact("Windows", sum((status) => status.totals?.windows)),
+      fact("Alerts", sum((status) => status.totals?.alerts), `${sum((status) => status.totals?.critical)} critical`),
+      fact("Incidents", sum((status) => status.totals?.incidents)),
+    ];
+  }
+  return [
+    fact("Graphs", whole(all.length)),
+    fact("Alerting", sum((status) => status.last?.alert), "in their latest window"),
+    fact("Warming up", sum((status) => status.last?.state === "warming"), "not yet scored"),
+    fact("Lag", sum((status) => status.lag), "closed windows waiting for a score"),
+  ];
+}
+
+/**
+ * @param {Store} store
+ * @param {Status[]} statuses
+ * @param {Map<string, Score[]>} recent
+ */
+function graphTable(store, statuses, recent) {
+  const rows = statuses.map(({ graph, last, last_alert: alert, lag, totals }) =>
+    el("tr", {},
+      el("th", { scope: "row" },
+        el("a", { href: timelineLink(graph) }, visible(graph)),
+        el("small", {}, last ? windowText(last) : "Its first window is still open"),
+      ),
+      el("td", {}, stateChip(last), last?.state === "warming" && Boolean(last.warm_up) && el("small", {}, `${counted(last.warm_up ?? 0, "window")} to go`)),
+      el("td", { class: "wide" }, last && el("a", { href: timelineLink(graph), tabindex: -1 }, sparkline(recent.get(graph) ?? []))),
+      el("td", { class: "number", "data-label": "Score" }, scoreText(last?.score)),
+      el("td", { class: "number", "data-label": totals ? "Alerts" : "Lag" }, totals ? whole(totals.alerts) : lag ? counted(lag, "window") : "none"),
+      el("td", { class: "wide" },
+        alert ? [el("a", { class: "clamp", href: windowLink(alert) }, verdict(alert)), el("small", {}, windowText(alert))] : el("span", { class: "muted" }, "No alerts"),
+      ),
+    ),
+  );
+  const head = tableHead("Graph and latest window", "State", "Recent scores", "#Score", store.live ? "#Lag" : "#Alerts", "Latest alert");
+  return el("table", { class: "list stacks graphs" }, head, el("tbody", {}, rows));
+}

@@ -1,0 +1,78 @@
+// Small pieces that several pages share. A state is always told by a shape and a word, not by colour alone.
+import { el } from "./dom.js";
+import { capitalized, counted, visible } from "./format.js";
+
+/**
+ * @param {string} kind
+ * @param {string} label
+ */
+export function chip(kind, label) {
+  return el("span", { class: `chip ${kind}` }, el("i", { class: `mark ${kind}` }), label);
+}
+
+/** @param {Score | null} score */
+export function stateChip(score) {
+  if (!score) return chip("idle", "No window yet");
+  if (score.alert) return chip(score.severity ?? "warning", capitalized(score.severity ?? "warning"));
+  if (score.state === "warming") return chip("warming", "Warming up");
+  if (score.state === "gap") return chip("idle", "Gap");
+  if (score.state === "failed") return chip("failed", "Failed");
+  return chip("normal", "Normal");
+}
+
+/** @param {Score} score One that is warming up. */
+export function warmUpText(score) {
+  return score.warm_up ? `${counted(score.warm_up, "more window")} with rows before the first score` : "the next window gets the first score";
+}
+
+/** @param {Score} score Says in one line what the window is. */
+export function verdict(score) {
+  if (score.alert) return visible(score.summary ?? "This window is unusual.");
+  if (score.state === "warming") return `Still learning what is normal: ${warmUpText(score)}.`;
+  if (score.state === "gap") return `No rows for ${counted(score.gap ?? 1, "window")} in a row.`;
+  if (score.state === "failed") return `This window could not be measured: ${visible(score.error ?? "no reason was given")}`;
+  return score.rows ? "Nothing here is unusual enough to alert." : "No rows in this window. It raised no alert.";
+}
+
+/** @param {Score} alert */
+export function causeText(alert) {
+  return alert.cause === "both" ? "shape and volume" : (alert.cause ?? "");
+}
+
+/**
+ * A designed empty state.
+ * @param {string} title
+ * @param {Child[]} advice
+ */
+export function blank(title, ...advice) {
+  return el("div", { class: "blank" }, el("h2", {}, title), advice.map((line) => el("p", {}, line)));
+}
+
+/**
+ * @param {string} label
+ * @param {string} value
+ * @param {Child} [note]
+ */
+export function fact(label, value, note) {
+  return el("div", {}, el("dt", {}, label), el("dd", {}, el("b", {}, value), note && el("span", {}, note)));
+}
+
+/** @param {[string, string][]} entries The class of each mark, and its meaning. */
+export function legend(entries) {
+  return el("ul", { class: "legend" }, entries.map(([kind, label]) => el("li", {}, el("i", { class: `mark ${kind}` }), label)));
+}
+
+/** @param {string[]} labels One that begins with # heads a column of numbers. */
+export function tableHead(...labels) {
+  const heads = labels.map((label) => el("th", { scope: "col", class: label.startsWith("#") && "number" }, label.replace(/^#/, "")));
+  return el("thead", {}, el("tr", {}, heads));
+}
+
+/** @param {Store} store Returns a report's notes, and what it left out. */
+export function reportNotes(store) {
+  return [
+    store.notes.map((note) => el("p", { class: "note" }, visible(note))),
+    store.omissions.length > 0 &&
+      el("p", { class: "notice" }, "This report is kept under 5 MB, and keeps alerts first. ", store.omissions.join(" ")),
+  ];
+}

@@ -1,0 +1,77 @@
+// Questions about a timeline: brief scores, oldest first.
+
+/** How many windows a live timeline loads at first, and at most. */
+export const usualWindows = 10_000;
+export const mostWindows = 50_000;
+
+/** @typedef {{alerts: Score[], first: Score, last: Score, worst: Score}} Incident */
+
+/**
+ * Returns the index of the first window at or after a sequence number, or the length.
+ * @param {Score[]} scores
+ * @param {number} sequence
+ */
+export function seek(scores, sequence) {
+  let [low, high] = [0, scores.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (scores[middle].sequence < sequence) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** @param {Score} alert Returns the score that raised it. */
+export function strength(alert) {
+  const [shape, volume] = [alert.score ?? 0, alert.volume_score ?? 0];
+  return alert.cause === "shape" ? shape : alert.cause === "volume" ? volume : Math.max(shape, volume);
+}
+
+/**
+ * Sorts the most unusual alert first.
+ * @param {Score} a
+ * @param {Score} b
+ */
+export function rarestFirst(a, b) {
+  return (
+    Number(b.severity === "critical") - Number(a.severity === "critical") ||
+    (a.probability ?? 1) - (b.probability ?? 1) ||
+    strength(b) - strength(a)
+  );
+}
+
+/**
+ * @param {Score[]} scores
+ * @returns {Incident[]} Oldest first.
+ */
+export function incidentsOf(scores) {
+  /** @type {Incident[]} */
+  const incidents = [];
+  for (const alert of scores) {
+    if (!alert.alert) continue;
+    const open = incidents.at(-1);
+    if (open && alert.incident && open.last.incident === alert.incident) {
+      open.alerts.push(alert);
+      open.last = alert;
+      if (rarestFirst(alert, open.worst) < 0) open.worst = alert;
+    } else {
+      incidents.push({ alerts: [alert], first: alert, last: alert, worst: alert });
+    }
+  }
+  return incidents;
+}
+
+/**
+ * @param {Score[]} scores
+ * @returns {Totals}
+ */
+export function totalsOf(scores) {
+  const totals = { records: scores.length, windows: 0, rows: 0, alerts: 0, critical: 0, incidents: incidentsOf(scores).length };
+  for (const score of scores) {
+    totals.windows += score.gap || 1;
+    totals.rows += score.rows;
+    totals.alerts += Number(score.alert);
+    totals.critical += Number(score.severity === "critical");
+  }
+  return totals;
+}

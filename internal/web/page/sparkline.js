@@ -1,0 +1,32 @@
+import { svg } from "./dom.js";
+import { counted, scoreText } from "./format.js";
+import { strength } from "./scores.js";
+
+/** How many windows a sparkline has room for. */
+export const sparkWindows = 60;
+
+/**
+ * Draws a bar for each window: its shape score, or on an alert the score that raised it.
+ * @param {Score[]} scores
+ */
+export function sparkline(scores) {
+  const [slot, floor, tallest] = [4, 32, 24];
+  const values = scores.map((score) => Math.max(0, score.alert ? strength(score) : (score.score ?? 0)));
+  const top = Math.asinh(Math.max(10, ...values) / 2);
+  const alerts = scores.filter((score) => score.alert).length;
+  const label = `The last ${counted(scores.length, "window")}: ${counted(alerts, "alert")}, highest score ${scoreText(Math.max(0, ...values))}`;
+  const paths = { bars: "", unscored: "", warning: "", critical: "" };
+  scores.forEach((score, i) => {
+    const x = (sparkWindows - scores.length + i) * slot + 4;
+    const height = Math.max(1.5, (tallest * Math.asinh(values[i] / 2)) / top);
+    const kind = score.severity ?? (score.score == null ? "unscored" : "bars");
+    const y = (floor - height).toFixed(1);
+    paths[kind] += `M${x - 1.5} ${floor}V${y}h3V${floor}z`;
+    if (kind === "warning") paths[kind] += `M${x} ${y}m0 -7l3.5 6h-7z`;
+    if (kind === "critical") paths[kind] += `M${x} ${y}m0 -8l3.5 3.5l-3.5 3.5l-3.5 -3.5z`;
+  });
+  return svg("svg", { class: "spark", viewBox: `0 0 ${sparkWindows * slot + 4} ${floor}`, role: "img", "aria-label": label },
+    svg("title", {}, label),
+    Object.entries(paths).map(([kind, d]) => d && svg("path", { class: kind, d })),
+  );
+}

@@ -1,0 +1,54 @@
+// Light and dark. The system chooses until the reader does.
+import { byId, el } from "./dom.js";
+
+const systemDark = matchMedia("(prefers-color-scheme: dark)");
+const themeKey = "graphsaw-theme";
+
+/** Fires "change". A canvas does not follow the style sheet, and must be drawn again. */
+export const themeChanges = new EventTarget();
+
+/** @type {Map<string, string>} */
+const knownColours = new Map();
+
+/** @param {string} name A colour of theme.css, without its dashes. */
+export function colour(name) {
+  let value = knownColours.get(name);
+  if (!value) {
+    const probe = document.body.appendChild(el("span"));
+    probe.style.color = `var(--${name})`;
+    knownColours.set(name, (value = getComputedStyle(probe).color));
+    probe.remove();
+  }
+  return value;
+}
+
+export function startTheme() {
+  const toggle = byId("theme");
+  /** @type {string | null} */
+  let chosen = null;
+  const isDark = () => (chosen ? chosen === "dark" : systemDark.matches);
+  const apply = () => {
+    document.documentElement.style.colorScheme = chosen ?? "";
+    toggle.title = toggle.ariaLabel = `Switch to the ${isDark() ? "light" : "dark"} theme`;
+    knownColours.clear();
+    themeChanges.dispatchEvent(new Event("change"));
+  };
+  withStorage((storage) => (chosen = storage.getItem(themeKey)));
+  toggle.addEventListener("click", () => {
+    const wanted = isDark() ? "light" : "dark";
+    chosen = (wanted === "dark") === systemDark.matches ? null : wanted;
+    withStorage((storage) => (chosen ? storage.setItem(themeKey, chosen) : storage.removeItem(themeKey)));
+    apply();
+  });
+  systemDark.addEventListener("change", apply);
+  apply();
+}
+
+/** @param {(storage: Storage) => void} use */
+function withStorage(use) {
+  try {
+    use(localStorage);
+  } catch {
+    // A report in a mail preview has no storage. The choice then lasts for the visit.
+  }
+}

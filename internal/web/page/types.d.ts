@@ -1,0 +1,135 @@
+// The page's view of schemas/score.go and schemas/status.go, and the libraries' globals.
+
+declare const d3: typeof import("d3-force");
+type Plot = import("uplot");
+
+/** RFC 3339, or a step. */
+type Time = string | number;
+/** Dimensions 0 and 1, each flattened with the last axis fastest. */
+type Pair = [number[], number[]];
+
+interface Score {
+  graph: string;
+  sequence: number;
+  start: Time;
+  end: Time;
+  gap?: number;
+  rows: number;
+  vertices: number;
+  edges: number;
+  state: "warming" | "scored" | "gap" | "failed";
+  score: number | null;
+  volume_score: number | null;
+  threshold?: number;
+  probability?: number;
+  expected_rows?: number;
+  model: string;
+  warm_up?: number;
+  error?: string;
+  alert: boolean;
+  id?: string;
+  severity?: "warning" | "critical";
+  cause?: "shape" | "volume" | "both";
+  incident?: string;
+  summary?: string;
+  accounts?: string[];
+  cells?: Cell[];
+  evidence?: Evidence;
+  views?: View[];
+}
+
+interface Cell {
+  view: string;
+  index: number;
+  thresholds: number[];
+  dimension: number;
+  measure: "tension" | "betti";
+  observed: number;
+  expected: number;
+  surprise: number;
+  text: string;
+}
+
+/** A cell with its place, from 1, in the alert's list. */
+interface Driver extends Cell {
+  number: number;
+}
+
+interface Evidence {
+  accounts: Account[] | null;
+  edges: Edge[] | null;
+  total_edges: number;
+}
+
+interface Account {
+  id: string;
+  involvement: number;
+  recency: number;
+  sent: number;
+  received: number;
+  usual: number;
+}
+
+interface Edge {
+  src: string;
+  dst: string;
+  rows: number;
+  weight: number;
+}
+
+interface View {
+  view: string;
+  thresholds: number[][];
+  births: Pair;
+  deaths: Pair;
+  betti: Pair;
+  score?: number;
+  expected_tension?: Pair;
+  expected_betti?: Pair;
+  plateau?: { low: Pair; high: Pair };
+  dip?: { low: Pair; high: Pair };
+}
+
+/** A report has totals. A server has settings, lag and inbox. */
+interface Status {
+  graph: string;
+  last: Score | null;
+  last_alert: Score | null;
+  settings?: { window: string };
+  lag?: number;
+  inbox?: number;
+  totals?: Totals;
+}
+
+interface Totals {
+  records: number;
+  windows: number;
+  rows: number;
+  alerts: number;
+  critical: number;
+  incidents: number;
+}
+
+/** Where the pages read from: a server or a report. */
+interface Store {
+  live: boolean;
+  title: string;
+  notes: string[];
+  /** Sentences on what a report had no room for. */
+  omissions: string[];
+  graphs(): Promise<Status[]>;
+  /** Brief scores, oldest first. */
+  timeline(graph: string, last: number): Promise<Score[]>;
+  window(graph: string, sequence: number): Promise<Score | null>;
+  /** Calls refresh whenever there may be news, one call at a time, until the signal ends. */
+  watch(refresh: () => Promise<void>, signal: AbortSignal): void;
+}
+
+/** Sequence numbers, both included. */
+interface Span {
+  from: number;
+  to: number;
+}
+
+type Child = Node | string | false | null | undefined | Child[];
+type Attributes = Record<string, string | number | boolean | undefined | ((event: Event) => void)>;

@@ -1,0 +1,154 @@
+// One window's page: what happened, who was involved, and the pictures behind it.
+import { button, el, patch } from "./dom.js";
+import { evidenceCard } from "./evidence.js";
+import { copyButton, downloadButton } from "./export.js";
+import { amount, counted, odds, scoreText, visible, whole } from "./format.js";
+import { blank, causeText, fact, stateChip, verdict } from "./parts.js";
+import { pictureCard } from "./pictures.js";
+import { timelineLink, windowLink } from "./routes.js";
+import { incidentsOf, usualWindows } from "./scores.js";
+import { windowText, zoneName } from "./times.js";
+
+/**
+ * @param {Store} store
+ * @param {string} graph
+ * @param {number} sequence
+ * @param {AbortSignal} signal
+ */
+export async function windowPage(store, graph, sequence, signal) {
+  const score = await store.window(graph, sequence);
+  if (!score) {
+    return el("section", { class: "card" }, blank(
+      store.live ? "This window is not stored" : "This window is not in the report",
+      store.live ? "It has not been scored yet, or it is older than the server keeps." : "A long run keeps only the most unusual window of each stretch.",
+      el("a", { href: timelineLink(graph) }, "Go to the timeline"),
+    ));
+  }
+
+  // The neighbours come from the timeline, which may be long. The page does not wait for it.
+  const [steps, context] = [el("nav", { class: "row steps", "aria-label": "Other windows" }), el("span")];
+  const refresh = async () => {
+    const scores = await store.timeline(graph, store.live ? usualWindows : Infinity);
+    patch(steps, stepLinks(score, scores));
+    patch(context, contextLink(score, scores));
+  };
+  patch(steps, stepLinks(score, []));
+  if (store.live) refresh().catch(() => {}); // The banner reports a lost connection.
+  else await refresh();
+  store.watch(refresh, signal);
+
+  const drivers = (score.cells ?? []).map((cell, i) => ({ ...cell, number: i + 1 }));
+  const pictures = new Map((score.views ?? []).map((view) =>
+    [view.view, pictureCard(view, drivers.filter((driver) => driver.view === view.view), signal)]));
+  const drivingFirst = new Set([...drivers.map((driver) => driver.view), ...pictures.keys()]);
+  return [
+    el("div", { class: "title spread" },
+      el("div", { class: "row" }, el("h1", {}, windowText(score)), el("span", { class: "muted" }, zoneName(score.start))),
+      steps,
+    ),
+    el("section", { class: `card verdict ${score.severity ?? ""}` },
+      el("div", { class: "row" }, stateChip(score), score.alert && el("span", { class: "muted" }, `Raised by ${causeText(score)}`), context),
+      el("p", { class: "summary" }, verdict(score)),
+      windowFacts(score),
+    ),
+    score.alert && evidenceCard(score, store.live),
+    drivers.length > 0 && driverCard(drivers, pictures),
+    pictures.size > 0 ? [picturesIntroduction(score), [...drivingFirst].map((view) => pictures.get(view)?.element)] : noPictures(score, store.live),
+    el("footer", { class: "row spread" },
+      el("span", { class: "caption" }, visible([`Window ${whole(sequence)}`, score.id && `alert ${score.id}`, score.model && `model ${score.model}`].filter(Boolean).join(" · "))),
+      el("span", { class: "row" },
+        copyButton("Copy link", () => location.href),
+        downloadButton("Window JSON", `${graph}-${sequence}.json`, () => `${JSON.stringify(score)}\n`),
+      ),
+    ),
+  ];
+}
+
+/**
+ * @param {Score} score
+ * @param {Score[]} scores
+ */
+function stepLinks({ graph, sequence }, scores) {
+  /** @type {(id: string, label: string, to: {graph: string, sequence: number} | undefined) => Child} */
+  const link = (id, label, to) =>
+    el("a", { id, class: "button", href: to && windowLink(to), role: "link", "aria-label": id.replace("-", " "), "aria-disabled": !to && "true" }, label);
+  // A window may be older than the part of a live timeline that is loaded.
+  const unloaded = scores[0]?.sequence > sequence;
+  const before = scores.findLast((other) => other.sequence < sequence) ?? (sequence > 1 ? { graph, sequence: sequence - 1 } : undefined);
+  return [
+    link("previous-alert", "« Alert", scores.findLast((other) => other.alert && other.sequence < sequence)),
+    link("previous-window", "‹ Window", before),
+    link("next-window", "Window ›", unloaded ? { graph, sequence: sequence + 1 } : scores.find((other) => other.sequence > sequence)),
+    link("next-alert", "Alert »", unloaded ? undefined : scores.find((other) => other.alert && other.sequence > sequence)),
+  ];
+}
+
+/**
+ * @param {Score} score
+ * @param {Score[]} scores
+ */
+function contextLink(score, scores) {
+  const margin = 30;
+  const incident = incidentsOf(scores).find(({ alerts }) => alerts.some((alert) => alert.sequence === score.sequence));
+  const span = { from: Math.max(1, (incident?.first ?? score).sequence - margin), to: (incident?.last ?? score).sequence + margin };
+  const alerts = incident?.alerts ?? [];
+  const place = alerts.findIndex((alert) => alert.sequence === score.sequence) + 1;
+  return el("a", { href: timelineLink(score.graph, span) }, alerts.length > 1 ? `Alert ${whole(place)} of ${whole(alerts.length)} in this incident` : "See it on the timeline");
+}
+
+/** @param {Score} score */
+function windowFacts(score) {
+  if (score.state === "gap") return null;
+  return el("dl", { class: "facts" },
+    score.state === "scored" && [
+      fact("Shape score", scoreText(score.score), score.threshold != null && `alerts above ${scoreText(score.threshold)}`),
+      fact("Volume score", scoreText(score.volume_score), "higher is more unusual"),
+    ],
+    score.probability != null && fact("Rarity", odds(score.probability), "when nothing is wrong"),
+    fact("Rows", whole(score.rows), score.expected_rows != null && `about ${amount(score.expected_rows)} expected`),
+    fact("Accounts", whole(score.vertices), `in ${counted(score.edges, "linked pair")}`),
+  );
+}
+
+/**
+ * @param {Driver[]} drivers
+ * @param {Map<string, import("./pictures.js").Picture>} pictures
+ */
+function driverCard(drivers, pictures) {
+  return el("section", { class: "card" },
+    el("div", { class: "card-head" }, el("h2", {}, "What drove the alert")),
+    el("ol", { class: "drivers" }, drivers.map((driver) => {
+      const picture = pictures.get(driver.view);
+      return el("li", {},
+        el("span", { class: "badge" }, String(driver.number)),
+        el("span", {}, visible(driver.text)),
+        picture && button("Show", () => picture.reveal(driver), { "aria-label": `Show cell ${driver.number} in its picture` }),
+      );
+    })),
+  );
+}
+
+/** @param {Score} score */
+function picturesIntroduction(score) {
+  return el("div", { class: "section-head" },
+    el("h2", {}, "The shape of this window"),
+    el("p", { class: "note" },
+      "Each picture picks accounts by thresholds and counts what they form. A ", el("b", {}, "group"), " is a set of accounts joined by links. A ",
+      el("b", {}, "loop"), " is a closed path of links, in any direction. In a heat map, a cell holds the accounts that meet both its row's and its column's threshold, ",
+      "and the bottom right holds them all.",
+      score.state === "warming" && " Nothing is expected yet, so only what was observed is shown.",
+    ),
+  );
+}
+
+/**
+ * @param {Score} score
+ * @param {boolean} live
+ */
+function noPictures(score, live) {
+  if (live || score.rows === 0 || score.state === "failed") return null;
+  return el("section", { class: "card" }, blank(
+    "This window's pictures were left out",
+    "To stay under 5 MB, a report keeps the pictures of alerts first, then those of the most unusual windows. The live page has them all.",
+  ));
+}
