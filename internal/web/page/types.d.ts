@@ -1,4 +1,4 @@
-// The page's view of schemas/score.go and schemas/status.go, and the libraries' globals.
+// The page's view of schemas/score.go and schemas/status.go. uPlot's own types declare its global.
 
 declare const d3: typeof import("d3-force");
 type Plot = import("uplot");
