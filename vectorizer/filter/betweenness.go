@@ -2,6 +2,7 @@ package filter
 
 import (
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
+	"github.com/graphsaw/graphsaw/vectorizer/internal/scratch"
 	"github.com/graphsaw/graphsaw/vectorizer/work"
 )
 
@@ -13,20 +14,20 @@ func betweenness(g *graph.Graph, meter *work.Meter) ([]float64, error) {
 	if n < 3 {
 		return values, nil
 	}
-	forest := splitIntoBlocks(g)
-	for i, v := range forest.members {
-		branch := float64(forest.reach(v) - forest.weights[i])
-		values[v] += branch * (float64(forest.reach(v)-1) - branch)
+	s := blockSpaces.Get()
+	defer blockSpaces.Put(s)
+	s.forest.split(g)
+	for i, v := range s.forest.members {
+		reach := s.forest.reach(v)
+		values[v] += float64(reach-s.forest.weights[i]) * float64(s.forest.weights[i]-1)
 	}
-	var search brandes
-	err := eachFoldedBlock(g, forest, func(_ int, f *folded) error {
-		through, err := pathsThrough(f, &search, meter)
-		if err != nil {
+	err := s.eachFoldedBlock(g, func(_ int, depth int32) error {
+		if err := s.countPathsThrough(depth, meter); err != nil {
 			return err
 		}
-		addPathsBetweenTwins(f, through)
-		for position, v := range f.block.members {
-			values[v] += through[f.classOf[position]]
+		s.addPathsBetweenTwins()
+		for position, v := range s.folded.block.members {
+			values[v] += s.through[s.folded.classOf[position]]
 		}
 		return nil
 	})
@@ -39,50 +40,65 @@ func betweenness(g *graph.Graph, meter *work.Meter) ([]float64, error) {
 	return values, nil
 }
 
-// pathsThrough returns, for one member of each class, its share of the paths between other classes.
-func pathsThrough(f *folded, shared *brandes, meter *work.Meter) ([]float64, error) {
-	n := f.order()
-	cost := n * (n + len(f.to))
+// countPathsThrough gives one member of each class its share of the paths between other classes.
+func (s *blockSpace) countPathsThrough(depth int32, meter *work.Meter) error {
+	n := s.folded.order()
+	cost := n * (n + len(s.folded.to))
 	if err := meter.Spend(cost); err != nil {
-		return nil, err
+		return err
 	}
 	// The sources are cut into parts by the block's size alone, and the parts are added in
 	// order, so the rounding is the same with any number of workers.
-	parts := make([][]float64, min(1+cost>>21, 32))
-	err := meter.Each(len(parts), func() func(int) error {
-		search := shared
-		if len(parts) > 1 {
-			search = new(brandes)
-		}
-		search.prepare(f)
-		return func(part int) error {
-			parts[part] = make([]float64, n)
-			for source := part; source < n; source += len(parts) {
-				if err := meter.Expect(0); err != nil {
-					return err
-				}
-				search.accumulate(int32(source), parts[part])
-			}
-			return nil
-		}
+	parts := min(1+cost>>21, 32)
+	if s.through = scratch.Zeroed(s.through, parts*n); parts == 1 {
+		return s.searchPart(0, 1, depth, meter)
+	}
+	err := meter.Each(parts, func() func(int) error {
+		return func(part int) error { return s.searchPart(part, parts, depth, meter) }
 	})
-	if err != nil {
-		return nil, err
+	for i, x := range s.through[n:] {
+		s.through[i%n] += x
 	}
-	for _, part := range parts[1:] {
-		for class, x := range part {
-			parts[0][class] += x
+	return err
+}
+
+type pathSearches struct {
+	single  brandes
+	batched laneBrandes
+}
+
+var pathSearchPool scratch.Pool[pathSearches]
+
+// searchPart searches from every parts-th batch of sources, into that part of s.through.
+func (s *blockSpace) searchPart(part, parts int, depth int32, meter *work.Meter) error {
+	f, n, search := &s.folded, s.folded.order(), pathSearchPool.Get()
+	defer pathSearchPool.Put(search)
+	through, batch := s.through[part*n:(part+1)*n], lanes
+	if depth > laneDepth || n > laneOrder {
+		batch = 1
+		search.single.prepare(f)
+	}
+	for first := part * batch; first < n; first += parts * batch {
+		if err := meter.Expect(0); err != nil {
+			return err
+		}
+		if batch == 1 {
+			search.single.accumulate(s.byDepth[first], through)
+		} else {
+			search.batched.accumulate(f, s.byDepth[first:min(first+batch, n)], through)
 		}
 	}
-	return parts[0], nil
+	return nil
 }
 
 // addPathsBetweenTwins shares each pair of twins evenly among their common neighbours.
-func addPathsBetweenTwins(f *folded, through []float64) {
+func (s *blockSpace) addPathsBetweenTwins() {
+	f := &s.folded
 	if f.order() == len(f.classOf) {
 		return
 	}
-	pairs := make([]float64, f.order())
+	s.pairs = scratch.Zeroed(s.pairs, f.order())
+	pairs, through := s.pairs, s.through
 	for position, class := range f.classOf {
 		own := f.block.weights[position]
 		pairs[class] += float64(own) * float64(f.weight[class]-own)

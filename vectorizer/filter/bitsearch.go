@@ -1,5 +1,9 @@
 package filter
 
+import (
+	"github.com/graphsaw/graphsaw/vectorizer/internal/scratch"
+)
+
 // lanes is the number of breadth-first searches that share one pass.
 const lanes = 64
 
@@ -19,7 +23,7 @@ func batchCost(a *adjacency, depth int32) float64 {
 // of vertices, lies at that distance from sources[i].
 func (s *bitSearch) run(a *adjacency, sources []int32, visit func(distance int32, vertices []int32, arrived []uint64)) {
 	n := a.order()
-	s.seen, s.frontier, s.next = zeroed(s.seen, n), zeroed(s.frontier, n), zeroed(s.next, n)
+	s.seen, s.frontier, s.next = scratch.Zeroed(s.seen, n), scratch.Zeroed(s.frontier, n), scratch.Zeroed(s.next, n)
 	s.active = append(s.active[:0], sources...)
 	for lane, v := range sources {
 		s.seen[v], s.frontier[v] = 1<<lane, 1<<lane
@@ -61,18 +65,24 @@ func (s *bitSearch) push(a *adjacency) {
 }
 
 func (s *bitSearch) pull(a *adjacency, everyLane uint64) {
-	frontier := s.frontier
+	reached, count := scratch.Sized(s.reached, a.order()+1), 0
 	for w, seen := range s.seen {
 		if seen == everyLane {
 			continue
 		}
-		var fresh uint64
-		for _, v := range a.of(int32(w)) {
-			fresh |= frontier[v]
-		}
-		if fresh &^= seen; fresh != 0 {
-			s.next[w], s.seen[w] = fresh, seen|fresh
-			s.reached = append(s.reached, int32(w))
-		}
+		fresh := unionAt(s.frontier, a.of(int32(w))) &^ seen
+		s.next[w], s.seen[w], reached[count] = fresh, seen|fresh, int32(w)
+		count += isSet(fresh)
 	}
+	s.reached = reached[:count]
+}
+
+// unionAt is kept out of line, where its loop has registers enough.
+//
+//go:noinline
+func unionAt(sets []uint64, indices []int32) (union uint64) {
+	for _, i := range indices {
+		union |= sets[i]
+	}
+	return union
 }

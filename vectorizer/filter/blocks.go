@@ -1,6 +1,9 @@
 package filter
 
-import "github.com/graphsaw/graphsaw/vectorizer/graph"
+import (
+	"github.com/graphsaw/graphsaw/vectorizer/graph"
+	"github.com/graphsaw/graphsaw/vectorizer/internal/scratch"
+)
 
 // A block is a biconnected component. A shortest path between two of its vertices stays inside
 // it, so path problems split into one small problem per block, and trees cost nothing.
@@ -20,7 +23,12 @@ type blockForest struct {
 	home             []int32 // the block in which a vertex is not the top, or -1 for a root
 	root             []int32 // the root of a vertex's component
 	componentSize    []int32 // indexed by root
+
+	found, hanging, open, besideTop []int32
+	path                            []frame
 }
+
+type frame struct{ vertex, nextNeighbor, low int32 }
 
 func (f *blockForest) len() int { return len(f.ends) - 1 }
 
@@ -31,17 +39,13 @@ func (f *blockForest) at(i int) block {
 // reach returns the size of v's component.
 func (f *blockForest) reach(v int32) int32 { return f.componentSize[f.root[v]] }
 
-// splitIntoBlocks is Hopcroft and Tarjan's depth-first search, without recursion.
-func splitIntoBlocks(g *graph.Graph) *blockForest {
+// split is Hopcroft and Tarjan's depth-first search, without recursion.
+func (f *blockForest) split(g *graph.Graph) {
 	n := g.Order()
-	f := &blockForest{
-		ends: make([]int32, 1, n+1), members: make([]int32, 0, 2*n), weights: make([]int32, 0, 2*n),
-		home: make([]int32, n), root: make([]int32, n), componentSize: make([]int32, n),
-	}
-	type frame struct{ vertex, nextNeighbor, low int32 }
-	found, hanging := make([]int32, n), make([]int32, n)
-	var path []frame
-	var open []int32
+	f.ends, f.members, f.weights = scratch.Zeroed(f.ends, n+1)[:1], scratch.Sized(f.members, 2*n)[:0], scratch.Sized(f.weights, 2*n)[:0]
+	f.home, f.root, f.componentSize = scratch.Sized(f.home, n), scratch.Sized(f.root, n), scratch.Sized(f.componentSize, n)
+	f.found, f.hanging = scratch.Zeroed(f.found, n), scratch.Zeroed(f.hanging, n)
+	found, path, open := f.found, f.path[:0], f.open[:0]
 	var clock int32
 	for root := range int32(n) {
 		if found[root] != 0 {
@@ -53,13 +57,7 @@ func splitIntoBlocks(g *graph.Graph) *blockForest {
 		path = append(path, frame{root, 0, clock})
 		for len(path) > 0 {
 			at := &path[len(path)-1]
-			neighbors := g.Neighbors(at.vertex)
-			for int(at.nextNeighbor) < len(neighbors) && found[neighbors[at.nextNeighbor]] != 0 {
-				at.low = min(at.low, found[neighbors[at.nextNeighbor]])
-				at.nextNeighbor++
-			}
-			if int(at.nextNeighbor) < len(neighbors) {
-				w := neighbors[at.nextNeighbor]
+			if w := f.nextChild(g, at); w >= 0 {
 				clock++
 				found[w], f.root[w] = clock, root
 				path, open = append(path, frame{w, 0, clock}), append(open, w)
@@ -71,20 +69,42 @@ func splitIntoBlocks(g *graph.Graph) *blockForest {
 			parent := &path[len(path)-1]
 			parent.low = min(parent.low, at.low)
 			if at.low >= found[parent.vertex] {
-				open = f.closeBlock(open, at.vertex, parent.vertex, hanging)
+				open = f.closeBlock(open, at.vertex, parent.vertex)
 			}
 		}
-		f.componentSize[root] = hanging[root] + 1
+		f.componentSize[root] = f.hanging[root] + 1
 		for i := firstBlock; i < f.len(); i++ {
 			f.weights[f.ends[i+1]-1] += f.componentSize[root]
 		}
 	}
-	return f
+	f.path, f.open = path, open
+}
+
+// nextChild returns the next neighbour to descend to, or -1. It closes the blocks of leaves on its way.
+func (f *blockForest) nextChild(g *graph.Graph, at *frame) int32 {
+	v, low := at.vertex, at.low
+	for i, w := range g.Neighbors(v)[at.nextNeighbor:] {
+		switch {
+		case f.found[w] != 0:
+			low = min(low, f.found[w])
+		case g.Degree(w) == 1:
+			f.found[w], f.root[w], f.home[w] = f.found[v], f.root[v], int32(f.len())
+			f.members, f.weights = append(f.members, w, v), append(f.weights, 1, -1)
+			f.ends = append(f.ends, int32(len(f.members)))
+			f.hanging[v]++
+		default:
+			at.nextNeighbor, at.low = at.nextNeighbor+int32(i)+1, low
+			return w
+		}
+	}
+	at.low = low
+	return -1
 }
 
 // closeBlock moves the open vertices from first onward into a new block under top.
 // The top's weight lacks the size of the component, which is not yet known.
-func (f *blockForest) closeBlock(open []int32, first, top int32, hanging []int32) []int32 {
+func (f *blockForest) closeBlock(open []int32, first, top int32) []int32 {
+	hanging := f.hanging
 	var below int32
 	for v := int32(-1); v != first; {
 		v, open = open[len(open)-1], open[:len(open)-1]
@@ -107,7 +127,7 @@ func (f *blockForest) induce(g *graph.Graph, i int, local []int32, into *adjacen
 	}
 	into.reset()
 	top := b.top()
-	var besideTop []int32
+	besideTop := f.besideTop[:0]
 	for position, v := range b.members[:len(b.members)-1] {
 		for _, w := range g.Neighbors(v) {
 			if w == top {
@@ -119,6 +139,6 @@ func (f *blockForest) induce(g *graph.Graph, i int, local []int32, into *adjacen
 		}
 		into.endList()
 	}
-	into.to = append(into.to, besideTop...)
+	into.to, f.besideTop = append(into.to, besideTop...), besideTop
 	into.endList()
 }

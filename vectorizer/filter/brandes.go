@@ -1,6 +1,10 @@
 package filter
 
-import "math"
+import (
+	"math"
+
+	"github.com/graphsaw/graphsaw/vectorizer/internal/scratch"
+)
 
 type arc struct{ from, to int32 }
 
@@ -20,9 +24,9 @@ type brandes struct {
 func (b *brandes) prepare(f *folded) {
 	n := f.order()
 	b.folded = f
-	b.unseen, b.queue, b.rest = zeroed(b.unseen, n), zeroed(b.queue, n+1), zeroed(b.rest, n+1)
-	b.arcs = zeroed(b.arcs, len(f.to)/2+1)
-	b.paths, b.share, b.mean = zeroed(b.paths, n), zeroed(b.share, n), zeroed(b.mean, n)
+	b.unseen, b.queue, b.rest = scratch.Zeroed(b.unseen, n), scratch.Zeroed(b.queue, n+1), scratch.Zeroed(b.rest, n+1)
+	b.arcs = scratch.Zeroed(b.arcs, len(f.to)/2+1)
+	b.paths, b.share, b.mean = scratch.Zeroed(b.paths, n), scratch.Zeroed(b.share, n), scratch.Zeroed(b.mean, n)
 	for class := range b.mean {
 		b.mean[class] = float64(f.weight[class]) / f.copies[class]
 	}

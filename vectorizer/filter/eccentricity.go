@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
+	"github.com/graphsaw/graphsaw/vectorizer/internal/scratch"
 	"github.com/graphsaw/graphsaw/vectorizer/work"
 )
 
@@ -70,7 +71,7 @@ type eccentricityBounds struct {
 
 func (e *eccentricityBounds) solve() error {
 	n := e.order()
-	e.lower, e.depth = zeroed(e.lower, n), zeroed(e.depth, n)
+	e.lower, e.depth = scratch.Zeroed(e.lower, n), scratch.Zeroed(e.depth, n)
 	if n <= 3 { // Most components of sparse graphs: a vertex is next to all the others, or two hops from one.
 		for v := range e.lower {
 			e.lower[v] = int32(min(n-1, n-len(e.of(int32(v)))))

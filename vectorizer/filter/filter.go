@@ -105,10 +105,3 @@ func floats(values []int32) []float64 {
 	}
 	return result
 }
-
-// zeroed returns n zeros, in buffer's memory if that is large enough.
-func zeroed[T any](buffer []T, n int) []T {
-	buffer = slices.Grow(buffer[:0], n)[:n]
-	clear(buffer)
-	return buffer
-}

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
+	"github.com/graphsaw/graphsaw/vectorizer/internal/scratch"
 )
 
 // folded is a block in which twins, vertices with the same neighbours, are one class.
@@ -19,17 +20,33 @@ type folded struct {
 	local, slots, first, at []int32
 }
 
-// eachFoldedBlock visits the blocks that have a cycle. The argument is reused between calls.
-func eachFoldedBlock(g *graph.Graph, forest *blockForest, visit func(index int, f *folded) error) error {
-	f := folded{local: make([]int32, g.Order())}
-	for i := range forest.len() {
-		if f.block = forest.at(i); len(f.block.members) == 2 {
+// A blockSpace is the memory of a filter that works block by block.
+type blockSpace struct {
+	forest blockForest
+	folded folded
+	// byDepth lists the classes of the current block by their distance from the first.
+	byDepth, depth []int32
+	inside, totals []int64
+	through, pairs []float64
+}
+
+var blockSpaces scratch.Pool[blockSpace]
+
+// eachFoldedBlock visits the blocks that have a cycle, with the eccentricity of their first class.
+func (s *blockSpace) eachFoldedBlock(g *graph.Graph, visit func(index int, depth int32) error) error {
+	f := &s.folded
+	f.local = scratch.Sized(f.local, g.Order())
+	for i := range s.forest.len() {
+		if s.forest.ends[i+1]-s.forest.ends[i] == 2 {
 			continue
 		}
-		forest.induce(g, i, f.local, &f.whole)
+		f.block = s.forest.at(i)
+		s.forest.induce(g, i, f.local, &f.whole)
 		f.findClasses()
 		f.joinClasses()
-		if err := visit(i, &f); err != nil {
+		s.depth = scratch.Sized(s.depth, f.order())
+		s.byDepth = f.depths(0, s.depth, s.byDepth)
+		if err := visit(i, s.depth[s.byDepth[f.order()-1]]); err != nil {
 			return err
 		}
 	}
@@ -39,7 +56,7 @@ func eachFoldedBlock(g *graph.Graph, forest *blockForest, visit func(index int, 
 func (f *folded) findClasses() {
 	n := f.whole.order()
 	shift := 63 - bits.Len(uint(n))
-	f.slots, f.at, f.classOf = zeroed(f.slots, 1<<(64-shift)), zeroed(f.at, n), zeroed(f.classOf, n)
+	f.slots, f.at, f.classOf = scratch.Zeroed(f.slots, 1<<(64-shift)), scratch.Zeroed(f.at, n), scratch.Zeroed(f.classOf, n)
 	f.first, f.copies, f.weight = f.first[:0], f.copies[:0], f.weight[:0]
 	for v := range int32(n) {
 		var hash uint64

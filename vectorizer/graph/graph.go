@@ -7,6 +7,7 @@ package graph
 import (
 	"fmt"
 	"math"
+	"sync"
 )
 
 // MaxRows is the greatest number of rows, and of vertices, in one graph.
@@ -33,6 +34,9 @@ type Graph struct {
 	neighbors []int32
 	rows      []Row
 	details   Details
+
+	listEdges sync.Once
+	edges     []Row
 }
 
 // New returns the graph of the rows on n vertices, in O(n + rows) time.
@@ -132,6 +136,22 @@ func (g *Graph) Degree(v int32) int { return int(g.start[v+1] - g.start[v]) }
 
 // Neighbors returns the neighbours of v in no stated order. The caller must not change them.
 func (g *Graph) Neighbors(v int32) []int32 { return g.neighbors[g.start[v]:g.start[v+1]] }
+
+// Edges returns each edge of the simple undirected graph once, with its lesser end as Source.
+// The list is made on the first call. The caller must not change it.
+func (g *Graph) Edges() []Row {
+	g.listEdges.Do(func() {
+		edges, count := make([]Row, g.Size()+1), 0 // One spare entry saves a branch.
+		for v := range int32(g.Order()) {
+			for _, w := range g.Neighbors(v) {
+				edges[count] = Row{v, w}
+				count += int(uint32(v-w) >> 31)
+			}
+		}
+		g.edges = edges[:count]
+	})
+	return g.edges
+}
 
 // Rows returns the rows that the graph was built from. The caller must not change them.
 func (g *Graph) Rows() []Row { return g.rows }

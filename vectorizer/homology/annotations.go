@@ -25,7 +25,7 @@ const storageCost = 32
 
 func (a *annotations) reset() {
 	a.labels = append(a.labels[:0], label{birth: -1})
-	a.singles, a.living, a.deaths = a.singles[:0], 0, 0
+	a.singles, a.living, a.deaths, a.effort = a.singles[:0], 0, 0, 0
 }
 
 func (a *annotations) create(step int) int32 {

@@ -16,12 +16,8 @@ func (c components) find(v int32) int32 {
 	return v
 }
 
-// join returns the birth step of the component that dies, or -1 if u and v are already joined.
-func (c components) join(u, v int32) int32 {
-	u, v = c.find(u), c.find(v)
-	if u == v {
-		return -1
-	}
+// merge joins two different roots and returns the birth step of the component that dies.
+func (c components) merge(u, v int32) int32 {
 	if c[u] < c[v] || c[u] == c[v] && u > v {
 		u, v = v, u
 	}

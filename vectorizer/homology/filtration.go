@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
+	"github.com/graphsaw/graphsaw/vectorizer/internal/scratch"
 	"github.com/graphsaw/graphsaw/vectorizer/work"
 )
 
@@ -20,8 +21,14 @@ func Bars(ctx context.Context, g *graph.Graph, axis Axis, complex Complex, budge
 	if err := check(g, []Axis{axis}, complex); err != nil {
 		return bars, err
 	}
-	f := newFiltration(orderByEntry(g, axis), complex == Clique, budget.Start(ctx, "the persistence diagram"))
-	err = f.run(slices.Repeat([]bool{true}, g.Order()), func(k int, bar Bar) { bars[k] = append(bars[k], bar) })
+	var order entryOrder
+	var f filtration
+	order.sort(g, axis)
+	f.prepare(&order, complex == Clique, budget.Start(ctx, "the persistence diagram"))
+	for rank := range f.present {
+		f.present[rank] = true
+	}
+	err = f.run(func(k int, bar Bar) { bars[k] = append(bars[k], bar) })
 	for k := range bars {
 		slices.SortFunc(bars[k], func(a, b Bar) int { return cmp.Or(a.Birth-b.Birth, a.Death-b.Death) })
 	}
@@ -36,66 +43,29 @@ func sweepCliques(order *entryOrder, places []place, rows, columns int, into Cou
 			grows[p.row] = true
 		}
 	}
-	err := meter.Each(rows, func() func(int) error {
-		f, present := newFiltration(order, true, meter), make([]bool, len(places))
-		return func(row int) error {
-			if !grows[row] {
-				return nil
-			}
-			for rank, v := range order.vertexAt {
-				present[rank] = int(places[v].row) <= row
-			}
-			out := into.window(row*columns, (row+1)*columns)
-			return f.run(present, func(k int, bar Bar) {
-				if out.Births[k][bar.Birth]++; bar.Death != Never {
-					out.Deaths[k][bar.Death]++
-				}
-			})
-		}
-	})
-	for row := 1; row < rows; row++ {
+	sweepRow := func(row int) error {
 		if !grows[row] {
-			into.window(row*columns, (row+1)*columns).copyFrom(into.window((row-1)*columns, row*columns))
+			return nil
+		}
+		f, first := filtrations.Get(), row*columns
+		defer filtrations.Put(f)
+		f.prepare(order, true, meter)
+		for rank, v := range order.vertexAt {
+			f.present[rank] = int(places[v].row) <= row
+		}
+		return f.run(func(k int, bar Bar) {
+			if into.Births[k][first+bar.Birth]++; bar.Death != Never {
+				into.Deaths[k][first+bar.Death]++
+			}
+		})
+	}
+	err := meter.Each(rows, func() func(int) error { return sweepRow })
+	for row := range rows {
+		if !grows[row] {
+			into.repeatRow(row, columns)
 		}
 	}
 	return err
-}
-
-// entryOrder ranks the vertices by entry step, hubs first within a step, and lists the earlier
-// neighbours of each rank in increasing order. An edge's number is its position in earlier.
-type entryOrder struct {
-	vertexAt       []int32
-	step           []uint16
-	start, earlier []int32
-}
-
-func orderByEntry(g *graph.Graph, axis Axis) *entryOrder {
-	n := g.Order()
-	keys := make([]uint64, n)
-	for v := range keys {
-		keys[v] = uint64(axis.Entry[v])<<48 | uint64(0xffff-min(g.Degree(int32(v)), 0xffff))<<32 | uint64(v)
-	}
-	slices.Sort(keys)
-	o := &entryOrder{vertexAt: make([]int32, n), step: make([]uint16, n), start: make([]int32, n+2), earlier: make([]int32, g.Size())}
-	rank := make([]int32, n)
-	for r, key := range keys {
-		o.vertexAt[r], o.step[r], rank[uint32(key)] = int32(uint32(key)), uint16(key>>48), int32(r)
-	}
-	for r, v := range o.vertexAt {
-		o.start[r+2] = o.start[r+1]
-		for _, w := range g.Neighbors(v) {
-			o.start[r+2] += int32(uint32(rank[w]-int32(r)) >> 31)
-		}
-	}
-	for r, v := range o.vertexAt {
-		for _, w := range g.Neighbors(v) {
-			if later := rank[w]; int(later) > r {
-				o.earlier[o.start[later+1]] = int32(r)
-				o.start[later+1]++
-			}
-		}
-	}
-	return o
 }
 
 // filtration adds one edge at a time, each followed by the triangles that it completes.
@@ -108,18 +78,22 @@ type filtration struct {
 	loops annotations
 	label []int32 // each edge's annotation
 	spoke []int32 // one more than the edge from the current vertex to each earlier one
+	// present says which ranks are in the subgraph. The caller fills it in.
+	present []bool
 }
 
-func newFiltration(order *entryOrder, fill bool, meter *work.Meter) *filtration {
+var filtrations scratch.Pool[filtration]
+
+func (f *filtration) prepare(order *entryOrder, fill bool, meter *work.Meter) {
 	n := len(order.vertexAt)
-	return &filtration{
-		entryOrder: order, fill: fill, meter: meter,
-		parts: make(components, n), label: make([]int32, len(order.earlier)), spoke: make([]int32, n),
-	}
+	f.entryOrder, f.fill, f.meter = order, fill, meter
+	f.parts, f.label = scratch.Sized(f.parts, n), scratch.Sized(f.label, len(order.earlier))
+	f.spoke, f.present = scratch.Zeroed(f.spoke, n), scratch.Sized(f.present, n)
 }
 
 // run reports every bar of positive length of the subgraph on the present ranks.
-func (f *filtration) run(present []bool, report func(k int, bar Bar)) error {
+func (f *filtration) run(report func(k int, bar Bar)) error {
+	present := f.present
 	f.loops.reset()
 	for v := range int32(len(present)) {
 		if !present[v] {
@@ -162,12 +136,13 @@ func (f *filtration) addEdge(v, edge int32, report func(k int, bar Bar)) {
 	if f.fill && edge > f.start[v] && f.addTriangles(v, edge, report) {
 		return
 	}
-	birth := int(f.parts.join(v, f.earlier[edge]))
-	if birth < 0 {
+	own, other := f.parts.find(v), f.parts.find(f.earlier[edge])
+	if own == other {
 		f.label[edge] = f.loops.create(step)
 		return
 	}
-	if f.label[edge] = 0; birth < step {
+	f.label[edge] = 0
+	if birth := int(f.parts.merge(own, other)); birth < step {
 		report(0, Bar{birth, step})
 	}
 }

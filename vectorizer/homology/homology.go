@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
+	"github.com/graphsaw/graphsaw/vectorizer/internal/scratch"
 	"github.com/graphsaw/graphsaw/vectorizer/work"
 )
 
@@ -55,10 +56,13 @@ func (c Counts) window(first, last int) Counts {
 	return c
 }
 
-func (c Counts) copyFrom(other Counts) {
-	for k := range 2 {
-		copy(c.Births[k], other.Births[k])
-		copy(c.Deaths[k], other.Deaths[k])
+// repeatRow gives a row in which no vertex enters the births and deaths of the row before.
+func (c *Counts) repeatRow(row, columns int) {
+	if row == 0 {
+		return
+	}
+	for _, grid := range [...][]int32{c.Births[0], c.Births[1], c.Deaths[0], c.Deaths[1]} {
+		copy(grid[row*columns:], grid[(row-1)*columns:row*columns])
 	}
 }
 
@@ -68,14 +72,30 @@ const absent = math.MaxUint16
 // A place is where a vertex enters the plane of the last two axes.
 type place struct{ row, column uint16 }
 
+// A workspace is the memory that a sweep needs besides its result.
+type workspace struct {
+	places  []place
+	zeros   []uint16
+	forests forests
+	order   entryOrder
+}
+
+var workspaces scratch.Pool[workspace]
+
 // Sweep returns the counts of the grid that the axes span. It allocates 24 bytes per cell.
 func Sweep(ctx context.Context, g *graph.Graph, axes []Axis, complex Complex, budget work.Budget) (Counts, error) {
 	if err := check(g, axes, complex); err != nil {
 		return Counts{}, err
 	}
-	meter := budget.Start(ctx, "the sweep of the "+complex.String()+" complex")
+	space, step := workspaces.Get(), "the sweep of the graph complex"
+	defer workspaces.Put(space)
+	if complex == Clique {
+		step = "the sweep of the clique complex"
+	}
+	meter := budget.Start(ctx, step)
 	if len(axes) == 1 {
-		axes = []Axis{{Steps: 1, Entry: make([]uint16, g.Order())}, axes[0]}
+		space.zeros = scratch.Zeroed(space.zeros, g.Order())
+		axes = []Axis{{Steps: 1, Entry: space.zeros}, axes[0]}
 	}
 	outer, across, along := axes[:len(axes)-2], axes[len(axes)-2], axes[len(axes)-1]
 	planes, planeCells := 1.0, across.Steps*along.Steps
@@ -87,30 +107,38 @@ func Sweep(ctx context.Context, g *graph.Graph, axes []Axis, complex Complex, bu
 		return Counts{}, err
 	}
 	counts := newCounts(int(planes) * planeCells)
-	sweepPlane := func(places []place, into Counts) error {
-		return sweepForests(g, places, across.Steps, along.Steps, into, meter)
-	}
 	if complex == Clique {
-		order := orderByEntry(g, along)
-		sweepPlane = func(places []place, into Counts) error {
-			return sweepCliques(order, places, across.Steps, along.Steps, into, meter)
-		}
+		space.order.sort(g, along)
 	}
-	places := make([]place, g.Order())
+	space.places = scratch.Sized(space.places, g.Order())
 	for plane := range int(planes) {
-		placeVertices(places, plane, outer, across, along)
-		if err := sweepPlane(places, counts.window(plane*planeCells, (plane+1)*planeCells)); err != nil {
+		placeVertices(space.places, plane, outer, across, along)
+		var err error
+		if into := counts.window(plane*planeCells, (plane+1)*planeCells); complex == Clique {
+			err = sweepCliques(&space.order, space.places, across.Steps, along.Steps, into, meter)
+		} else {
+			err = space.forests.sweep(g, space.places, across.Steps, along.Steps, into, meter)
+		}
+		if err != nil {
 			return Counts{}, err
 		}
 	}
+	counts.addUp(along.Steps)
+	return counts, nil
+}
+
+// addUp fills in the Betti numbers of each row from its births and deaths.
+func (c *Counts) addUp(columns int) {
 	for k := range 2 {
-		for cell := range counts.Betti[k] {
-			if counts.Betti[k][cell] = counts.Births[k][cell] - counts.Deaths[k][cell]; cell%along.Steps > 0 {
-				counts.Betti[k][cell] += counts.Betti[k][cell-1]
+		births, deaths, betti := c.Births[k], c.Deaths[k], c.Betti[k]
+		for first := 0; first < len(betti); first += columns {
+			var alive int32
+			for cell := first; cell < first+columns; cell++ {
+				alive += births[cell] - deaths[cell]
+				betti[cell] = alive
 			}
 		}
 	}
-	return counts, nil
 }
 
 func (c Complex) String() string {
@@ -121,8 +149,9 @@ func (c Complex) String() string {
 }
 
 func newCounts(cells int) (c Counts) {
-	for k := range 2 {
-		c.Births[k], c.Deaths[k], c.Betti[k] = make([]int32, cells), make([]int32, cells), make([]int32, cells)
+	all := make([]int32, 6*cells)
+	for i, grid := range [...]*[]int32{&c.Births[0], &c.Births[1], &c.Deaths[0], &c.Deaths[1], &c.Betti[0], &c.Betti[1]} {
+		*grid = all[i*cells : (i+1)*cells : (i+1)*cells]
 	}
 	return c
 }
