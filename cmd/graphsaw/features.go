@@ -18,6 +18,7 @@ import (
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/internal/terminal"
 	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/vectorizer/graph"
 )
 
 type featuresCommand struct {
@@ -51,7 +52,7 @@ func (f *featuresCommand) Run(c *console) error {
 		return usageError(err)
 	}
 	compute := func(out io.Writer) error {
-		return f.eachGraph(c, func(total int, each func(func(featurize.Item) error) error) error {
+		return f.eachGraph(c, func(total int, each featurize.Items) error {
 			bar := terminal.NewProgress(c.err, "computing", int64(total))
 			defer bar.Finish()
 			return job.Run(c.ctx, each, out, func() { bar.Add(1) })
@@ -60,6 +61,7 @@ func (f *featuresCommand) Run(c *console) error {
 	if f.Out != "" {
 		return atomicfile.Write(f.Out, compute)
 	}
+	job.ForTerminal = terminal.Is(c.out)
 	out := bufio.NewWriterSize(c.out, 1<<16)
 	return errors.Join(compute(out), out.Flush())
 }
@@ -87,41 +89,50 @@ func (f *featuresCommand) format(c *console) (string, error) {
 }
 
 // eachGraph reads the input, then hands use the number of graphs, or -1, and a way to visit them.
-func (f *featuresCommand) eachGraph(c *console, use func(total int, each func(func(featurize.Item) error) error) error) error {
-	var items []featurize.Item
+func (f *featuresCommand) eachGraph(c *console, use func(total int, each featurize.Items) error) error {
 	switch {
 	case len(f.Files) == 1 && tu.Is(f.Files[0]):
+		if f.Window != "" {
+			return usageError(errors.New("a TU data set has no times; leave out --window"))
+		}
 		set, err := tu.Read(c.ctx, f.Files[0])
 		if err != nil {
 			return inputError(err)
 		}
 		c.log.Info().Msgf("read %s from the TU data set %s", terminal.Counted(len(set.Graphs), "graph"), set.Name)
-		for i, g := range set.Graphs {
-			items = append(items, featurize.Item{Window: schemas.Window{Graph: strconv.Itoa(i + 1), Rows: int64(g.Size())}, Content: g})
+		return use(featuresOf(set.Graphs, func(i int, g *graph.Graph) featurize.Item {
+			item := featurize.Item{Window: schemas.Window{Graph: strconv.Itoa(i + 1), Rows: int64(g.Size())}, Content: g}
 			if set.Labels != nil {
-				items[i].Label = set.Labels[i]
+				item.Label = set.Labels[i]
 			}
-		}
+			return item
+		}))
 	case f.Window != "":
 		return f.eachWindow(c, use)
-	default:
-		graphs, err := loadGraphs(c, f.Files, f.inputFlags)
-		if err != nil {
-			return err
-		}
-		for _, g := range graphs {
-			items = append(items, featurize.Item{Window: schemas.Window{Graph: g.name, Rows: int64(len(g.graph.Rows()))}, Content: g.graph})
-		}
 	}
-	return use(len(items), func(visit func(featurize.Item) error) (err error) {
-		for i := 0; i < len(items) && err == nil; i++ {
-			err = visit(items[i])
-		}
+	graphs, err := loadGraphs(c, f.Files, f.inputFlags)
+	if err != nil {
 		return err
-	})
+	}
+	return use(featuresOf(graphs, func(_ int, g namedGraph) featurize.Item {
+		return featurize.Item{Window: schemas.Window{Graph: g.name, Rows: int64(len(g.graph.Rows()))}, Content: g.graph}
+	}))
 }
 
-func (f *featuresCommand) eachWindow(c *console, use func(total int, each func(func(featurize.Item) error) error) error) error {
+// featuresOf visits a list of graphs once, and lets go of each as it does.
+func featuresOf[G any](graphs []G, describe func(int, G) featurize.Item) (total int, each featurize.Items) {
+	return len(graphs), func(visit func(featurize.Item) error) error {
+		for i, g := range graphs {
+			clear(graphs[i : i+1])
+			if err := visit(describe(i, g)); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+func (f *featuresCommand) eachWindow(c *console, use func(total int, each featurize.Items) error) error {
 	in, err := readInput(c, f.Files, f.inputFlags, f.Window, false)
 	if err != nil {
 		return err

@@ -45,8 +45,6 @@ type table struct {
 	each   func(visit func(*record) error) error
 	// lines is set for delimited text, which may have comments.
 	lines, semicolons bool
-	// serialShift is added to spreadsheet dates.
-	serialShift float64
 }
 
 var errEnough = errors.New("the sample is complete")
@@ -165,8 +163,8 @@ func (u *unpacker) openZip(name string, form []string, data io.ReaderAt, size in
 			return u.tooLarge()
 		}
 	}
-	if slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == "xl/workbook.xml" }) {
-		return u.openWorkbook(&table{name: name, form: form}, io.NewSectionReader(data, 0, size))
+	if slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == workbookPart }) {
+		return u.openWorkbook(&table{name: name, form: form}, archive)
 	}
 	members := slices.DeleteFunc(archive.File, func(f *zip.File) bool { return f.FileInfo().IsDir() || isClutter(f.Name) })
 	slices.SortFunc(members, func(a, b *zip.File) int { return naturalOrder(a.Name, b.Name) })

@@ -36,7 +36,7 @@ func newParser(t *table, options Options, canSurvey bool) (*parser, error) {
 		return nil, err
 	}
 	p := &parser{layout: l, table: t, canSurvey: canSurvey, needed: 1 + max(l.source, l.target, l.time, l.timeOfDay, l.weight, l.graph)}
-	p.times = timeParser{kind: l.timeKind, unit: options.TimeUnit, order: options.DateOrder, zone: cmp.Or(options.Zone, time.UTC), serialShift: t.serialShift}
+	p.times = timeParser{kind: l.timeKind, unit: options.TimeUnit, order: options.DateOrder, zone: cmp.Or(options.Zone, time.UTC)}
 	p.amounts = amountParser{mark: map[string]byte{"point": '.', "comma": ','}[options.Decimal], distrustPoint: t.semicolons, surveyOnComma: canSurvey}
 	return p, nil
 }

@@ -25,6 +25,7 @@ const (
 	leastUnixTime = 1e8
 	// Numbers from firstSerial (1970) to lastSerial (2100) are taken for spreadsheet dates.
 	firstSerial, lastSerial = 25569, 73051
+	endOfSerials            = 2958466 // the year 10000
 	// Times lie in the years 1 to 9999.
 	earliestTime, latestTime = -62135596800000 + 400*86400000, 253402300799999 - 400*86400000
 )
@@ -42,7 +43,6 @@ type timeParser struct {
 	kind        timeKind
 	unit, order string
 	zone        *time.Location
-	serialShift float64
 	// Sorted input repeats its times, so the last one is remembered.
 	lastText []byte
 	last     int64
@@ -80,9 +80,9 @@ func (p *timeParser) parseCalendar(cell []byte) (int64, error) {
 			return 0, errNotTime
 		}
 		return parts.resolve(p.order, p.zone)
-	case p.kind == serialDates && x >= 1 && x < 2958466:
+	case p.kind == serialDates && x >= 1 && x < endOfSerials:
 		// A serial number has too few digits to be exact, and midnight must not fall a millisecond short.
-		wall := time.Unix(int64(math.Round((x+p.serialShift-firstSerial)*86400)), 0).UTC()
+		wall := time.Unix(int64(math.Round((x-firstSerial)*86400)), 0).UTC()
 		return time.Date(wall.Year(), wall.Month(), wall.Day(), wall.Hour(), wall.Minute(), wall.Second(), 0, p.zone).UnixMilli(), nil
 	case p.kind == serialDates || math.Abs(x) > 9e18:
 		return 0, errNotTime

@@ -88,7 +88,7 @@ func findSets(files fs.FS) (stems []string) {
 }
 
 func load(ctx context.Context, files fs.FS, stem string) (*Dataset, error) {
-	owners, err := readNumbers(ctx, files, stem+indicatorSuffix, 1)
+	owners, err := readColumn(ctx, files, stem+indicatorSuffix)
 	if err != nil {
 		return nil, err
 	}
@@ -96,27 +96,25 @@ func load(ctx context.Context, files fs.FS, stem string) (*Dataset, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", stem+indicatorSuffix, err)
 	}
-	ends, err := readNumbers(ctx, files, stem+edgesSuffix, 2)
-	if err != nil {
+	edges := edgeLists{owners: owners, position: position, rows: make([][]graph.Row, len(sizes))}
+	if err := eachNumbers(ctx, files, stem+edgesSuffix, 2, edges.add); err != nil {
 		return nil, err
-	}
-	rows, err := splitEdges(ends, owners, position, len(sizes))
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", stem+edgesSuffix, err)
 	}
 	attributes := make([]map[string][]float64, len(sizes))
 	// Vertex labels are optional, and some sets give several per vertex, which are not read.
-	if labels, err := readNumbers(ctx, files, stem+"_node_labels.txt", 1); err == nil && len(labels) == len(owners) {
+	if labels, err := readColumn(ctx, files, stem+"_node_labels.txt"); err == nil && len(labels) == len(owners) {
+		columns := make([][]float64, len(sizes))
 		for i, size := range sizes {
-			attributes[i] = map[string][]float64{"label": make([]float64, size)}
+			columns[i] = make([]float64, size)
+			attributes[i] = map[string][]float64{"label": columns[i]}
 		}
 		for v, label := range labels {
-			attributes[owners[v]-1]["label"][position[v]] = float64(label)
+			columns[owners[v]-1][position[v]] = float64(label)
 		}
 	}
 	set := &Dataset{Name: path.Base(stem), Graphs: make([]*graph.Graph, len(sizes))}
 	for i, size := range sizes {
-		if set.Graphs[i], err = graph.New(int(size), rows[i], graph.Details{Undirected: true, Attributes: attributes[i]}); err != nil {
+		if set.Graphs[i], err = graph.New(int(size), edges.rows[i], graph.Details{Undirected: true, Attributes: attributes[i]}); err != nil {
 			return nil, err
 		}
 	}
@@ -139,22 +137,31 @@ func placeVertices(owners []int32) (position, sizes []int32, err error) {
 	return position, sizes, nil
 }
 
-func splitEdges(ends, owners, position []int32, graphs int) ([][]graph.Row, error) {
-	counts := make([]int, graphs)
-	for i := 0; i < len(ends); i += 2 {
-		u, v := ends[i], ends[i+1]
-		if min(u, v) < 1 || int(max(u, v)) > len(owners) || owners[u-1] != owners[v-1] {
-			return nil, fmt.Errorf("edge %d joins %d and %d, which are not vertices of one graph; check the indicator file", i/2+1, u, v)
+// edgeLists deals the edges out to their graphs.
+type edgeLists struct {
+	owners, position []int32
+	rows             [][]graph.Row
+	run              []graph.Row // edges of one graph that came one after another
+	count            int
+}
+
+func (l *edgeLists) add(ends []int32) error {
+	owners, position := l.owners, l.position
+	inside := func(v int32) bool { return v >= 1 && int(v) <= len(owners) }
+	for len(ends) > 0 {
+		run, first := l.run[:0], ends[0]
+		for ; len(ends) > 0; ends = ends[2:] {
+			u, v := ends[0], ends[1]
+			if !inside(u) || !inside(v) || owners[u-1] != owners[v-1] {
+				return fmt.Errorf("edge %d joins %d and %d, which are not vertices of one graph; check the indicator file", l.count+len(run)+1, u, v)
+			}
+			if owners[u-1] != owners[first-1] {
+				break
+			}
+			run = append(run, graph.Row{Source: position[u-1], Target: position[v-1]})
 		}
-		counts[owners[u-1]-1]++
+		list := &l.rows[owners[first-1]-1]
+		*list, l.run, l.count = append(*list, run...), run, l.count+len(run)
 	}
-	rows, all := make([][]graph.Row, graphs), make([]graph.Row, len(ends)/2)
-	for i, count := range counts {
-		rows[i], all = all[:0:count], all[count:]
-	}
-	for i := 0; i < len(ends); i += 2 {
-		u, v := ends[i]-1, ends[i+1]-1
-		rows[owners[u]-1] = append(rows[owners[u]-1], graph.Row{Source: position[u], Target: position[v]})
-	}
-	return rows, nil
+	return nil
 }

@@ -30,6 +30,9 @@ type Item struct {
 	Timed bool
 }
 
+// Items visits graphs in order, until visit fails.
+type Items func(visit func(Item) error) error
+
 // A Job says what to compute and how to write it.
 type Job struct {
 	Specs           []view.Spec
@@ -39,6 +42,8 @@ type Job struct {
 	Diagrams        bool
 	// Format is table, json, or an arrowio.Format.
 	Format string
+	// ForTerminal spells out control characters in CSV too. Tables and JSON never hold any.
+	ForTerminal bool
 }
 
 type result struct {
@@ -49,12 +54,12 @@ type result struct {
 
 type group struct {
 	results []result
-	json    []byte
+	json    *[]byte
 	done    chan struct{}
 }
 
 // Run computes the items that each visits and calls tick after writing each one.
-func (j Job) Run(ctx context.Context, each func(visit func(Item) error) error, out io.Writer, tick func()) error {
+func (j Job) Run(ctx context.Context, each Items, out io.Writer, tick func()) error {
 	cores := runtime.GOMAXPROCS(0)
 	tasks, ctx := errgroup.WithContext(ctx)
 	tasks.SetLimit(cores + 1)
@@ -64,7 +69,7 @@ func (j Job) Run(ctx context.Context, each func(visit func(Item) error) error, o
 	size := 0
 	launch := func() error {
 		g := &group{results: open, done: make(chan struct{})}
-		open, size = nil, 0
+		open, size = make([]result, 0, len(open)), 0
 		tasks.Go(func() error { return j.compute(ctx, g, cores) })
 		select {
 		case ordered <- g:
@@ -103,9 +108,14 @@ func (j Job) compute(ctx context.Context, g *group, cores int) error {
 		if err := j.computeOne(ctx, r, filter.NewSet(r.Content, budget)); err != nil {
 			return fmt.Errorf("graph %s: %w", r.Graph, err)
 		}
-		if j.Format == "json" {
-			g.json = j.appendJSON(g.json, r)
+	}
+	if j.Format == "json" {
+		g.json = buffers.Get().(*[]byte)
+		text, writer := (*g.json)[:0], newJSONWriter(j)
+		for i := range g.results {
+			text = writer.appendLine(text, &g.results[i])
 		}
+		*g.json = text
 	}
 	close(g.done)
 	return nil
@@ -113,7 +123,9 @@ func (j Job) compute(ctx context.Context, g *group, cores int) error {
 
 func (j Job) computeOne(ctx context.Context, r *result, filters *filter.Set) (err error) {
 	r.Vertices, r.Edges = int64(r.Content.Order()), int64(r.Content.Size())
-	r.views, r.diagrams = make([]view.Result, len(j.Specs)), make([][2]diagram.Diagram, len(j.Specs))
+	if r.views = make([]view.Result, len(j.Specs)); j.Diagrams {
+		r.diagrams = make([][2]diagram.Diagram, len(j.Specs))
+	}
 	for i, spec := range j.Specs {
 		if r.views[i], err = view.Compute(ctx, filters, spec, j.Options); err == nil && j.Diagrams && len(spec) == 1 {
 			r.diagrams[i], err = view.Diagrams(ctx, filters, spec, j.Options)

@@ -5,9 +5,15 @@ package intern
 import (
 	"bytes"
 	"hash/maphash"
+	"math/bits"
+	"slices"
 )
 
-var seed = maphash.MakeSeed()
+// The seeds are random, so that no input can be made to collide.
+var (
+	textSeed = maphash.MakeSeed()
+	slotSeed = maphash.String(textSeed, "")
+)
 
 // A List holds byte strings end to end. The zero value is empty.
 type List struct {
@@ -31,6 +37,13 @@ func (l *List) At(i int32) []byte {
 
 // Append adds a copy of text and returns its number.
 func (l *List) Append(text []byte) int32 {
+	// Doubling copies a quarter as much as append's own growth.
+	if len(l.data)+len(text) > cap(l.data) {
+		l.data = slices.Grow(l.data, len(l.data)+len(text))
+	}
+	if len(l.ends) == cap(l.ends) {
+		l.ends = slices.Grow(l.ends, len(l.ends))
+	}
 	l.data = append(l.data, text...)
 	l.ends = append(l.ends, len(l.data))
 	return int32(len(l.ends) - 1)
@@ -41,8 +54,31 @@ func (l *List) Reset() { l.data, l.ends = l.data[:0], l.ends[:0] }
 
 // An Index finds the strings of one List. The zero value is empty.
 type Index struct {
-	slots []uint64 // 32 bits of hash, then one more than the string's number
+	slots []uint64 // a key, then one more than the string's number
 	count int
+}
+
+// hashed marks a key that is a hash. Any other key is the string itself.
+const hashed = 1 << 31
+
+// keyOf spells the commonest ids, plain numbers of up to nine digits, in the key itself.
+// Finding one then reads only its slot, and not the list too.
+func keyOf(text []byte) uint64 {
+	if len(text) > 0 && len(text) <= 9 && (text[0] != '0' || len(text) == 1) {
+		var value, others uint64
+		for _, c := range text {
+			value, others = 10*value+uint64(c-'0'), others|(uint64(c-'0')+6)
+		}
+		if others < 16 {
+			return value
+		}
+	}
+	return maphash.Bytes(textSeed, text)>>32 | hashed
+}
+
+func firstSlot(key uint64) uint64 {
+	high, low := bits.Mul64(key^slotSeed, 0x9e3779b97f4a7c15)
+	return (high ^ low) * 0xd6e8feb86659fd93 >> 32
 }
 
 // Add returns the number of text in list, appending it if the index has not seen it.
@@ -50,16 +86,16 @@ func (x *Index) Add(list *List, text []byte) int32 {
 	if 2*x.count >= len(x.slots) {
 		x.grow()
 	}
-	hash, mask := maphash.Bytes(seed, text)>>32, uint64(len(x.slots)-1)
-	for i := hash & mask; ; i = (i + 1) & mask {
+	key, mask := keyOf(text), uint64(len(x.slots)-1)
+	for i := firstSlot(key) & mask; ; i = (i + 1) & mask {
 		slot := x.slots[i]
 		if slot == 0 {
 			number := list.Append(text)
-			x.slots[i] = hash<<32 | uint64(number+1)
+			x.slots[i] = key<<32 | uint64(number+1)
 			x.count++
 			return number
 		}
-		if slot>>32 == hash && bytes.Equal(list.At(int32(slot)-1), text) {
+		if slot>>32 == key && (key < hashed || bytes.Equal(list.At(int32(slot)-1), text)) {
 			return int32(slot) - 1
 		}
 	}
@@ -73,7 +109,7 @@ func (x *Index) grow() {
 		if slot == 0 {
 			continue
 		}
-		i := slot >> 32 & mask
+		i := firstSlot(slot>>32) & mask
 		for x.slots[i] != 0 {
 			i = (i + 1) & mask
 		}

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"math"
 	"sync"
+
+	"github.com/graphsaw/graphsaw/vectorizer/internal/scratch"
 )
 
 // MaxRows is the greatest number of rows, and of vertices, in one graph.
@@ -61,7 +63,10 @@ func New(n int, rows []Row, details Details) (*Graph, error) {
 	for v := 2; v < len(start); v++ {
 		start[v] += start[v-1]
 	}
-	neighbors := make([]int32, start[n+1])
+	space := workspaces.Get()
+	defer workspaces.Put(space)
+	space.neighbors, space.seen = scratch.Sized(space.neighbors, int(start[n+1])), scratch.Zeroed(space.seen, n/64+1)
+	neighbors := space.neighbors
 	for _, row := range rows {
 		if row.Source != row.Target {
 			neighbors[start[row.Source+1]] = row.Target
@@ -70,30 +75,39 @@ func New(n int, rows []Row, details Details) (*Graph, error) {
 			start[row.Target+1]++
 		}
 	}
-	g := &Graph{start: start[:n+1], neighbors: neighbors, rows: rows, details: details}
-	g.dropRepeats()
-	return g, nil
+	neighbors = dropRepeats(start[:n+1], neighbors, space.seen)
+	if 4*len(neighbors) >= 3*cap(neighbors) {
+		space.neighbors = nil // The graph keeps a buffer that it nearly fills.
+	} else {
+		neighbors = append([]int32{}, neighbors...)
+	}
+	return &Graph{start: start[:n+1], neighbors: neighbors, rows: rows, details: details}, nil
 }
 
+type workspace struct {
+	neighbors []int32
+	seen      []uint64
+}
+
+var workspaces scratch.Pool[workspace]
+
 // dropRepeats marks neighbours in a bit set, which stays in the cache on the largest graphs.
-func (g *Graph) dropRepeats() {
-	n := g.Order()
-	seen := make([]uint64, n/64+1)
+func dropRepeats(start, neighbors []int32, seen []uint64) []int32 {
 	var kept int32
-	for v := range n {
-		list := g.neighbors[g.start[v]:g.start[v+1]]
-		g.start[v] = kept
+	for v := range len(start) - 1 {
+		list := neighbors[start[v]:start[v+1]]
+		start[v] = kept
 		for _, w := range list {
-			g.neighbors[kept] = w
+			neighbors[kept] = w
 			kept += int32(^seen[w>>6] >> (w & 63) & 1)
 			seen[w>>6] |= 1 << (w & 63)
 		}
-		for _, w := range g.neighbors[g.start[v]:kept] {
+		for _, w := range neighbors[start[v]:kept] {
 			seen[w>>6] = 0
 		}
 	}
-	g.start[n] = kept
-	g.neighbors = g.neighbors[:kept]
+	start[len(start)-1] = kept
+	return neighbors[:kept]
 }
 
 func (d Details) check(vertices, rows int) error {
