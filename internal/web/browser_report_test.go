@@ -68,7 +68,7 @@ func TestPicturesMarkTheDrivingCells(t *testing.T) {
 	wantTexts(t, tab, ".picture details tbody tr:nth-child(3) > :is(:nth-child(1), :nth-child(5))", "≥2", "41")
 
 	// Cell 9 of the 3 × 2 × 3 grid is in the second slice, second row and first column.
-	const marked = `[...document.querySelectorAll("[data-number]")].map((cell) => cell.title.split(" observed")[0])`
+	const marked = `[...document.querySelectorAll("[data-letter]")].map((cell) => cell.title.split(" observed")[0])`
 	want := []string{"Windows since last seen ≥5, Partners ≥2: 42", "Risk ≤0.5, Partners ≤1: 43"}
 	if got := browsertest.Eval[[]string](tab, marked); !slices.Equal(got, want) {
 		t.Errorf("marked %q, want %q", got, want)
@@ -183,22 +183,21 @@ func TestAReportSaysWhatItLeftOut(t *testing.T) {
 	tab.See("main", "pictures were left out")
 }
 
-// BenchmarkTimelineZoom reports what the page takes to zoom a timeline of 10,000 windows and paint it.
+// BenchmarkTimelineZoom reports the processor time that the page takes to zoom a timeline of
+// 10,000 windows and paint it, without a GPU.
 func BenchmarkTimelineZoom(b *testing.B) {
 	tab := browsertest.Open(b)
 	tab.Go(writeReport(b, &Report{}, longRun(10_000)...))
 	tab.Until(`document.querySelector(".uplot")?.clientWidth > 1000`)
-	var millis, zooms float64
+	before, zooms := tab.ProcessorTime(), 0.0
 	for b.Loop() {
-		millis += browsertest.Eval[float64](tab, `(async () => {
-			const start = performance.now();
+		browsertest.Eval[any](tab, `(async () => {
 			for (const label of ["Zoom in", "Zoom out"]) {
 				document.querySelector("[aria-label='" + label + "']").click();
 				await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)));
 			}
-			return performance.now() - start;
 		})()`)
 		zooms += 2
 	}
-	b.ReportMetric(millis/zooms, "ms/zoom")
+	b.ReportMetric(1000*(tab.ProcessorTime()-before).Seconds()/zooms, "cpu-ms/zoom")
 }

@@ -31,10 +31,10 @@ func (d detail) size() int { return len(d.key()) + len(`"":"",`) + encodedSize(d
 // compare puts first what a report gives up first: ordinary windows' views, then alerts' views,
 // and last the accounts, which are what a reader acts on.
 func (d detail) compare(other detail) int {
-	switch {
-	case d.part == other.part:
+	switch d.part {
+	case other.part:
 		return cmp.Or(d.rank.compare(other.rank), cmp.Compare(d.sequence, other.sequence), cmp.Compare(d.graph, other.graph))
-	case d.part == viewsPart:
+	case viewsPart:
 		return -1
 	}
 	return 1

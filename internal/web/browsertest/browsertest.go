@@ -15,8 +15,10 @@ import (
 	"time"
 
 	"github.com/chromedp/cdproto/browser"
+	"github.com/chromedp/cdproto/cdp"
 	"github.com/chromedp/cdproto/log"
 	"github.com/chromedp/cdproto/page"
+	"github.com/chromedp/cdproto/performance"
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 )
@@ -225,6 +227,17 @@ func (b *Tab) Download(label string) (name, content string) {
 	data, err := os.ReadFile(filepath.Join(folder, entries[0].Name()))
 	b.must(err)
 	return entries[0].Name(), string(data)
+}
+
+// ProcessorTime returns what the page's process has used so far, on all its threads.
+func (b *Tab) ProcessorTime() time.Duration {
+	b.t.Helper()
+	_, err := chromedp.Call(b.ctx, performance.Enable, performance.EnableParams{})
+	b.must(err)
+	result, err := chromedp.Call(b.ctx, performance.GetMetrics, cdp.Empty{})
+	b.must(err)
+	i := slices.IndexFunc(result.Metrics, func(metric *performance.Metric) bool { return metric.Name == "ProcessTime" })
+	return time.Duration(result.Metrics[i].Value * float64(time.Second))
 }
 
 // Clipboard lets the page use the clipboard, and returns what is on it.

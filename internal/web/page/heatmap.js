@@ -82,7 +82,7 @@ function heatTable(name, { rowAxis, columnAxis, rows, columns, index }, values, 
     const driver = drivers.find((candidate) => candidate.index === i);
     return el("td", {
       class: `shade${shade(values[i])}${driver ? " driver" : ""}`,
-      "data-number": name === "Observed" && driver?.number,
+      "data-letter": name === "Observed" && driver?.letter,
       title: `${rowAxis.name} ${rowAxis.labels[row]}, ${columnAxis.name} ${columnAxis.labels[column]}: ${compare(i)}`,
     }, el("span", {}, compact(Math.max(values[i], 0))));
   };

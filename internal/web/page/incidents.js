@@ -58,7 +58,7 @@ function incidentRow({ alerts, first, last, worst }) {
   return el("tr", {},
     el("td", {}, stateChip(worst)),
     el("td", { class: "when" }, spanText(first.start, last.end), alerts.length > 1 && el("small", {}, counted(alerts.length, "alert"))),
-    el("td", { class: "wide" }, el("a", { href: windowLink(worst) }, verdict(worst))),
+    el("td", { class: "wide" }, el("a", { class: "prose", href: windowLink(worst) }, verdict(worst))),
     el("td", { "data-label": "Raised by" }, capitalized(causeText(worst))),
     el("td", { class: "number", "data-label": "Score" }, scoreText(strength(worst))),
   );

@@ -83,7 +83,10 @@ export async function overviewPage(store, signal) {
   }
   await refresh();
   store.watch(refresh, signal);
-  return [el("h1", {}, store.live ? "Graphs" : visible(store.title)), reportNotes(store), facts, el("section", { class: "card" }, tools, list, pager)];
+  return [
+    el("div", { class: "head" }, el("div", { class: "masthead" }, el("h1", {}, store.live ? "Graphs" : visible(store.title)), facts), reportNotes(store)),
+    el("section", { class: "card" }, tools, list, pager),
+  ];
 }
 
 /** @param {Store} store */
@@ -116,7 +119,7 @@ function overviewFacts(store, all) {
     fact("Graphs", whole(all.length)),
     fact("Alerting", sum((status) => status.last?.alert), "in their latest window"),
     fact("Warming up", sum((status) => status.last?.state === "warming"), "not yet scored"),
-    fact("Lag", sum((status) => status.lag), "closed windows waiting for a score"),
+    fact("Lag", sum((status) => status.lag), "windows waiting"),
   ];
 }
 
@@ -137,7 +140,7 @@ function graphTable(store, statuses, recent) {
       el("td", { class: "number", "data-label": "Score" }, scoreText(last?.score)),
       el("td", { class: "number", "data-label": totals ? "Alerts" : "Lag" }, totals ? whole(totals.alerts) : lag ? counted(lag, "window") : "none"),
       el("td", { class: "wide" },
-        alert ? [el("a", { class: "clamp", href: windowLink(alert) }, verdict(alert)), el("small", {}, windowText(alert))] : el("span", { class: "muted" }, "No alerts"),
+        alert ? [el("a", { class: "prose clamp", href: windowLink(alert) }, verdict(alert)), el("small", {}, windowText(alert))] : el("span", { class: "muted" }, "No alerts"),
       ),
     ),
   );

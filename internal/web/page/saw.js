@@ -86,14 +86,14 @@ function paintDrivers(plot, drivers) {
   ctx.font = `700 ${10 * devicePixelRatio}px system-ui, sans-serif`;
   ctx.textAlign = "center";
   ctx.textBaseline = "middle";
-  for (const { index, observed, number } of drivers.toReversed()) {
+  for (const { index, observed, letter } of drivers.toReversed()) {
     const [x, y] = [plot.valToPos(index + 0.5, "x", true), plot.valToPos(observed, "y", true)];
     ctx.fillStyle = colour("driver");
     ctx.beginPath();
     ctx.arc(x, y, 8 * devicePixelRatio, 0, 2 * Math.PI);
     ctx.fill();
     ctx.fillStyle = colour("on-driver");
-    ctx.fillText(String(number), x, y + 0.5 * devicePixelRatio);
+    ctx.fillText(letter, x, y + 0.5 * devicePixelRatio);
   }
   ctx.restore();
 }

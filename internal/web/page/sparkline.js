@@ -27,6 +27,7 @@ export function sparkline(scores) {
   });
   return svg("svg", { class: "spark", viewBox: `0 0 ${sparkWindows * slot + 4} ${floor}`, role: "img", "aria-label": label },
     svg("title", {}, label),
+    svg("path", { class: "floor", d: `M2.5 ${floor - 0.5}H${sparkWindows * slot + 1.5}` }),
     Object.entries(paths).map(([kind, d]) => d && svg("path", { class: kind, d })),
   );
 }

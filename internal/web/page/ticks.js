@@ -52,16 +52,19 @@ function roundness(scores, i) {
  */
 export function timeTicks(scores, first, last, room) {
   const apart = (scores[last].sequence - scores[first].sequence) / room;
-  let candidates = Array.from({ length: last - first + 1 }, (_, i) => first + i);
-  for (let level = 0; candidates.length > 3 * room; level++) {
-    const rounder = candidates.filter((i) => roundness(scores, i) >= level);
-    if (rounder.length === 0) break;
-    candidates = rounder;
-  }
+  /** @type {number[][]} The windows of each roundness, from -1. */
+  const levels = [];
+  for (let i = first; i <= last; i++) (levels[roundness(scores, i) + 1] ??= []).push(i);
   /** @type {number[]} */
   const chosen = [];
-  for (const i of candidates.sort((a, b) => roundness(scores, b) - roundness(scores, a) || a - b)) {
-    if (chosen.every((j) => Math.abs(scores[i].sequence - scores[j].sequence) >= apart)) chosen.push(i);
+  let offered = 0;
+  for (const level of levels.filter(Boolean).reverse()) {
+    // A level with far too many would give ticks at odd times.
+    offered += level.length;
+    if (chosen.length > 0 && offered > 3 * room) break;
+    for (const i of level) {
+      if (chosen.every((j) => Math.abs(scores[i].sequence - scores[j].sequence) >= apart)) chosen.push(i);
+    }
   }
   const ticked = chosen.sort((a, b) => a - b).map((i) => scores[i]);
   const labels = tickLabels(ticked.map((score) => score.start), scores[last].start);

@@ -99,17 +99,18 @@ function timelineHead(store, title, status, scores, alone) {
   const totals = status?.totals ?? totalsOf(scores);
   const about = [spanText(scores[0].start, last.end), zoneName(last.start), status?.settings?.window && `windows of ${status.settings.window}`];
   return [
-    heading,
-    el("p", { class: "note" }, about.filter(Boolean).join(" · ")),
+    el("div", { class: "masthead" },
+      el("div", {}, heading, el("p", { class: "note" }, about.filter(Boolean).join(" · "))),
+      el("dl", { class: "facts" },
+        fact("Windows", whole(totals.windows), counted(totals.rows, "row")),
+        fact("Alerts", whole(totals.alerts), `${whole(totals.critical)} critical`),
+        fact("Incidents", whole(totals.incidents), "runs of alerts"),
+        store.live && fact("Lag", whole(status?.lag ?? 0), "windows waiting"),
+      ),
+    ),
     alone ? reportNotes(store) : totals.records > scores.length &&
       el("p", { class: "notice" }, `To keep the report small, this timeline shows the most unusual ${whole(scores.length)} of its ${counted(totals.records, "window")}.`),
     last.state === "warming" && warmUpNotice(store, scores, last),
-    el("dl", { class: "facts" },
-      fact("Windows", whole(totals.windows), counted(totals.rows, "row")),
-      fact("Alerts", whole(totals.alerts), `${whole(totals.critical)} critical`),
-      fact("Incidents", whole(totals.incidents), "unbroken runs of alerts"),
-      store.live && fact("Lag", whole(status?.lag ?? 0), "closed windows waiting for a score"),
-    ),
   ];
 }
 

@@ -49,8 +49,8 @@ export class TimelineChart {
       el("div", { class: "card-head" }, this.#key, el("div", { class: "row" }, Object.values(this.#buttons))),
       this.#stage,
       el("p", { id: "timeline-help", class: "card-foot caption" },
-        "Click a window to open it, or drag across to zoom. Scales tighten towards the top, so that spikes do not flatten the rest. ",
-        el("span", { class: "keys" }, "Keys: ← → move, N and P go to the next and previous alert, + and − zoom, Enter opens."),
+        "Click a window to open it, or drag across to zoom. Tall scales are logarithmic. ",
+        el("span", { class: "keys" }, "Keys: ← → move, N P next and previous alert, + − zoom, Enter opens."),
       ),
     );
   }

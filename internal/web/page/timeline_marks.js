@@ -33,7 +33,7 @@ export function paintStretches(plot, stretches) {
     const hatched = kind === "gap" || kind === "failed";
     const least = (hatched ? 5 : 1) * devicePixelRatio;
     if (width < least) [left, width] = [left - (least - width) / 2, least];
-    ctx.fillStyle = hatched ? hatching(ctx) : colour(`${kind}-wash`);
+    ctx.fillStyle = hatched ? hatching(ctx, kind) : colour(`${kind}-wash`);
     ctx.fillRect(left, bbox.top, width, bbox.height);
   }
   ctx.restore();
@@ -42,18 +42,21 @@ export function paintStretches(plot, stretches) {
 /** @type {Map<string, CanvasPattern | string>} */
 const hatchings = new Map();
 
-/** @param {CanvasRenderingContext2D} ctx */
-function hatching(ctx) {
+/**
+ * @param {CanvasRenderingContext2D} ctx
+ * @param {string} kind A gap's lines slant, and a failure's are level.
+ */
+function hatching(ctx, kind) {
   const ink = colour("faint");
-  let pattern = hatchings.get(ink);
+  let pattern = hatchings.get(kind + ink);
   if (!pattern) {
     const size = Math.round(5 * devicePixelRatio);
     const tile = new OffscreenCanvas(size, size);
     const pen = /** @type {OffscreenCanvasRenderingContext2D} */ (tile.getContext("2d"));
     pen.strokeStyle = ink;
     pen.lineWidth = devicePixelRatio;
-    pen.stroke(new Path2D(`M0 ${size}L${size} 0`));
-    hatchings.set(ink, (pattern = ctx.createPattern(tile, "repeat") ?? ink));
+    pen.stroke(new Path2D(kind === "gap" ? `M0 ${size}L${size} 0` : `M0 ${size / 2}H${size}`));
+    hatchings.set(kind + ink, (pattern = ctx.createPattern(tile, "repeat") ?? ink));
   }
   return pattern;
 }

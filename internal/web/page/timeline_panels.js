@@ -1,7 +1,9 @@
 // The three charts of a timeline, which share their x.
 import { mountChart, plainAxis, softLog } from "./chart.js";
+import { paintEnvelope, trendPath } from "./dense.js";
 import { el } from "./dom.js";
 import { legend } from "./parts.js";
+import { seek } from "./scores.js";
 import { colour } from "./theme.js";
 import { paintAlerts, paintStretches } from "./timeline_marks.js";
 
@@ -54,7 +56,9 @@ export function mountPanel(panel, scene, signal) {
   const y = softLog(() => (panel.dated ? scene.typicalRows : 2), panel.dated ? 4 : 5);
   /** @type {Map<number, string>} */
   let ticks = new Map();
-  const dense = () => scene.span.to - scene.span.from > box.clientWidth / 2;
+  const dense = () => seek(scene.scores, scene.span.to) - seek(scene.scores, scene.span.from) > (box.clientWidth || 600) / 2;
+  /** @type {(crowded: import("uplot").Series.PathBuilder) => import("uplot").Series.PathBuilder} */
+  const lineOr = (crowded) => (...range) => (dense() ? crowded : uPlot.paths.linear?.())?.(...range) ?? null;
   const plot = mountChart(box, {
     height: panel.height,
     padding: [8, 20, panel.dated ? 0 : 8, 0],
@@ -71,13 +75,14 @@ export function mountPanel(panel, scene, signal) {
     series: [
       {},
       {
-        stroke: () => colour("data"), fill: () => colour("data-wash"), width: 1,
+        stroke: () => colour("data"), fill: () => colour("data-wash"), width: 1, paths: lineOr(() => null),
         points: { show: () => scene.span.to - scene.span.from < box.clientWidth / 12, size: 5, fill: () => colour("data") },
       },
-      { stroke: () => colour(panel.dated && dense() ? "faint" : "guide"), width: 1, dash: [4 * devicePixelRatio, 3 * devicePixelRatio], points: { show: false } },
+      { stroke: () => colour("guide"), width: 1, dash: [4 * devicePixelRatio, 3 * devicePixelRatio], paths: lineOr(trendPath), points: { show: false } },
     ],
     hooks: {
       drawClear: [(self) => paintStretches(self, scene.stretches)],
+      drawAxes: [(self) => dense() && paintEnvelope(self, 1)],
       draw: [(self) => paintAlerts(self, scene.alerts.filter(panel.marks), panel.value)],
     },
   }, [[], [], []], signal);

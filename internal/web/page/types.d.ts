@@ -50,9 +50,9 @@ interface Cell {
   text: string;
 }
 
-/** A cell with its place, from 1, in the alert's list. */
+/** A cell with its mark in the pictures: a letter, since accounts have the numbers. */
 interface Driver extends Cell {
-  number: number;
+  letter: string;
 }
 
 interface Evidence {

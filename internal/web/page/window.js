@@ -37,7 +37,7 @@ export async function windowPage(store, graph, sequence, signal) {
   else await refresh();
   store.watch(refresh, signal);
 
-  const drivers = (score.cells ?? []).map((cell, i) => ({ ...cell, number: i + 1 }));
+  const drivers = (score.cells ?? []).map((cell, i) => ({ ...cell, letter: String.fromCharCode(65 + (i % 26)) }));
   const pictures = new Map((score.views ?? []).map((view) =>
     [view.view, pictureCard(view, drivers.filter((driver) => driver.view === view.view), signal)]));
   const drivingFirst = new Set([...drivers.map((driver) => driver.view), ...pictures.keys()]);
@@ -120,9 +120,9 @@ function driverCard(drivers, pictures) {
     el("ol", { class: "drivers" }, drivers.map((driver) => {
       const picture = pictures.get(driver.view);
       return el("li", {},
-        el("span", { class: "badge" }, String(driver.number)),
+        el("span", { class: "badge" }, driver.letter),
         el("span", {}, visible(driver.text)),
-        picture && button("Show", () => picture.reveal(driver), { "aria-label": `Show cell ${driver.number} in its picture` }),
+        picture && button("Show", () => picture.reveal(driver), { "aria-label": `Show cell ${driver.letter} in its picture` }),
       );
     })),
   );
