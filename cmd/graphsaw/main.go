@@ -25,9 +25,20 @@ type commands struct {
 	Version  kong.VersionFlag `help:"Print the version." env:"-"`
 	LogLevel string           `help:"Least level to log: debug, info, warn or error." enum:"debug,info,warn,error" default:"info"`
 
+	Demo     demoCommand     `cmd:"" help:"Score a made-up payment network, and compare the alerts with what was planted."`
+	Run      runCommand      `cmd:"" help:"Score the windows of files, and print the alerts."`
 	Features featuresCommand `cmd:"" help:"Compute saw functions and grids of graphs, without scoring them."`
 	Classify classifyCommand `cmd:"" help:"Learn to label graphs by their shape, and report the accuracy."`
 	Predict  predictCommand  `cmd:"" help:"Label graphs with a model that classify saved."`
+
+	Serve    serveCommand    `cmd:"" group:"Live:" help:"Run the pipeline as a service."`
+	Ingest   ingestCommand   `cmd:"" group:"Live:" help:"Send files or standard input to a service."`
+	Alerts   alertsCommand   `cmd:"" group:"Live:" help:"Print a service's alerts or scores."`
+	Status   statusCommand   `cmd:"" group:"Live:" help:"Show where each graph stands."`
+	Settings settingsCommand `cmd:"" group:"Live:" help:"Show or change a graph's window, views and alert rate."`
+	Model    modelCommand    `cmd:"" group:"Live:" help:"Show or reset a graph's model."`
+	Rejected rejectedCommand `cmd:"" group:"Live:" help:"Print the input that could not be used, and why."`
+	Export   exportCommand   `cmd:"" group:"Live:" help:"Write a graph's features as Arrow, Parquet or CSV."`
 }
 
 // A console is what every command's Run method is given. Results go to out; progress and logs go to err.

@@ -41,8 +41,13 @@ func (r *rejectsFile) close() error {
 	if r.file == nil {
 		return nil
 	}
+	return errors.Join(r.flush(), r.file.Close())
+}
+
+// flush may be called once a row has been added.
+func (r *rejectsFile) flush() error {
 	r.writer.Flush()
-	return errors.Join(r.writer.Error(), r.file.Close())
+	return r.writer.Error()
 }
 
 // discard removes what an unfinished pass wrote.

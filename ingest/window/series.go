@@ -81,7 +81,7 @@ type position struct {
 // AddSorted takes rows in the order of time. A row closes every window before its own.
 func (s *Series) AddSorted(batch *rows.Batch, part []rows.Row, out Output) error {
 	for len(part) > 0 {
-		index, count := s.leadingWindow(part)
+		index, count := s.Rules.Width.Leading(part)
 		if err := s.closeBefore(index, out); err != nil {
 			return err
 		}
@@ -118,6 +118,17 @@ func (s *Series) Flush(out Output) error {
 	return s.closeBefore(s.lastOpen()+1, out)
 }
 
+// CloseThrough closes the windows up to that of a time, or of the latest trusted row if that is earlier.
+func (s *Series) CloseThrough(time int64, out Output) error {
+	if !s.HasHigh {
+		return nil
+	}
+	return s.closeBefore(s.Rules.Width.Index(min(time, s.High))+1, out)
+}
+
+// IsClosed reports whether a window takes no more rows.
+func (s *Series) IsClosed(index int64) bool { return s.Started && index < s.Next }
+
 // OpenBytes estimates the memory of the open windows.
 func (s *Series) OpenBytes() (total int64) {
 	for _, b := range s.open {
@@ -134,10 +145,10 @@ func (s *Series) trust(time int64) {
 	}
 }
 
-// leadingWindow returns the first row's window and how many rows from the first are in it.
-func (s *Series) leadingWindow(part []rows.Row) (index int64, count int) {
-	index = s.Rules.Width.Index(part[0].Time)
-	start, end := s.Rules.Width.Start(index), s.Rules.Width.Start(index+1)
+// Leading returns the first row's window and how many rows from the first are in it.
+func (w Width) Leading(part []rows.Row) (index int64, count int) {
+	index = w.Index(part[0].Time)
+	start, end := w.Start(index), w.Start(index+1)
 	for count = 1; count < len(part) && part[count].Time >= start && part[count].Time < end; {
 		count++
 	}
@@ -146,7 +157,7 @@ func (s *Series) leadingWindow(part []rows.Row) (index int64, count int) {
 
 func (s *Series) admit(index int64, count int) error {
 	switch {
-	case s.Started && index < s.Next:
+	case s.IsClosed(index):
 		return ErrLate
 	case s.Rules.MaxOpenBytes > 0 && s.OpenBytes()+16*int64(count) > s.Rules.MaxOpenBytes:
 		return ErrMemory

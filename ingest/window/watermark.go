@@ -35,7 +35,7 @@ func (s *Series) TooFarAhead(time, arrival int64) bool {
 func (s *Series) AddLive(batch *rows.Batch, part []rows.Row, arrival int64, out Output) error {
 	slices.SortStableFunc(part, func(a, b rows.Row) int { return cmp.Compare(a.Time, b.Time) })
 	for len(part) > 0 {
-		index, count := s.leadingWindow(part)
+		index, count := s.Rules.Width.Leading(part)
 		switch row := part[0]; {
 		case s.TooFarAhead(row.Time, arrival):
 			out.Refuse(batch.IDs.At(row.Source), batch.IDs.At(row.Target), row, ErrAhead)
@@ -43,7 +43,7 @@ func (s *Series) AddLive(batch *rows.Batch, part []rows.Row, arrival int64, out 
 		case s.HasHigh && s.lead(row.Time) <= nearWindows:
 			s.place(index, batch, part[:count], out)
 			// A row that is late says nothing of where the feed is now.
-			if s.trust(part[count-1].Time); !s.Started || index >= s.Next {
+			if s.trust(part[count-1].Time); !s.IsClosed(index) {
 				s.refuteAhead(out)
 			}
 		default:

@@ -110,6 +110,26 @@ func (w Width) Start(index int64) int64 {
 	return change.UnixMilli()
 }
 
+// Season returns a window's place in the week, from 0 to 167, and a number that tells one week
+// from the next. Windows under a day go by the hour, and seven steps count as a week.
+// Windows of more than a day all have one season.
+func (w Width) Season(index int64) (season int, weekNumber int64) {
+	if w.steps {
+		weekNumber = floorDivide(index, 7)
+		return int(index - 7*weekNumber), weekNumber
+	}
+	if w.size > day {
+		return 0, index
+	}
+	start := w.Start(index)
+	wall := start + w.offsetAt(start)
+	weekNumber = floorDivide(wall, week)
+	if season = int((wall - weekNumber*week) / hour); w.size == day {
+		season -= season % 24 // A day whose midnight was skipped starts at one.
+	}
+	return season, weekNumber
+}
+
 // Suggest picks a width for rows spread over a span: the finest that gives at most 2,000 windows
 // of 100 rows on average, unless that leaves too few windows to learn from.
 func Suggest(span, rows int64, steps bool) string {

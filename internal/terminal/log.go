@@ -29,3 +29,11 @@ func (l lineClearer) Write(entry []byte) (int, error) {
 	}
 	return l.Writer.Write(entry)
 }
+
+// Above returns a writer for results that are printed while a progress bar may be on the same screen.
+func Above(out, progress io.Writer) io.Writer {
+	if Is(out) && Is(progress) {
+		return lineClearer{out}
+	}
+	return out
+}

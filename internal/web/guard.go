@@ -35,15 +35,15 @@ func Guard(options Options, next http.Handler) http.Handler {
 // admitLoopback checks the Host header too, or any site could point a name of its own at
 // 127.0.0.1 and read through its visitors' browsers.
 func admitLoopback(w http.ResponseWriter, r *http.Request) bool {
-	if isLoopback(r.RemoteAddr) && isLoopback(r.Host) {
+	if IsLoopback(r.RemoteAddr) && IsLoopback(r.Host) {
 		return true
 	}
 	writeError(w, http.StatusForbidden, "without a token, graphsaw answers only on this machine, at localhost or 127.0.0.1; give the server a token to use another address")
 	return false
 }
 
-// isLoopback takes a host with or without a port.
-func isLoopback(host string) bool {
+// IsLoopback reports whether a host, with or without a port, can be reached only from this machine.
+func IsLoopback(host string) bool {
 	if name, _, err := net.SplitHostPort(host); err == nil {
 		host = name
 	}

@@ -1,0 +1,84 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"path/filepath"
+	"strings"
+
+	"github.com/graphsaw/graphsaw/internal/archive"
+	"github.com/graphsaw/graphsaw/internal/arrowio"
+	"github.com/graphsaw/graphsaw/internal/atomicfile"
+	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/terminal"
+)
+
+type exportCommand struct {
+	Graph  string `placeholder:"NAME" help:"The graph. It may be left out if there is only one."`
+	Out    string `placeholder:"FILE" help:"Write to this file, in the format of its extension, not to standard output."`
+	Format string `enum:",arrow,parquet,csv" default:"" placeholder:"FORMAT" help:"arrow, parquet or csv. The default for standard output is csv."`
+	From   int64  `default:"1" placeholder:"N" help:"First window, by its sequence number."`
+	To     int64  `placeholder:"N" help:"Last window. The default is the last that is scored."`
+	serverFlags
+}
+
+func (*exportCommand) Help() string {
+	return `Examples:
+
+	graphsaw export --graph payments --out payments.parquet
+	graphsaw export --graph payments --from 100 --to 200 > windows.csv`
+}
+
+func (e *exportCommand) format(c *console) (arrowio.Format, error) {
+	extension := map[string]string{".arrow": "arrow", ".feather": "arrow", ".parquet": "parquet", ".csv": "csv"}[strings.ToLower(filepath.Ext(e.Out))]
+	switch format := arrowio.Format(cmp.Or(e.Format, extension)); {
+	case format == "" && e.Out != "":
+		return "", fmt.Errorf("--out %s: end the name in .arrow, .parquet or .csv, or give --format", e.Out)
+	case format == "":
+		return arrowio.CSV, nil
+	case e.Out == "" && format != arrowio.CSV && terminal.Is(c.out):
+		return "", fmt.Errorf("%s is not text; give --out FILE", format)
+	default:
+		return format, nil
+	}
+}
+
+func (e *exportCommand) Run(c *console) error {
+	format, err := e.format(c)
+	if err != nil {
+		return usageError(err)
+	}
+	return e.withBus(c, e.Graph, func(b *bus.Bus) error {
+		status, err := chooseGraph(c, b, e.Graph)
+		if err != nil {
+			return err
+		}
+		span, err := archive.Survey(c.ctx, b, status.Graph, e.From, cmp.Or(e.To, math.MaxInt64))
+		switch {
+		case err != nil:
+			return err
+		case span.Last == 0:
+			return fmt.Errorf("no scored window of %s is stored in that range; see graphsaw status, and the archive's files for older ones", status.Graph)
+		case span.Stored > max(e.From, 1):
+			c.log.Warn().Msgf("the windows before %d have left the stream; the archive's files have them", span.Stored)
+		}
+		if span.First > span.Stored {
+			c.log.Warn().Msgf("the windows before %d have other views, which one file cannot mix; export them with --to %d", span.First, span.First-1)
+		}
+		write := func(w io.Writer) error { return span.Export(c.ctx, b, w, format) }
+		if e.Out != "" {
+			err = atomicfile.Write(e.Out, write)
+		} else {
+			out := bufio.NewWriter(c.out)
+			err = errors.Join(write(out), out.Flush())
+		}
+		if err == nil {
+			c.log.Info().Msgf("wrote windows %d to %d of %s", span.First, span.Last, status.Graph)
+		}
+		return err
+	})
+}

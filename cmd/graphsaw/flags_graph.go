@@ -1,0 +1,67 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/graphsaw/graphsaw/internal/feed"
+	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/vectorizer/filter"
+	"github.com/graphsaw/graphsaw/vectorizer/view"
+)
+
+// analysisFlags say how a graph is scored. One that is not given leaves the graph's setting, or the default.
+type analysisFlags struct {
+	Window      string   `placeholder:"WIDTH" help:"Width of a window: 30s, 5m, 1h, 1d, 1w, 1mo, or a bare number of steps."`
+	AlertRate   *float64 `placeholder:"SHARE" help:"Share of normal windows that may alert. The default is 0.02."`
+	View        []string `group:"Analysis" sep:";" placeholder:"SPEC" help:"A view in place of the default ones: axes joined by commas, each FILTER[:down][:THRESHOLDS]. Repeat for more views."`
+	Complex     string   `group:"Analysis" enum:",graph,clique" default:"" placeholder:"graph|clique" help:"graph, the default, keeps every loop; clique fills triangles."`
+	WorkLimit   float64  `group:"Analysis" placeholder:"OPERATIONS" help:"Most operations for one filter or sweep on one window. The default is 1e10."`
+	MaxAccounts int      `group:"Analysis" placeholder:"N" help:"Most accounts whose past a graph remembers. The default is 1000000."`
+}
+
+// liveFlags say when a live graph's windows close.
+type liveFlags struct {
+	Lateness     string `group:"Live windows" placeholder:"WIDTH" help:"How long a window stays open past its end, in event time. The default is a tenth of the window."`
+	Idle         string `group:"Live windows" placeholder:"DURATION" help:"Silence after which finished windows close, or 0 for never. The default is 1m, or never for steps."`
+	MaxOpenBytes size   `group:"Live windows" placeholder:"SIZE" help:"Most memory in one graph's open windows. The default is 256MiB."`
+}
+
+// change returns the settings that were given, checked as far as they can be without the graph's own.
+func (f analysisFlags) change(live liveFlags, zone string) (schemas.Settings, error) {
+	change := schemas.Settings{
+		Window: f.Window, Zone: zone, Lateness: live.Lateness, Idle: live.Idle, MaxAccounts: f.MaxAccounts, MaxOpenBytes: int64(live.MaxOpenBytes),
+		Analysis: schemas.Analysis{Views: f.View, Complex: f.Complex, WorkLimit: f.WorkLimit},
+	}
+	if f.AlertRate != nil {
+		if change.AlertRate = *f.AlertRate; change.AlertRate == 0 {
+			return change, usageError(errors.New("--alert-rate is 0; give a share above 0, such as 0.001"))
+		}
+	}
+	trial := feed.Overlay(feed.Defaults(), change)
+	if f.Window == "" {
+		trial.Lateness = "" // Its unit must suit a window that is not known yet.
+	}
+	_, err := feed.Parse(trial)
+	return change, usageError(err)
+}
+
+// checkFilters refuses a filter that only a producer's own snapshots could supply, as a vertex attribute.
+func (f analysisFlags) checkFilters() error {
+	specs, err := view.ParseAll(f.View)
+	for _, axis := range slices.Concat(specs...) {
+		if axis.Filter != "usual" && !slices.Contains(filter.Names(), axis.Filter) {
+			err = fmt.Errorf("--view: %q is not a filter; use one of %s", axis.Filter, strings.Join(filter.Names(), ", "))
+		}
+	}
+	return usageError(err)
+}
+
+// warnOfFilters is checkFilters where snapshots with attributes may come.
+func (f analysisFlags) warnOfFilters(c *console) {
+	if err := f.checkFilters(); err != nil {
+		c.log.Warn().Msgf("%v. It is taken for a vertex attribute, and windows without it will fail", err)
+	}
+}

@@ -1,0 +1,184 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/graphsaw/graphsaw/ingest/read"
+	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/feed"
+	"github.com/graphsaw/graphsaw/internal/rows"
+	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+// ingest stops waiting for scores once none has come for scorePatience.
+const scorePatience = 10 * time.Second
+
+type ingestCommand struct {
+	Files    []string `arg:"" name:"file" optional:"" help:"Files or folders to backfill. Without any, or with -, follow standard input."`
+	Graph    string   `placeholder:"NAME" help:"Name of the graph. The default is a safe form of the first file's name."`
+	KeepOpen bool     `help:"Leave the last window open, for a later file or for live rows."`
+	NoWait   bool     `help:"Return once the windows are durable, without waiting for their scores."`
+	analysisFlags
+	liveFlags
+	inputFlags
+	serverFlags
+}
+
+func (*ingestCommand) Help() string {
+	return `Rows that were ingested before are skipped, so it is safe to run again. Flags that are not
+given keep the graph's settings, or take the service's defaults.
+
+Examples:
+
+	graphsaw ingest 2024.csv.gz --graph payments --window 1d
+	graphsaw ingest today.csv --graph payments --keep-open
+	tail -F -n +1 flows.jsonl | graphsaw ingest --graph flows --window 5m`
+}
+
+func (i *ingestCommand) Run(c *console) error {
+	if len(i.Files) == 0 {
+		i.Files = []string{"-"}
+	}
+	change, err := i.change(i.liveFlags, i.TZ)
+	if err = cmp.Or(err, i.checkFilters()); err != nil {
+		return err
+	}
+	return i.withBus(c, i.Graph, func(b *bus.Bus) error {
+		// Times are read as the graph's own are, and the graph is refused if it turns out to have another zone.
+		if stored, err := b.Graph(c.ctx, graphName(c, "", i.Graph, i.Files)); err != nil {
+			return err
+		} else if stored != nil && i.GraphColumn == "" {
+			change.Window, i.TZ = cmp.Or(change.Window, stored.Current.Window), cmp.Or(i.TZ, stored.Current.Zone)
+		}
+		change.Zone = cmp.Or(i.TZ, "UTC")
+		send := i.backfill
+		if slices.Equal(i.Files, []string{"-"}) && !isFile(c) {
+			send = i.follow
+		}
+		receipts, err := send(c, b, change)
+		return cmp.Or(i.conclude(c, b, receipts), err)
+	})
+}
+
+func isFile(c *console) bool {
+	file, ok := c.in.(*os.File)
+	if !ok {
+		return false
+	}
+	info, err := file.Stat()
+	return err == nil && info.Mode().IsRegular()
+}
+
+func (i *ingestCommand) backfill(c *console, b *bus.Bus, change schemas.Settings) (map[string]feed.Receipt, error) {
+	in, err := readInput(c, i.Files, i.inputFlags, change.Window, false)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = in.Spool.Close() }()
+	if change.Window != "" || in.Clock == read.Steps {
+		if change.Window, err = in.settleWindow(c, change.Window, i.inputFlags); err != nil {
+			return nil, err
+		}
+	}
+	bar, receipts := terminal.NewProgress(c.err, "sending", in.Rows), map[string]feed.Receipt{}
+	defer bar.Finish()
+	for _, graph := range in.graphs(c, i.Graph, i.Files) {
+		each := graph.Each
+		graph.Each = func(ctx context.Context, visit func(*rows.Batch) error) error {
+			return each(ctx, func(batch *rows.Batch) error {
+				bar.Add(int64(len(batch.Rows)))
+				return visit(batch)
+			})
+		}
+		receipt, err := graph.Send(c.ctx, b, change, i.KeepOpen)
+		if err != nil {
+			return receipts, err
+		}
+		receipts[graph.Name] = receipt
+	}
+	return receipts, nil
+}
+
+func (i *ingestCommand) follow(c *console, b *bus.Bus, change schemas.Settings) (map[string]feed.Receipt, error) {
+	clock, err := clockOf(change.Window)
+	if err != nil {
+		return nil, err
+	}
+	options, err := i.options(clock)
+	if err != nil {
+		return nil, err
+	}
+	rejects := &rejectsFile{path: cmp.Or(i.Rejects, cmp.Or(i.Graph, "stdin")+".rejects.csv")}
+	follower := feed.Follower{
+		Bus: b, Change: change, KeepOpen: i.KeepOpen, Told: func(how string) { c.log.Info().Msg("following standard input: " + how) },
+		Name: func(value string) string { return graphName(c, value, i.Graph, i.Files) },
+		Reject: func(bad read.BadRow) error {
+			if err := rejects.add(bad); err != nil {
+				return err
+			}
+			if err := rejects.flush(); err != nil || !i.Strict {
+				return err
+			}
+			return fmt.Errorf("%s; --strict allows no bad row", bad)
+		},
+	}
+	receipts, good, err := follower.Follow(c.ctx, c.in, options)
+	if errors.As(err, &feed.Unreadable{}) {
+		err = inputError(err)
+	}
+	return receipts, cmp.Or(err, rejects.judge(c, good, i.Strict))
+}
+
+// conclude waits for the scores while they keep coming, reports each graph, and fails if too many rows were refused.
+func (i *ingestCommand) conclude(c *console, b *bus.Bus, receipts map[string]feed.Receipt) (failure error) {
+	for _, name := range slices.Sorted(maps.Keys(receipts)) {
+		r := receipts[name]
+		if !i.NoWait {
+			if err := awaitScores(c, b, name, r.Sequence); err != nil {
+				return err
+			}
+		}
+		if _, err := fmt.Fprintf(c.out, "%s: added %s, skipped %s ingested before, rejected %s. It has %s of %s.\n", name,
+			terminal.Counted(r.Added, "row"), terminal.Count(r.Skipped), terminal.Count(r.Refused), terminal.Counted(r.Sequence, "closed window"), r.Settings.Window); err != nil {
+			return err
+		}
+		refused := fmt.Errorf("the service rejected %s of %s, most often because a window had closed; see graphsaw rejected --graph %s, and use --keep-open where files share a window",
+			terminal.Counted(r.Refused, "row"), name, name)
+		if 100*r.Refused > r.Added+r.Skipped+r.Refused || i.Strict && r.Refused > 0 {
+			failure = errors.Join(failure, inputError(refused))
+		} else if r.Refused > 0 {
+			c.log.Warn().Msg(refused.Error())
+		}
+	}
+	return failure
+}
+
+func awaitScores(c *console, b *bus.Bus, graph string, last int64) error {
+	bar := terminal.NewProgress(c.err, "scoring", last)
+	defer bar.Finish()
+	reached, moved := int64(0), time.Now()
+	return bus.Poll(c.ctx, func() (bool, error) {
+		scored, err := b.Scored(c.ctx, graph)
+		if scored > reached {
+			bar.Add(min(scored, last) - reached)
+			reached, moved = scored, time.Now()
+		}
+		if err != nil || scored >= last {
+			return true, err
+		}
+		members, err := b.Members(c.ctx)
+		if unmanned := err == nil && (members[bus.Vectorizer] == nil || members[bus.Trainer] == nil); !unmanned && time.Since(moved) < scorePatience {
+			return false, nil
+		}
+		c.log.Info().Msgf("every window is durable, and %s still to be scored; see graphsaw status", terminal.Count(last-scored))
+		return true, nil
+	})
+}

@@ -1,0 +1,62 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"reflect"
+
+	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/feed"
+	"github.com/graphsaw/graphsaw/internal/present"
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+type settingsCommand struct {
+	Graph string `placeholder:"NAME" help:"The graph. It is made if it is new and some setting is given."`
+	JSON  bool   `help:"Print the settings as JSON."`
+	TZ    string `name:"tz" placeholder:"ZONE" help:"Clock of a new graph's windows, such as Europe/Paris."`
+	analysisFlags
+	liveFlags
+	serverFlags
+}
+
+func (*settingsCommand) Help() string {
+	return `A change applies from the next window to close. New views start a new model, which warms up again.
+A graph's window and zone never change.
+
+Examples:
+
+	graphsaw settings --graph flows --window 5m --lateness 1m
+	graphsaw settings --graph payments --alert-rate 0.005
+	graphsaw settings --graph payments`
+}
+
+func (s *settingsCommand) Run(c *console) error {
+	change, err := s.change(s.liveFlags, s.TZ)
+	if err != nil {
+		return err
+	}
+	s.warnOfFilters(c)
+	return s.withBus(c, s.Graph, func(b *bus.Bus) error {
+		settings, err := s.apply(c, b, change)
+		if err != nil {
+			return err
+		}
+		if s.JSON {
+			return json.NewEncoder(c.out).Encode(settings)
+		}
+		return present.Settings(c.out, settings)
+	})
+}
+
+func (s *settingsCommand) apply(c *console, b *bus.Bus, change schemas.Settings) (schemas.Settings, error) {
+	if reflect.ValueOf(change).IsZero() {
+		status, err := chooseGraph(c, b, s.Graph)
+		return status.Settings, err
+	}
+	if s.Graph == "" {
+		return change, usageError(errors.New("name the graph to change with --graph"))
+	}
+	receipt, err := feed.Ask(c.ctx, b, s.Graph, feed.Control{Settings: &change})
+	return receipt.Settings, err
+}

@@ -1,0 +1,77 @@
+package ingest
+
+import (
+	"context"
+	"errors"
+
+	"github.com/graphsaw/graphsaw/ingest/window"
+	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/feed"
+	"github.com/graphsaw/graphsaw/internal/rows"
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+var errNoGraph = errors.New("there is no such graph; graphsaw status lists them")
+
+// checkVersion stops the partition at input from a later release, which must not be lost.
+func checkVersion(m bus.Message, version int, decodeErr error) error {
+	if err := schemas.CheckVersion(m.Subject, version); version > schemas.Version {
+		return err
+	} else if err != nil || decodeErr != nil {
+		return refuse(errors.New("only graphsaw's own commands may publish on this subject; producers use in.edges and in.snapshot"))
+	}
+	return nil
+}
+
+// batch takes rows from a command, and skips those that it has taken before.
+func (s *stage) batch(ctx context.Context, m bus.Message, name string) ([]schemas.Rejection, error) {
+	var place feed.Place
+	var batch rows.Batch
+	err := errors.Join(m.Note(&place), batch.Unpack(m.Data))
+	if err := checkVersion(m, place.Version, err); err != nil {
+		return nil, err
+	}
+	g := s.state.Graphs[name]
+	if g == nil {
+		return nil, refuse(errNoGraph)
+	}
+	var refused refusedRows
+	out, ids, skipped := s.output(ctx, m, g, &refused), feed.HashIDs(&batch), 0
+	for rest := batch.Rows; len(rest) > 0; place = (feed.Place{}) {
+		index, count := int64(0), len(rest)
+		if !place.Live {
+			index, count = g.rules.Width.Leading(rest)
+		}
+		known, marks := g.Ledger.match(place, ids, rest[:count], index, g.Series.IsClosed(index))
+		refusedBefore := len(refused)
+		if err := s.addBatched(m, g, &batch, rest[known:count], place.Live, out); err != nil {
+			return nil, err
+		}
+		if place.Live || len(refused) == refusedBefore { // Rows that were refused are judged again if they come again.
+			g.Ledger.record(marks)
+		}
+		skipped, rest = skipped+known, rest[count:]
+	}
+	g.Tally.Added += int64(len(batch.Rows) - skipped - len(refused))
+	g.Tally.Skipped += int64(skipped)
+	g.Tally.Refused += int64(len(refused))
+	return refused.appendTo(&rejectedLines{}, g.rules.Width), nil
+}
+
+func (s *stage) addBatched(m bus.Message, g *graphState, batch *rows.Batch, part []rows.Row, live bool, out window.Output) error {
+	switch {
+	case len(part) == 0:
+		return nil
+	case live:
+		g.heard(m)
+		return g.Series.AddLive(batch, part, g.Arrival, out)
+	case !s.Transient && g.Series.TooFarAhead(part[0].Time, m.Stored.UnixMilli()): // It would close every window that is to come.
+		for _, row := range part {
+			out.Refuse(batch.IDs.At(row.Source), batch.IDs.At(row.Target), row, window.ErrAhead)
+		}
+		return nil
+	case !g.Series.IsClosed(g.rules.Width.Index(part[0].Time)):
+		g.LastLive = 0
+	}
+	return g.Series.AddSorted(batch, part, out)
+}

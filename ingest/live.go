@@ -1,0 +1,90 @@
+package ingest
+
+import (
+	"context"
+	"errors"
+
+	"github.com/graphsaw/graphsaw/ingest/read"
+	"github.com/graphsaw/graphsaw/ingest/window"
+	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/feed"
+	"github.com/graphsaw/graphsaw/internal/rows"
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+var errNoRows = errors.New(`it has no rows; send JSON such as {"src": "a", "dst": "b", "time": "2024-01-31T12:00:00Z"}, or CSV with a header`)
+
+func collect(batch *rows.Batch) func(*read.Row) error {
+	return func(row *read.Row) error {
+		batch.Add(row.Source, row.Target, row.Time, row.Weight)
+		return nil
+	}
+}
+
+func (g *graphState) heard(m bus.Message) { g.LastLive, g.Arrival = m.Sequence, m.Stored.UnixMilli() }
+
+// edges takes a producer's rows. The bad ones are rejected, and the rest are used.
+func (s *stage) edges(ctx context.Context, m bus.Message, name string) ([]schemas.Rejection, error) {
+	g, err := s.find(ctx, name, schemas.Settings{})
+	if err != nil {
+		return nil, err
+	}
+	var batch rows.Batch
+	var rejected rejectedLines
+	options := feed.ReadAs(g.rules.Width, read.Options{})
+	if err := read.Message(ctx, m.Data, options, read.Sink{Start: feed.NeedTimes, Use: collect(&batch), Reject: func(bad read.BadRow) error {
+		rejected.add(bad.Reason, []byte(bad.Original))
+		return nil
+	}}); err != nil {
+		return nil, refuse(err)
+	}
+	switch {
+	case len(batch.Rows) == 0 && len(rejected.all) == 0:
+		return nil, refuse(errNoRows)
+	case len(batch.Rows) == 0 && len(rejected.all) == 1:
+		return nil, refuse(errors.New(rejected.all[0].reason))
+	case len(batch.Rows) == 0:
+		return rejected.rejections(), nil
+	}
+	if err := s.admit(ctx, g); err != nil {
+		return nil, err
+	}
+	var refused refusedRows
+	g.heard(m)
+	if err := g.Series.AddLive(&batch, batch.Rows, g.Arrival, s.output(ctx, m, g, &refused)); err != nil {
+		return nil, err
+	}
+	if len(refused) > 0 { // Reading again is cheaper than keeping every row's text for the few that are refused.
+		err = read.Message(ctx, m.Data, options, read.Sink{Use: refused.originals(), Reject: func(read.BadRow) error { return nil }})
+	}
+	return refused.appendTo(&rejected, g.rules.Width), err
+}
+
+// snapshot takes a producer's whole graph, or none of it.
+func (s *stage) snapshot(ctx context.Context, m bus.Message, name string) error {
+	g, err := s.find(ctx, name, schemas.Settings{})
+	if err != nil {
+		return err
+	}
+	var batch rows.Batch
+	whole, err := read.SnapshotMessage(ctx, m.Data, feed.ReadAs(g.rules.Width, read.Options{}), collect(&batch))
+	if err != nil {
+		return refuse(err)
+	}
+	if g.Series.TooFarAhead(whole.Time, m.Stored.UnixMilli()) {
+		return refuse(window.ErrAhead)
+	}
+	if err := s.admit(ctx, g); err != nil {
+		return err
+	}
+	reason, err := g.Series.AddSnapshot(whole.Time, &batch, func(describe func(string, map[string]float64)) {
+		for _, vertex := range whole.Vertices {
+			describe(vertex.ID, vertex.Attributes)
+		}
+	}, s.output(ctx, m, g, &refusedRows{}))
+	if reason != nil {
+		return refuse(reason)
+	}
+	g.heard(m)
+	return err
+}

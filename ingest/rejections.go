@@ -1,0 +1,103 @@
+package ingest
+
+import (
+	"bytes"
+	"encoding/json"
+	"math"
+
+	"github.com/graphsaw/graphsaw/ingest/read"
+	"github.com/graphsaw/graphsaw/ingest/window"
+	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/rows"
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+// After maxReasons in one message, the other bad rows share a rejection.
+const maxReasons = 100
+
+// rejectedLines groups the bad rows of one message by reason.
+type rejectedLines struct {
+	all      []*rejectedGroup
+	byReason map[string]*rejectedGroup
+}
+
+type rejectedGroup struct {
+	reason string
+	text   []byte
+	rows   int64
+}
+
+func (r *rejectedLines) add(reason string, line []byte) {
+	if r.byReason == nil {
+		r.byReason = map[string]*rejectedGroup{}
+	} else if r.byReason[reason] == nil && len(r.byReason) >= maxReasons {
+		reason = "the message has many other bad rows; the rejections before this one give their reasons"
+	}
+	group := r.byReason[reason]
+	if group == nil || len(group.text)+len(line) >= bus.RejectionBytes {
+		group = &rejectedGroup{reason: reason}
+		r.all, r.byReason[reason] = append(r.all, group), group
+	} else {
+		group.text = append(group.text, '\n')
+	}
+	group.text, group.rows = append(group.text, line...), group.rows+1
+}
+
+func (r *rejectedLines) rejections() (all []schemas.Rejection) {
+	for _, group := range r.all {
+		parts := bus.Whole(group.text, group.reason)
+		parts[0].Rows = group.rows
+		all = append(all, parts...)
+	}
+	return all
+}
+
+// refusedRows are good rows that the windows would not take.
+type refusedRows []refusedRow
+
+type refusedRow struct {
+	rowKey
+	reason   error
+	original []byte
+}
+
+type rowKey struct {
+	source, target string
+	time           int64
+	weight         uint64
+}
+
+func (r *refusedRows) add(source, target []byte, row rows.Row, reason error) {
+	*r = append(*r, refusedRow{rowKey: rowKey{string(source), string(target), row.Time, math.Float64bits(row.Weight)}, reason: reason})
+}
+
+// originals returns a visitor that gives each refused row the text that it was read from.
+func (r refusedRows) originals() func(*read.Row) error {
+	waiting := map[rowKey][]int{}
+	for i, row := range r {
+		waiting[row.rowKey] = append(waiting[row.rowKey], i)
+	}
+	return func(row *read.Row) error {
+		key := rowKey{string(row.Source), string(row.Target), row.Time, math.Float64bits(row.Weight)}
+		if places := waiting[key]; len(places) > 0 {
+			r[places[0]].original, waiting[key] = bytes.Clone(row.Original), places[1:]
+		}
+		return nil
+	}
+}
+
+// appendTo returns all the message's rejections. A row whose text is not at hand is spelled as JSON that can be sent again.
+func (r refusedRows) appendTo(rejected *rejectedLines, width window.Width) []schemas.Rejection {
+	for _, row := range r {
+		if len(row.original) == 0 {
+			row.original, _ = json.Marshal(struct { // The weight is finite, so this cannot fail.
+				Source string       `json:"src"`
+				Target string       `json:"dst"`
+				Time   schemas.Time `json:"time"`
+				Weight float64      `json:"weight"`
+			}{row.source, row.target, timeOn(width, row.time), math.Float64frombits(row.weight)})
+		}
+		rejected.add(row.reason.Error(), row.original)
+	}
+	return rejected.rejections()
+}

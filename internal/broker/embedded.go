@@ -1,0 +1,163 @@
+// Package broker starts the embedded NATS server, and connects to that or another.
+package broker
+
+import (
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/gofrs/flock"
+	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
+	"github.com/rs/zerolog"
+)
+
+// DefaultMaxMessage is the embedded server's limit on one message, unless Embedding gives another.
+const DefaultMaxMessage = 32 << 20
+
+// An Embedding describes an embedded server.
+type Embedding struct {
+	// Folder holds the streams. Empty means a temporary one, which is not synced and is removed at the end.
+	Folder string
+	// Listen is a host and port, where 0 is any free port. Empty opens none.
+	Listen string
+	// Clients must give Token, or User and Password, if they are set.
+	Token, User, Password string
+	// TLS, if set, is required of clients.
+	TLS        *tls.Config
+	MaxMessage int32
+}
+
+// A Server is an embedded server with a connection that needs no port.
+type Server struct {
+	Conn *nats.Conn
+
+	server    *server.Server
+	lock      *flock.Flock
+	temporary string
+}
+
+// Start returns once the server has recovered its streams. The caller must Close it.
+func Start(e Embedding, log zerolog.Logger) (_ *Server, err error) {
+	s := &Server{}
+	defer func() {
+		if err != nil {
+			s.Close()
+		}
+	}()
+	options := &server.Options{
+		ServerName: "graphsaw", JetStream: true, StoreDir: e.Folder, SyncAlways: e.Folder != "", DontListen: e.Listen == "",
+		NoSigs:            true,                                  // Otherwise the server ends the process on a signal, before anything is drained.
+		JetStreamMaxStore: 1 << 60, JetStreamMaxMemory: 64 << 20, // The streams have limits of their own, and need no space reserved.
+		MaxPayload: max(e.MaxMessage, 1<<20), MaxPending: 256 << 20,
+		Authorization: e.Token, Username: e.User, Password: e.Password, TLSConfig: e.TLS, TLSTimeout: 5,
+	}
+	if e.Listen != "" {
+		if options.Host, options.Port, err = splitAddress(e.Listen); err != nil {
+			return nil, err
+		}
+	}
+	if options.StoreDir, err = s.claim(e.Folder); err != nil {
+		return nil, err
+	}
+	if s.server, err = server.NewServer(options); err != nil {
+		return nil, err
+	}
+	logger := &serverLog{log: log}
+	s.server.SetLoggerV2(logger, false, false, false)
+	s.server.Start()
+	for logger.fatal() == nil && !s.server.ReadyForConnections(50*time.Millisecond) {
+		log.Debug().Msg("waiting for the embedded server")
+	}
+	if err := logger.fatal(); err != nil {
+		return nil, fmt.Errorf("the embedded NATS server cannot start: %w; check --listen and --data", err)
+	}
+	s.Conn, err = nats.Connect("", append(lasting(log), nats.InProcessServer(s.server), nats.Token(e.Token), nats.UserInfo(e.User, e.Password))...)
+	return s, err
+}
+
+func splitAddress(address string) (host string, port int, err error) {
+	host, text, err := net.SplitHostPort(address)
+	if err == nil {
+		port, err = strconv.Atoi(text)
+	}
+	if err != nil || port < 0 || port > 65535 {
+		return "", 0, fmt.Errorf("--listen %s: give a host and a port, such as 127.0.0.1:4222", address)
+	}
+	if port == 0 {
+		port = server.RANDOM_PORT
+	}
+	return host, port, nil
+}
+
+// claim locks the folder, because two servers on one would both acknowledge writes and then lose some.
+func (s *Server) claim(folder string) (_ string, err error) {
+	if folder == "" {
+		if s.temporary, err = os.MkdirTemp("", "graphsaw-"); err != nil {
+			return "", fmt.Errorf("%w; set TMPDIR to a folder that can be written", err)
+		}
+		return s.temporary, nil
+	}
+	locked := false
+	if err = os.MkdirAll(folder, 0o700); err == nil {
+		s.lock = flock.New(filepath.Join(folder, "lock"))
+		locked, err = s.lock.TryLock()
+	}
+	if err != nil {
+		return "", fmt.Errorf("%w; give --data a folder that can be written", err)
+	} else if !locked {
+		return "", fmt.Errorf("the data folder %s is locked by another graphsaw; stop that one, or give another --data", folder)
+	}
+	return folder, nil
+}
+
+// URL returns the address that clients connect to.
+func (s *Server) URL() string { return s.server.ClientURL() }
+
+// Close stops the server and releases its folder.
+func (s *Server) Close() {
+	if s.Conn != nil {
+		s.Conn.Close()
+	}
+	if s.server != nil {
+		s.server.Shutdown()
+		s.server.WaitForShutdown()
+	}
+	if s.lock != nil {
+		_ = s.lock.Close()
+	}
+	if s.temporary != "" {
+		_ = os.RemoveAll(s.temporary)
+	}
+}
+
+// serverLog passes on the server's warnings, and keeps the error that would have ended the process.
+type serverLog struct {
+	log   zerolog.Logger
+	mutex sync.Mutex
+	err   error
+}
+
+func (l *serverLog) Tracef(string, ...any)          {}
+func (l *serverLog) Debugf(string, ...any)          {}
+func (l *serverLog) Noticef(string, ...any)         {}
+func (l *serverLog) Warnf(format string, v ...any)  { l.log.Debug().Msgf("nats: "+format, v...) }
+func (l *serverLog) Errorf(format string, v ...any) { l.log.Warn().Msgf("nats: "+format, v...) }
+
+func (l *serverLog) Fatalf(format string, v ...any) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	l.err = errors.Join(l.err, fmt.Errorf(format, v...))
+}
+
+func (l *serverLog) fatal() error {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	return l.err
+}

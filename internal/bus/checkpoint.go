@@ -1,0 +1,112 @@
+package bus
+
+import (
+	"bytes"
+	"context"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/klauspost/compress/s2"
+	"github.com/nats-io/nuid"
+)
+
+// A state of more than inlineState bytes goes to the object store.
+const inlineState = 32 << 10
+
+var errFenced = errors.New("another process owns the partition now")
+
+// A checkpoint is a partition's state after its input up to Position. Its record is also the fence:
+// an owner begins by rewriting it, and the owner before then fails its next compare-and-set.
+type checkpoint struct {
+	// Stamp is unique to one write, which lets a writer recognise its own after a lost reply.
+	Stamp    string `json:"stamp"`
+	Position uint64 `json:"position"`
+	// State is gob in an S2 block, unless Object names it.
+	State  []byte `json:"state,omitempty"`
+	Object string `json:"object,omitempty"`
+}
+
+func checkpointKey(role string, partition int) string { return role + "." + strconv.Itoa(partition) }
+
+// acquire fences the partition's last owner, and loads its state.
+func (p *Partition) acquire(ctx context.Context, state any) (err error) {
+	if p.Transient {
+		return nil
+	}
+	if p.revision, err = p.checkpoints.get(ctx, p.key, &p.saved); err != nil {
+		return err
+	}
+	if err := p.commit(ctx, p.saved); err != nil {
+		return err
+	}
+	packed := p.saved.State
+	if p.saved.Object != "" {
+		if packed, err = p.largeCheckpoints.get(ctx, p.saved.Object); err != nil {
+			return errors.Join(err, p.Verify(ctx))
+		}
+	}
+	if packed == nil {
+		return nil
+	}
+	plain, err := s2.Decode(nil, packed)
+	if err == nil {
+		err = gob.NewDecoder(bytes.NewReader(plain)).Decode(state)
+	}
+	if err != nil {
+		return fmt.Errorf("the checkpoint %s is damaged (%w); restore the data from a backup", p.key, err)
+	}
+	return nil
+}
+
+func (p *Partition) commit(ctx context.Context, next checkpoint) error {
+	next.Stamp = nuid.Next()
+	asked := time.Now()
+	revision, err := p.checkpoints.update(ctx, p.key, next, p.revision)
+	if err == nil && revision == 0 {
+		var stored checkpoint
+		if revision, err = p.checkpoints.get(ctx, p.key, &stored); err == nil && stored.Stamp != next.Stamp {
+			err = errFenced
+		}
+	}
+	if err == nil {
+		p.saved, p.revision, p.verified = next, revision, asked
+	}
+	return err
+}
+
+func (p *Partition) save(ctx context.Context, position uint64, state any) error {
+	var plain bytes.Buffer
+	if err := gob.NewEncoder(&plain).Encode(state); err != nil {
+		return err
+	}
+	next, spent := checkpoint{Position: position, State: s2.Encode(nil, plain.Bytes())}, p.saved.Object
+	if len(next.State) > inlineState {
+		name, err := p.largeCheckpoints.put(ctx, p.key, next.State)
+		if err != nil {
+			return err
+		}
+		next.State, next.Object = nil, name
+	}
+	err := p.commit(ctx, next)
+	if err == nil && spent != "" {
+		_ = p.largeCheckpoints.remove(ctx, spent) // Otherwise the janitor will.
+	}
+	return err
+}
+
+// Verify fails if another process has taken the partition.
+func (p *Partition) Verify(ctx context.Context) error {
+	if p.Transient {
+		return nil
+	}
+	asked := time.Now()
+	last, err := p.last(ctx, p.checkpoints.stream, p.checkpoints.prefix+p.key)
+	if err == nil && last.Sequence != p.revision {
+		return errFenced
+	}
+	p.verified = asked
+	return err
+}

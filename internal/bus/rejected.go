@@ -1,0 +1,79 @@
+package bus
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+const (
+	// RejectionBytes is the most original input in one rejection. JSON may make it six times as long.
+	RejectionBytes = 128 << 10
+	// pipelineGraph is the name under which damaged internal messages are rejected.
+	pipelineGraph = "_pipeline"
+)
+
+// Whole returns the rejections that keep all of some input, in parts if it is large.
+func Whole(original []byte, reason string) []schemas.Rejection {
+	parts := make([]schemas.Rejection, max((len(original)+RejectionBytes-1)/RejectionBytes, 1))
+	for i := range parts {
+		if parts[i].Reason = reason; len(parts) > 1 {
+			parts[i].Part, parts[i].Parts = i+1, len(parts)
+		}
+		parts[i].SetOriginal(original[i*RejectionBytes : min((i+1)*RejectionBytes, len(original))])
+	}
+	return parts
+}
+
+func (b *Bus) rejection(m Message, subject, graph string, r schemas.Rejection) (*nats.Msg, error) {
+	r.Version, r.Graph, r.Subject, r.Received = schemas.Version, graph, subject, m.Stored.UTC()
+	data, err := json.Marshal(r)
+	return &nats.Msg{Subject: b.storeSubject(b.Prefix.Rejected(graph)), Header: nats.Header{}, Data: data}, err
+}
+
+// Reject stores all the rejections of one input message, each once. It fills in where they came from.
+func (p *Partition) Reject(ctx context.Context, m Message, rejections []schemas.Rejection) error {
+	kind, graph := m.Input()
+	subject := p.subject("in", kind, graph)
+	if schemas.CheckName(graph) != nil { // A subject needs one writer, so the name tells the partition.
+		graph = "_misnamed-" + strconv.Itoa(p.Index)
+	}
+	for i, r := range rejections {
+		o, err := p.outlet(ctx, outlet{stream: p.rejected, subject: p.Prefix.Rejected(graph)})
+		if err != nil {
+			return err
+		}
+		msg, err := p.rejection(m, subject, graph, r)
+		if err != nil {
+			return err
+		}
+		if stored, err := p.publish(ctx, o, "store a rejection", int64(m.Sequence)<<20+int64(i), msg); err != nil {
+			return err
+		} else if stored {
+			p.Metrics.Rejections.Inc()
+		}
+	}
+	return nil
+}
+
+func (b *Bus) rejectInternal(ctx context.Context, m Message, reason error) error {
+	b.Log.Warn().Str("subject", m.Subject).Msg(reason.Error())
+	for i, r := range Whole(m.Data, reason.Error()) {
+		msg, err := b.rejection(m, m.Subject, pipelineGraph, r)
+		if err != nil {
+			return err
+		}
+		// The trainer and the archive both meet the same message.
+		id := fmt.Sprintf("%s/%d/%d", strings.Split(m.Subject, ".")[1], m.Sequence, i)
+		if err := b.publishOnce(ctx, "store a rejection", msg, id); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,94 @@
+package bus
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+// Scored returns the last of a graph's windows that has a stored score, or 0.
+func (b *Bus) Scored(ctx context.Context, graph string) (int64, error) {
+	last, err := b.last(ctx, b.scores, b.Prefix.Scores(graph))
+	return last.number(), err
+}
+
+// PublishScore stores the score that build returns, and its alert, unless the window's score has been stored before.
+func (p *Partition) PublishScore(ctx context.Context, window schemas.Window, build func() (schemas.Score, error)) error {
+	scores, err := p.outlet(ctx, outlet{stream: p.scores, subject: p.Prefix.Scores(window.Graph)})
+	if err != nil || window.Sequence <= scores.number {
+		return err
+	}
+	score, err := build()
+	if err != nil {
+		return err
+	}
+	// The alert goes first, so that a stored score means that nothing of its window is left to do.
+	if alert := score; score.Alert {
+		alerts, err := p.outlet(ctx, outlet{stream: p.alerts, subject: p.Prefix.Alerts(score.Graph, score.Severity)})
+		if alert.Views = nil; err != nil {
+			return err
+		}
+		if stored, err := p.publishScore(ctx, alerts, alert); err != nil {
+			return err
+		} else if stored {
+			p.Metrics.Alerts.WithLabelValues(score.Severity).Inc()
+		}
+	}
+	stored, err := p.publishScore(ctx, scores, score)
+	if stored {
+		p.Metrics.Windows.WithLabelValues(Trainer).Inc()
+	}
+	return err
+}
+
+func (p *Partition) publishScore(ctx context.Context, o *outlet, score schemas.Score) (bool, error) {
+	data, err := encodeWithin(score, min(inlineSnapshot, p.MaxPayload())-headerRoom)
+	if err != nil {
+		return false, err
+	}
+	msg, err := newMessage(p.storeSubject(o.subject), score.Brief(), data)
+	if err != nil {
+		return false, err
+	}
+	return p.publish(ctx, o, "store a score", score.Sequence, msg)
+}
+
+// encodeWithin leaves out the grids, then the evidence, then the later accounts, until the score fits.
+func encodeWithin(score schemas.Score, limit int) ([]byte, error) {
+	for {
+		data, err := json.Marshal(score)
+		switch {
+		case err != nil || len(data) <= limit:
+			return data, err
+		case score.Views != nil:
+			score.Views = nil
+		case score.Evidence != nil:
+			score.Evidence = nil
+		case len(score.Accounts) > 0:
+			score.Accounts = score.Accounts[:len(score.Accounts)/2]
+		default:
+			return nil, fmt.Errorf("a score of %d bytes does not fit in a message; raise the server's max_payload to 1MB", len(data))
+		}
+	}
+}
+
+// Brief returns the score in a message of the scores or the alerts, without its details.
+func (m Message) Brief() (score schemas.Score, err error) {
+	err = m.Note(&score)
+	return score, checkScore(m, err, score.Version)
+}
+
+// Score returns the whole score in a message of the scores or the alerts.
+func (m Message) Score() (score schemas.Score, err error) {
+	err = json.Unmarshal(m.Data, &score)
+	return score, checkScore(m, err, score.Version)
+}
+
+func checkScore(m Message, err error, version int) error {
+	if err != nil {
+		return fmt.Errorf("message %d on %s is not a score: %w", m.Sequence, m.Subject, err)
+	}
+	return schemas.CheckVersion(m.Subject, version)
+}

@@ -1,0 +1,149 @@
+// Package demo makes up a payment network and plants laundering schemes in it.
+package demo
+
+import (
+	"cmp"
+	"context"
+	"encoding/csv"
+	"fmt"
+	"io"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/graphsaw/graphsaw/internal/feed"
+	"github.com/graphsaw/graphsaw/internal/rows"
+)
+
+const (
+	days                                = 120
+	firstCustomers, shops, employers    = 1500, 120, 30
+	townSize, favouriteShops, joinsADay = 25, 6, 8
+)
+
+var firstDay = time.Date(2025, time.January, 6, 0, 0, 0, 0, time.UTC)
+
+// A Payment is one row.
+type Payment struct {
+	From, To string
+	Time     time.Time
+	Amount   float64
+}
+
+// A Network is the payments of each day, in the order of time, and what was planted among them.
+type Network struct {
+	Days    [][]Payment
+	Schemes []Scheme
+
+	random    *rand.Rand
+	customers []customer
+	issued    map[string]bool
+}
+
+type customer struct {
+	id       string
+	appetite float64 // purchases a day
+	shops    []int
+}
+
+// New makes a network. The same seed gives the same one.
+func New(seed uint64) *Network {
+	n := &Network{random: rand.New(rand.NewPCG(seed, 0x5a3)), issued: map[string]bool{}, Days: make([][]Payment, days)}
+	for range firstCustomers {
+		n.join()
+	}
+	for day := range days {
+		n.live(day)
+	}
+	n.plant()
+	for _, payments := range n.Days {
+		slices.SortStableFunc(payments, func(a, b Payment) int { return a.Time.Compare(b.Time) })
+	}
+	return n
+}
+
+// account issues an id that says nothing of whose it is.
+func (n *Network) account() string {
+	for {
+		if id := fmt.Sprintf("acct-%05d", n.random.IntN(100_000)); !n.issued[id] {
+			n.issued[id] = true
+			return id
+		}
+	}
+}
+
+func (n *Network) join() {
+	c := customer{id: n.account(), appetite: min(0.45*math.Exp(0.8*n.random.NormFloat64()), 4)}
+	for range favouriteShops { // A few shops have most of the trade.
+		c.shops = append(c.shops, int(shops*math.Pow(n.random.Float64(), 2.5)))
+	}
+	n.customers = append(n.customers, c)
+}
+
+func (n *Network) pay(day int, from, to string, typical float64) {
+	hour := min(max(14+4*n.random.NormFloat64(), 0), 23.99)
+	at := firstDay.AddDate(0, 0, day).Add(time.Duration(hour * float64(time.Hour))).Truncate(time.Second)
+	n.Days[day] = append(n.Days[day], Payment{from, to, at, math.Ceil(100*typical*math.Exp(0.5*n.random.NormFloat64())) / 100})
+}
+
+// live plays an ordinary day: shopping, wages on working days, and money between neighbours. Weekends are quieter.
+func (n *Network) live(day int) {
+	weekday := day % 7
+	bustle := []float64{1, 0.95, 1, 1.05, 1.15, 0.75, 0.55}[weekday] * math.Exp(0.04*n.random.NormFloat64())
+	for range n.poisson(joinsADay) {
+		n.join()
+	}
+	for i, c := range n.customers {
+		for range n.poisson(c.appetite * bustle) {
+			n.pay(day, c.id, fmt.Sprintf("shop-%03d", c.shops[n.random.IntN(favouriteShops)]), 28)
+		}
+		for range n.poisson(0.06 * bustle) {
+			if neighbour := i/townSize*townSize + n.random.IntN(townSize); neighbour != i && neighbour < len(n.customers) {
+				n.pay(day, c.id, n.customers[neighbour].id, 45)
+			}
+		}
+		if employer := i % (2 * employers); employer < employers && employer%5 == weekday {
+			n.pay(day, fmt.Sprintf("payroll-%02d", employer), c.id, 620)
+		}
+	}
+}
+
+func (n *Network) poisson(mean float64) (count int) {
+	for left := mean - n.random.ExpFloat64(); left > 0; left -= n.random.ExpFloat64() {
+		count++
+	}
+	return count
+}
+
+// Graph returns the network as a source of rows, which calls before ahead of each day.
+func (n *Network) Graph(name string, before func(context.Context) error) feed.Graph {
+	graph := feed.Graph{Name: name, Each: func(ctx context.Context, visit func(*rows.Batch) error) error {
+		for _, payments := range n.Days {
+			var batch rows.Batch
+			for _, p := range payments {
+				batch.Add([]byte(p.From), []byte(p.To), p.Time.UnixMilli(), p.Amount)
+			}
+			if err := cmp.Or(before(ctx), visit(&batch)); err != nil {
+				return err
+			}
+		}
+		return nil
+	}}
+	for _, payments := range n.Days {
+		graph.Rows += int64(len(payments))
+	}
+	return graph
+}
+
+// WriteCSV writes the payments with a header.
+func (n *Network) WriteCSV(w io.Writer) error {
+	file := csv.NewWriter(w)
+	_ = file.Write([]string{"src", "dst", "time", "amount"}) // Errors stay in the writer.
+	for _, p := range slices.Concat(n.Days...) {
+		_ = file.Write([]string{p.From, p.To, p.Time.Format(time.RFC3339), strconv.FormatFloat(p.Amount, 'f', 2, 64)})
+	}
+	file.Flush()
+	return file.Error()
+}

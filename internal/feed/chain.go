@@ -1,0 +1,49 @@
+package feed
+
+import (
+	"math"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/graphsaw/graphsaw/internal/rows"
+)
+
+// MarkEvery rows of a chain, the owner remembers its hash. Senders end their batches there
+// when they can, so that the same rows are known again however they are batched.
+const MarkEvery = 256
+
+// A Chain identifies rows by their content: it hashes all the rows of a file's window so far, or
+// of a live stream so far. So a file is known again when it is renamed, unpacked or has grown.
+type Chain struct {
+	Hash uint64 `json:"hash"`
+	Rows int64  `json:"rows"`
+}
+
+// A Place says where a batch's first row stands in its source.
+type Place struct {
+	Version int `json:"version"`
+	// Live rows are in any order and go by the watermark. Others are in the order of time.
+	Live bool `json:"live,omitempty"`
+	// Opening is set while the rows are in their file's first window.
+	Opening bool `json:"opening,omitempty"`
+	Chain
+}
+
+// HashIDs returns what Add needs to know of a batch's ids.
+func HashIDs(batch *rows.Batch) []uint64 {
+	hashes := make([]uint64, batch.IDs.Len())
+	for i := range hashes {
+		hashes[i] = xxhash.Sum64(batch.IDs.At(int32(i)))
+	}
+	return hashes
+}
+
+// Add extends the chain. Checkpoints hold its hashes, so the function must never change.
+func (c *Chain) Add(ids []uint64, row rows.Row) {
+	mix := func(h uint64) uint64 {
+		h *= 0x9e3779b97f4a7c15
+		return h ^ h>>29
+	}
+	content := mix(ids[row.Source]+uint64(row.Time)) + mix(mix(ids[row.Target]^math.Float64bits(row.Weight)))
+	c.Hash, c.Rows = mix(c.Hash+content), c.Rows+1
+}

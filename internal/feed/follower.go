@@ -1,0 +1,109 @@
+package feed
+
+import (
+	"cmp"
+	"context"
+
+	"io"
+
+	"github.com/graphsaw/graphsaw/ingest/read"
+	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/rows"
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+// Unreadable is a fault of the stream that is followed. The rows before it have been sent.
+type Unreadable struct{ error }
+
+// A Follower sends the rows of a stream as they arrive.
+type Follower struct {
+	Bus      *bus.Bus
+	Change   schemas.Settings
+	KeepOpen bool
+	// Name names the graph of a value in the graph column, which is "" if there is none.
+	Name func(value string) string
+	// Told learns how the stream is read, and Reject receives each bad row.
+	Told   func(how string)
+	Reject func(read.BadRow) error
+
+	steps   bool
+	graphs  map[string]*followed
+	sendErr error
+}
+
+type followed struct {
+	*Sender
+	batch rows.Batch
+}
+
+// Follow returns when the stream ends, with each graph's receipt and the number of good rows.
+func (f *Follower) Follow(ctx context.Context, in io.Reader, options read.Options) (receipts map[string]Receipt, good int64, err error) {
+	f.graphs = map[string]*followed{}
+	readErr := read.Stream(ctx, in, options, read.Sink{
+		Reject: f.Reject,
+		Start: func(how string, clock read.Clock, timed bool) error {
+			if f.steps = clock == read.Steps; f.steps && f.Change.Window == "" {
+				f.Change.Window = "1"
+			}
+			f.Told(how)
+			return NeedTimes(how, clock, timed)
+		},
+		Use: func(row *read.Row) error {
+			good, f.sendErr = good+1, f.add(ctx, row)
+			return f.sendErr
+		},
+		Pause: func() error {
+			f.sendErr = f.flush(ctx)
+			return f.sendErr
+		},
+	})
+	if err := cmp.Or(f.sendErr, ctx.Err()); err != nil {
+		return nil, good, err
+	}
+	if err := f.flush(ctx); err != nil {
+		return nil, good, err
+	}
+	receipts = map[string]Receipt{}
+	for _, g := range f.graphs {
+		if receipts[g.graph], err = g.Close(ctx, f.KeepOpen || readErr != nil); err != nil {
+			return nil, good, err
+		}
+	}
+	if readErr != nil {
+		return receipts, good, Unreadable{readErr}
+	}
+	return receipts, good, nil
+}
+
+func (f *Follower) add(ctx context.Context, row *read.Row) error {
+	g := f.graphs[string(row.Graph)]
+	if g == nil {
+		sender, err := Open(ctx, f.Bus, f.Name(string(row.Graph)), f.Change, true)
+		if err == nil {
+			err = sender.CheckClock(f.steps)
+		}
+		if err != nil {
+			return err
+		}
+		g = &followed{Sender: sender}
+		f.graphs[string(row.Graph)] = g
+	}
+	if g.batch.Add(row.Source, row.Target, row.Time, row.Weight); !g.batch.Full() {
+		return nil
+	}
+	defer g.batch.Reset()
+	return g.Send(ctx, &g.batch)
+}
+
+func (f *Follower) flush(ctx context.Context) error {
+	for _, g := range f.graphs {
+		err := g.Send(ctx, &g.batch)
+		if g.batch.Reset(); err == nil {
+			err = g.Flush(ctx)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

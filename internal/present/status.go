@@ -1,0 +1,78 @@
+package present
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+// shownLines of a rejection's input are printed. The JSON has them all.
+const shownLines = 3
+
+// Statuses writes a table with a row for each graph.
+func Statuses(w io.Writer, statuses []schemas.Status) error {
+	table := terminal.NewTable(w, "GRAPH", "WINDOW", "SCORED", "LATEST", "LAG", "STATE", "LAST ALERT")
+	for _, s := range statuses {
+		scored, latest, state, alert := "0", "-", "no window has closed", "-"
+		if s.Last != nil {
+			scored, latest, state = terminal.Count(s.Last.Sequence), When(s.Last.Window), State(*s.Last)
+			if s.Last.State == schemas.Warming {
+				state = fmt.Sprintf("warming, %d to go", s.Last.WarmUp)
+			}
+		} else if s.Lag > 0 {
+			state = "not scored yet"
+		}
+		if s.LastAlert != nil {
+			alert = When(s.LastAlert.Window) + " " + s.LastAlert.Severity
+		}
+		table.Row(s.Graph, s.Settings.Window, scored, latest, terminal.Count(s.Lag), state, alert)
+	}
+	return table.Flush()
+}
+
+// Settings writes a graph's settings under the names of their flags.
+func Settings(w io.Writer, s schemas.Settings) error {
+	table := terminal.NewTable(w, "SETTING", "VALUE")
+	table.Row("--window", s.Window)
+	table.Row("--tz", cmp.Or(s.Zone, "UTC"))
+	table.Row("--lateness", cmp.Or(s.Lateness, "a tenth of the window"))
+	table.Row("--idle", cmp.Or(s.Idle, "1m, or never for steps"))
+	table.Row("--alert-rate", fmt.Sprint(s.AlertRate))
+	table.Row("--complex", s.Complex)
+	table.Row("--work-limit", fmt.Sprint(s.WorkLimit))
+	table.Row("--max-accounts", strconv.Itoa(s.MaxAccounts))
+	table.Row("--max-open-bytes", strconv.FormatInt(s.MaxOpenBytes, 10))
+	for _, view := range s.Views {
+		table.Row("--view", view)
+	}
+	return table.Flush()
+}
+
+// Rejection writes a rejection's reason, and the start of its input.
+func Rejection(w io.Writer, r schemas.Rejection) error {
+	what := "a message"
+	if r.Rows > 0 {
+		what = terminal.Counted(r.Rows, "row")
+	} else if r.Parts > 0 {
+		what = fmt.Sprintf("part %d of %d of a message", r.Part, r.Parts)
+	}
+	text := terminal.Safe(fmt.Sprintf("%s  %s  %s: %s", r.Received.Format(time.RFC3339), r.Subject, what, r.Reason)) + "\n"
+	lines := strings.Split(strings.TrimRight(r.Text, "\r\n"), "\n")
+	if r.Binary != nil {
+		lines = []string{terminal.Counted(len(r.Binary), "byte") + ", not text"}
+	}
+	for _, line := range lines[:min(len(lines), shownLines)] {
+		text += indent + terminal.Safe(terminal.Shorten(line, 200)) + "\n"
+	}
+	if len(lines) > shownLines {
+		text += fmt.Sprintf("%sand %d more; --json has them all\n", indent, len(lines)-shownLines)
+	}
+	_, err := io.WriteString(w, text)
+	return err
+}

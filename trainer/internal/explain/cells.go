@@ -1,0 +1,111 @@
+package explain
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/vectorizer/filter"
+	"github.com/graphsaw/graphsaw/vectorizer/view"
+)
+
+// An alert lists up to maxCells cells, each at least leastSurprise standard deviations from normal.
+const maxCells, leastSurprise = 10, 1.0
+
+// drivingCells returns the cells that added most to the shape's score, the greatest first.
+func drivingCells(c Case) []schemas.Cell {
+	type candidate struct {
+		view, index int
+		weight      float64
+	}
+	var candidates []candidate
+	for i, judged := range c.Verdict.Views {
+		for index, surprise := range judged.Surprise {
+			if surprise >= leastSurprise {
+				candidates = append(candidates, candidate{i, index, judged.Weight * surprise})
+			}
+		}
+	}
+	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.weight, a.weight) })
+	var cells []schemas.Cell
+	for _, found := range candidates[:min(len(candidates), maxCells)] {
+		spec, result, judged := c.Features.Specs[found.view], c.Features.Views[found.view], c.Verdict.Views[found.view]
+		k, index := found.index/spec.Cells(), found.index%spec.Cells()
+		cell := schemas.Cell{
+			View: spec.String(), Index: index, Dimension: k, Surprise: Round(judged.Surprise[found.index]),
+			Measure: "tension", Observed: int64(result.Births[k][index]) + int64(result.Deaths[k][index]), Expected: Round(judged.Tension[found.index]),
+		}
+		if len(spec) == 1 {
+			cell.Measure, cell.Observed, cell.Expected = "betti", int64(result.Betti[k][index]), Round(judged.Betti[found.index])
+		}
+		for axis, step := range spec.Steps(index) {
+			cell.Thresholds = append(cell.Thresholds, result.Thresholds[axis][step])
+		}
+		cell.Text = fmt.Sprintf("%s among %s; %s expected", counted(cell, result), whom(spec, spec.Steps(index), cell.Thresholds), about(cell.Expected))
+		cells = append(cells, cell)
+	}
+	return cells
+}
+
+// counted names what a cell counts: loops, or groups of accounts that are joined to each other.
+func counted(cell schemas.Cell, result view.Result) string {
+	births, deaths := result.Births[cell.Dimension][cell.Index], result.Deaths[cell.Dimension][cell.Index]
+	switch noun := []string{"separate group", "loop"}[cell.Dimension]; {
+	case cell.Measure == "betti":
+		return terminal.Counted(cell.Observed, noun)
+	case deaths == 0:
+		return terminal.Counted(cell.Observed, "new "+noun)
+	case cell.Dimension == 1:
+		return terminal.Counted(cell.Observed, "loop") + " opened or filled"
+	case births == 0:
+		return terminal.Counted(cell.Observed, "link") + " between separate groups"
+	}
+	return terminal.Counted(cell.Observed, "group") + " formed or joined"
+}
+
+// whom names the accounts that are present in a cell. An axis's last step lets every account in.
+func whom(spec view.Spec, steps []int, thresholds []float64) string {
+	var conditions []string
+	for i, axis := range spec {
+		if steps[i] < axis.Steps-1 {
+			conditions = append(conditions, condition(axis, thresholds[i]))
+		}
+	}
+	if conditions == nil {
+		return "all accounts"
+	}
+	return "accounts " + strings.Join(conditions, " and ")
+}
+
+// phrases has each filter's condition, with a place for a bound such as "3 or more".
+var phrases = map[string]string{
+	"degree":          "with %s partners",
+	"in-degree":       "with %s senders",
+	"out-degree":      "with %s receivers",
+	"activity":        "with %s rows",
+	"triangles":       "in %s triangles",
+	"recency":         "last seen %s windows ago",
+	"strangers":       "in a cluster of %s unfamiliar accounts",
+	"stranger-span":   "in an unfamiliar cluster %s steps across",
+	"stranger-degree": "with %s unfamiliar partners",
+}
+
+func condition(axis view.Axis, threshold float64) string {
+	number, side := strconv.FormatFloat(threshold, 'g', 4, 64), " or less"
+	if axis.Down {
+		side = " or more"
+	}
+	switch phrase, known := phrases[axis.Filter]; {
+	case axis.Filter == "recency" && axis.Down && threshold >= filter.NeverSeen:
+		return "not seen before"
+	case axis.Filter == "recency" && axis.Down:
+		return "that are new or were last seen " + number + " or more windows ago"
+	case known:
+		return fmt.Sprintf(phrase, number+side)
+	}
+	return "with " + axis.Filter + " of " + number + side
+}

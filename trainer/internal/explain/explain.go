@@ -1,0 +1,134 @@
+// Package explain says why a window is an alert, in words that need no topology.
+package explain
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/trainer/detector"
+	"github.com/graphsaw/graphsaw/vectorizer/filter"
+	"github.com/graphsaw/graphsaw/vectorizer/work"
+)
+
+// A Case is what is known of an alert's window. Snapshot is empty if it could not be read.
+type Case struct {
+	Features  schemas.Features
+	Verdict   detector.Verdict
+	Snapshot  schemas.Snapshot
+	WorkLimit float64
+}
+
+// Alert fills in a score's summary, cells, accounts and evidence.
+func Alert(ctx context.Context, score *schemas.Score, c Case) error {
+	s, err := newScene(ctx, c)
+	if err != nil {
+		return err
+	}
+	var findings []string
+	var rankings [][]float64
+	if score.Cells = drivingCells(c); c.Verdict.Shape {
+		blame, err := detector.Blame(ctx, s.filters, c.Features.Specs, c.Verdict.Views)
+		if err != nil {
+			return err
+		}
+		rankings, findings = append(rankings, blame), append(findings, s.pattern(blame)...)
+		if len(score.Cells) > 0 {
+			findings = append(findings, score.Cells[0].Text)
+		}
+	}
+	if c.Verdict.Burst || !c.Verdict.Shape && float64(score.Rows) > c.Verdict.ExpectedRows {
+		bursts, err := detector.Bursts(ctx, s.filters)
+		if err != nil {
+			return err
+		}
+		rankings, findings = append(rankings, bursts), append(findings, s.burst(bursts)...)
+	}
+	if c.Verdict.Total {
+		findings = append(findings, total(score.Rows, c.Verdict.ExpectedRows))
+	}
+	if len(findings) == 0 {
+		findings = []string{"the window is unlike the recent ones, and its snapshot could not be read again for details"}
+	}
+	score.Summary = strings.Join(findings, ". ")
+	score.Accounts, score.Evidence = s.evidence(rankings)
+	return nil
+}
+
+// A scene is a window's graph with what is known of each account.
+type scene struct {
+	schemas.Snapshot
+	filters        *filter.Set
+	sent, received []int64
+	recency, usual []float64
+}
+
+func newScene(ctx context.Context, c Case) (*scene, error) {
+	g, err := c.Snapshot.Graph()
+	if err != nil {
+		return nil, err
+	}
+	n := g.Order()
+	s := &scene{Snapshot: c.Snapshot, filters: filter.NewSet(g, work.Budget{Limit: c.WorkLimit}), sent: make([]int64, n), received: make([]int64, n), usual: make([]float64, n)}
+	copy(s.usual, s.Details.Attributes["usual"])
+	for i, e := range s.Edges {
+		s.sent[e.Source] += int64(s.Details.Repeats[i])
+		s.received[e.Target] += int64(s.Details.Repeats[i])
+	}
+	s.recency, err = s.filters.Values(ctx, "recency")
+	return s, err
+}
+
+// name returns an id short enough for a line. The accounts' list has it whole.
+func (s *scene) name(v int32) string { return terminal.Safe(terminal.Shorten(s.IDs[v], 48)) }
+
+func (s *scene) burst(bursts []float64) []string {
+	top := ranked(bursts, 1)
+	if len(top) == 0 {
+		return nil
+	}
+	v := top[0]
+	did := "sent"
+	switch {
+	case s.received[v] >= 4*s.sent[v]:
+		did = "received"
+	case s.sent[v] < 4*s.received[v]:
+		did = "sent and received"
+	}
+	usual := "usually " + about(s.usual[v])
+	if s.recency[v] == filter.NeverSeen {
+		usual = "it was not seen before"
+	}
+	return []string{fmt.Sprintf("Account %s %s %s, with %s; %s",
+		s.name(v), did, terminal.Counted(s.sent[v]+s.received[v], "row"), terminal.Counted(s.filters.Graph().Degree(v), "partner"), usual)}
+}
+
+func total(rows int64, expected float64) string {
+	switch {
+	case rows == 0:
+		return "No rows at all; " + about(expected) + " expected at this time. Check the feed"
+	case float64(rows) < expected:
+		return "Only " + terminal.Counted(rows, "row") + " in all; " + about(expected) + " expected at this time"
+	}
+	return terminal.Counted(rows, "row") + " in all; " + about(expected) + " expected at this time"
+}
+
+// about spells an expected count no more exactly than it is known.
+func about(count float64) string {
+	if count < 0.5 {
+		return "almost none"
+	}
+	unit := math.Pow(10, max(math.Floor(math.Log10(count))-1, 0))
+	return "about " + terminal.Count(int64(math.Round(count/unit)*unit))
+}
+
+// Round keeps two decimals of a small figure, and fewer of a large one.
+func Round(x float64) float64 {
+	if math.Abs(x) >= 100 {
+		return math.Round(x)
+	}
+	return math.Round(x*100) / 100
+}

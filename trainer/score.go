@@ -1,0 +1,80 @@
+package trainer
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/trainer/detector"
+	"github.com/graphsaw/graphsaw/trainer/internal/explain"
+)
+
+// record writes a verdict into a score.
+func record(score *schemas.Score, v detector.Verdict) {
+	if !v.Ready {
+		score.State = schemas.Warming
+		return
+	}
+	figure := func(x float64) *float64 { return new(math.Round(x*1e4) / 1e4) }
+	score.State, score.Score, score.VolumeScore = schemas.Scored, figure(v.Score), figure(v.VolumeScore)
+	score.Threshold, score.ExpectedRows = figure(v.Threshold), new(explain.Round(v.ExpectedRows))
+	if score.Probability = new(significant(v.Probability)); !v.Alert() {
+		return
+	}
+	score.Alert, score.ID, score.Severity = true, fmt.Sprintf("%s-%d", score.Graph, score.Sequence), schemas.Warning
+	if v.Critical {
+		score.Severity = schemas.Critical
+	}
+	switch {
+	case !v.Shape:
+		score.Cause = schemas.CauseVolume
+	case v.Burst || v.Total:
+		score.Cause = schemas.CauseBoth
+	default:
+		score.Cause = schemas.CauseShape
+	}
+}
+
+// significant keeps three digits.
+func significant(x float64) float64 {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 3, 64), 64)
+	return rounded
+}
+
+// viewsOf sets a window's grids beside those that it was judged against, since the model moves on.
+func viewsOf(f schemas.Features, v detector.Verdict) []schemas.View {
+	if f.Rows == 0 || f.Error != "" {
+		return nil
+	}
+	views := make([]schemas.View, len(f.Views))
+	for i, result := range f.Views {
+		views[i] = schemas.View{View: f.Specs[i].String(), Thresholds: result.Thresholds, Births: result.Births, Deaths: result.Deaths, Betti: result.Betti}
+		if !v.Ready {
+			continue
+		}
+		judged, same := v.Views[i], func(x float64) float64 { return x }
+		views[i].Score = explain.Round(judged.Score)
+		views[i].ExpectedTension, views[i].ExpectedBetti = byDimension(judged.Tension, same), byDimension(judged.Betti, same)
+		views[i].Plateau, views[i].Dip = band(judged.Plateau), band(judged.Dip)
+	}
+	return views
+}
+
+func byDimension[T any](cells []T, value func(T) float64) [2][]float64 {
+	values := make([]float64, len(cells))
+	for i, cell := range cells {
+		values[i] = explain.Round(value(cell))
+	}
+	return [2][]float64{values[:len(cells)/2], values[len(cells)/2:]}
+}
+
+func band(ranges []detector.Range) *schemas.Band {
+	if ranges == nil {
+		return nil
+	}
+	return &schemas.Band{
+		Low:  byDimension(ranges, func(r detector.Range) float64 { return r.Low }),
+		High: byDimension(ranges, func(r detector.Range) float64 { return r.High }),
+	}
+}

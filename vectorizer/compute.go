@@ -1,0 +1,71 @@
+package vectorizer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/trainer/detector"
+	"github.com/graphsaw/graphsaw/vectorizer/filter"
+	"github.com/graphsaw/graphsaw/vectorizer/view"
+	"github.com/graphsaw/graphsaw/vectorizer/work"
+)
+
+const (
+	fingerprintBuckets = 32
+	// A snapshot of fewer than parallelEdges is not worth sharing among cores.
+	parallelEdges = 20_000
+)
+
+// compute returns a snapshot's features. Unless ctx ends, an error is the snapshot's own, and would come again.
+func compute(ctx context.Context, e bus.Envelope, data []byte, cores int) (f schemas.Features, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("a fault in graphsaw, please report it: %v", cause)
+		}
+	}()
+	snapshot, err := schemas.DecodeSnapshot(data)
+	if err != nil {
+		return f, err
+	}
+	g, err := snapshot.Graph()
+	if err != nil {
+		return f, err
+	}
+	if g.Size() < parallelEdges {
+		cores = 1
+	}
+	f = e.Blank()
+	f.Edges, f.Fingerprint, f.Views = int64(g.Size()), fingerprint(snapshot), make([]view.Result, len(f.Specs))
+	filters := filter.NewSet(g, work.Budget{Limit: e.Analysis.WorkLimit, Workers: cores})
+	for i, spec := range f.Specs {
+		if f.Views[i], err = view.Compute(ctx, filters, spec, view.Options{Complex: f.Complex}); errors.As(err, new(*work.LimitError)) {
+			return f, fmt.Errorf("%w; choose a cheaper view or raise --work-limit", err)
+		} else if err != nil {
+			return f, err
+		}
+	}
+	bursts, err := detector.Bursts(ctx, filters)
+	for _, burst := range bursts {
+		f.Burst = max(f.Burst, burst)
+	}
+	return f, err
+}
+
+// fingerprint lets the detector tell that two windows differ by an edge or two, without their edges.
+func fingerprint(s schemas.Snapshot) []int32 {
+	hashes := make([]uint64, len(s.IDs))
+	for v, id := range s.IDs {
+		hashes[v] = xxhash.Sum64String(id)
+	}
+	sums := make([]int32, fingerprintBuckets)
+	for _, e := range s.Edges {
+		hash := (hashes[e.Source]*0x9e3779b97f4a7c15 ^ hashes[e.Target]) * 0xff51afd7ed558ccd
+		sums[hash>>48%fingerprintBuckets] += int32(hash>>16) | 1
+	}
+	return sums
+}

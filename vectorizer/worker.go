@@ -1,0 +1,56 @@
+// Package vectorizer is the stage that turns snapshots into features. It keeps no state, so any
+// number of workers share one graph's windows. Its subpackages hold the mathematics, and know nothing of the pipeline.
+package vectorizer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+// maxAttempts is how often a snapshot is tried that takes its worker down with it.
+const maxAttempts = 20
+
+// Run vectorizes snapshots with some workers until the shift ends.
+func Run(shift bus.Shift, b *bus.Bus, workers int) error {
+	return b.Share(shift, workers, func(ctx context.Context, m bus.Message, attempt int) error {
+		e, ok, err := b.Open(ctx, m)
+		if !ok {
+			return err
+		}
+		data, err := b.SnapshotData(ctx, m, e)
+		if err != nil && !errors.Is(err, bus.ErrGone) {
+			return err
+		}
+		if attempt > 1 || err != nil { // Its features may have been stored, used and trimmed.
+			if scored, err := b.Scored(ctx, e.Graph); err != nil || scored >= e.Sequence {
+				return err
+			}
+		}
+		var features schemas.Features
+		switch began := time.Now(); {
+		case err != nil:
+		case e.Error != "":
+			err = errors.New(e.Error)
+		case attempt > maxAttempts:
+			err = fmt.Errorf("%d vectorizers stopped while they worked on it; give them more memory, or use cheaper views", maxAttempts)
+		default:
+			features, err = compute(ctx, e, data, runtime.GOMAXPROCS(0))
+			b.Metrics.Vectorizing.Observe(time.Since(began).Seconds())
+		}
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if err != nil {
+			features = e.Failed(err)
+			b.Metrics.FailedWindows.Inc()
+		}
+		e.Snapshot, e.Edges = m.Sequence, features.Edges
+		return b.PublishFeatures(ctx, e, features)
+	})
+}
