@@ -47,7 +47,11 @@ func lasting(log zerolog.Logger) []nats.Option {
 			}
 		}),
 		nats.ReconnectHandler(func(conn *nats.Conn) { log.Info().Msgf("connected to %s again", conn.ConnectedAddr()) }),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Warn().Msg(err.Error()) }),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
+			if !errors.Is(err, nats.ErrSlowConsumer) { // Every reader notices a dropped message, and asks again.
+				log.Warn().Msg(err.Error())
+			}
+		}),
 	}
 }
 

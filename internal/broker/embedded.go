@@ -55,7 +55,7 @@ func Start(e Embedding, log zerolog.Logger) (_ *Server, err error) {
 		ServerName: "graphsaw", JetStream: true, StoreDir: e.Folder, SyncAlways: e.Folder != "", DontListen: e.Listen == "",
 		NoSigs:            true,                                  // Otherwise the server ends the process on a signal, before anything is drained.
 		JetStreamMaxStore: 1 << 60, JetStreamMaxMemory: 64 << 20, // The streams have limits of their own, and need no space reserved.
-		MaxPayload: max(e.MaxMessage, 1<<20), MaxPending: 256 << 20,
+		MaxPayload: max(e.MaxMessage, 1<<20), MaxPending: 1 << 30,
 		Authorization: e.Token, Username: e.User, Password: e.Password, TLSConfig: e.TLS, TLSTimeout: 5,
 	}
 	if e.Listen != "" {

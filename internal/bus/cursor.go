@@ -35,12 +35,15 @@ func (c *cursor) open(ctx context.Context) error {
 		}); err != nil {
 			return err
 		}
-		prefetch := 16
+		// The server drops a connection that it owes too many bytes, and only producers' messages pass a megabyte.
+		prefetch := 32
 		if c.headersOnly {
 			prefetch = 512
+		} else if c.stream == c.bus.input {
+			prefetch = 8
 		}
 		c.received, c.heard = 0, time.Now()
-		c.messages, err = c.consumer.Messages(jetstream.PullMaxMessagesWithBytesLimit(prefetch, c.bus.MaxPayload()+headerRoom))
+		c.messages, err = c.consumer.Messages(jetstream.PullMaxMessages(prefetch))
 		return err
 	})
 }
