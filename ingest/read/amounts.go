@@ -119,6 +119,9 @@ func (p amountParser) parse(cell []byte) (float64, error) {
 		return 1, nil
 	}
 	pointIsDecimal := p.mark == '.' || p.mark == 0 && !p.distrustPoint
+	if x, ok := parseShortDecimal(cell); ok && pointIsDecimal {
+		return x, nil
+	}
 	if bytes.IndexByte(cell, ',') < 0 && (pointIsDecimal || bytes.IndexByte(cell, '.') < 0) {
 		if x, ok := parseNumber(cell); ok {
 			return x, nil

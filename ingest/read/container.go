@@ -26,6 +26,7 @@ type record struct {
 	line    int64
 	raw     []byte
 	problem string // why the record could not be split
+	ascii   bool   // set if the cells are known to need no decoding
 }
 
 func (r *record) clone() record {

@@ -147,6 +147,10 @@ func (s *dateScanner) word() bool {
 	if s.text = s.text[end:]; end == 1 && text[0] == 'T' {
 		return true
 	}
+	if end == 1 && text[0] == 'Z' && !s.hasZone {
+		s.hasZone = true
+		return true
+	}
 	word := string(bytes.ToLower(text))
 	begins := func(name string) bool { return len(word) >= 3 && strings.HasPrefix(name, word) }
 	hours, isZone := zoneHours[word]

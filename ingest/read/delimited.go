@@ -3,6 +3,7 @@ package read
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -89,8 +90,7 @@ func (s *splitter) each(visit func(*record) error) error {
 			return err
 		}
 		r.line, r.problem, r.raw = text.line+1, "", text.data[:end]
-		if s.delimiter != ' ' && bytes.IndexByte(r.raw, '"') < 0 {
-			s.splitPlain(r.raw)
+		if s.delimiter != ' ' && s.splitPlain(r.raw) {
 			text.data, text.line, s.width = text.data[min(end+1, len(text.data)):], r.line, len(r.cells)
 		} else if err := s.splitAcrossLines(end); err != nil {
 			return err
@@ -113,19 +113,6 @@ func allEmpty(cells [][]byte) bool {
 		}
 	}
 	return true
-}
-
-func (s *splitter) splitPlain(line []byte) {
-	cells := s.record.cells[:0]
-	for len(cells) <= maxColumns {
-		i := bytes.IndexByte(line, s.delimiter)
-		if i < 0 {
-			cells = append(cells, trim(line))
-			break
-		}
-		cells, line = append(cells, trim(line[:i])), line[i+1:]
-	}
-	s.record.cells = cells
 }
 
 func trim(cell []byte) []byte {
@@ -182,7 +169,7 @@ func (s *splitter) endsCell(c byte) bool { return c == s.delimiter || c == '\t' 
 // splitQuoted reports whether the text ends inside a quoted cell, and whether it is well formed.
 func (s *splitter) splitQuoted(text []byte) (open, ok bool) {
 	r := &s.record
-	r.cells, s.unquoted = r.cells[:0], s.unquoted[:0]
+	r.cells, r.ascii, s.unquoted = r.cells[:0], false, s.unquoted[:0]
 	for len(r.cells) <= maxColumns {
 		if text = s.skipBlanks(text); len(text) == 0 && s.delimiter == ' ' {
 			break
@@ -233,5 +220,12 @@ func isMarked(line []byte) bool {
 	for len(line) > 0 && line[0] == ' ' {
 		line = line[1:]
 	}
-	return len(line) > 0 && (line[0] == '#' || line[0] == '%' || line[0] == '`' && bytes.HasPrefix(line, []byte("```")))
+	return len(line) > 0 && (line[0] == '#' && !startsWithError(line) || line[0] == '%' || line[0] == '`' && bytes.HasPrefix(line, []byte("```")))
+}
+
+// spreadsheetErrors stand where a formula gave no value.
+var spreadsheetErrors = strings.Fields("#N/A #REF! #VALUE! #DIV/0! #NAME? #NUM! #NULL!")
+
+func startsWithError(text []byte) bool {
+	return slices.ContainsFunc(spreadsheetErrors, func(name string) bool { return bytes.HasPrefix(text, []byte(name)) })
 }

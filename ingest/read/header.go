@@ -48,6 +48,9 @@ func isValue(cell []byte) bool { return isNumber(cell) || isDate(cell) }
 // findHeader splits the sample into the names of the columns, if there are any, and the rows below.
 // line is where the header is; the lines above it are a title.
 func findHeader(t *table, options Options) (names []string, line int64, rows []record) {
+	if size := matrixSizeLine(t.sample); size >= 0 {
+		return nil, t.sample[size].line, t.sample[size+1:]
+	}
 	at := -1
 	if t.names == nil && options.Header != "no" {
 		if at = findNamedHeader(t, options); at < 0 {
@@ -58,6 +61,14 @@ func findHeader(t *table, options Options) (names []string, line int64, rows []r
 		names, line = headerNames(t.sample[at]), t.sample[at].line
 	}
 	return names, line, t.sample[at+1:]
+}
+
+// matrixSizeLine returns the position of the record that gives the size of a Matrix Market file, and is no edge, or -1.
+func matrixSizeLine(sample []record) int {
+	if len(sample) == 0 || !bytes.HasPrefix(bytes.TrimLeft(sample[0].raw, "%"), []byte("MatrixMarket")) {
+		return -1
+	}
+	return slices.IndexFunc(sample, func(r record) bool { return !isMarked(r.raw) })
 }
 
 // findUnfamiliarHeader takes the first full record if it has words above a column of values,

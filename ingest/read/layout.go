@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -194,7 +195,8 @@ func (l *layout) inferRest() error {
 		for i, column := range missing {
 			*column = left[i]
 		}
-		if l.names == nil && isAmounts(l.source) != isAmounts(l.target) && len(left) > 2 && isAmounts(left[2]) == isAmounts(left[1]) && len(words) > 1 {
+		if l.names == nil && len(left) > 2 && (len(missing) == 2 && l.numbersTheRows(left) ||
+			isAmounts(l.source) != isAmounts(l.target) && isAmounts(left[2]) == isAmounts(left[1]) && len(words) > 1) {
 			return fmt.Errorf("cannot tell which columns hold the two accounts; give --source and --target: %s", l.allColumns())
 		}
 	}
@@ -212,6 +214,27 @@ func (l *layout) inferRest() error {
 		l.weight = numbers[0]
 	}
 	return nil
+}
+
+// numbersTheRows reports whether the first of three columns counts the rows while the other two
+// share many values, so that they, and not the first two, may be the accounts.
+func (l *layout) numbersTheRows(columns []int) bool {
+	var previous int64
+	second, third := map[string]bool{}, map[string]bool{}
+	for i, r := range l.rows {
+		number, ok := parseDigits(cellAt(r, columns[0]))
+		if !ok || i > 0 && number != previous+1 {
+			return false
+		}
+		previous, second[string(cellAt(r, columns[1]))], third[string(cellAt(r, columns[2]))] = number, true, true
+	}
+	shared := 0
+	for id := range third {
+		if second[id] {
+			shared++
+		}
+	}
+	return len(l.rows) >= 20 && shared >= 5 && 4*shared >= len(second)
 }
 
 // describe says how the table was read, for the line that the user sees.
@@ -234,5 +257,19 @@ func (l *layout) describe(t *table) string {
 	if l.graph != none {
 		roles = append(roles, "graph "+l.label(l.graph))
 	}
-	return strings.Join(form, ", ") + "; " + strings.Join(roles, ", ")
+	return strings.Join(form, ", ") + "; " + strings.Join(roles, ", ") + l.cautionOnIDs()
+}
+
+var exponentForm = regexp.MustCompile(`^\d([.,]\d+)?[eE][-+]\d\d$`)
+
+// cautionOnIDs points out ids that a spreadsheet has rounded, which may have merged accounts.
+func (l *layout) cautionOnIDs() string {
+	for _, r := range l.rows {
+		for _, id := range [][]byte{cellAt(r, l.source), cellAt(r, l.target)} {
+			if bytes.ContainsAny(id, "+-") && exponentForm.Match(id) {
+				return fmt.Sprintf("; ids such as %s are kept as text, but may have lost digits: export them as text", id)
+			}
+		}
+	}
+	return ""
 }

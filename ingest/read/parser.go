@@ -6,6 +6,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -43,12 +44,13 @@ func newParser(t *table, options Options, canSurvey bool) (*parser, error) {
 
 // each visits every row below the header, as usable or as bad.
 func (p *parser) each(use func(*Row) error, reject func(BadRow) error) error {
+	comments := p.table.lines && p.options.Comments != "no"
 	return p.table.each(func(r *record) error {
 		if r.line <= p.headerLine {
 			return nil
 		}
 		err := p.parse(r)
-		if p.table.lines && p.options.Comments != "no" && isMarked(r.raw) {
+		if comments && !isDigit(r.raw[0]) && isMarked(r.raw) {
 			if isRow, ambiguity := p.markedLineIsRow(r, err == nil); !isRow {
 				return ambiguity
 			}
@@ -81,7 +83,7 @@ func (p *parser) markedLineIsRow(r *record, parses bool) (bool, error) {
 
 // isHeaderAgain recognises the headers inside files that were joined end to end.
 func (p *parser) isHeaderAgain(r *record) bool {
-	return p.headerLine > 0 && len(r.cells) >= p.needed && string(r.cells[p.source]) == p.names[p.source] && string(r.cells[p.target]) == p.names[p.target] && !looksLikeRow(*r)
+	return p.headerLine > 0 && p.names != nil && len(r.cells) >= p.needed && string(r.cells[p.source]) == p.names[p.source] && string(r.cells[p.target]) == p.names[p.target] && !looksLikeRow(*r)
 }
 
 func (p *parser) parse(r *record) (err error) {
@@ -93,20 +95,24 @@ func (p *parser) parse(r *record) (err error) {
 		return fmt.Errorf("it has %s where %d are expected", terminal.Counted(len(cells), "field"), p.width)
 	}
 	row.Line, row.Original, row.Weight = r.line, r.raw, 1
-	if row.Source, err = cleanID("source", cells[p.source]); err != nil {
+	if row.Source, err = r.id("source", p.source); err != nil {
 		return err
 	}
-	if row.Target, err = cleanID("target", cells[p.target]); err != nil {
+	if row.Target, err = r.id("target", p.target); err != nil {
 		return err
 	}
 	if p.graph != none {
-		if row.Graph, err = cleanID("graph", cells[p.graph]); err != nil {
+		if row.Graph, err = r.id("graph", p.graph); err != nil {
 			return err
 		}
 	}
 	if p.time != none {
-		if row.Time, err = p.times.parse(p.timeCell(r)); err != nil {
-			return fmt.Errorf("the time %s %w", quote(p.timeCell(r)), err)
+		cell := cells[p.time]
+		if p.timeOfDay != none {
+			cell = p.timeCell(r)
+		}
+		if row.Time, err = p.times.parse(cell); err != nil {
+			return fmt.Errorf("the time %s %w", quote(cell), err)
 		}
 	}
 	if p.weight != none {
@@ -127,9 +133,19 @@ func (p *parser) timeCell(r *record) []byte {
 
 func quote(cell []byte) string { return fmt.Sprintf("%q", terminal.Shorten(string(toUTF8(cell)), 60)) }
 
+// id is cleanID with a short cut for the usual cell.
+func (r *record) id(role string, column int) ([]byte, error) {
+	cell := r.cells[column]
+	if r.ascii && len(cell) > 0 && len(cell) <= rows.MaxIDLength && cell[0] != '#' && (len(cell) > 4 || isDigit(cell[0])) {
+		return cell, nil
+	}
+	return cleanID(role, cell)
+}
+
 func cleanID(role string, cell []byte) ([]byte, error) {
 	// Databases write these for a missing value; as an id, one would become a false hub.
-	if len(cell) == 0 || len(cell) <= 4 && (string(cell) == "NULL" || string(cell) == "null" || string(cell) == `\N`) {
+	if len(cell) == 0 || len(cell) <= 4 && (string(cell) == "NULL" || string(cell) == "null" || string(cell) == `\N`) ||
+		cell[0] == '#' && slices.Contains(spreadsheetErrors, string(cell)) {
 		return nil, fmt.Errorf("the %s is missing", role)
 	}
 	if cell = cleanText(cell); len(cell) > rows.MaxIDLength {
@@ -140,11 +156,12 @@ func cleanID(role string, cell []byte) ([]byte, error) {
 
 // cleanText gives composed UTF-8, so that an accent is the same however it was stored.
 func cleanText(cell []byte) []byte {
-	var bits byte
-	for _, c := range cell {
-		bits |= c
+	var all uint64
+	for i := 0; i < len(cell); i += 8 {
+		word, _ := wordAt(cell, i)
+		all |= word
 	}
-	if bits < utf8.RuneSelf {
+	if all&topBits == 0 {
 		return cell
 	}
 	return norm.NFC.Bytes(toUTF8(cell))

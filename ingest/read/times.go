@@ -114,42 +114,6 @@ func unitOfSize(x float64) string {
 	return "ns"
 }
 
-// parseNumber reads a finite number, in decimal with a point or a comma, or in hexadecimal.
-func parseNumber(cell []byte) (float64, bool) {
-	if whole, ok := parseDigits(cell); ok {
-		return float64(whole), true
-	}
-	if len(cell) == 0 || len(cell) > 400 || !isDigit(cell[len(cell)-1]) && !bytes.HasPrefix(cell, []byte("0x")) || bytes.ContainsAny(cell, "_:/ ") {
-		return 0, false
-	}
-	text := string(bytes.Replace(cell, []byte(","), []byte("."), 1))
-	if bytes.HasPrefix(cell, []byte("0x")) {
-		text += "p0"
-	}
-	x, err := strconv.ParseFloat(text, 64)
-	return x, err == nil
-}
-
-func parseDigits(cell []byte) (value int64, ok bool) {
-	for _, c := range cell {
-		if !isDigit(c) {
-			return 0, false
-		}
-		value = value*10 + int64(c-'0')
-	}
-	return value, len(cell) > 0 && len(cell) <= 18
-}
-
-func isDigit(c byte) bool { return c-'0' <= 9 }
-
-func isLetter(c byte) bool { return c|0x20-'a' < 26 }
-
-// isNumber leaves out hexadecimal, which is far more often an address.
-func isNumber(cell []byte) bool {
-	_, ok := parseNumber(cell)
-	return ok && !bytes.HasPrefix(cell, []byte("0x"))
-}
-
 // isUnixTime accepts the years 1985 to 2049, in any unit.
 func isUnixTime(cell []byte) bool {
 	x, _ := parseNumber(cell)

@@ -4,15 +4,18 @@ package intern
 
 import (
 	"bytes"
+	"encoding/binary"
 	"hash/maphash"
 	"math/bits"
+	"math/rand/v2"
 	"slices"
 )
 
 // The seeds are random, so that no input can be made to collide.
 var (
-	textSeed = maphash.MakeSeed()
-	slotSeed = maphash.String(textSeed, "")
+	textSeed  = maphash.MakeSeed()
+	slotSeed  = rand.Uint64()
+	wordSeeds = [2]uint64{rand.Uint64(), rand.Uint64()}
 )
 
 // A List holds byte strings end to end. The zero value is empty.
@@ -73,17 +76,24 @@ func keyOf(text []byte) uint64 {
 			return value
 		}
 	}
+	if n := len(text); n >= 8 && n <= 16 { // Two words hold it all, and mixing them costs less than a call.
+		high, low := bits.Mul64(binary.LittleEndian.Uint64(text)^wordSeeds[0], binary.LittleEndian.Uint64(text[n-8:])^wordSeeds[1])
+		return (high^low)>>32 | hashed
+	}
 	return maphash.Bytes(textSeed, text)>>32 | hashed
 }
 
 func firstSlot(key uint64) uint64 {
+	if key >= hashed {
+		return key
+	}
 	high, low := bits.Mul64(key^slotSeed, 0x9e3779b97f4a7c15)
 	return (high ^ low) * 0xd6e8feb86659fd93 >> 32
 }
 
 // Add returns the number of text in list, appending it if the index has not seen it.
 func (x *Index) Add(list *List, text []byte) int32 {
-	if 2*x.count >= len(x.slots) {
+	if 8*x.count >= 5*len(x.slots) {
 		x.grow()
 	}
 	key, mask := keyOf(text), uint64(len(x.slots)-1)

@@ -43,6 +43,10 @@ func betweenness(g *graph.Graph, meter *work.Meter) ([]float64, error) {
 // countPathsThrough gives one member of each class its share of the paths between other classes.
 func (s *blockSpace) countPathsThrough(depth int32, meter *work.Meter) error {
 	n := s.folded.order()
+	if len(s.folded.to) == n*(n-1) { // Every two classes are adjacent.
+		s.through = scratch.Zeroed(s.through, n)
+		return nil
+	}
 	cost := n * (n + len(s.folded.to))
 	if err := meter.Spend(cost); err != nil {
 		return err

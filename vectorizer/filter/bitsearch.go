@@ -14,6 +14,8 @@ type bitSearch struct {
 	active, reached      []int32
 }
 
+var bitSearches scratch.Pool[bitSearch]
+
 // batchCost bounds the operations of one run on a graph with a vertex of the given eccentricity.
 func batchCost(a *adjacency, depth int32) float64 {
 	return float64(a.order()+len(a.to)) * float64(min(depth+1, lanes))

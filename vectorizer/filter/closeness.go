@@ -90,8 +90,6 @@ func (s *blockSpace) distanceSums(depth int32, meter *work.Meter) ([]int64, erro
 	return s.totals, err
 }
 
-var bitSearches scratch.Pool[bitSearch]
-
 // addDistances weighs the lanes by bit planes: plane p holds the lanes whose weight has bit p.
 func addDistances(f *folded, sources []int32, sums []int64) {
 	var planes [32]uint64

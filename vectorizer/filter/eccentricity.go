@@ -3,6 +3,7 @@ package filter
 import (
 	"math/bits"
 	"slices"
+	"sync/atomic"
 
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
 	"github.com/graphsaw/graphsaw/vectorizer/internal/scratch"
@@ -11,35 +12,45 @@ import (
 
 func eccentricity(g *graph.Graph, meter *work.Meter) ([]float64, error) {
 	values := make([]float64, g.Order())
-	bounds := eccentricityBounds{meter: meter}
-	err := eachComponent(g, func(int32) bool { return true }, &bounds.adjacency, func(members []int32) error {
-		if err := bounds.solve(); err != nil {
+	s := componentSpaces.Get()
+	defer componentSpaces.Put(s)
+	return values, s.eachComponent(g, func(int32) bool { return true }, func(members []int32) error {
+		if err := s.solve(meter); err != nil {
 			return err
 		}
 		for position, v := range members {
-			values[v] = float64(bounds.lower[position])
+			values[v] = float64(s.lower[position])
 		}
 		return nil
 	})
-	return values, err
 }
 
+// A componentSpace is the memory of a filter that works component by component.
+type componentSpace struct {
+	eccentricityBounds
+	local, members []int32
+}
+
+var componentSpaces scratch.Pool[componentSpace]
+
 // eachComponent visits the components of the subgraph on the included vertices. During each
-// visit, into holds the component with its vertices numbered as in members.
-func eachComponent(g *graph.Graph, included func(int32) bool, into *adjacency, visit func(members []int32) error) error {
-	local := make([]int32, g.Order()) // -1 if left out, or else one more than the position in the component
+// visit, the space's adjacency holds the component with its vertices numbered as in members.
+func (s *componentSpace) eachComponent(g *graph.Graph, included func(int32) bool, visit func(members []int32) error) error {
+	s.local, s.members = scratch.Zeroed(s.local, g.Order()), scratch.Sized(s.members, g.Order())
+	local := s.local // -1 if left out, or else one more than the position in the component
 	for v := range local {
 		if !included(int32(v)) {
 			local[v] = -1
 		}
 	}
-	var members []int32
+	s.start, s.to = scratch.Sized(s.start, g.Order()+1), scratch.Sized(s.to, 2*g.Size())
 	for root := range int32(g.Order()) {
 		if local[root] != 0 {
 			continue
 		}
-		members, local[root] = append(members[:0], root), 1
-		into.reset()
+		members := append(s.members[:0], root)
+		local[root] = 1
+		s.reset()
 		for head := 0; head < len(members); head++ {
 			for _, w := range g.Neighbors(members[head]) {
 				if local[w] == 0 {
@@ -47,10 +58,10 @@ func eachComponent(g *graph.Graph, included func(int32) bool, into *adjacency, v
 					local[w] = int32(len(members))
 				}
 				if local[w] > 0 {
-					into.to = append(into.to, local[w]-1)
+					s.to = append(s.to, local[w]-1)
 				}
 			}
-			into.endList()
+			s.endList()
 		}
 		if err := visit(members); err != nil {
 			return err
@@ -64,14 +75,14 @@ func eachComponent(g *graph.Graph, included func(int32) bool, into *adjacency, v
 // from v than depth(v) + r, so a lower bound that reaches this is exact.
 type eccentricityBounds struct {
 	adjacency
-	meter               *work.Meter
-	lower, depth, queue []int32
-	searches            []bitSearch
+	lower, depth, queue, open, found []int32
+	searched                         []bool
 }
 
-func (e *eccentricityBounds) solve() error {
+// solve leaves each vertex's eccentricity in lower.
+func (e *eccentricityBounds) solve(meter *work.Meter) error {
 	n := e.order()
-	e.lower, e.depth = scratch.Zeroed(e.lower, n), scratch.Zeroed(e.depth, n)
+	e.lower, e.depth = scratch.Zeroed(e.lower, n), scratch.Sized(e.depth, n)
 	if n <= 3 { // Most components of sparse graphs: a vertex is next to all the others, or two hops from one.
 		for v := range e.lower {
 			e.lower[v] = int32(min(n-1, n-len(e.of(int32(v)))))
@@ -80,8 +91,8 @@ func (e *eccentricityBounds) solve() error {
 	}
 	waiting := e.orderFromCentre()
 	cost := batchCost(&e.adjacency, e.depth[waiting[0]])
-	open := slices.Clone(waiting)
-	searched := make([]bool, n)
+	e.open, e.searched = append(e.open[:0], waiting...), scratch.Zeroed(e.searched, n)
+	open, searched := e.open, e.searched
 	for round := 0; len(waiting) > 0; round++ {
 		radius, needed := e.depth[waiting[0]], e.depth[waiting[0]]
 		open = slices.DeleteFunc(open, func(v int32) bool { return searched[v] || e.lower[v] >= e.depth[v]+radius })
@@ -91,15 +102,15 @@ func (e *eccentricityBounds) solve() error {
 		// Searching from the far vertices, or from the open ones themselves, would each finish.
 		far, _ := slices.BinarySearchFunc(waiting, needed, func(v, depth int32) int { return int(depth - e.depth[v]) })
 		if round > 0 && len(open) <= far || len(open) <= lanes {
-			return e.searchFrom(open, cost)
+			return e.searchFrom(open, cost, meter)
 		}
 		if round > 1 {
-			if err := e.meter.Expect(cost * float64(far) / lanes); err != nil {
+			if err := meter.Expect(cost * float64(far) / lanes); err != nil {
 				return err
 			}
 		}
 		sources := waiting[:min(len(waiting), lanes<<min(round/2, 4))]
-		if err := e.searchFrom(sources, cost); err != nil {
+		if err := e.searchFrom(sources, cost, meter); err != nil {
 			return err
 		}
 		for _, v := range sources {
@@ -139,41 +150,43 @@ func (e *eccentricityBounds) orderFromCentre() []int32 {
 }
 
 // searchFrom makes the sources' bounds exact and raises those of all other vertices.
-func (e *eccentricityBounds) searchFrom(sources []int32, cost float64) error {
-	batches := (len(sources) + lanes - 1) / lanes
-	if err := e.meter.Spend(batches * int(cost)); err != nil {
+func (e *eccentricityBounds) searchFrom(sources []int32, cost float64, meter *work.Meter) error {
+	n, batches := e.order(), (len(sources)+lanes-1)/lanes
+	if err := meter.Spend(batches * int(cost)); err != nil || batches == 0 {
 		return err
 	}
-	workers := min(e.meter.Workers(), batches)
-	for len(e.searches) < workers {
-		e.searches = append(e.searches, bitSearch{})
+	if batches == 1 {
+		e.raise(e.lower, sources)
+		return nil
 	}
-	found := make([][]int32, workers)
-	err := e.meter.Each(workers, func() func(int) error {
-		return func(worker int) error {
-			lower := make([]int32, e.order())
-			found[worker] = lower
-			for batch := worker; batch < batches && e.meter.Expect(0) == nil; batch += workers {
-				own := sources[batch*lanes : min(len(sources), (batch+1)*lanes)]
-				e.searches[worker].run(&e.adjacency, own, func(distance int32, vertices []int32, arrived []uint64) {
-					var moving uint64
-					for _, v := range vertices {
-						lower[v] = max(lower[v], distance)
-						moving |= arrived[v]
-					}
-					for ; moving != 0; moving &= moving - 1 {
-						source := own[bits.TrailingZeros64(moving)]
-						lower[source] = max(lower[source], distance)
-					}
-				})
-			}
-			return e.meter.Expect(0)
+	e.found = scratch.Zeroed(e.found, min(meter.Workers(), batches)*n)
+	var started atomic.Int64
+	err := meter.Each(batches, func() func(int) error {
+		lower := e.found[(int(started.Add(1))-1)*n:]
+		return func(batch int) error {
+			e.raise(lower, sources[batch*lanes:min(len(sources), (batch+1)*lanes)])
+			return nil
 		}
 	})
-	for _, lower := range found {
-		for v, x := range lower {
-			e.lower[v] = max(e.lower[v], x)
-		}
+	for i, x := range e.found {
+		e.lower[i%n] = max(e.lower[i%n], x)
 	}
 	return err
+}
+
+// raise searches from one batch of sources. Each distance bounds the eccentricity of both its ends.
+func (e *eccentricityBounds) raise(lower, sources []int32) {
+	search := bitSearches.Get()
+	defer bitSearches.Put(search)
+	search.run(&e.adjacency, sources, func(distance int32, vertices []int32, arrived []uint64) {
+		var moving uint64
+		for _, v := range vertices {
+			lower[v] = max(lower[v], distance)
+			moving |= arrived[v]
+		}
+		for ; moving != 0; moving &= moving - 1 {
+			source := sources[bits.TrailingZeros64(moving)]
+			lower[source] = max(lower[source], distance)
+		}
+	})
 }

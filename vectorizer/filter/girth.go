@@ -2,6 +2,7 @@ package filter
 
 import (
 	"math"
+	"slices"
 
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
 	"github.com/graphsaw/graphsaw/vectorizer/work"
@@ -20,18 +21,46 @@ func girth(g *graph.Graph, meter *work.Meter) ([]float64, error) {
 		}
 		cyclic.endList()
 	}
-	values := make([]float64, g.Order())
-	return values, meter.Each(g.Order(), func() func(int) error {
+	values, leaders := make([]float64, g.Order()), chainLeaders(cyclic)
+	err := meter.Each(g.Order(), func() func(int) error {
 		search := cycleSearch{adjacency: cyclic, visits: make([]cycleVisit, g.Order())}
 		return func(v int) error {
-			if cores[v] < 2 {
+			if cores[v] < 2 || leaders[v] != int32(v) {
 				return nil
 			}
-			length, operations := search.shortest(int32(v))
+			length, arcs := search.shortest(int32(v))
 			values[v] = float64(length)
-			return meter.Spend(operations)
+			return meter.Spend(4 * arcs)
 		}
 	})
+	for v, leader := range leaders {
+		values[v] = values[leader]
+	}
+	return values, err
+}
+
+// chainLeaders gives each vertex the first of its chain of vertices of degree 2, or else itself.
+// A cycle through one vertex of a chain runs through them all, so one search serves the chain.
+func chainLeaders(a *adjacency) []int32 {
+	leaders := slices.Repeat([]int32{-1}, a.order())
+	var stack []int32
+	for first := range int32(len(leaders)) {
+		if leaders[first] >= 0 {
+			continue
+		}
+		for leaders[first], stack = first, append(stack, first); len(stack) > 0; {
+			neighbors := a.of(stack[len(stack)-1])
+			if stack = stack[:len(stack)-1]; len(neighbors) != 2 {
+				continue
+			}
+			for _, w := range neighbors {
+				if leaders[w] < 0 && len(a.of(w)) == 2 {
+					leaders[w], stack = first, append(stack, w)
+				}
+			}
+		}
+	}
+	return leaders
 }
 
 // A cycleVisit says at what depth, and through which neighbour of the source, a vertex was reached.

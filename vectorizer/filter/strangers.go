@@ -19,11 +19,12 @@ var strangerNames = []string{"strangers", "stranger-span", "stranger-degree"}
 
 func strangers(g *graph.Graph, meter *work.Meter) ([][]float64, error) {
 	size, span, links := make([]float64, g.Order()), make([]float64, g.Order()), make([]float64, g.Order())
-	age, bounds := recency(g), eccentricityBounds{meter: meter}
-	err := eachComponent(g, func(v int32) bool { return age[v] >= StrangerRecency }, &bounds.adjacency, func(members []int32) error {
+	age, bounds := recency(g), componentSpaces.Get()
+	defer componentSpaces.Put(bounds)
+	err := bounds.eachComponent(g, func(v int32) bool { return age[v] >= StrangerRecency }, func(members []int32) error {
 		measured := len(members) <= largestMeasured
 		if measured {
-			if err := bounds.solve(); err != nil {
+			if err := bounds.solve(meter); err != nil {
 				return err
 			}
 		}

@@ -1,35 +1,36 @@
 package filter
 
 import (
-	"sync"
+	"sync/atomic"
 
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
+	"github.com/graphsaw/graphsaw/vectorizer/internal/scratch"
 	"github.com/graphsaw/graphsaw/vectorizer/work"
 )
 
 // triangles points each edge at its end of higher degree, so that every triangle is found once
 // and no list is longer than √(2m). The cost is O(m^1.5).
 func triangles(g *graph.Graph, meter *work.Meter) ([]float64, error) {
-	n := g.Order()
-	up, vertexAt := upwardByDegree(g)
-	cost := 0
+	n, s := g.Order(), triangleSpaces.Get()
+	defer triangleSpaces.Put(s)
+	s.pointUpward(g)
+	up, cost := &s.up, 0
 	for _, w := range up.to {
 		cost += len(up.of(w))
 	}
 	if err := meter.Expect(float64(cost)); err != nil {
 		return nil, err
 	}
-	const verticesPerTask = 256
-	var lock sync.Mutex
-	var partial [][]int64
-	err := meter.Each((n+verticesPerTask-1)/verticesPerTask, func() func(int) error {
-		counts, marked := make([]int64, n), make([]bool, n)
-		lock.Lock()
-		defer lock.Unlock()
-		partial = append(partial, counts)
+	const verticesPerTask = 1024
+	tasks := (n + verticesPerTask - 1) / verticesPerTask
+	workers := min(meter.Workers(), tasks)
+	s.counts, s.marked = scratch.Zeroed(s.counts, workers*n), scratch.Zeroed(s.marked, workers*n)
+	var started atomic.Int64
+	err := meter.Each(tasks, func() func(int) error {
+		own := (int(started.Add(1)) - 1) * n
 		return func(task int) error {
 			for v := task * verticesPerTask; v < min(n, (task+1)*verticesPerTask); v++ {
-				countTrianglesAbove(up, int32(v), marked, counts)
+				countTrianglesAbove(up, int32(v), s.marked[own:], s.counts[own:])
 			}
 			return nil
 		}
@@ -38,44 +39,52 @@ func triangles(g *graph.Graph, meter *work.Meter) ([]float64, error) {
 		return nil, err
 	}
 	values := make([]float64, n)
-	for _, counts := range partial {
-		for rank, count := range counts {
+	for worker := range workers {
+		for rank, count := range s.counts[worker*n : (worker+1)*n] {
 			if count > 0 {
-				values[vertexAt[rank]] += float64(count)
+				values[s.vertexAt[rank]] += float64(count)
 			}
 		}
 	}
 	return values, nil
 }
 
-// upwardByDegree renumbers the vertices by falling degree, which packs the lists that are read
+type triangleSpace struct {
+	up                   adjacency
+	next, rank, vertexAt []int32
+	counts               []int64 // a list for each worker, as in marked
+	marked               []bool
+}
+
+var triangleSpaces scratch.Pool[triangleSpace]
+
+// pointUpward renumbers the vertices by falling degree, which packs the lists that are read
 // most into the cache, and lists each vertex's neighbours of lower number.
-func upwardByDegree(g *graph.Graph) (up *adjacency, vertexAt []int32) {
-	n := int32(g.Order())
-	next := make([]int32, n+1)
-	for v := range n {
-		next[int(n)-g.Degree(v)]++
+func (s *triangleSpace) pointUpward(g *graph.Graph) {
+	n := g.Order()
+	s.next, s.rank, s.vertexAt = scratch.Zeroed(s.next, n+1), scratch.Sized(s.rank, n), scratch.Sized(s.vertexAt, n)
+	next, rank := s.next, s.rank
+	for v := range int32(n) {
+		next[n-g.Degree(v)]++
 	}
 	for i := range n {
 		next[i+1] += next[i]
 	}
-	rank, vertexAt := make([]int32, n), make([]int32, n)
-	for v := range n {
-		slot := &next[int(n)-g.Degree(v)-1]
-		rank[v], vertexAt[*slot] = *slot, v
+	for v := range int32(n) {
+		slot := &next[n-g.Degree(v)-1]
+		rank[v], s.vertexAt[*slot] = *slot, v
 		*slot++
 	}
-	up = &adjacency{start: make([]int32, n+1), to: make([]int32, g.Size()+1)}
+	start, to := scratch.Zeroed(s.up.start, n+1), scratch.Sized(s.up.to, g.Size()+1)
 	var kept int32
-	for r, v := range vertexAt {
+	for r, v := range s.vertexAt {
 		for _, w := range g.Neighbors(v) {
-			up.to[kept] = rank[w]
+			to[kept] = rank[w]
 			kept += int32(uint32(rank[w]-int32(r)) >> 31)
 		}
-		up.start[r+1] = kept
+		start[r+1] = kept
 	}
-	up.to = up.to[:kept]
-	return up, vertexAt
+	s.up = adjacency{start, to[:kept]}
 }
 
 func countTrianglesAbove(up *adjacency, v int32, marked []bool, counts []int64) {

@@ -1,6 +1,10 @@
 package homology
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/graphsaw/graphsaw/vectorizer/internal/scratch"
+)
 
 // annotations keeps a basis of the first cohomology (Dey, Fan and Wang, 2014). Each edge has a
 // label, a set of loops, such that the labels around a cycle add up to its class. A loop that
@@ -8,32 +12,45 @@ import "slices"
 // Label 0 is the empty set, and a loop's number is the label that holds it alone.
 type annotations struct {
 	labels         []label
-	singles        []int32
+	lists          [][]int32 // of loops, increasing, so the youngest is last
+	numbers        []int32   // 0, 1, 2, …, from which a living loop takes its list
 	left, right    []int32
-	living, deaths int
+	living, deaths int32
 	effort         int
 }
 
+// A label is small and holds no pointer, since a sparse graph has one for most of its edges.
 type label struct {
-	loops   []int32 // increasing, so the youngest is last
-	birth   int32   // -1 unless the label is a living loop
-	checked int     // the number of deaths when loops last held living loops only
+	list    int32 // in lists, unless the label is a living loop
+	birth   int32 // -1 unless the label is a living loop
+	checked int32 // the number of deaths when its list last held living loops only
 }
 
 // storageCost is the work charged per stored entry, which makes the work limit bound memory too.
 const storageCost = 32
 
-func (a *annotations) reset() {
-	a.labels = append(a.labels[:0], label{birth: -1})
-	a.singles, a.living, a.deaths, a.effort = a.singles[:0], 0, 0, 0
+// reset makes room for the labels of that many edges.
+func (a *annotations) reset(edges int) {
+	clear(a.lists)
+	a.labels, a.lists = append(scratch.Sized(a.labels, edges+1)[:0], label{birth: -1}), append(a.lists[:0], nil)
+	a.numbers, a.living, a.deaths, a.effort = scratch.Sized(a.numbers, edges+1), 0, 0, 0
 }
 
 func (a *annotations) create(step int) int32 {
 	id := int32(len(a.labels))
-	a.singles = append(a.singles, id)
-	a.labels = append(a.labels, label{loops: a.singles[len(a.singles)-1:], birth: int32(step)})
+	a.labels, a.numbers[id] = append(a.labels, label{birth: int32(step)}), id
 	a.living++
 	return id
+}
+
+// holding returns the label of a list of living loops, which it keeps.
+func (a *annotations) holding(loops []int32) label {
+	if len(loops) == 0 {
+		return label{birth: -1}
+	}
+	a.effort += storageCost * len(loops)
+	a.lists = append(a.lists, loops)
+	return label{list: int32(len(a.lists) - 1), birth: -1, checked: a.deaths}
 }
 
 func (a *annotations) eachLiving(visit func(birth int)) {
@@ -47,24 +64,28 @@ func (a *annotations) eachLiving(visit func(birth int)) {
 // read returns a label in terms of living loops.
 func (a *annotations) read(id int32) []int32 {
 	l := &a.labels[id]
-	if l.checked == a.deaths || l.birth >= 0 {
-		return l.loops
+	if l.birth >= 0 {
+		return a.numbers[id : id+1]
+	}
+	loops := a.lists[l.list]
+	if l.checked == a.deaths {
+		return loops
 	}
 	l.checked = a.deaths
-	a.effort += len(l.loops)
+	a.effort += len(loops)
 	dead := func(loop int32) bool { return a.labels[loop].birth < 0 }
-	if !slices.ContainsFunc(l.loops, dead) {
-		return l.loops
+	if !slices.ContainsFunc(loops, dead) {
+		return loops
 	}
-	current := slices.DeleteFunc(slices.Clone(l.loops), dead)
+	current := slices.DeleteFunc(slices.Clone(loops), dead)
 	var spare []int32
-	for _, loop := range l.loops {
+	for _, loop := range loops {
 		if dead(loop) {
 			current, spare = a.add(spare[:0], current, a.read(loop)), current
 		}
 	}
-	a.effort += storageCost * max(len(current)-len(l.loops), 0)
-	l.loops = current
+	a.effort += storageCost * max(len(current)-len(loops), 0)
+	a.lists[l.list] = current
 	return current
 }
 
@@ -78,9 +99,8 @@ func (a *annotations) sum(x, y int32) int32 {
 	case len(a.read(y)) == 0:
 		return x
 	}
-	loops := a.add(nil, a.read(x), a.read(y))
-	a.effort += storageCost * len(loops)
-	a.labels = append(a.labels, label{loops: loops, birth: -1, checked: a.deaths})
+	a.left = a.add(a.left[:0], a.read(x), a.read(y))
+	a.labels = append(a.labels, a.holding(slices.Clone(a.left)))
 	return int32(len(a.labels) - 1)
 }
 
@@ -99,8 +119,7 @@ func (a *annotations) fill(x, y, z int32) int {
 	birth := youngest.birth
 	a.living--
 	a.deaths++
-	a.effort += storageCost * last
-	*youngest = label{loops: slices.Clone(a.right[:last]), birth: -1, checked: a.deaths}
+	*youngest = a.holding(slices.Clone(a.right[:last]))
 	return int(birth)
 }
 

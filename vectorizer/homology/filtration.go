@@ -94,7 +94,7 @@ func (f *filtration) prepare(order *entryOrder, fill bool, meter *work.Meter) {
 // run reports every bar of positive length of the subgraph on the present ranks.
 func (f *filtration) run(report func(k int, bar Bar)) error {
 	present := f.present
-	f.loops.reset()
+	f.loops.reset(len(f.earlier))
 	for v := range int32(len(present)) {
 		if !present[v] {
 			continue

@@ -11,8 +11,9 @@ import (
 // own new edges: O(m + rows·n) in all, not O(rows·m).
 type forests struct {
 	// Cell c's new edges are edges[ends[c]:ends[c+1]].
-	edges []graph.Row
-	ends  []int32
+	edges  []graph.Row
+	ends   []int32
+	cellOf []uint32 // by edge of the graph
 	// The forest of the row before, and of this row. Column c's part ends at ends[c+1].
 	before, now struct {
 		edges []graph.Row
@@ -81,21 +82,27 @@ func (f *forests) sweepCell(cell, column int, into *Counts) {
 // bucketEdges sorts the edges by the cell at which they enter. Those outside the plane come last.
 func (f *forests) bucketEdges(g *graph.Graph, places []place, rows, columns int) {
 	cells, all := uint32(rows*columns), g.Edges()
-	cellOf := func(e graph.Row) uint32 {
-		p, q := places[e.Source], places[e.Target]
-		return min(uint32(max(p.row, q.row))*uint32(columns)+uint32(max(p.column, q.column)), cells)
-	}
+	f.cellOf = scratch.Sized(f.cellOf, len(all))
+	findCells(f.cellOf, all, places, uint32(columns), cells)
 	ends, edges := scratch.Zeroed(f.ends, int(cells)+3), scratch.Sized(f.edges, len(all))
-	for _, e := range all {
-		ends[cellOf(e)+2]++
+	for _, cell := range f.cellOf {
+		ends[cell+2]++
 	}
 	for cell := 2; cell < len(ends); cell++ {
 		ends[cell] += ends[cell-1]
 	}
-	for _, e := range all {
-		slot := &ends[cellOf(e)+1]
-		edges[*slot] = e
+	for i, cell := range f.cellOf {
+		slot := &ends[cell+1]
+		edges[*slot] = all[i]
 		*slot++
 	}
 	f.ends, f.edges = ends, edges
+}
+
+// findCells is a loop of its own so that it compiles without branches, which could not be predicted.
+func findCells(cells []uint32, edges []graph.Row, places []place, columns, outside uint32) {
+	for i, e := range edges {
+		p, q := places[e.Source], places[e.Target]
+		cells[i] = min(max(uint32(p.row), uint32(q.row))*columns+max(uint32(p.column), uint32(q.column)), outside)
+	}
 }

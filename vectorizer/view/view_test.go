@@ -138,25 +138,3 @@ func TestBadViewsSayWhatIsWrong(t *testing.T) {
 		}
 	}
 }
-
-func BenchmarkViews(b *testing.B) {
-	for _, c := range []struct {
-		name, spec     string
-		complex        homology.Complex
-		vertices, rows int
-	}{
-		{"closeness", "degree,closeness", homology.Graph, 10_000, 50_000},
-		{"betweenness", "degree,betweenness", homology.Graph, 5_000, 25_000},
-		{"eccentricity", "eccentricity", homology.Graph, 30_000, 100_000},
-		{"ollivier", "ollivier", homology.Graph, 1_000, 3_000},
-		{"clique", "degree:down:ladder", homology.Clique, 30_000, 200_000},
-		{"large", "core:down:1/2/3/4/6,degree:down:ladder", homology.Graph, 300_000, 1_000_000},
-	} {
-		b.Run(c.name, func(b *testing.B) {
-			g := testgraphs.HeavyTailed(c.vertices, c.rows)
-			for b.Loop() {
-				must(compute(b.Context(), g, c.spec, c.complex))
-			}
-		})
-	}
-}
