@@ -4,7 +4,7 @@ import { capitalized, precise, visible } from "./format.js";
 /** The recency of an account that is new, or was last seen more than 256 windows ago. */
 export const neverSeen = 257;
 
-const strangerNote = "A stranger is an account that is new, or was last seen at least 5 windows ago.";
+const strangerNote = "An account is unfamiliar if it is new, or was last seen at least 5 windows ago.";
 
 /** @type {Map<string, [string, string?]>} The name of each filter's quantity, and what it means. */
 const filterWords = new Map([
@@ -14,9 +14,9 @@ const filterWords = new Map([
   ["activity", ["rows sent and received"]],
   ["strength", ["weight sent and received"]],
   ["recency", ["windows since last seen", "An account counts as new if it was never seen, or not in the last 256 windows."]],
-  ["strangers", ["size of stranger cluster", strangerNote]],
-  ["stranger-span", ["length of stranger chain", strangerNote]],
-  ["stranger-degree", ["links between strangers", strangerNote]],
+  ["strangers", ["unfamiliar cluster size", strangerNote]],
+  ["stranger-span", ["unfamiliar cluster span", `${strangerNote} Span is the steps from it to the far end of its cluster.`]],
+  ["stranger-degree", ["unfamiliar partners", strangerNote]],
   ["triangles", ["triangles", "A triangle is three accounts that all deal with each other."]],
   ["core", ["core number", "A core number is high inside a tightly knit group."]],
   ["betweenness", ["betweenness", "Betweenness is the share of shortest paths that pass through an account."]],
@@ -50,7 +50,7 @@ export function axesOf(view) {
 
 /** @param {AxisWords[]} axes Returns what their names need explained. */
 export function axisNotes(axes) {
-  return [...new Set(axes.flatMap((axis) => axis.note ?? []))].join(" ");
+  return [...new Set(axes.flatMap((axis) => axis.note?.split(/(?<=\.) /) ?? []))].join(" ");
 }
 
 /** @param {number} recency */
