@@ -27,7 +27,7 @@ var defaultLimits = limits{bytes: 4_600_000, points: 40_000}
 //
 // The zero value is ready to use. It is not safe for concurrent use.
 type Report struct {
-	// Title heads the page. Notes are shown under it, a paragraph each. Both are plain text.
+	// Title heads the page. Notes are sentences to show under it. Both are plain text.
 	Title string
 	Notes []string
 

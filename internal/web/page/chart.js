@@ -85,7 +85,7 @@ function evenTicks(max, room) {
  */
 function logTicks(max, place, apart) {
   const ticks = [0];
-  for (const factor of [1, 3]) {
+  for (const factor of place(max) - place(max / 10) >= 2 * apart ? [1, 3] : [1]) {
     for (let tick = factor * 10 ** Math.floor(Math.log10(max)); tick >= 1; tick /= 10) {
       if (tick <= max && ticks.every((other) => Math.abs(place(tick) - place(other)) >= apart)) ticks.push(tick);
     }

@@ -1,7 +1,7 @@
 // What the live page says outside any one view: whether it is connected, and that an alert has come.
 import { button, byId, el, fill, patch } from "./dom.js";
 import { counted, visible } from "./format.js";
-import { chip, stateChip, verdict } from "./parts.js";
+import { chip, findings, stateChip } from "./parts.js";
 import { windowLink } from "./routes.js";
 import { windowText } from "./times.js";
 
@@ -27,7 +27,7 @@ export function announce(alert) {
     el("div", { class: "toast" },
       el("a", { href: windowLink(alert), onclick: dismissAlerts },
         el("span", { class: "row" }, stateChip(alert), el("b", {}, visible(alert.graph)), el("span", { class: "muted" }, windowText(alert))),
-        el("span", {}, verdict(alert)),
+        el("span", {}, findings(alert)),
         earlier > 0 && el("small", {}, `and ${counted(earlier, "earlier alert")}`),
       ),
       button("×", dismissAlerts, { class: "quiet", "aria-label": "Dismiss" }),

@@ -16,9 +16,13 @@ const drawingSize = { width: 520, height: 420, margin: 20 };
  * @param {(id: string | undefined) => void} onPoint
  */
 export function evidenceDrawing(accounts, edges, named, onPoint) {
-  const size = accounts.length > 120 ? 0.6 : accounts.length > 50 ? 0.8 : 1;
+  // Accounts whose links were not sampled would only crowd the rest into the middle.
+  const linked = new Set(edges.flatMap((edge) => [edge.src, edge.dst]));
+  const size = linked.size > 120 ? 0.6 : linked.size > 50 ? 0.8 : 1;
   /** @type {Dot[]} */
-  const dots = accounts.map((account, i) => ({ account, place: i + 1, x: NaN, y: NaN, r: size * (i < named ? 9 + 4 * account.involvement : 5) }));
+  const dots = accounts
+    .map((account, i) => ({ account, place: i + 1, x: NaN, y: NaN, r: size * (i < named ? 8.5 + 5.5 * account.involvement : 5) }))
+    .filter((dot) => linked.has(dot.account.id));
   const byAccount = new Map(dots.map((dot) => [dot.account.id, dot]));
   const arrows = edges.flatMap((edge) => {
     const [source, target] = [byAccount.get(edge.src), byAccount.get(edge.dst)];
@@ -29,11 +33,13 @@ export function evidenceDrawing(accounts, edges, named, onPoint) {
   const lines = arrows.map(arrowShape);
   const circles = dots.map((dot) => dotShape(dot, dot.place <= named, onPoint));
   const element = svg("svg", {
-    class: "drawing", viewBox: `0 0 ${drawingSize.width} ${drawingSize.height}`, role: "img",
+    class: arrows.length > 100 ? "drawing crowded" : "drawing", viewBox: `0 0 ${drawingSize.width} ${drawingSize.height}`, role: "img",
     "aria-label": `${counted(dots.length, "account")} and ${counted(arrows.length, "link")}. The table beside it lists the accounts.`,
   }, lines, circles.toReversed());
   return {
     element,
+    /** How many of the alert's accounts it leaves out. */
+    missing: named - dots.filter((dot) => dot.place <= named).length,
     /** @param {string | undefined} id Brings one account and its partners to the front. */
     highlight(id) {
       const lit = new Set([id]);
@@ -41,7 +47,7 @@ export function evidenceDrawing(accounts, edges, named, onPoint) {
         if (lines[i].classList.toggle("lit", edge.src === id || edge.dst === id)) lit.add(edge.src).add(edge.dst);
       });
       dots.forEach((dot, i) => circles[i].classList.toggle("lit", lit.has(dot.account.id)));
-      element.classList.toggle("pointed", id !== undefined);
+      element.classList.toggle("pointed", id !== undefined && linked.has(id));
     },
   };
 }
@@ -76,7 +82,7 @@ function arrange(dots, arrows) {
 /** @param {Arrow} arrow */
 function arrowShape({ source, target, edge }) {
   const title = svg("title", {}, `${visible(edge.src)} → ${visible(edge.dst)}: ${counted(edge.rows, "row")}, weight ${precise(edge.weight)}`);
-  const thickness = Math.min(1 + Math.log10(Math.max(edge.rows, 1)), 4);
+  const thickness = Math.min(1 + 0.6 * Math.log10(Math.max(edge.rows, 1)), 4);
   if (source === target) {
     return svg("g", { class: "arrow" }, title, svg("circle", { cx: source.x + source.r, cy: source.y - source.r, r: 6, "stroke-width": thickness }));
   }
@@ -98,7 +104,7 @@ function arrowShape({ source, target, edge }) {
 function dotShape({ account, place, x, y, r }, named, onPoint) {
   const fresh = account.recency >= neverSeen;
   return svg("g", {
-    class: `dot ${named ? "named" : "partner"} ${fresh ? "fresh" : "known"}`, transform: `translate(${x} ${y})`,
+    class: `dot ${named ? "named" : "partner"} ${account.involvement < 0.4 ? "minor" : "major"}`, transform: `translate(${x} ${y})`,
     onpointerenter: () => onPoint(account.id), onpointerleave: () => onPoint(undefined),
   },
     svg("title", {}, `${visible(account.id)}\nsent ${account.sent}, received ${account.received}, last seen: ${lastSeenText(account.recency)}`),

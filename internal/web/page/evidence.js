@@ -21,7 +21,7 @@ export function evidenceCard(alert, live) {
     drawing?.highlight(id);
     rows.forEach((row, i) => row.classList.toggle("lit", ids[i] === id));
   };
-  const drawing = accounts.length > 0 ? evidenceDrawing(accounts, edges, ids.length, point) : undefined;
+  const drawing = edges.length > 0 ? evidenceDrawing(accounts, edges, ids.length, point) : undefined;
   const rows = ids.map((id, i) => {
     const account = known.get(id);
     const counts = account ? [whole(account.sent), whole(account.received), amount(account.usual), lastSeenText(account.recency)] : ["–", "–", "–", "–"];
@@ -45,8 +45,8 @@ export function evidenceCard(alert, live) {
     el("div", { class: "evidence" },
       drawing && el("figure", {},
         drawing.element,
-        legend([["named", "In the alert"], ["partner", "Partner"], ["fresh", "Square: a new account"]]),
-        el("figcaption", { class: "caption" }, drawingCaption(ids, edges, alert.evidence?.total_edges ?? 0)),
+        legend([["named", "In the alert"], ["partner", "Partner"], ["fresh", "Square: new"]]),
+        el("figcaption", { class: "caption" }, drawingCaption(ids, edges, alert.evidence?.total_edges ?? 0, drawing.missing)),
       ),
       el("div", {},
         el("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": "Accounts" },
@@ -74,12 +74,17 @@ function noAccounts(alert, live) {
  * @param {string[]} ids
  * @param {Edge[]} edges
  * @param {number} total
+ * @param {number} missing
  */
-function drawingCaption(ids, edges, total) {
+function drawingCaption(ids, edges, total, missing) {
   const named = new Set(ids);
   const among = edges.filter((edge) => named.has(edge.src) && named.has(edge.dst)).length;
-  const sample = among < total ? ` It shows ${whole(among)} of the ${counted(total, "link")} among the numbered accounts.` : "";
-  return `Who dealt with whom in this window. An arrow points from sender to receiver, and is thicker for more rows.${sample}`;
+  const share = among < total ? `${whole(among)} of the ${counted(total, "link")}` : "every link";
+  return (
+    "An arrow points from sender to receiver, and is thicker for more rows. Larger accounts are more involved. " +
+    `It shows ${share} between numbered accounts, and may leave out their links to others.` +
+    (missing > 0 ? ` Not drawn, for lack of a link in this sample: ${counted(missing, "account")}.` : "")
+  );
 }
 
 /**

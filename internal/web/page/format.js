@@ -42,7 +42,7 @@ export function scoreText(score) {
 
 /** @param {number} probability */
 export function odds(probability) {
-  if (probability < 1e-6) return "under 1 in a million";
+  if (probability < 1e-6) return "1 in millions";
   if (probability > 0.5) return "common";
   return `1 in ${whole(Number((1 / probability).toPrecision(2)))}`;
 }

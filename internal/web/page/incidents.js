@@ -1,9 +1,9 @@
 // The list of incidents under a timeline.
 import { button, el, patch } from "./dom.js";
-import { capitalized, counted, scoreText, whole } from "./format.js";
-import { blank, causeText, stateChip, tableHead, verdict } from "./parts.js";
+import { capitalized, counted, odds, whole } from "./format.js";
+import { blank, causeText, findings, stateChip, tableHead } from "./parts.js";
 import { windowLink } from "./routes.js";
-import { rarestFirst, strength } from "./scores.js";
+import { rarestFirst } from "./scores.js";
 import { spanText } from "./times.js";
 
 const incidentsPerPage = 20;
@@ -33,7 +33,7 @@ export function incidentList(live) {
     patch(position, `${whole(limit)} of ${counted(incidents.length, "incident")}`);
     patch(list, incidents.length === 0 ? blank(...whenNone) :
       el("table", { class: "list stacks incidents" },
-        tableHead("Severity", "When", "What happened", "Raised by", "#Score"),
+        tableHead("Severity", "When", "What happened", "Raised by", "#Rarity"),
         el("tbody", {}, sorted.slice(0, limit).map(incidentRow)),
       ),
     );
@@ -58,8 +58,8 @@ function incidentRow({ alerts, first, last, worst }) {
   return el("tr", {},
     el("td", {}, stateChip(worst)),
     el("td", { class: "when" }, spanText(first.start, last.end), alerts.length > 1 && el("small", {}, counted(alerts.length, "alert"))),
-    el("td", { class: "wide" }, el("a", { class: "prose", href: windowLink(worst) }, verdict(worst))),
+    el("td", { class: "wide" }, el("a", { href: windowLink(worst) }, findings(worst))),
     el("td", { "data-label": "Raised by" }, capitalized(causeText(worst))),
-    el("td", { class: "number", "data-label": "Score" }, scoreText(strength(worst))),
+    el("td", { class: "number", "data-label": "Rarity" }, worst.probability == null ? "–" : odds(worst.probability)),
   );
 }

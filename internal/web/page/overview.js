@@ -140,10 +140,10 @@ function graphTable(store, statuses, recent) {
       el("td", { class: "number", "data-label": "Score" }, scoreText(last?.score)),
       el("td", { class: "number", "data-label": totals ? "Alerts" : "Lag" }, totals ? whole(totals.alerts) : lag ? counted(lag, "window") : "none"),
       el("td", { class: "wide" },
-        alert ? [el("a", { class: "prose clamp", href: windowLink(alert) }, verdict(alert)), el("small", {}, windowText(alert))] : el("span", { class: "muted" }, "No alerts"),
+        alert ? [el("a", { class: "clamp", href: windowLink(alert) }, verdict(alert)), el("small", {}, windowText(alert))] : el("span", { class: "muted" }, "No alerts"),
       ),
     ),
   );
-  const head = tableHead("Graph and latest window", "State", "Recent scores", "#Score", store.live ? "#Lag" : "#Alerts", "Latest alert");
+  const head = tableHead("Graph and latest window", "State", "Recent shape scores", "#Score", store.live ? "#Lag" : "#Alerts", "Latest alert");
   return el("table", { class: "list stacks graphs" }, head, el("tbody", {}, rows));
 }

@@ -31,7 +31,19 @@ export function verdict(score) {
   if (score.state === "warming") return `Still learning what is normal: ${warmUpText(score)}.`;
   if (score.state === "gap") return `No rows for ${counted(score.gap ?? 1, "window")} in a row.`;
   if (score.state === "failed") return `This window could not be measured: ${visible(score.error ?? "no reason was given")}`;
+  if (passesThreshold(score)) return "The shape score is above the threshold, but windows like this one have come before, so it raised no alert.";
   return score.rows ? "Nothing here is unusual enough to alert." : "No rows in this window. It raised no alert.";
+}
+
+/** @param {Score} score The detector excuses some that do, such as a rush at the same hour each week. */
+export function passesThreshold({ score, threshold }) {
+  return score != null && threshold != null && score > threshold;
+}
+
+/** @param {Score} score Returns its verdict with the first finding set apart from those that support it. */
+export function findings(score) {
+  const [first, ...rest] = verdict(score).split(/(?<=\. )/);
+  return [first, rest.map((finding) => el("span", { class: "support" }, finding))];
 }
 
 /** @param {Score} alert */
@@ -71,7 +83,7 @@ export function tableHead(...labels) {
 /** @param {Store} store Returns a report's notes, and what it left out. */
 export function reportNotes(store) {
   return [
-    store.notes.map((note) => el("p", { class: "note" }, visible(note))),
+    store.notes.length > 0 && el("p", { class: "note notes" }, store.notes.map((note) => el("span", {}, visible(note), " "))),
     store.omissions.length > 0 &&
       el("p", { class: "notice" }, "This report is kept under 5 MB, and keeps alerts first. ", store.omissions.join(" ")),
   ];

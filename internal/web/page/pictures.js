@@ -9,8 +9,8 @@ import { axesOf, axisNotes, dimensionNames } from "./words.js";
 /** @typedef {{element: HTMLElement, reveal: (driver: Driver) => void}} Picture */
 
 const tensionCaptions = [
-  "Where the change happens: how many groups appear or merge as each column's accounts join.",
-  "Where the change happens: how many loops close or fill as each column's accounts join.",
+  "The change: how many groups appear or merge as each column's accounts join.",
+  "The change: how many loops close or fill as each column's accounts join.",
 ];
 const mpgfCaptions = [
   "The running total: how many separate groups the cell's accounts form.",
@@ -31,7 +31,7 @@ export function pictureCard(view, drivers, signal) {
       el("div", {},
         el("div", { class: "row" },
           el("h3", { title: visible(view.view) }, axes.map((axis) => axis.name).join(" × ")),
-          drivers.length > 0 && el("span", { class: "chip drove" }, "Drove the alert"),
+          drivers.length > 0 && el("span", { class: "badges", title: "Its marked cells" }, drivers.map((driver) => el("span", { class: "badge" }, driver.letter))),
           view.score != null && el("span", { class: "muted" }, `score ${scoreText(view.score)}`),
         ),
         el("p", { class: "caption" }, axisNotes(axes)),
@@ -63,7 +63,7 @@ function sawPicture(view, axis, drivers, signal) {
   return {
     controls: legend(view.plateau ? [["line", "This window"], ["band", "Usual range"]] : [["line", "This window"]]),
     body: [
-      el("div", { class: "halves" }, [0, 1].map((k) => sawFigure(view, axis, k, drivers.filter((driver) => driver.dimension === k), signal))),
+      el("div", { class: "halves" }, [0, 1].map((k) => sawFigure(view, axis, k, drivers, signal))),
       el("p", { class: "caption" },
         `Saw functions. Accounts join from left to right, ${axis.down ? "highest" : "lowest"} first, and the line counts the groups or loops so far. `,
         "It dips by those that end at a step and rises by those that begin, so a deep tooth means turnover.",
@@ -86,7 +86,7 @@ function gridPicture(view, axes, drivers) {
   let k = 0;
 
   const toggles = dimensionNames.map((name, dimension) =>
-    button([name, drivers.some((driver) => driver.dimension === dimension) && el("i", { class: "mark named", title: "Has driving cells" })], () => {
+    button([name, drivers.some((driver) => driver.dimension === dimension) && el("i", { class: "mark named", title: "Has marked cells" })], () => {
       k = dimension;
       draw();
     }));

@@ -17,10 +17,20 @@ function sawKnots(levels, dips) {
 }
 
 /**
+ * Thresholds reach far, to suit any graph. The chart skips the first ones, where nothing is seen or expected.
+ * @param {View} view
+ * @param {Driver[]} drivers
+ */
+function firstStep({ betti, plateau }, drivers) {
+  const used = betti[0].findIndex((_, j) => [0, 1].some((k) => betti[k][j] > 0 || (plateau ? plateau.high[k][j] + plateau.low[k][j] >= 2 : false)));
+  return Math.max(0, Math.min(used - 1, betti[0].length - 8, ...drivers.map((driver) => driver.index)));
+}
+
+/**
  * @param {View} view
  * @param {import("./words.js").AxisWords} axis
  * @param {number} k The dimension.
- * @param {Driver[]} drivers
+ * @param {Driver[]} drivers Those of both dimensions.
  * @param {AbortSignal} signal
  */
 export function sawFigure(view, axis, k, drivers, signal) {
@@ -28,6 +38,7 @@ export function sawFigure(view, axis, k, drivers, signal) {
   const betti = view.betti[k];
   const steps = betti.map((_, j) => j);
   const x = [...steps.flatMap((j) => [j - 0.25, j, j + 0.25]), steps.length - 0.25];
+  const from = firstStep(view, drivers);
   const band = /** @type {const} */ (["high", "low"]).map((side) => (plateau && dip ? sawKnots(plateau[side][k], dip[side][k]) : x.map(() => null)));
   const observed = sawKnots(betti, betti.map((level, j) => level - view.births[k][j]));
 
@@ -41,14 +52,14 @@ export function sawFigure(view, axis, k, drivers, signal) {
     height: 220,
     padding: [16, 12, 0, 0],
     cursor: { y: false, points: { show: false }, drag: { x: false, y: false } },
-    scales: { x: { time: false, range: [-0.5, steps.length - 0.25] }, y: y.scale },
+    scales: { x: { time: false, range: [from - 0.5, steps.length - 0.25] }, y: y.scale },
     axes: [
       {
         ...plainAxis, grid: { show: false }, ticks: { show: true, size: 4, width: 1, stroke: () => colour("faint") },
         size: 26, label: axis.name, labelFont: chartFont, labelSize: 20,
         splits(plot) {
-          const every = Math.ceil((steps.length * widest * devicePixelRatio) / plot.bbox.width);
-          return steps.filter((j) => (steps.length - 1 - j) % every === 0);
+          const every = Math.ceil(((steps.length - from) * widest * devicePixelRatio) / plot.bbox.width);
+          return steps.filter((j) => j >= from && (steps.length - 1 - j) % every === 0);
         },
         values: (_, splits) => splits.map((j) => axis.labels[j]),
       },
@@ -57,7 +68,7 @@ export function sawFigure(view, axis, k, drivers, signal) {
     series: [{}, edge, edge, { stroke: () => colour("data"), width: 2, points: { show: false } }],
     bands: [{ series: [1, 2], fill: () => colour("band") }],
     hooks: {
-      draw: [(plot) => paintDrivers(plot, drivers)],
+      draw: [(plot) => paintDrivers(plot, drivers.filter((driver) => driver.dimension === k))],
       setCursor: [({ cursor: { idx } }) => {
         const j = Math.min(Math.floor((idx ?? 0) / 3), steps.length - 1);
         patch(readout, idx != null && `${axis.labels[j]}: ${amount(betti[j])}${plateau ? `, usually ${usualRange(view, k, j)}` : ""}`);

@@ -22,7 +22,7 @@ export function seek(scores, sequence) {
 }
 
 /** @param {Score} alert Returns the score that raised it. */
-export function strength(alert) {
+function strength(alert) {
   const [shape, volume] = [alert.score ?? 0, alert.volume_score ?? 0];
   return alert.cause === "shape" ? shape : alert.cause === "volume" ? volume : Math.max(shape, volume);
 }

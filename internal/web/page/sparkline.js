@@ -1,20 +1,19 @@
 import { svg } from "./dom.js";
 import { counted, scoreText } from "./format.js";
-import { strength } from "./scores.js";
 
 /** How many windows a sparkline has room for. */
 export const sparkWindows = 60;
 
 /**
- * Draws a bar for each window: its shape score, or on an alert the score that raised it.
+ * Draws a bar for each window: its shape score, with a mark on each alert.
  * @param {Score[]} scores
  */
 export function sparkline(scores) {
   const [slot, floor, tallest] = [4, 32, 24];
-  const values = scores.map((score) => Math.max(0, score.alert ? strength(score) : (score.score ?? 0)));
-  const top = Math.asinh(Math.max(10, ...values) / 2);
+  const values = scores.map((score) => Math.max(0, score.score ?? 0));
+  const top = Math.asinh(Math.max(5, ...values) / 2);
   const alerts = scores.filter((score) => score.alert).length;
-  const label = `The last ${counted(scores.length, "window")}: ${counted(alerts, "alert")}, highest score ${scoreText(Math.max(0, ...values))}`;
+  const label = `The last ${counted(scores.length, "window")}: ${counted(alerts, "alert")}, highest shape score ${scoreText(Math.max(0, ...values))}`;
   const paths = { bars: "", unscored: "", warning: "", critical: "" };
   scores.forEach((score, i) => {
     const x = (sparkWindows - scores.length + i) * slot + 4;

@@ -25,8 +25,9 @@ async function request(path) {
   if (response.ok) return response.json();
   if (response.status === 404) return null;
   if (response.status === 401) throw new Error("The server wants its token. Reload the page to sign in.");
-  const { error = response.statusText } = await response.json().catch(() => ({}));
-  throw new Error(`The server reports: ${error}.`);
+  const type = response.headers.get("Content-Type") ?? "";
+  const reason = type.includes("json") ? (await response.json()).error : type.includes("text/plain") ? (await response.text()).trim() : "";
+  throw new Error(`The server reports: ${reason || `status ${response.status}`}.`);
 }
 
 /**
@@ -46,7 +47,7 @@ export class LiveStore {
 
   /** @type {Map<string, Status> | undefined} */ #statuses;
   /** @type {Map<string, {last: number, scores: Score[]}>} */ #timelines = new Map();
-  /** @type {Set<string>} The graphs with an event since the poll began. */ #heard = new Set();
+  /** @type {Map<string, Status>} The last poll's answer, without what events have added. */ #polled = new Map();
   /** @type {EventSource | undefined} */ #stream;
   /** @type {Promise<void> | undefined} */ #polling;
   #changes = new EventTarget();
@@ -150,20 +151,24 @@ export class LiveStore {
   }
 
   async #readStatuses() {
-    this.#heard.clear();
     /** @type {Status[]} */
     const fresh = await request("graphs");
-    const before = this.#statuses;
-    const statuses = (this.#statuses = new Map(fresh.map((status) => [status.graph, status])));
-    for (const [graph, old] of before ?? []) {
-      const status = statuses.get(graph);
+    const [polledBefore, first] = [this.#polled, !this.#statuses];
+    const statuses = (this.#statuses ??= new Map());
+    this.#polled = new Map(fresh.map((status) => [status.graph, status]));
+    for (const [graph, old] of polledBefore) {
+      const status = this.#polled.get(graph);
       if (status && !isAfter(old.last, status.last)) continue;
-      // Either an event overtook this answer, or the graph was deleted and perhaps begun again.
-      if (this.#heard.has(graph)) statuses.set(graph, { ...status, graph, last: old.last, last_alert: old.last_alert ?? status?.last_alert ?? null });
-      else this.#timelines.delete(graph);
+      // The graph was deleted, and perhaps begun again.
+      statuses.delete(graph);
+      this.#timelines.delete(graph);
     }
-    for (const { graph, last_alert: alert } of before ? statuses.values() : []) {
-      if (alert && isAfter(alert, before?.get(graph)?.last_alert)) this.#listener.alert(alert);
+    for (const status of fresh) {
+      // Events may be ahead of this answer.
+      const known = statuses.get(status.graph) ?? { last: null, last_alert: null };
+      const missed = isAfter(status.last_alert, known.last_alert) ? status.last_alert : null;
+      statuses.set(status.graph, { ...status, last: isAfter(known.last, status.last) ? known.last : status.last, last_alert: missed ?? known.last_alert });
+      if (missed && !first) this.#listener.alert(missed);
     }
     this.#changed();
   }
@@ -177,7 +182,6 @@ export class LiveStore {
     }
     const status = this.#statuses?.get(graph) ?? { graph, last: null, last_alert: null };
     if (!isAfter(score, status.last)) return;
-    this.#heard.add(graph);
     this.#statuses?.set(graph, { ...status, last: score, last_alert: score.alert ? score : status.last_alert });
     if (score.alert) this.#listener.alert(score);
     this.#changed();

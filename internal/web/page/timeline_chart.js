@@ -1,7 +1,7 @@
 // Zooming and pointing on the timeline, by mouse, finger and keyboard.
 import { button, el, fill } from "./dom.js";
 import { amount, scoreText, whole } from "./format.js";
-import { legend, stateChip, verdict } from "./parts.js";
+import { findings, legend, passesThreshold, stateChip } from "./parts.js";
 import { windowLink } from "./routes.js";
 import { seek } from "./scores.js";
 import { timeTicks } from "./ticks.js";
@@ -15,7 +15,7 @@ const slack = 6;
 
 export class TimelineChart {
   /** @type {import("./timeline_panels.js").Scene} */
-  #scene = { scores: [], alerts: [], stretches: [], span: { from: 0, to: 1 }, typicalRows: 1, ticks: (width) => this.#ticks(width) };
+  #scene = { scores: [], alerts: [], stretches: [], span: { from: 0, to: 1 }, ticks: (width) => this.#ticks(width) };
   /** @type {Score | undefined} The window under the cursor. */ #current;
   /** @type {number | undefined} Where a drag began. */ #pressed;
   #zoom;
@@ -65,9 +65,8 @@ export class TimelineChart {
    * @param {import("./scores.js").Incident[]} incidents
    */
   show(scores, incidents) {
-    const rows = Float64Array.from(scores.filter((score) => score.rows > 0), (score) => score.rows).sort();
     const stretches = stretchesOf(scores, incidents);
-    Object.assign(this.#scene, { scores, stretches, alerts: scores.filter((score) => score.alert), typicalRows: rows[rows.length >> 1] ?? 1 });
+    Object.assign(this.#scene, { scores, stretches, alerts: scores.filter((score) => score.alert) });
     /** @type {[string, string][]} */
     const marks = [["warming-wash", "Warm-up"], ["gap-wash", "Gap, not to scale"], ["failed-wash", "Failed"]];
     fill(this.#key, legend([
@@ -233,10 +232,10 @@ function windowTip(score) {
   const line = (label, value, note) => [el("dt", {}, label), el("dd", {}, el("b", {}, value), note && ` ${note}`)];
   return [
     el("div", { class: "row" }, stateChip(score), el("b", {}, windowText(score))),
-    (score.alert || score.state !== "scored") && el("p", {}, verdict(score)),
+    (score.alert || score.state !== "scored" || passesThreshold(score)) && el("p", {}, findings(score)),
     el("dl", {},
       score.state === "scored" && [
-        line("Shape", scoreText(score.score), score.threshold != null && `alerts above ${scoreText(score.threshold)}`),
+        line("Shape", scoreText(score.score), score.threshold != null && `threshold ${scoreText(score.threshold)}`),
         line("Volume", scoreText(score.volume_score)),
       ],
       line("Rows", whole(score.rows), score.expected_rows != null && `about ${amount(score.expected_rows)} expected`),

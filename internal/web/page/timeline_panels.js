@@ -15,7 +15,7 @@ import { paintAlerts, paintStretches } from "./timeline_marks.js";
  * @property {(score: Score) => number | null} value
  * @property {(alert: Score) => boolean} marks
  * @property {{label: string, value: (score: Score) => number | undefined}} [guide] A dashed line.
- * @property {boolean} [dated] It is a count and not a score, and has the time axis.
+ * @property {boolean} [dated] It has the time axis.
  */
 
 /**
@@ -24,7 +24,6 @@ import { paintAlerts, paintStretches } from "./timeline_marks.js";
  * @property {Score[]} alerts
  * @property {import("./timeline_marks.js").Stretch[]} stretches
  * @property {Span} span
- * @property {number} typicalRows
  * @property {(width: number) => Map<number, string>} ticks
  */
 
@@ -53,7 +52,8 @@ export const timelinePanels = [
  */
 export function mountPanel(panel, scene, signal) {
   const box = el("div", { class: "chart" });
-  const y = softLog(() => (panel.dated ? scene.typicalRows : 2), panel.dated ? 4 : 5);
+  let typical = 0;
+  const y = softLog(() => Math.max(typical, 2), 4);
   /** @type {Map<number, string>} */
   let ticks = new Map();
   const dense = () => seek(scene.scores, scene.span.to) - seek(scene.scores, scene.span.from) > (box.clientWidth || 600) / 2;
@@ -94,6 +94,8 @@ export function mountPanel(panel, scene, signal) {
     ),
     redraw() {
       const { scores } = scene;
+      const sizes = Float64Array.from(scores.map((score) => panel.value(score) ?? 0).filter((value) => value > 0)).sort();
+      typical = sizes[sizes.length >> 1] ?? 0;
       plot.setData([scores.map((score) => score.sequence), scores.map(panel.value), scores.map((score) => panel.guide?.value(score) ?? null)]);
     },
   };

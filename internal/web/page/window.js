@@ -3,7 +3,7 @@ import { button, el, patch } from "./dom.js";
 import { evidenceCard } from "./evidence.js";
 import { copyButton, downloadButton } from "./export.js";
 import { amount, counted, odds, scoreText, visible, whole } from "./format.js";
-import { blank, causeText, fact, stateChip, verdict } from "./parts.js";
+import { blank, causeText, fact, findings, stateChip } from "./parts.js";
 import { pictureCard } from "./pictures.js";
 import { timelineLink, windowLink } from "./routes.js";
 import { incidentsOf, usualWindows } from "./scores.js";
@@ -48,11 +48,11 @@ export async function windowPage(store, graph, sequence, signal) {
     ),
     el("section", { class: `card verdict ${score.severity ?? ""}` },
       el("div", { class: "row" }, stateChip(score), score.alert && el("span", { class: "muted" }, `Raised by ${causeText(score)}`), context),
-      el("p", { class: "summary" }, verdict(score)),
+      el("p", { class: "summary" }, findings(score)),
       windowFacts(score),
     ),
     score.alert && evidenceCard(score, store.live),
-    drivers.length > 0 && driverCard(drivers, pictures),
+    drivers.length > 0 && driverCard(score, drivers, pictures),
     pictures.size > 0 ? [picturesIntroduction(score), [...drivingFirst].map((view) => pictures.get(view)?.element)] : noPictures(score, store.live),
     el("footer", { class: "row spread" },
       el("span", { class: "caption" }, visible([`Window ${whole(sequence)}`, score.id && `alert ${score.id}`, score.model && `model ${score.model}`].filter(Boolean).join(" · "))),
@@ -101,7 +101,7 @@ function windowFacts(score) {
   if (score.state === "gap") return null;
   return el("dl", { class: "facts" },
     score.state === "scored" && [
-      fact("Shape score", scoreText(score.score), score.threshold != null && `alerts above ${scoreText(score.threshold)}`),
+      fact("Shape score", scoreText(score.score), score.threshold != null && `threshold ${scoreText(score.threshold)}`),
       fact("Volume score", scoreText(score.volume_score), "higher is more unusual"),
     ],
     score.probability != null && fact("Rarity", odds(score.probability), "when nothing is wrong"),
@@ -111,20 +111,24 @@ function windowFacts(score) {
 }
 
 /**
+ * @param {Score} alert
  * @param {Driver[]} drivers
  * @param {Map<string, import("./pictures.js").Picture>} pictures
  */
-function driverCard(drivers, pictures) {
-  return el("section", { class: "card" },
-    el("div", { class: "card-head" }, el("h2", {}, "What drove the alert")),
-    el("ol", { class: "drivers" }, drivers.map((driver) => {
-      const picture = pictures.get(driver.view);
-      return el("li", {},
-        el("span", { class: "badge" }, driver.letter),
-        el("span", {}, visible(driver.text)),
-        picture && button("Show", () => picture.reveal(driver), { "aria-label": `Show cell ${driver.letter} in its picture` }),
-      );
-    })),
+function driverCard(alert, drivers, pictures) {
+  const rows = drivers.map((driver) => {
+    const picture = pictures.get(driver.view);
+    return el("li", {},
+      el("span", { class: "badge" }, driver.letter),
+      el("span", {}, visible(driver.text)),
+      picture && button("Show", () => picture.reveal(driver), { "aria-label": `Show cell ${driver.letter} in its picture` }),
+    );
+  });
+  const rest = rows.splice(3);
+  return el("section", { class: "card drivers" },
+    el("div", { class: "card-head" }, el("h2", {}, alert.cause === "volume" ? "The shape did not raise this alert, but these stood out" : "What drove the alert")),
+    el("ol", {}, rows),
+    rest.length > 0 && el("details", {}, el("summary", {}, `${whole(rest.length)} more`), el("ol", {}, rest)),
   );
 }
 

@@ -13,7 +13,7 @@ const filterWords = new Map([
   ["out-degree", ["receivers from it"]],
   ["activity", ["rows sent and received"]],
   ["strength", ["weight sent and received"]],
-  ["recency", ["windows since last seen", "An account counts as new if it was never seen, or not in the last 256 windows."]],
+  ["recency", ["windows since last seen", "New means not seen in the last 256 windows."]],
   ["strangers", ["unfamiliar cluster size", strangerNote]],
   ["stranger-span", ["unfamiliar cluster span", `${strangerNote} Span is the steps from it to the far end of its cluster.`]],
   ["stranger-degree", ["unfamiliar partners", strangerNote]],
