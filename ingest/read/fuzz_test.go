@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"testing/fstest"
 	"time"
 	"unicode/utf8"
 
@@ -97,5 +98,21 @@ func FuzzValues(f *testing.F) {
 				t.Errorf("%q is %v, want %v", text, got, want)
 			}
 		}
+	})
+}
+
+// No sheet, list of texts or list of styles can crash the workbook reader.
+func FuzzWorkbook(f *testing.F) {
+	f.Add(`<worksheet><row r="2"><c r="A2" t="s"><v>0</v></c><c t="inlineStr"><is><t>b_x0041_</t></is></c><c r="D2" s="0"><v>45322.5</v></c></row></worksheet>`,
+		`<sst><si><r><t>a</t></r><rPh><t>x</t></rPh></si></sst>`,
+		`<s><numFmts><numFmt numFmtId="164" formatCode="yyyy"/></numFmts><cellXfs><xf numFmtId="164"/></cellXfs></s>`)
+	f.Fuzz(func(t *testing.T, sheet, texts, styles string) {
+		files := fstest.MapFS{
+			workbookPart:                 {Data: []byte(`<workbook><sheet name="S" r:id="1"/></workbook>`)},
+			"xl/_rels/workbook.xml.rels": {Data: []byte(`<r><r Id="1" Target="a"/><r Type="x/sharedStrings" Target="b"/><r Type="x/styles" Target="/xl/c"/></r>`)},
+			"xl/a":                       {Data: []byte(sheet)}, "xl/b": {Data: []byte(texts)}, "xl/c": {Data: []byte(styles)},
+		}
+		sink := Sink{Use: checkRow(t), Reject: func(BadRow) error { return nil }}
+		_ = (&unpacker{ctx: t.Context(), sampleSize: 8, visit: sink.readTable(Options{})}).openWorkbook(&table{}, files)
 	})
 }

@@ -2,6 +2,7 @@ package read
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"regexp"
@@ -30,6 +31,7 @@ func (u *unpacker) openJSON(t *table, preview, text *textBuffer) error {
 	if wrapped {
 		object = &objectParser{columns: map[string]int{}}
 		err = sample(true)
+		t.names = listedColumns(preview.data)
 	}
 	if len(object.names) > 0 {
 		// The first rows may lack an amount that later ones have.
@@ -41,6 +43,15 @@ func (u *unpacker) openJSON(t *table, preview, text *textBuffer) error {
 	object.closed = true
 	t.form, t.each = append(t.form, "JSON"), (&jsonReader{text: text, object: object, wrapped: wrapped}).each
 	return err
+}
+
+// listedColumns returns the names in {"columns": […], "data": [[…], …]}, as pandas writes it, or nil.
+func listedColumns(data []byte) (names []string) {
+	_, rest, _ := bytes.Cut(data[:jsonWrapperEnd(data)], []byte(`"columns"`))
+	if json.NewDecoder(bytes.NewReader(bytes.TrimLeft(rest, ": \t\n"))).Decode(&names) != nil || len(names) > maxColumns {
+		return nil
+	}
+	return names
 }
 
 // A jsonReader finds the rows of a JSON array, of JSON lines, or of the array inside one object.

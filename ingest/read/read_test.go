@@ -158,6 +158,8 @@ func TestEveryFormOfOneTable(t *testing.T) {
 		"json lines":       "// export\n" + jsonFirst + "\n" + jsonLast, "json array": "[\n" + jsonFirst + ",\n" + jsonLast + ",\n]",
 		"json answer": `{"status":"1","result":[` + jsonFirst + "," + jsonLast + "]}",
 		"json arrays": `[["é","b",1706702400,1.5],["007",7,1706788800,2000]]`,
+		"json split":  `{"columns":["dst","src","amount","time"],"index":[0,1],"data":[["b","é",1.5,1706702400],[7,"007",2000,1706788800]]}`,
+		"stray nul":   replace("weight", "weight,memo", "1.5", "1.5,\x00"),
 		"json nested": `{"from":{"id":"\u00e9"},"to":{"id":"b"},"tags":[{"to":1}],"ts":1706702400,"amount":"1.5"}{"from":{"id":"007"},"to":{"id":7},"ts":1706788800,"amount":2000}`,
 		"gzip":        gzipped(plain), "zstd": string(encoder.EncodeAll([]byte(plain), nil)), "bzip2": string(bzip2),
 		"zip":     zipped("README.txt", "hello", "__MACOSX/._a.csv", "\x00", "a.csv.gz", gzipped(plain)),
@@ -206,6 +208,13 @@ func TestConventionsAreSettledFromTheWholeFile(t *testing.T) {
 	}
 }
 
+func countedRows() (text string) {
+	for i := range 30 {
+		text += fmt.Sprintf("%d,%d,%d\n", i, i%7, (i+3)%7)
+	}
+	return text
+}
+
 func TestAmbiguityNamesTheFlagThatSettlesIt(t *testing.T) {
 	for _, c := range []struct {
 		content, flag string
@@ -220,6 +229,7 @@ func TestAmbiguityNamesTheFlagThatSettlesIt(t *testing.T) {
 		{"src,dst,value,amount\na,b,1,2\n", "--weight", read.Options{Weight: "4"}, "a>b@0*2"},
 		{"1,2,3,4\n", "--time", read.Options{Time: "4"}, "1>2@4*3"},
 		{"x,y,z,amount\na,b,c,1\n", "--source and --target", read.Options{Source: "y", Target: "z"}, "b>c@0*1"},
+		{countedRows(), "--source and --target", read.Options{Source: "2", Target: "3", Weight: "none"}, "0>3@0*1"},
 		{"src,dst,step\n#go,b,1\nc,d,2\n", "--comments", read.Options{Comments: "no"}, "#go>b@1*1"},
 	} {
 		if _, err := readText(t, read.Options{}, c.content); err == nil || !strings.Contains(err.Error(), c.flag) {
@@ -247,6 +257,27 @@ func TestBadRowsKeepTheirLinesAndSpareTheRest(t *testing.T) {
 	}
 }
 
+func TestSpreadsheetErrorsAreBadRowsAndNotComments(t *testing.T) {
+	got, err := readText(t, read.Options{}, "src,dst\n#N/A,b\na,#REF!\n# a note\nc,d\n")
+	if check(t, err); len(got.bad) != 2 || got.bad[0].Reason != "the source is missing" || !slices.Equal(got.rows, []string{"c>d@0*1"}) {
+		t.Errorf("%v, %v", got.rows, got.bad)
+	}
+}
+
+func TestRoundedIDsArePointedOut(t *testing.T) {
+	got, err := readText(t, read.Options{}, "src,dst\n1e5,1.23457E+15\n")
+	if check(t, err); got.rows[0] != "1e5>1.23457E+15@0*1" || !strings.Contains(got.How, "ids such as 1.23457E+15") {
+		t.Errorf("%v, %s", got.rows, got.How)
+	}
+}
+
+func TestTheSizeOfAMatrixIsNoEdge(t *testing.T) {
+	got, err := readText(t, read.Options{}, "%%MatrixMarket matrix coordinate pattern symmetric\n% a path\n3 3 2\n2 1\n3 2\n")
+	if check(t, err); !slices.Equal(got.rows, []string{"2>1@0*1", "3>2@0*1"}) || len(got.bad) > 0 {
+		t.Errorf("%v, %v", got.rows, got.bad)
+	}
+}
+
 func TestDamagedAndOversizedInputIsAnError(t *testing.T) {
 	long := gzipped(plain + strings.Repeat("a,b,1706702400,1\n", 100_000))
 	cut := func(content string) string { return content[:len(content)-9] }
@@ -258,6 +289,7 @@ func TestDamagedAndOversizedInputIsAnError(t *testing.T) {
 		"64 levels":       {`{"a":` + strings.Repeat("[", 100_000)},
 		"--max-unpacked":  {gzipped(plain + strings.Repeat("\n", 33<<20))},
 		"nested":          {gzipped(gzipped(gzipped(gzipped(plain))))},
+		"tar archives":    {gzipped("a.csv" + strings.Repeat("\x00", 252) + "ustar\x0000")},
 		"not text":        {"\x89PNG\r\n\x1a\n\x00\x00\x00"},
 	} {
 		for i, content := range contents {

@@ -43,7 +43,6 @@ func (s *componentSpace) eachComponent(g *graph.Graph, included func(int32) bool
 			local[v] = -1
 		}
 	}
-	s.start, s.to = scratch.Sized(s.start, g.Order()+1), scratch.Sized(s.to, 2*g.Size())
 	for root := range int32(g.Order()) {
 		if local[root] != 0 {
 			continue

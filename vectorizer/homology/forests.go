@@ -21,6 +21,7 @@ type forests struct {
 	}
 	parts                     components
 	entering, vertices, loops []int32
+	warmed                    int32 // keeps the compiler from dropping the reads
 	grows                     []bool
 }
 
@@ -62,7 +63,10 @@ func (f *forests) sweepCell(cell, column int, into *Counts) {
 	size, deaths := first, int32(0)
 	old, added := f.before.edges[f.before.ends[column]:f.before.ends[column+1]], f.edges[f.ends[cell]:f.ends[cell+1]]
 	for _, list := range [2][]graph.Row{old, added} {
-		for _, e := range list {
+		for i, e := range list {
+			if i%warmedEdges == 0 && len(parts) > cachedVertices {
+				f.warmed = parts.warm(list[i:min(i+warmedEdges, len(list))])
+			}
 			u, v := parts.find(e.Source), parts.find(e.Target)
 			if u == v {
 				continue

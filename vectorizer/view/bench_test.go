@@ -51,7 +51,7 @@ func BenchmarkViews(b *testing.B) {
 }
 
 func BenchmarkDefaultViews(b *testing.B) {
-	for _, rows := range []int{1_000, 1_000_000} {
+	for _, rows := range []int{1_000, 1_000_000, 10_000_000} {
 		b.Run(fmt.Sprint(rows), func(b *testing.B) { benchmarkViews(b, rows*3/10, rows, homology.Graph, schemas.DefaultViews()...) })
 	}
 }

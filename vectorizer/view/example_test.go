@@ -9,6 +9,7 @@ import (
 
 	"github.com/graphsaw/graphsaw/vectorizer/filter"
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
+	"github.com/graphsaw/graphsaw/vectorizer/homology"
 	"github.com/graphsaw/graphsaw/vectorizer/mpgf"
 	"github.com/graphsaw/graphsaw/vectorizer/view"
 	"github.com/graphsaw/graphsaw/vectorizer/work"
@@ -64,4 +65,26 @@ func Example_gonum() {
 	}
 	fmt.Println(result.Betti[0], loops.At(3.5, 0.7))
 	// Output: [2 2 2 1] 2
+}
+
+// A wheel: its rim is a loop until the hub enters and triangles fill it.
+func ExampleDiagrams() {
+	var rows []graph.Row
+	for v := range int32(5) {
+		rows = append(rows, graph.Row{Source: v, Target: (v + 1) % 5}, graph.Row{Source: v, Target: 5})
+	}
+	g, err := graph.New(6, rows, graph.Details{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	spec, err := view.Parse("degree:3/4/5")
+	if err != nil {
+		log.Fatal(err)
+	}
+	diagrams, err := view.Diagrams(context.Background(), filter.NewSet(g, work.Budget{}), spec, view.Options{Complex: homology.Clique})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("components", diagrams[0], "loops", diagrams[1])
+	// Output: components [{3 +Inf}] loops [{3 5}]
 }

@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/graphsaw/graphsaw/vectorizer/diagram"
@@ -111,6 +112,37 @@ func TestCostlyStepsAreRefusedOrExact(t *testing.T) {
 	if got := must(compute(t.Context(), testgraphs.Complete(1000), "degree", homology.Clique)); got.Betti[0][9] != 1 || got.Betti[1][9] != 0 {
 		t.Errorf("a filled clique has Betti numbers %v", got.Betti)
 	}
+	if got := must(compute(t.Context(), testgraphs.Ring(200_000), "girth", "")); got.Thresholds[0][0] != 200_000 || got.Betti[1][9] != 1 {
+		t.Errorf("a long ring has girth %v and %d loops", got.Thresholds[0][0], got.Betti[1][9])
+	}
+}
+
+func TestEveryCostlyStepObeysALowLimit(t *testing.T) {
+	g := testgraphs.HeavyTailed(1500, 9000)
+	for _, name := range []string{"betweenness", "closeness", "eccentricity", "hub", "authority", "ollivier", "triangles", "girth", "degree"} {
+		var limit *work.LimitError
+		_, err := view.Compute(t.Context(), filter.NewSet(g, work.Budget{Limit: 1000}), must(view.Parse(name)), view.Options{})
+		if !errors.As(err, &limit) || limit.Step != name && name != "degree" || limit.Needed <= 1000 {
+			t.Errorf("%s: got %v, want its own limit error", name, err)
+		}
+	}
+}
+
+// Working memory is pooled, so a sweep must not depend on the graphs before it or beside it.
+func TestConcurrentGraphsDoNotDisturbEachOther(t *testing.T) {
+	random := rand.New(rand.NewPCG(8, 8))
+	var group sync.WaitGroup
+	for i := range 40 {
+		g, kind := testgraphs.Mixed(random, 200), []homology.Complex{homology.Graph, homology.Clique}[i%2]
+		const spec = "triangles:range2,stranger-span:range2,closeness:range3,betweenness:range4"
+		want := must(compute(t.Context(), g, spec, kind))
+		group.Go(func() {
+			if got, err := compute(t.Context(), g, spec, kind); err != nil || !reflect.DeepEqual(got, want) {
+				t.Errorf("graph %d changed: %v", i, err)
+			}
+		})
+	}
+	group.Wait()
 }
 
 func TestCancellation(t *testing.T) {

@@ -1,0 +1,121 @@
+package intern
+
+import (
+	"bytes"
+	"encoding/binary"
+	"hash/maphash"
+	"math/bits"
+	"math/rand/v2"
+)
+
+// The seeds are random, so that no input can be made to collide.
+var (
+	textSeed  = maphash.MakeSeed()
+	slotSeed  = rand.Uint64()
+	wordSeeds = [2]uint64{rand.Uint64(), rand.Uint64()}
+)
+
+// An Index finds the strings of one List. The zero value is empty.
+type Index struct {
+	slots []uint64 // a key, then one more than the string's number
+	count int      // of the slots in use
+	// direct replaces the slots for keys below its length. Most edge lists number their vertices
+	// densely, and this table of them is a fraction of the size, so more of it stays in the cache.
+	direct []int32
+}
+
+// hashed marks a key that is a hash. Any other key is the string itself.
+const hashed = 1 << 31
+
+// keyOf spells the commonest ids, plain numbers of up to nine digits, in the key itself.
+// Finding one then reads only its slot, and not the list too.
+func keyOf(text []byte) uint64 {
+	if len(text) > 0 && len(text) <= 9 && (text[0] != '0' || len(text) == 1) {
+		var value, others uint64
+		for _, c := range text {
+			value, others = 10*value+uint64(c-'0'), others|(uint64(c-'0')+6)
+		}
+		if others < 16 {
+			return value
+		}
+	}
+	if n := len(text); n >= 8 && n <= 16 { // Two words hold it all, and mixing them costs less than a call.
+		high, low := bits.Mul64(binary.LittleEndian.Uint64(text)^wordSeeds[0], binary.LittleEndian.Uint64(text[n-8:])^wordSeeds[1])
+		return (high^low)>>32 | hashed
+	}
+	return maphash.Bytes(textSeed, text)>>32 | hashed
+}
+
+func firstSlot(key uint64) uint64 {
+	if key >= hashed {
+		return key
+	}
+	high, low := bits.Mul64(key^slotSeed, 0x9e3779b97f4a7c15)
+	return (high ^ low) * 0xd6e8feb86659fd93 >> 32
+}
+
+// Add returns the number of text in list, appending it if the index has not seen it.
+func (x *Index) Add(list *List, text []byte) int32 {
+	if 8*x.count >= 5*len(x.slots) {
+		x.grow()
+	}
+	key, mask := keyOf(text), uint64(len(x.slots)-1)
+	if key < uint64(len(x.direct)) {
+		if x.direct[key] == 0 {
+			x.direct[key] = list.Append(text) + 1
+		}
+		return x.direct[key] - 1
+	}
+	for i := firstSlot(key) & mask; ; i = (i + 1) & mask {
+		slot := x.slots[i]
+		if slot == 0 {
+			number := list.Append(text)
+			x.slots[i] = key<<32 | uint64(number+1)
+			x.count++
+			return number
+		}
+		if slot>>32 == key && (key < hashed || bytes.Equal(list.At(int32(slot)-1), text)) {
+			return int32(slot) - 1
+		}
+	}
+}
+
+func (x *Index) grow() {
+	old := x.slots
+	x.slots, x.count = make([]uint64, max(64, 2*len(old))), 0
+	x.widenDirect(old)
+	mask := uint64(len(x.slots) - 1)
+	for _, slot := range old {
+		if slot == 0 {
+			continue
+		}
+		if slot>>32 < uint64(len(x.direct)) {
+			x.direct[slot>>32] = int32(slot)
+			continue
+		}
+		x.count++
+		i := firstSlot(slot>>32) & mask
+		for x.slots[i] != 0 {
+			i = (i + 1) & mask
+		}
+		x.slots[i] = slot
+	}
+}
+
+// widenDirect makes the direct table reach the keys in slots, if that takes little more memory than they do.
+func (x *Index) widenDirect(slots []uint64) {
+	var greatest uint64
+	for _, slot := range slots {
+		greatest = max(greatest, slot>>32)
+	}
+	if size := int64(greatest + greatest/8); greatest < hashed/2 && size > int64(len(x.direct)) && size <= 8*int64(len(slots)) {
+		x.direct = append(x.direct, make([]int32, int(size)-len(x.direct))...)
+	}
+}
+
+// Reset empties the index and keeps its memory.
+func (x *Index) Reset() {
+	clear(x.slots)
+	clear(x.direct)
+	x.count = 0
+}
