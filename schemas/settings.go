@@ -26,13 +26,12 @@ func DefaultViews() []string {
 	const (
 		recency = "recency:down:1/2/5/17/65/257"
 		hubs    = "degree:down:1/2/3/4/6/9/17"
-		span    = "stranger-span:down:0/2/3/5/9"
 	)
 	return []string{
 		recency + "," + hubs,
-		span + "," + recency,
+		"stranger-span:down:0/2/3/5/9," + recency,
 		"strangers:down:1/3/5/9/17/33/65," + hubs,
-		span + ",stranger-degree:down:0/1/2/3/5/9/17",
+		"newcomers:down:0/3/5/9/17/33,newcomer-span:down:0/2/3/5/9",
 		"triangles:down:0/1/2/3/4/6/8/11/15/20/25/32/40/50/64/80/100/128/160/200/256/320/400/512/768/1024/2048/4096",
 		"degree:down:1/2/3/4/6/8/12/16/24/32/48/64/128/256/1024",
 	}

@@ -47,7 +47,12 @@ var builtIn = map[string]function{
 
 // Names returns the built-in filters in alphabetical order. Any other name is a vertex attribute.
 func Names() []string {
-	return slices.Sorted(slices.Values(slices.AppendSeq(slices.Clone(strangerNames), maps.Keys(builtIn))))
+	names := slices.Collect(maps.Keys(builtIn))
+	for _, family := range clusterFamilies {
+		names = append(names, family.names[:]...)
+	}
+	slices.Sort(names)
+	return names
 }
 
 // A Set computes the filters of one graph, each once. It is not safe for concurrent use.
@@ -74,12 +79,14 @@ func (s *Set) Values(ctx context.Context, name string) ([]float64, error) {
 	if values, done := s.values[name]; done {
 		return values, nil
 	}
-	if slices.Contains(strangerNames, name) {
-		all, err := strangers(s.graph, s.budget.Start(ctx, name))
-		for i, values := range all {
-			s.values[strangerNames[i]] = values
+	for _, family := range clusterFamilies {
+		if slices.Contains(family.names[:], name) {
+			all, err := family.compute(s.graph, s.budget.Start(ctx, name))
+			for i, values := range all {
+				s.values[family.names[i]] = values
+			}
+			return s.values[name], err
 		}
-		return s.values[name], err
 	}
 	compute, known := builtIn[name]
 	if !known {

@@ -4,6 +4,7 @@ import { capitalized, precise, visible } from "./format.js";
 /** The recency of an account that is new, or was last seen more than 256 windows ago. */
 export const neverSeen = 257;
 
+const newcomerNote = "An all-new cluster is a group of connected accounts, none of which was seen before.";
 const strangerNote = "An account is unfamiliar if it is new, or was last seen at least 5 windows ago.";
 
 /** @type {Map<string, [string, string?]>} The name of each filter's quantity, and what it means. */
@@ -16,6 +17,9 @@ const filterWords = new Map([
   ["recency", ["windows since last seen", "New means not seen in the last 256 windows."]],
   ["strangers", ["unfamiliar cluster size", strangerNote]],
   ["stranger-span", ["unfamiliar cluster span", `${strangerNote} Span is the steps from it to the far end of its cluster.`]],
+  ["newcomers", ["all-new cluster size", newcomerNote]],
+  ["newcomer-span", ["all-new cluster span", `${newcomerNote} Span is the steps from an account to the far end of its cluster.`]],
+  ["newcomer-degree", ["new partners", newcomerNote]],
   ["stranger-degree", ["unfamiliar partners", strangerNote]],
   ["triangles", ["triangles", "A triangle is three accounts that all deal with each other."]],
   ["core", ["core number", "A core number is high inside a tightly knit group."]],

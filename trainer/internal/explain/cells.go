@@ -78,7 +78,7 @@ func whom(spec view.Spec, steps []int, thresholds []float64) string {
 	if conditions == nil {
 		return "all accounts"
 	}
-	return "accounts " + strings.Join(conditions, " and ")
+	return "accounts " + strings.Join(conditions, ", ")
 }
 
 // phrases has each filter's condition, with a place for a bound such as "3 or more".
@@ -89,8 +89,11 @@ var phrases = map[string]string{
 	"activity":        "with %s rows",
 	"triangles":       "in %s triangles",
 	"recency":         "last seen %s windows ago",
-	"strangers":       "in a cluster of %s unfamiliar accounts",
-	"stranger-span":   "in an unfamiliar cluster %s steps across",
+	"strangers":       "in unfamiliar clusters of %s",
+	"newcomers":       "in all-new clusters of %s",
+	"newcomer-span":   "in all-new clusters %s steps across",
+	"newcomer-degree": "with %s new partners",
+	"stranger-span":   "in unfamiliar clusters %s steps across",
 	"stranger-degree": "with %s unfamiliar partners",
 }
 

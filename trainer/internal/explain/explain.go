@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/graphsaw/graphsaw/internal/terminal"
@@ -45,7 +46,7 @@ func Alert(ctx context.Context, score *schemas.Score, c Case) error {
 		if err != nil {
 			return err
 		}
-		rankings, findings = append(rankings, bursts), append(findings, s.burst(bursts)...)
+		rankings, findings = append(rankings, s.aroundBurst(bursts)), append(findings, s.burst(bursts)...)
 	}
 	if c.Verdict.Total {
 		findings = append(findings, total(score.Rows, c.Verdict.ExpectedRows))
@@ -98,12 +99,34 @@ func (s *scene) burst(bursts []float64) []string {
 	case s.sent[v] < 4*s.received[v]:
 		did = "sent and received"
 	}
-	usual := "usually " + about(s.usual[v])
+	usual := "it usually has " + about(s.usual[v])
 	if s.recency[v] == filter.NeverSeen {
 		usual = "it was not seen before"
 	}
+	partners := s.filters.Graph().Neighbors(v)
 	return []string{fmt.Sprintf("Account %s %s %s, with %s; %s",
-		s.name(v), did, terminal.Counted(s.sent[v]+s.received[v], "row"), terminal.Counted(s.filters.Graph().Degree(v), "partner"), usual)}
+		s.name(v), did, terminal.Counted(s.sent[v]+s.received[v], "row"), terminal.Counted(len(partners), "partner")+s.unfamiliar(partners), usual)}
+}
+
+// aroundBurst ranks the greatest burst, those that nearly match it, and then its partners by their rows with it.
+func (s *scene) aroundBurst(bursts []float64) []float64 {
+	const nearly, partnerShare = 0.75, 0.5
+	ranking, top := make([]float64, len(bursts)), ranked(bursts, 1)
+	if len(top) == 0 {
+		return ranking
+	}
+	for i, e := range s.Edges {
+		if e.Source != e.Target && (e.Source == top[0] || e.Target == top[0]) {
+			ranking[e.Source+e.Target-top[0]] += float64(s.Details.Repeats[i])
+		}
+	}
+	busiest := max(slices.Max(ranking), 1)
+	for v, burst := range bursts {
+		if ranking[v] *= partnerShare / busiest; burst >= nearly*bursts[top[0]] {
+			ranking[v] = burst / bursts[top[0]]
+		}
+	}
+	return ranking
 }
 
 func total(rows int64, expected float64) string {

@@ -130,6 +130,7 @@ func (s *scene) unfamiliar(accounts []int32) string {
 	fresh := count(accounts, func(v int32) bool { return s.recency[v] == filter.NeverSeen })
 	strangers := count(accounts, func(v int32) bool { return s.recency[v] >= filter.StrangerRecency })
 	switch {
+	case len(accounts) < 2:
 	case fresh == len(accounts):
 		return " (all new)"
 	case 2*fresh > strangers && 4*fresh >= len(accounts):
