@@ -10,6 +10,8 @@ import (
 const (
 	// halfLife is the number of windows over which the baseline forgets half its past.
 	halfLife = 20.0
+	// The first youngWindows are learned whole, since nothing is an outlier yet.
+	youngWindows = 5
 	// A cell learns an outlier only up to cellClip deviations, and the size up to sizeClip.
 	cellClip, sizeClip = 6.0, 5.0
 	// A grid scores its topRises greatest rises, and a saw its topJumps greatest jumps.
@@ -23,6 +25,7 @@ const (
 type sizeLine struct {
 	Weight, SquaredWeight float64
 	Mean, Variance        float64
+	Count                 float64
 }
 
 // A sizeStep is what the cells need to judge one window and learn from it.
@@ -35,7 +38,7 @@ type sizeStep struct {
 }
 
 func (s *sizeLine) observe(rows float64) sizeStep {
-	step := sizeStep{offset: math.Sqrt(rows) - s.Mean, variance: s.Variance, leverage: 1, young: s.Weight < calibrationStart/2}
+	step := sizeStep{offset: math.Sqrt(rows) - s.Mean, variance: s.Variance, leverage: 1, young: s.Count < youngWindows}
 	// Counting alone moves √rows by ½, so a smaller spread says nothing of a slope.
 	step.spread, step.learnedOffset = 1.05*s.Variance+0.01, step.offset
 	if s.Weight > 0 {
@@ -44,7 +47,9 @@ func (s *sizeLine) observe(rows float64) sizeStep {
 	if reach := sizeClip * (math.Sqrt(s.Variance) + 0.05*s.Mean); !step.young {
 		step.learnedOffset = clamp(step.offset, reach)
 	}
-	decay := math.Exp2(-1 / halfLife)
+	// At first a window weighs as the square of its number, so the opening ones, in which every account is new, soon fade.
+	decay := min(math.Exp2(-1/halfLife), math.Pow(s.Count/(s.Count+1), 2))
+	s.Count++
 	s.Weight, s.SquaredWeight = s.Weight*decay+1, s.SquaredWeight*decay*decay+1
 	step.rate = 1 / s.Weight
 	s.Mean += step.rate * step.learnedOffset

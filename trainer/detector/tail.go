@@ -7,7 +7,7 @@ import (
 
 const (
 	// Below these a channel never alerts, however flat its history.
-	leastShape, leastBurst, leastTotal = 1.0, 8.0, 3.5
+	leastShape, leastBurst, leastTotal = 0.75, 8.0, 3.5
 
 	// A value within routineMargin of the third greatest of the last recentWindows is routine, and so
 	// is one within that of the same season's peaks in both of the last two weeks.

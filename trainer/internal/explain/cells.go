@@ -57,21 +57,25 @@ func counted(cell schemas.Cell, result view.Result) string {
 	switch noun := []string{"separate group", "loop"}[cell.Dimension]; {
 	case cell.Measure == "betti":
 		return terminal.Counted(cell.Observed, noun)
+	case deaths == 0 && cell.Dimension == 0:
+		return terminal.Counted(cell.Observed, noun)
 	case deaths == 0:
 		return terminal.Counted(cell.Observed, "new "+noun)
 	case cell.Dimension == 1:
 		return terminal.Counted(cell.Observed, "loop") + " opened or filled"
 	case births == 0:
-		return terminal.Counted(cell.Observed, "link") + " between separate groups"
+		return terminal.Counted(cell.Observed, "connecting link")
 	}
-	return terminal.Counted(cell.Observed, "group") + " formed or joined"
+	return terminal.Count(cell.Observed) + " separate groups and connecting links"
 }
 
 // whom names the accounts that are present in a cell. An axis's last step lets every account in.
 func whom(spec view.Spec, steps []int, thresholds []float64) string {
 	var conditions []string
 	for i, axis := range spec {
-		if steps[i] < axis.Steps-1 {
+		// A cluster's size says enough of it, without its span.
+		repeats := i > 0 && conditions != nil && strings.HasSuffix(axis.Filter, "-span") && spec[i-1].Filter == strings.TrimSuffix(axis.Filter, "-span")+"s"
+		if steps[i] < axis.Steps-1 && !repeats {
 			conditions = append(conditions, condition(axis, thresholds[i]))
 		}
 	}
@@ -106,7 +110,7 @@ func condition(axis view.Axis, threshold float64) string {
 	case axis.Filter == "recency" && axis.Down && threshold >= filter.NeverSeen:
 		return "not seen before"
 	case axis.Filter == "recency" && axis.Down:
-		return "that are new or were last seen " + number + " or more windows ago"
+		return "that are new or were away for " + number + " or more windows"
 	case known:
 		return fmt.Sprintf(phrase, number+side)
 	}

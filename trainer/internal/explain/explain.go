@@ -52,7 +52,7 @@ func Alert(ctx context.Context, score *schemas.Score, c Case) error {
 		findings = append(findings, total(score.Rows, c.Verdict.ExpectedRows))
 	}
 	if len(findings) == 0 {
-		findings = []string{"the window is unlike the recent ones, and its snapshot could not be read again for details"}
+		findings = []string{"The window is unlike the recent ones, and its snapshot could not be read again for details"}
 	}
 	score.Summary = strings.Join(findings, ". ")
 	score.Accounts, score.Evidence = s.evidence(rankings)
@@ -84,7 +84,13 @@ func newScene(ctx context.Context, c Case) (*scene, error) {
 }
 
 // name returns an id short enough for a line. The accounts' list has it whole.
-func (s *scene) name(v int32) string { return terminal.Safe(terminal.Shorten(s.IDs[v], 48)) }
+func (s *scene) name(v int32) string {
+	id := terminal.Safe(terminal.Shorten(s.IDs[v], 48))
+	if strings.Trim(id, "0123456789") == "" { // A bare number would read as a count.
+		return "account " + id
+	}
+	return id
+}
 
 func (s *scene) burst(bursts []float64) []string {
 	top := ranked(bursts, 1)
@@ -92,20 +98,22 @@ func (s *scene) burst(bursts []float64) []string {
 		return nil
 	}
 	v := top[0]
-	did := "sent"
+	all, partners := s.sent[v]+s.received[v], s.filters.Graph().Neighbors(v)
+	others := terminal.Counted(len(partners), "account") + s.unfamiliar(partners)
+	did := "exchanged " + terminal.Counted(all, "row") + " with " + others
 	switch {
-	case s.received[v] >= 4*s.sent[v]:
-		did = "received"
-	case s.sent[v] < 4*s.received[v]:
-		did = "sent and received"
+	case len(partners) == 0:
+		did = "sent " + terminal.Counted(s.sent[v], "row") + " to itself"
+	case s.received[v] == 0:
+		did = "sent " + terminal.Counted(all, "row") + " to " + others
+	case s.sent[v] == 0:
+		did = "received " + terminal.Counted(all, "row") + " from " + others
 	}
 	usual := "it usually has " + about(s.usual[v])
 	if s.recency[v] == filter.NeverSeen {
 		usual = "it was not seen before"
 	}
-	partners := s.filters.Graph().Neighbors(v)
-	return []string{fmt.Sprintf("Account %s %s %s, with %s; %s",
-		s.name(v), did, terminal.Counted(s.sent[v]+s.received[v], "row"), terminal.Counted(len(partners), "partner")+s.unfamiliar(partners), usual)}
+	return []string{fmt.Sprintf("A burst: %s %s; %s", s.name(v), did, usual)}
 }
 
 // aroundBurst ranks the greatest burst, those that nearly match it, and then its partners by their rows with it.
