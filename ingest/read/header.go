@@ -14,7 +14,7 @@ func headerNames(r record) []string {
 	var names []string
 	for i, cell := range r.cells {
 		if i == 0 && isMarked(r.raw) {
-			if cell = bytes.TrimLeft(cell, "#% "); len(cell) == 0 && bytes.IndexAny(r.raw, ",;|") < 0 {
+			if cell = bytes.TrimLeft(cell, "#% "); len(cell) == 0 && !bytes.ContainsAny(r.raw, ",;|") {
 				continue
 			}
 		}

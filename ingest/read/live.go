@@ -110,7 +110,8 @@ func (l *liveReader) Read(buffer []byte) (int, error) {
 		}
 		l.lastRun = time.Now()
 	}
-	for open := true; len(l.current) == 0; {
+	for len(l.current) == 0 {
+		var open bool
 		select {
 		case l.current, open = <-l.chunks:
 			if !open {

@@ -25,7 +25,8 @@ func (s *splitter) splitPlain(line []byte) bool {
 			cells, start = append(cells, line[start:end]), end+1
 		}
 	}
-	s.record.cells, s.record.ascii = append(cells, line[start:]), all&topBits == 0
+	cells = append(cells, line[start:])
+	s.record.cells, s.record.ascii = cells, all&topBits == 0
 	if quotes == 0 && (blanks != 0 || !s.record.ascii) {
 		for i, cell := range s.record.cells {
 			s.record.cells[i] = trim(cell)

@@ -21,7 +21,7 @@ const (
 	labelsSuffix    = "_graph_labels.txt"
 )
 
-// A Dataset holds undirected graphs, in the order of their numbers.
+// A Dataset holds simple undirected graphs, in the order of their numbers.
 type Dataset struct {
 	Name   string
 	Graphs []*graph.Graph
@@ -96,10 +96,6 @@ func load(ctx context.Context, files fs.FS, stem string) (*Dataset, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", stem+indicatorSuffix, err)
 	}
-	edges := edgeLists{owners: owners, position: position, rows: make([][]graph.Row, len(sizes))}
-	if err := eachNumbers(ctx, files, stem+edgesSuffix, 2, edges.add); err != nil {
-		return nil, err
-	}
 	attributes := make([]map[string][]float64, len(sizes))
 	// Vertex labels are optional, and some sets give several per vertex, which are not read.
 	if labels, err := readColumn(ctx, files, stem+"_node_labels.txt"); err == nil && len(labels) == len(owners) {
@@ -112,12 +108,14 @@ func load(ctx context.Context, files fs.FS, stem string) (*Dataset, error) {
 			columns[owners[v]-1][position[v]] = float64(label)
 		}
 	}
-	set := &Dataset{Name: path.Base(stem), Graphs: make([]*graph.Graph, len(sizes))}
-	for i, size := range sizes {
-		if set.Graphs[i], err = graph.New(int(size), edges.rows[i], graph.Details{Undirected: true, Attributes: attributes[i]}); err != nil {
-			return nil, err
-		}
+	b := builder{owners: owners, position: position, sizes: sizes, attributes: attributes, graphs: make([]*graph.Graph, len(sizes))}
+	if err := eachNumbers(ctx, files, stem+edgesSuffix, 2, b.add); err != nil {
+		return nil, err
 	}
+	if err := b.finish(); err != nil {
+		return nil, err
+	}
+	set := &Dataset{Name: path.Base(stem), Graphs: b.graphs}
 	set.Labels, err = readLabels(files, stem+labelsSuffix, len(sizes))
 	return set, err
 }
@@ -135,33 +133,4 @@ func placeVertices(owners []int32) (position, sizes []int32, err error) {
 		sizes[owner-1]++
 	}
 	return position, sizes, nil
-}
-
-// edgeLists deals the edges out to their graphs.
-type edgeLists struct {
-	owners, position []int32
-	rows             [][]graph.Row
-	run              []graph.Row // edges of one graph that came one after another
-	count            int
-}
-
-func (l *edgeLists) add(ends []int32) error {
-	owners, position := l.owners, l.position
-	inside := func(v int32) bool { return v >= 1 && int(v) <= len(owners) }
-	for len(ends) > 0 {
-		run, first := l.run[:0], ends[0]
-		for ; len(ends) > 0; ends = ends[2:] {
-			u, v := ends[0], ends[1]
-			if !inside(u) || !inside(v) || owners[u-1] != owners[v-1] {
-				return fmt.Errorf("edge %d joins %d and %d, which are not vertices of one graph; check the indicator file", l.count+len(run)+1, u, v)
-			}
-			if owners[u-1] != owners[first-1] {
-				break
-			}
-			run = append(run, graph.Row{Source: position[u-1], Target: position[v-1]})
-		}
-		list := &l.rows[owners[first-1]-1]
-		*list, l.run, l.count = append(*list, run...), run, l.count+len(run)
-	}
-	return nil
 }

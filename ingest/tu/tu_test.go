@@ -56,7 +56,7 @@ func TestGraphsMayBeInterleavedInAZip(t *testing.T) {
 	if err != nil || !Is(path) || Is(t.TempDir()) {
 		t.Fatalf("the set was not recognised, or an empty folder was: %v", err)
 	}
-	if got := fmt.Sprint(set.Graphs[0].Rows(), set.Graphs[1].Rows(), set.Graphs[0].Details().Attributes); got != "[{0 1} {2 1}] [{0 1}] map[label:[5 7 9]]" {
+	if got := fmt.Sprint(set.Graphs[0].Rows(), set.Graphs[1].Rows(), set.Graphs[0].Details().Attributes); got != "[{0 1} {1 2}] [{0 1}] map[label:[5 7 9]]" {
 		t.Error(got)
 	}
 }

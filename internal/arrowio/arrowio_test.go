@@ -2,6 +2,7 @@ package arrowio_test
 
 import (
 	"bytes"
+	"fmt"
 	"reflect"
 	"runtime"
 	"testing"
@@ -121,4 +122,26 @@ func FuzzDecode(f *testing.F) {
 	}
 	f.Add(foreign(f))
 	f.Fuzz(decodeWithinBudget)
+}
+
+// BenchmarkMessage has the shape of a row of features: many short lists.
+func BenchmarkMessage(b *testing.B) {
+	var table arrowio.Table
+	for i := range 60 {
+		table.Add(fmt.Sprint("column", i), [][]int32{make([]int32, 40)})
+	}
+	data, err := arrowio.Encode(table)
+	for name, run := range map[string]func(){
+		"encode": func() { _, err = arrowio.Encode(table) },
+		"decode": func() { _, err = arrowio.Decode(data) },
+	} {
+		b.Run(name, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				if run(); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
 }

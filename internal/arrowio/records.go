@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
@@ -29,9 +30,13 @@ func eachRecord(ctx context.Context, data io.ReaderAt, size int64, visit func(ar
 			err = fmt.Errorf("%v", cause)
 		}
 		var own callerError
-		if errors.As(err, &own) {
+		switch {
+		case err == nil:
+		case errors.As(err, &own):
 			err = own.error
-		} else if err != nil {
+		case strings.Contains(err.Error(), "compression for"):
+			err = fmt.Errorf("the %s data cannot be unpacked (%s); write it again with snappy, gzip, brotli or zstd", format, err.Error())
+		default:
 			err = fmt.Errorf("the %s data is damaged or cannot be read (%s); write it again", format, err.Error())
 		}
 	}()

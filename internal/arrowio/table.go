@@ -19,7 +19,7 @@ type Table struct {
 	Columns  []Column
 }
 
-// A Column's values are a slice of bool, int32, int64, float64, string or time.Time (kept to the
+// A Column holds a slice of bool, int32, int64, float64, string or time.Time (kept to the
 // millisecond), or a slice of slices of the first five. Those types open in every Arrow reader.
 type Column struct {
 	Name   string

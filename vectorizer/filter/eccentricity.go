@@ -47,8 +47,8 @@ func (s *componentSpace) eachComponent(g *graph.Graph, included func(int32) bool
 		if local[root] != 0 {
 			continue
 		}
-		members := append(s.members[:0], root)
-		local[root] = 1
+		members := s.members[:1]
+		members[0], local[root] = root, 1
 		s.reset()
 		for head := 0; head < len(members); head++ {
 			for _, w := range g.Neighbors(members[head]) {

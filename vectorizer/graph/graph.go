@@ -36,6 +36,7 @@ type Graph struct {
 	neighbors []int32
 	rows      []Row
 	details   Details
+	simple    bool // its rows are its edges
 
 	listEdges sync.Once
 	edges     []Row
@@ -82,6 +83,16 @@ func New(n int, rows []Row, details Details) (*Graph, error) {
 		neighbors = append([]int32{}, neighbors...)
 	}
 	return &Graph{start: start[:n+1], neighbors: neighbors, rows: rows, details: details}, nil
+}
+
+// NewSimple returns the undirected graph that has one row for each distinct pair of different
+// vertices in pairs. It keeps the attributes, which may be nil, but not pairs.
+func NewSimple(n int, pairs []Row, attributes map[string][]float64) (*Graph, error) {
+	g, err := New(n, pairs, Details{Undirected: true, Attributes: attributes})
+	if err == nil {
+		g.rows, g.simple = nil, true
+	}
+	return g, err
 }
 
 type workspace struct {
@@ -168,7 +179,12 @@ func (g *Graph) Edges() []Row {
 }
 
 // Rows returns the rows that the graph was built from. The caller must not change them.
-func (g *Graph) Rows() []Row { return g.rows }
+func (g *Graph) Rows() []Row {
+	if g.simple {
+		return g.Edges()
+	}
+	return g.rows
+}
 
 // Details returns the details that the graph was built with. The caller must not change them.
 func (g *Graph) Details() Details { return g.details }

@@ -32,7 +32,8 @@ const storageCost = 32
 // reset makes room for the labels of that many edges.
 func (a *annotations) reset(edges int) {
 	clear(a.lists)
-	a.labels, a.lists = append(scratch.Sized(a.labels, edges+1)[:0], label{birth: -1}), append(a.lists[:0], nil)
+	a.labels, a.lists = scratch.Sized(a.labels, edges+1)[:1], append(a.lists[:0], nil)
+	a.labels[0] = label{birth: -1}
 	a.numbers, a.living, a.deaths, a.effort = scratch.Sized(a.numbers, edges+1), 0, 0, 0
 }
 

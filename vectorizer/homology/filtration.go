@@ -17,14 +17,14 @@ const Never = -1
 type Bar struct{ Birth, Death int }
 
 // Bars returns the persistence pairs of one axis in dimensions 0 and 1, sorted by birth, then death.
-func Bars(ctx context.Context, g *graph.Graph, axis Axis, complex Complex, budget work.Budget) (bars [2][]Bar, err error) {
-	if err := check(g, []Axis{axis}, complex); err != nil {
+func Bars(ctx context.Context, g *graph.Graph, axis Axis, kind Complex, budget work.Budget) (bars [2][]Bar, err error) {
+	if err := check(g, []Axis{axis}, kind); err != nil {
 		return bars, err
 	}
 	var order entryOrder
 	var f filtration
 	order.sort(g, axis)
-	f.prepare(&order, complex == Clique, budget.Start(ctx, "the persistence diagram"))
+	f.prepare(&order, kind == Clique, budget.Start(ctx, "the persistence diagram"))
 	for rank := range f.present {
 		f.present[rank] = true
 	}

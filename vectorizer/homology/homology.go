@@ -83,13 +83,13 @@ type workspace struct {
 var workspaces scratch.Pool[workspace]
 
 // Sweep returns the counts of the grid that the axes span. It allocates 24 bytes per cell.
-func Sweep(ctx context.Context, g *graph.Graph, axes []Axis, complex Complex, budget work.Budget) (Counts, error) {
-	if err := check(g, axes, complex); err != nil {
+func Sweep(ctx context.Context, g *graph.Graph, axes []Axis, kind Complex, budget work.Budget) (Counts, error) {
+	if err := check(g, axes, kind); err != nil {
 		return Counts{}, err
 	}
 	space, step := workspaces.Get(), "the sweep of the graph complex"
 	defer workspaces.Put(space)
-	if complex == Clique {
+	if kind == Clique {
 		step = "the sweep of the clique complex"
 	}
 	meter := budget.Start(ctx, step)
@@ -107,14 +107,14 @@ func Sweep(ctx context.Context, g *graph.Graph, axes []Axis, complex Complex, bu
 		return Counts{}, err
 	}
 	counts := newCounts(int(planes) * planeCells)
-	if complex == Clique {
+	if kind == Clique {
 		space.order.sort(g, along)
 	}
 	space.places = scratch.Sized(space.places, g.Order())
 	for plane := range int(planes) {
 		placeVertices(space.places, plane, outer, across, along)
 		var err error
-		if into := counts.window(plane*planeCells, (plane+1)*planeCells); complex == Clique {
+		if into := counts.window(plane*planeCells, (plane+1)*planeCells); kind == Clique {
 			err = sweepCliques(&space.order, space.places, across.Steps, along.Steps, into, meter)
 		} else {
 			err = space.forests.sweep(g, space.places, across.Steps, along.Steps, into, meter)
@@ -171,9 +171,9 @@ func placeVertices(places []place, plane int, outer []Axis, across, along Axis) 
 	}
 }
 
-func check(g *graph.Graph, axes []Axis, complex Complex) error {
-	if complex != "" && complex != Graph && complex != Clique {
-		return fmt.Errorf("homology: the complex is %q: use graph or clique", string(complex))
+func check(g *graph.Graph, axes []Axis, kind Complex) error {
+	if kind != "" && kind != Graph && kind != Clique {
+		return fmt.Errorf("homology: the complex is %q: use graph or clique", string(kind))
 	}
 	if len(axes) == 0 {
 		return errors.New("homology: a sweep needs an axis")

@@ -84,12 +84,12 @@ func TestSweepAgreesWithRanks(t *testing.T) {
 	random := rand.New(rand.NewPCG(4, 4))
 	var loopDeaths int32
 	for trial := range 240 {
-		g, complex := testgraphs.Mixed(random, 30), []homology.Complex{homology.Graph, homology.Clique}[trial%2]
+		g, kind := testgraphs.Mixed(random, 30), []homology.Complex{homology.Graph, homology.Clique}[trial%2]
 		var axes []homology.Axis
 		for range 1 + trial%3 {
 			axes = append(axes, randomAxis(random, g.Order()))
 		}
-		got, err := homology.Sweep(t.Context(), g, axes, complex, work.Budget{Workers: 2})
+		got, err := homology.Sweep(t.Context(), g, axes, kind, work.Budget{Workers: 2})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -105,7 +105,7 @@ func TestSweepAgreesWithRanks(t *testing.T) {
 					}
 				}
 				return true
-			}, complex == homology.Clique)
+			}, kind == homology.Clique)
 			for k := range 2 {
 				betti, kept := surviving(now, now, k), surviving(before, now, k)
 				want := [3]int32{betti, betti - kept, surviving(before, before, k) - kept}
@@ -124,15 +124,15 @@ func TestSweepAgreesWithRanks(t *testing.T) {
 func TestBarsAgreeWithRanks(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 5))
 	for trial := range 100 {
-		g, complex := testgraphs.Mixed(random, 40), []homology.Complex{homology.Graph, homology.Clique}[trial%2]
+		g, kind := testgraphs.Mixed(random, 40), []homology.Complex{homology.Graph, homology.Clique}[trial%2]
 		axis := randomAxis(random, g.Order())
-		bars, err := homology.Bars(t.Context(), g, axis, complex, work.Budget{})
+		bars, err := homology.Bars(t.Context(), g, axis, kind, work.Budget{})
 		if err != nil {
 			t.Fatal(err)
 		}
 		var upTo []chains
 		for j := range axis.Steps {
-			upTo = append(upTo, chainsOn(g, func(v int32) bool { return int(axis.Entry[v]) <= j }, complex == homology.Clique))
+			upTo = append(upTo, chainsOn(g, func(v int32) bool { return int(axis.Entry[v]) <= j }, kind == homology.Clique))
 			for i := range upTo {
 				for k := range 2 {
 					spanning := slices.DeleteFunc(slices.Clone(bars[k]), func(b homology.Bar) bool {

@@ -21,8 +21,8 @@ import (
 	"github.com/graphsaw/graphsaw/vectorizer/work"
 )
 
-func compute(ctx context.Context, g *graph.Graph, spec string, complex homology.Complex) (view.Result, error) {
-	return view.Compute(ctx, filter.NewSet(g, work.Budget{Workers: 2}), must(view.Parse(spec)), view.Options{Complex: complex})
+func compute(ctx context.Context, g *graph.Graph, spec string, kind homology.Complex) (view.Result, error) {
+	return view.Compute(ctx, filter.NewSet(g, work.Budget{Workers: 2}), must(view.Parse(spec)), view.Options{Complex: kind})
 }
 
 func TestNamesAndRowOrderDoNotMatter(t *testing.T) {
