@@ -121,6 +121,7 @@ func FuzzDecode(f *testing.F) {
 		f.Add(encoded(f, format))
 	}
 	f.Add(foreign(f))
+	f.Add(foreignParquet(f, 1))
 	f.Fuzz(decodeWithinBudget)
 }
 

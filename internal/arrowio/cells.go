@@ -80,13 +80,15 @@ func formatterOf(column arrow.Array) formatter {
 }
 
 func decimalFormatter(kind arrow.DataType, digits func(row int) string) formatter {
-	scale := int64(kind.(arrow.DecimalType).GetScale())
-	return func(text []byte, row int) []byte {
-		if text = append(text, digits(row)...); scale == 0 {
-			return text
-		}
-		return strconv.AppendInt(append(text, 'e'), -scale, 10)
+	scale := kind.(arrow.DecimalType).GetScale()
+	return func(text []byte, row int) []byte { return appendScale(append(text, digits(row)...), scale) }
+}
+
+func appendScale(digits []byte, scale int32) []byte {
+	if scale == 0 {
+		return digits
 	}
+	return strconv.AppendInt(append(digits, 'e'), -int64(scale), 10)
 }
 
 // appendBinary keeps text as it is and spells anything else, such as a 20-byte address, in hexadecimal.

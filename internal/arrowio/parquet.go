@@ -1,23 +1,23 @@
 package arrowio
 
 import (
-	"bytes"
-	"context"
-	"encoding/base64"
 	"errors"
 	"io"
-	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/parquet"
 	"github.com/apache/arrow/go/v17/parquet/file"
-	"github.com/apache/arrow/go/v17/parquet/pqarrow"
 )
+
+// parquetBatchRows are decoded at a time.
+const parquetBatchRows = 8192
 
 // IsParquet reports whether data begins like a Parquet file.
 func IsParquet(start []byte) bool { return len(start) >= 4 && string(start[:4]) == "PAR1" }
 
+// eachParquetRecord drives the library's column readers itself. Its pqarrow package would do that,
+// but in goroutines whose panics cannot be recovered, and it links gRPC into the binary.
 func eachParquetRecord(data io.ReaderAt, size int64, visit func(arrow.Record) error) (*arrow.Schema, error) {
 	if err := checkFooter(data, size); err != nil {
 		return nil, err
@@ -31,87 +31,57 @@ func eachParquetRecord(data io.ReaderAt, size int64, visit func(arrow.Record) er
 	if err := checkChunks(source, data, size); err != nil {
 		return nil, err
 	}
-	if err := checkStoredSchema(source); err != nil {
-		return nil, err
+	for g := range source.NumRowGroups() {
+		group := source.RowGroup(g)
+		columns, err := openColumns(source, group, allocator)
+		for left := group.NumRows(); err == nil && left > 0 && len(columns) > 0; left -= parquetBatchRows {
+			err = visitBatch(columns, min(left, parquetBatchRows), visit)
+			allocator.renew(size)
+		}
+		if err != nil {
+			return nil, err
+		}
 	}
-	reader, err := pqarrow.NewFileReader(source, pqarrow.ArrowReadProperties{BatchSize: 8192}, allocator)
-	if err != nil {
-		return nil, err
-	}
-	schema, err := reader.Schema()
-	if err != nil || source.NumRows() == 0 {
-		return schema, err
-	}
-	return schema, eachParquetBatch(reader, source, func(record arrow.Record) error {
-		allocator.renew(size)
-		return visit(record)
-	})
+	pairs := source.MetaData().KeyValueMetadata()
+	metadata := arrow.NewMetadata(pairs.Keys(), pairs.Values())
+	return arrow.NewSchema(nil, &metadata), nil
 }
 
-// checkStoredSchema guards the Arrow message that a Parquet file may carry in its metadata.
-func checkStoredSchema(source *file.Reader) error {
-	stored := source.MetaData().KeyValueMetadata().FindValue("ARROW:schema")
-	if stored == nil {
-		return nil
-	}
-	message, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(*stored, "="))
-	if err == nil {
-		_, err = (&guardedMessages{data: bytes.NewReader(message), end: int64(len(message)), budget: &budget{}}).Message()
-	}
-	return err
-}
-
-// eachParquetBatch drives the column readers itself: the library's record reader uses goroutines,
-// in which a panic could not be recovered.
-func eachParquetBatch(reader *pqarrow.FileReader, source *file.Reader, visit func(arrow.Record) error) error {
-	leaves, groups := map[int]bool{}, make([]int, source.NumRowGroups())
+// openColumns takes each leaf that has one value a row, and the plain lists that Writer writes.
+func openColumns(source *file.Reader, group *file.RowGroupReader, allocator *budget) (columns []parquetColumn, err error) {
 	for i := range source.MetaData().Schema.NumColumns() {
-		leaves[i] = true
-	}
-	for i := range groups {
-		groups[i] = i
-	}
-	ctx := pqarrow.NewArrowWriteContext(context.Background(), nil)
-	var columns []*pqarrow.ColumnReader
-	var fields []arrow.Field
-	for i, field := range reader.Manifest.Fields {
-		if !flatOrList(field.Field.Type) {
+		leaf := source.MetaData().Schema.Column(i)
+		defined, repeated := leaf.MaxDefinitionLevel(), leaf.MaxRepetitionLevel()
+		if repeated > 0 && defined > 1 || group.NumRows() == 0 {
 			continue
 		}
-		column, err := reader.GetFieldReader(ctx, i, leaves, groups)
+		pages, err := group.GetColumnPageReader(i)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		columns, fields = append(columns, column), append(fields, *column.Field())
+		levels := file.LevelInfo{NullSlotUsage: 1, DefLevel: defined, RepLevel: repeated, RepeatedAncestorDefLevel: repeated}
+		reader := file.NewRecordReader(leaf, levels, arrow.BinaryTypes.Binary, allocator, source.BufferPool())
+		reader.SetPageReader(pages)
+		columns = append(columns, parquetColumn{leaf, reader})
 	}
-	for left := source.NumRows(); left > 0 && len(columns) > 0; {
-		count := min(left, reader.Props.BatchSize)
-		arrays := make([]arrow.Array, len(columns))
-		for i, column := range columns {
-			chunks, err := column.NextBatch(count)
-			if err != nil {
-				return err
-			}
-			if int64(chunks.Len()) != count {
-				return errors.New("a column has fewer rows than the footer says")
-			}
-			if arrays[i] = chunks.Chunk(0); len(chunks.Chunks()) > 1 {
-				return errors.New("a column is too large for one batch")
-			}
-		}
-		if err := visit(array.NewRecord(arrow.NewSchema(fields, nil), arrays, count)); err != nil {
-			return err
-		}
-		left -= count
-	}
-	return nil
+	return columns, nil
 }
 
-// flatOrList leaves out structs and maps, which no role can use and which the library reads in goroutines.
-func flatOrList(kind arrow.DataType) bool {
-	if list, ok := kind.(*arrow.ListType); ok {
-		kind = list.Elem()
+func visitBatch(columns []parquetColumn, rows int64, visit func(arrow.Record) error) error {
+	fields, arrays := make([]arrow.Field, len(columns)), make([]arrow.Array, len(columns))
+	for i, column := range columns {
+		column.reader.Reset()
+		if err := column.reader.Reserve(rows); err != nil {
+			return err
+		}
+		if got, err := column.reader.ReadRecords(rows); err != nil || got != rows {
+			return errors.Join(errors.New("a column has fewer rows than the footer says"), err)
+		}
+		name, data := column.leaf.Path(), column.values()
+		if column.leaf.MaxRepetitionLevel() > 0 {
+			name, data = column.leaf.ColumnPath()[0], column.lists(data)
+		}
+		fields[i], arrays[i] = arrow.Field{Name: name, Type: data.DataType()}, array.MakeFromData(data)
 	}
-	_, nested := kind.(arrow.NestedType)
-	return !nested
+	return visit(array.NewRecord(arrow.NewSchema(fields, nil), arrays, rows))
 }

@@ -2,6 +2,7 @@ package arrowio
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -12,9 +13,6 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
-	"github.com/apache/arrow/go/v17/parquet"
-	"github.com/apache/arrow/go/v17/parquet/compress"
-	"github.com/apache/arrow/go/v17/parquet/pqarrow"
 
 	"github.com/graphsaw/graphsaw/internal/terminal"
 )
@@ -66,7 +64,8 @@ func (w *Writer) Close() error {
 	if w.close == nil {
 		return errors.New("there are no rows to write")
 	}
-	return w.close()
+	err := w.close()
+	return cmp.Or(w.out.err, err)
 }
 
 func (w *Writer) start(schema *arrow.Schema) error {
@@ -76,9 +75,10 @@ func (w *Writer) start(schema *arrow.Schema) error {
 		w.write, w.close = func(t Table) error { return file.Write(t.record()) }, file.Close
 		return err
 	case Parquet:
-		properties := parquet.NewWriterProperties(parquet.WithCompression(compress.Codecs.Snappy), parquet.WithMaxRowGroupLength(4096))
-		file, err := pqarrow.NewFileWriter(schema, w.out, properties, pqarrow.NewArrowWriterProperties(pqarrow.WithStoreSchema()))
-		w.write, w.close = func(t Table) error { return file.WriteBuffered(t.record()) }, file.Close
+		file, err := newParquetFile(w.out, schema)
+		if err == nil {
+			w.write, w.close = file.write, file.close
+		}
 		return err
 	case CSV:
 		file := &csvFile{Writer: csv.NewWriter(w.out)}
@@ -92,11 +92,12 @@ func (w *Writer) start(schema *arrow.Schema) error {
 type position struct {
 	io.Writer
 	offset int64
+	err    error // the first, since the library overlooks some
 }
 
 func (p *position) Write(data []byte) (int, error) {
 	n, err := p.Writer.Write(data)
-	p.offset += int64(n)
+	p.offset, p.err = p.offset+int64(n), cmp.Or(p.err, err)
 	return n, err
 }
 

@@ -1,0 +1,125 @@
+package arrowio
+
+import (
+	"math/big"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/apache/arrow/go/v17/arrow/memory"
+	"github.com/apache/arrow/go/v17/parquet"
+	"github.com/apache/arrow/go/v17/parquet/file"
+	"github.com/apache/arrow/go/v17/parquet/schema"
+)
+
+// maxDecimalBytes holds 256 bits and a sign, with room to spare.
+const maxDecimalBytes = 64
+
+var timeUnits = map[schema.TimeUnitType]arrow.TimeUnit{
+	schema.TimeUnitMillis: arrow.Millisecond, schema.TimeUnitMicros: arrow.Microsecond, schema.TimeUnitNanos: arrow.Nanosecond,
+}
+
+// A parquetColumn turns what its reader has just read into Arrow data.
+type parquetColumn struct {
+	leaf   *schema.Column
+	reader file.RecordReader
+}
+
+// values gives the stored values the type that the column's annotation says they have.
+func (c parquetColumn) values() arrow.ArrayData {
+	stored := c.stored()
+	kind, wide := stored.DataType(), c.leaf.PhysicalType() == parquet.Types.Int64
+	switch logical := c.leaf.LogicalType().(type) {
+	case schema.StringLogicalType:
+		kind = arrow.BinaryTypes.String
+	case schema.DateLogicalType:
+		kind = arrow.FixedWidthTypes.Date32
+	case *schema.TimeLogicalType:
+		if kind = arrow.FixedWidthTypes.Time32ms; wide {
+			kind = &arrow.Time64Type{Unit: timeUnits[logical.TimeUnit()]}
+		}
+	case *schema.TimestampLogicalType:
+		stamp := &arrow.TimestampType{Unit: timeUnits[logical.TimeUnit()]}
+		if kind = stamp; logical.IsAdjustedToUTC() {
+			stamp.TimeZone = "UTC"
+		}
+	case *schema.IntLogicalType:
+		if !logical.IsSigned() && wide {
+			kind = arrow.PrimitiveTypes.Uint64
+		} else if !logical.IsSigned() {
+			kind = arrow.PrimitiveTypes.Uint32
+		}
+	case *schema.DecimalLogicalType:
+		return spellDecimals(array.MakeFromData(stored), logical.Scale())
+	}
+	return array.NewData(kind, stored.Len(), stored.Buffers(), nil, stored.NullN(), 0)
+}
+
+func (c parquetColumn) stored() arrow.ArrayData {
+	if binary, ok := c.reader.(file.BinaryRecordReader); ok {
+		return binary.GetBuilderChunks()[0].Data()
+	}
+	n, valid := c.reader.ValuesWritten(), c.reader.ReleaseValidBits()
+	if c.reader.NullCount() == 0 {
+		valid = nil
+	}
+	var raw []byte
+	if buffer := c.reader.ReleaseValues(); buffer != nil {
+		raw = buffer.Bytes()
+	}
+	var kind arrow.DataType
+	switch c.leaf.PhysicalType() {
+	case parquet.Types.Int32:
+		kind = arrow.PrimitiveTypes.Int32
+	case parquet.Types.Int64:
+		kind = arrow.PrimitiveTypes.Int64
+	case parquet.Types.Float:
+		kind = arrow.PrimitiveTypes.Float32
+	case parquet.Types.Double:
+		kind = arrow.PrimitiveTypes.Float64
+	case parquet.Types.Int96: // the timestamps of Spark and Hive
+		kind = arrow.FixedWidthTypes.Timestamp_ms
+		raw = arrow.GetBytes(collect(n, func(i int) int64 { return parquet.Int96(raw[12*i:]).ToTime().UnixMilli() }))
+	default:
+		kind = arrow.FixedWidthTypes.Boolean
+		raw = dataOf(collect(n, func(i int) bool { return raw[i] != 0 })).Buffers()[1].Bytes()
+	}
+	return array.NewData(kind, n, []*memory.Buffer{valid, memory.NewBufferBytes(raw)}, nil, int(c.reader.NullCount()), 0)
+}
+
+// spellDecimals returns text, which loses no digit. A null is empty.
+func spellDecimals(unscaled arrow.Array, scale int32) arrow.ArrayData {
+	return dataOf(collect(unscaled.Len(), func(row int) string {
+		if unscaled.IsNull(row) {
+			return ""
+		}
+		if binary, ok := unscaled.(interface{ Value(int) []byte }); ok {
+			return string(appendScale(signedDigits(binary.Value(row)), scale))
+		}
+		return string(appendScale([]byte(unscaled.ValueStr(row)), scale))
+	}))
+}
+
+// signedDigits spells a big-endian number in two's complement. Like the library, it panics on damage.
+func signedDigits(value []byte) []byte {
+	if len(value) == 0 || len(value) > maxDecimalBytes {
+		panic("a decimal has an impossible length")
+	}
+	number := new(big.Int).SetBytes(value)
+	if value[0] >= 0x80 {
+		number.Sub(number, new(big.Int).Lsh(big.NewInt(1), uint(8*len(value))))
+	}
+	return number.Append(nil, 10)
+}
+
+// lists groups the values by their levels: a repetition of 0 begins a row, and a definition of 0 leaves it empty.
+func (c parquetColumn) lists(values arrow.ArrayData) arrow.ArrayData {
+	var offsets []int32
+	var count int32
+	for i, repetition := range c.reader.RepLevels()[:c.reader.LevelsPos()] {
+		if repetition == 0 {
+			offsets = append(offsets, count)
+		}
+		count += int32(c.reader.DefLevels()[i])
+	}
+	return newData(arrow.ListOf(values.DataType()), len(offsets), []arrow.ArrayData{values}, arrow.GetBytes(append(offsets, count)))
+}
