@@ -39,6 +39,7 @@ func (r Remote) String() string {
 func lasting(log zerolog.Logger) []nats.Option {
 	return []nats.Option{
 		nats.Name("graphsaw"), nats.MaxReconnects(-1), nats.ReconnectWait(250 * time.Millisecond), nats.IgnoreAuthErrorAbort(),
+		nats.CustomInboxPrefix("_INBOX.graphsaw"), // A server's permissions can then keep other clients from hearing our replies.
 		nats.PingInterval(5 * time.Second), nats.MaxPingsOutstanding(3),
 		nats.ReconnectBufSize(-1), // A request fails while there is no connection, and its maker tries again.
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) {

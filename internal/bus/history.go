@@ -6,6 +6,8 @@ import (
 	"errors"
 	"strconv"
 
+	"github.com/nats-io/nats.go/jetstream"
+
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -23,12 +25,22 @@ type Query struct {
 
 // Scores visits scores in the order in which they were stored.
 func (b *Bus) Scores(ctx context.Context, q Query, visit func(Message) error) error {
-	return (&cursor{bus: b, stream: b.scores, filter: b.Prefix.Scores(q.Graph), headersOnly: q.Brief, position: q.After}).each(ctx, q.Follow, visit)
+	return b.numbered(ctx, b.scores, b.Prefix.Scores(q.Graph), q, visit)
+}
+
+// numbered passes over whatever a trainer did not write.
+func (b *Bus) numbered(ctx context.Context, stream jetstream.Stream, filter string, q Query, visit func(Message) error) error {
+	return (&cursor{bus: b, stream: stream, filter: filter, headersOnly: q.Brief, position: q.After}).each(ctx, q.Follow, func(m Message) error {
+		if m.number() == 0 {
+			return nil
+		}
+		return visit(m)
+	})
 }
 
 // Alerts visits alerts in the order in which they were stored.
 func (b *Bus) Alerts(ctx context.Context, q Query, visit func(Message) error) error {
-	return (&cursor{bus: b, stream: b.alerts, filter: b.Prefix.Alerts(q.Graph, "*"), headersOnly: q.Brief, position: q.After}).each(ctx, q.Follow, visit)
+	return b.numbered(ctx, b.alerts, b.Prefix.Alerts(q.Graph, "*"), q, visit)
 }
 
 // Rejections visits rejections in the order in which they were stored.
