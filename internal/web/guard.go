@@ -38,7 +38,7 @@ func admitLoopback(w http.ResponseWriter, r *http.Request) bool {
 	if IsLoopback(r.RemoteAddr) && IsLoopback(r.Host) {
 		return true
 	}
-	writeError(w, http.StatusForbidden, "without a token, graphsaw answers only on this machine, at localhost or 127.0.0.1; give the server a token to use another address")
+	writeError(w, http.StatusForbidden, "without a token, graphsaw answers only on this machine, at localhost or 127.0.0.1; give the server --http-token to use another address")
 	return false
 }
 

@@ -5,7 +5,7 @@ import { visible, whole } from "./format.js";
 import { overviewPage } from "./overview.js";
 import { blank } from "./parts.js";
 import { overviewLink, parseRoute, timelineLink } from "./routes.js";
-import { LiveStore } from "./store_live.js";
+import { LiveStore, retryMillis } from "./store_live.js";
 import { openReport } from "./store_report.js";
 import { startTheme } from "./theme.js";
 import { timelinePage } from "./timeline.js";
@@ -14,8 +14,11 @@ import { windowPage } from "./window.js";
 /** Ends when the reader leaves the page on show. */
 let visit = new AbortController();
 
-/** @param {Store} store */
-async function navigate(store) {
+/**
+ * @param {Store} store
+ * @param {boolean} [retry] It neither dims the page nor moves the focus.
+ */
+async function navigate(store, retry = false) {
   visit.abort();
   const { signal } = (visit = new AbortController());
   const main = byId("main");
@@ -25,15 +28,15 @@ async function navigate(store) {
   const only = graphs.length === 1 ? graphs[0].graph : undefined;
   const { graph = route.list ? undefined : only, sequence, span } = route;
 
-  main.ariaBusy = "true";
+  main.ariaBusy = String(!retry);
   const page = !graph ? overviewPage(store, signal) : sequence ? windowPage(store, graph, sequence, signal) : timelinePage(store, graph, span, signal);
   const content = await page.catch((error) => {
-    store.watch(() => navigate(store), signal);
+    if (store.live) setTimeout(() => signal.aborted || navigate(store, true), retryMillis);
     return failure(error, store.live);
   });
   if (signal.aborted) return;
 
-  const [focused, first] = [document.activeElement?.id, !main.dataset.shown];
+  const [focused, moved] = [document.activeElement?.id, main.dataset.shown && !retry];
   fill(main, content);
   fill(byId("crumbs"),
     graph && !only && el("a", { href: overviewLink }, "Graphs"),
@@ -42,8 +45,8 @@ async function navigate(store) {
   );
   document.title = [...new Set([main.querySelector("h1")?.textContent, graph, store.title].filter(Boolean))].join(" · ");
   main.ariaBusy = "false";
-  main.dataset.shown = location.hash || "#";
-  if (first) return;
+  main.dataset.shown = "yes";
+  if (!moved) return;
   scrollTo(0, 0);
   // Stepping from window to window keeps the focus on the link that steps.
   const again = focused ? document.getElementById(focused) : null;

@@ -55,8 +55,8 @@ export async function overviewPage(store, signal) {
   /** @type {Map<string, Score[]>} */
   let recent = new Map();
   let turn = 0;
-  async function refresh() {
-    const mine = ++turn;
+  /** Returns the graphs on show. */
+  async function drawList() {
     const all = await store.graphs();
     const found = all
       .filter((status) => status.graph.toLowerCase().includes(listing.filter.trim().toLowerCase()))
@@ -72,16 +72,20 @@ export async function overviewPage(store, signal) {
     forth.disabled = first + graphsPerPage >= found.length;
     patch(facts, overviewFacts(store, all));
     patch(position, `${whole(first + 1)} to ${whole(first + shown.length)} of ${counted(found.length, "graph")}`);
-    if (all.length === 0) return patch(list, noGraphs(store));
-    if (found.length === 0) return patch(list, blank("No graph has that name", "Try fewer letters."));
-    patch(list, graphTable(store, shown, recent));
+    patch(list, shown.length > 0 ? graphTable(store, shown, recent) : all.length > 0 ? blank("No graph has that name", "Try fewer letters.") : noGraphs(store));
+    return shown;
+  }
 
+  async function refresh() {
+    const mine = ++turn;
+    const shown = await drawList();
     const timelines = await Promise.all(shown.map(({ graph }) => store.timeline(graph, sparkWindows)));
-    if (mine !== turn) return;
+    if (mine !== turn || shown.length === 0) return;
     recent = new Map(shown.map(({ graph }, i) => [graph, timelines[i]]));
     patch(list, graphTable(store, shown, recent));
   }
-  await refresh();
+  // A live list does not wait for its recent scores. Watching loads them.
+  await (store.live ? drawList() : refresh());
   store.watch(refresh, signal);
   return [
     el("div", { class: "head" }, el("div", { class: "masthead" }, el("h1", {}, store.live ? "Graphs" : visible(store.title)), facts), reportNotes(store)),
@@ -117,9 +121,9 @@ function overviewFacts(store, all) {
   }
   return [
     fact("Graphs", whole(all.length)),
-    fact("Alerting", sum((status) => status.last?.alert), "in their latest window"),
+    fact("Alerting", sum((status) => status.last?.alert), "in the latest window"),
     fact("Warming up", sum((status) => status.last?.state === "warming"), "not yet scored"),
-    fact("Lag", sum((status) => status.lag), "windows waiting"),
+    fact("Lag", sum((status) => status.lag), "windows"),
   ];
 }
 

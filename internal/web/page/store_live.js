@@ -2,7 +2,7 @@
 import { usualWindows } from "./scores.js";
 
 const pollMillis = 5000;
-const retryMillis = 2000;
+export const retryMillis = 2000;
 const requestMillis = 60_000;
 /** A backfill scores thousands of windows a second. Pages redraw at most this often. */
 const redrawMillis = 250;

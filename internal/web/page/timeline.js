@@ -105,7 +105,7 @@ function timelineHead(store, title, status, scores, alone) {
         fact("Windows", whole(totals.windows), counted(totals.rows, "row")),
         fact("Alerts", whole(totals.alerts), `${whole(totals.critical)} critical`),
         fact("Incidents", whole(totals.incidents), "runs of alerts"),
-        store.live && fact("Lag", whole(status?.lag ?? 0), "windows waiting"),
+        store.live && fact("Lag", whole(status?.lag ?? 0), "windows"),
       ),
     ),
     alone ? reportNotes(store) : totals.records > scores.length &&

@@ -119,12 +119,17 @@ export class TimelineChart {
   #ticks(width) {
     const { scores, span } = this.#scene;
     const [first, last] = [seek(scores, span.from), seek(scores, span.to + 1) - 1];
-    return first > last ? new Map() : timeTicks(scores, first, last, Math.max(2, width / 70));
+    return first > last ? new Map() : timeTicks(scores, first, last, Math.max(2, width / 58));
+  }
+
+  /** The last panel is never hidden. */
+  #plotArea() {
+    return this.#panels[this.#panels.length - 1].plot.over.getBoundingClientRect();
   }
 
   /** @param {number} clientX Returns the fractional sequence number there. */
   #sequenceAt(clientX) {
-    const { left, width } = this.#panels[0].plot.over.getBoundingClientRect();
+    const { left, width } = this.#plotArea();
     const { from, to } = this.span;
     return Math.min(to, Math.max(from, from - 0.5 + ((clientX - left) / width) * (to - from + 1)));
   }
@@ -150,7 +155,7 @@ export class TimelineChart {
     this.#current = score;
     this.#line.hidden = this.#tip.hidden = !score;
     if (!score) return;
-    const [area, stage] = [this.#panels[0].plot.over.getBoundingClientRect(), this.#stage.getBoundingClientRect()];
+    const [area, stage] = [this.#plotArea(), this.#stage.getBoundingClientRect()];
     const x = area.left - stage.left + ((score.sequence - from + 0.5) / (to - from + 1)) * area.width;
     const left = x > stage.width / 2 ? x - this.#tip.offsetWidth - 14 : x + 14;
     this.#line.style.left = `${x}px`;

@@ -86,14 +86,16 @@ export function mountPanel(panel, scene, signal) {
       draw: [(self) => paintAlerts(self, scene.alerts.filter(panel.marks), panel.value)],
     },
   }, [[], [], []], signal);
+  const element = el("figure", {},
+    el("figcaption", {}, el("b", {}, panel.title), el("span", { class: "muted" }, panel.caption), panel.guide && legend([["dashed", panel.guide.label]])),
+    box,
+  );
   return {
     plot,
-    element: el("figure", {},
-      el("figcaption", {}, el("b", {}, panel.title), el("span", { class: "muted" }, panel.caption), panel.guide && legend([["dashed", panel.guide.label]])),
-      box,
-    ),
+    element,
     redraw() {
       const { scores } = scene;
+      element.hidden = !panel.dated && scores.every((score) => panel.value(score) == null);
       const sizes = Float64Array.from(scores.map((score) => panel.value(score) ?? 0).filter((value) => value > 0)).sort();
       typical = sizes[sizes.length >> 1] ?? 0;
       plot.setData([scores.map((score) => score.sequence), scores.map(panel.value), scores.map((score) => panel.guide?.value(score) ?? null)]);
