@@ -67,6 +67,19 @@ func TestTheLivePageCatchesUpAfterAnOutage(t *testing.T) {
 	tab.See(".summary", "Ring 40")
 }
 
+func TestAGraphThatIsDeletedAndBegunAgainStartsAfresh(t *testing.T) {
+	scores := story("pay")
+	source := newSource(scores...)
+	server := serve(t, source, Options{})
+	tab := browsertest.Open(t)
+	tab.Go(server.URL + "/#/graphs/pay")
+	tab.See(".incidents", "Ring 40")
+	source.forget("pay")
+	source.publish(scores[:2]...)
+	tab.See(".warm-up", "8 more windows")
+	wantTexts(t, tab, ".incidents")
+}
+
 func TestAThousandGraphsArePagedWithTheAlertingFirst(t *testing.T) {
 	source := newSource(alerting("g777", 1))
 	for i := range 1000 {

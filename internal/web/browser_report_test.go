@@ -94,6 +94,7 @@ func TestEveryStateFitsANarrowScreenInBothThemes(t *testing.T) {
 		"#/graphs/pay/20":  "No rows for 500 windows",
 		"#/graphs/pay/25":  "the work limit was passed",
 		"#/graphs/pay/30":  "Nothing here is unusual",
+		"#/graphs/pay/35":  "above the threshold",
 		"#/graphs/pay/40":  "6 accounts to look at",
 		"#/graphs/pay/99":  "not in the report",
 		"#/graphs/%E0%A4":  "Latest alert",

@@ -100,6 +100,8 @@ func story(graph string) []schemas.Score {
 			score = schemas.Score{Window: schemas.Window{Graph: graph, Sequence: sequence, Start: score.Start, End: score.End, Gap: 500}, State: schemas.Gap}
 		case sequence == 25:
 			score = schemas.Score{Window: score.Window, State: schemas.Failed, Error: "the work limit was passed"}
+		case sequence == 35:
+			score.Score = new(4.5) // Above the threshold, and excused.
 		case sequence == 40, sequence == 41:
 			score = alerting(graph, sequence)
 			score.Incident = graph + "-40"
@@ -153,6 +155,12 @@ func (s *memorySource) publish(scores ...schemas.Score) {
 			follower <- score
 		}
 	}
+}
+
+func (s *memorySource) forget(graph string) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	delete(s.scores, graph)
 }
 
 // fail makes every call return err, and ends those that are following. Nil mends it.

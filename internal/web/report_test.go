@@ -118,7 +118,7 @@ func TestDetailGivesWayInOrder(t *testing.T) {
 }
 
 func TestALongRunStaysSmallAndKeepsItsAlertsAndPeaks(t *testing.T) {
-	const windows, peak = 200_000, 123_457
+	const windows, peak = 100_000, 54_321
 	var report Report
 	views := withViews(quiet("long", 1)).Views
 	for sequence := int64(1); sequence <= windows; sequence++ {

@@ -58,7 +58,14 @@ export function evidenceDrawing(accounts, edges, named, onPoint) {
  */
 function arrange(dots, arrows) {
   const { width, height, margin } = drawingSize;
+  // Hubs that only send lean left, and those that only receive lean right, so that a flow reads as one.
+  const leans = dots.map((dot) => {
+    const [sends, receives] = [arrows.filter(({ source }) => source === dot).length, arrows.filter(({ target }) => target === dot).length];
+    return Math.min(sends, receives) === 0 && sends + receives >= 4 ? receives - sends : 0;
+  });
+  const flows = Math.min(...leans) < 0 && Math.max(...leans) > 0;
   d3.forceSimulation(dots)
+    .force("flow", d3.forceX((_, i) => Math.sign(leans[i]) * 400).strength((_, i) => (flows ? Math.min(Math.abs(leans[i]) / 40, 0.4) : 0)))
     .force("link", d3.forceLink(arrows.filter(({ source, target }) => source !== target)).distance(45))
     .force("charge", d3.forceManyBody().strength(-140))
     .force("x", d3.forceX().strength(0.04))

@@ -61,7 +61,7 @@ export function timeTicks(scores, first, last, room) {
   for (const level of levels.filter(Boolean).reverse()) {
     // A level with far too many would give ticks at odd times.
     offered += level.length;
-    if (chosen.length > 0 && offered > 3 * room) break;
+    if (chosen.length > 0 && offered > (chosen.length < 3 ? 3 : 1.25) * room) break;
     for (const i of level) {
       if (chosen.every((j) => Math.abs(scores[i].sequence - scores[j].sequence) >= apart)) chosen.push(i);
     }
