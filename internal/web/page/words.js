@@ -5,6 +5,8 @@ import { capitalized, precise, visible } from "./format.js";
 export const neverSeen = 257;
 
 const newcomerNote = "An all-new cluster is a group of connected accounts, none of which was seen before.";
+const newNote = "New means not seen in the last 256 windows.";
+const spanNote = "Span is the steps from an account to the far end of its cluster.";
 const strangerNote = "An account is unfamiliar if it is new, or was last seen at least 5 windows ago.";
 
 /** @type {Map<string, [string, string?]>} The name of each filter's quantity, and what it means. */
@@ -14,13 +16,16 @@ const filterWords = new Map([
   ["out-degree", ["receivers from it"]],
   ["activity", ["rows sent and received"]],
   ["strength", ["weight sent and received"]],
-  ["recency", ["windows since last seen", "New means not seen in the last 256 windows."]],
+  ["recency", ["windows since last seen", newNote]],
   ["strangers", ["unfamiliar cluster size", strangerNote]],
-  ["stranger-span", ["unfamiliar cluster span", `${strangerNote} Span is the steps from it to the far end of its cluster.`]],
+  ["stranger-span", ["unfamiliar cluster span", `${strangerNote} ${spanNote}`]],
   ["newcomers", ["all-new cluster size", newcomerNote]],
   ["newcomer-span", ["all-new cluster span", `${newcomerNote} Span is the steps from an account to the far end of its cluster.`]],
   ["newcomer-degree", ["new partners", newcomerNote]],
   ["stranger-degree", ["unfamiliar partners", strangerNote]],
+  ["newcomers", ["all-new cluster size", newNote]],
+  ["newcomer-span", ["all-new cluster span", `${newNote} ${spanNote}`]],
+  ["newcomer-degree", ["new partners", newNote]],
   ["triangles", ["triangles", "A triangle is three accounts that all deal with each other."]],
   ["core", ["core number", "A core number is high inside a tightly knit group."]],
   ["betweenness", ["betweenness", "Betweenness is the share of shortest paths that pass through an account."]],
