@@ -2,6 +2,7 @@ package read
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"regexp"
 	"strconv"
@@ -119,7 +120,7 @@ func (p amountParser) parse(cell []byte) (float64, error) {
 		return 1, nil
 	}
 	pointIsDecimal := p.mark == '.' || p.mark == 0 && !p.distrustPoint
-	if x, ok := parseShortDecimal(cell); ok && pointIsDecimal {
+	if x, ok := parseShortDecimal(cell, cmp.Or(p.mark, '.')); ok && (pointIsDecimal || p.mark == ',') {
 		return x, nil
 	}
 	if bytes.IndexByte(cell, ',') < 0 && (pointIsDecimal || bytes.IndexByte(cell, '.') < 0) {

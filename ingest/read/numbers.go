@@ -8,7 +8,7 @@ import (
 
 // parseNumber reads a finite number, in decimal with a point or a comma, or in hexadecimal.
 func parseNumber(cell []byte) (float64, bool) {
-	if x, ok := parseShortDecimal(cell); ok {
+	if x, ok := parseShortDecimal(cell, '.'); ok {
 		return x, true
 	}
 	if len(cell) == 0 || len(cell) > 400 || !isDigit(cell[len(cell)-1]) && !bytes.HasPrefix(cell, []byte("0x")) {
@@ -27,9 +27,9 @@ func parseNumber(cell []byte) (float64, bool) {
 	return x, err == nil
 }
 
-// parseShortDecimal reads up to 15 digits with at most one point between them. Both the digits
+// parseShortDecimal reads up to 15 digits with at most one mark among them. Both the digits
 // and the power of ten are then exact in a float64, so their quotient is correctly rounded.
-func parseShortDecimal(cell []byte) (float64, bool) {
+func parseShortDecimal(cell []byte, mark byte) (float64, bool) {
 	if len(cell) == 0 || len(cell) > 15 {
 		return 0, false
 	}
@@ -39,7 +39,7 @@ func parseShortDecimal(cell []byte) (float64, bool) {
 		switch {
 		case isDigit(c):
 			digits = 10*digits + int64(c-'0')
-		case c == '.' && decimals == 0 && i < len(cell)-1:
+		case c == mark && decimals == 0 && i < len(cell)-1:
 			decimals = len(cell) - 1 - i
 		default:
 			return 0, false

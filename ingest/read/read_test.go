@@ -142,6 +142,7 @@ func TestEveryFormOfOneTable(t *testing.T) {
 	for name, content := range map[string]string{
 		"plain": plain, "tabs": replace(",", "\t"), "pipes": replace(",", "|"), "spaces": replace(",", "   "), "padding": replace(",", " , "),
 		"european": "Sender;Recipient;Date;Amount\né;b;31.01.2024 12:00;1,5 €\n007;7;01.02.2024 12:00;2.000\n",
+		"cents":    "src;dst;time;amount\né;b;1706702400;1,50\n007;7;1706788800;2.000\n",
 		"american": "From,To,Date,Time,Amount\né,b,1/31/24,12:00 PM,$1.50\n=\"007\",7,2/1/24,12:00 PM,\"$2,000\"\n",
 		"bom":      "\ufeff" + plain, "utf16": utf16(unicode.LittleEndian, unicode.UseBOM), "utf16 bare": utf16(unicode.BigEndian, unicode.IgnoreBOM),
 		"cp1252": replace("é", "\xe9"), "decomposed": replace("é", "e\u0301"), "crlf": replace("\n", "\r\n"), "cr": replace("\n", "\r"),

@@ -39,6 +39,13 @@ func (s *survey) add(p *parser) error {
 		if _, plain := parseDigits(cell); plain || len(cell) == 0 {
 			return nil
 		}
+		// Cents are the usual amount, and prove their mark without a full scan.
+		if i := len(cell) - 3; i > 0 && (cell[i] == '.' || cell[i] == ',') {
+			if _, ok := parseShortDecimal(cell, cell[i]); ok {
+				s.marks[cell[i]]++
+				return nil
+			}
+		}
 		if parts, ok := scanAmount(cell); ok {
 			if s.marks[parts.mark]++; parts.open && s.unclearAmount == "" {
 				s.unclearAmount = place(cell)

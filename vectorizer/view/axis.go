@@ -60,17 +60,7 @@ func (a Axis) Enter(thresholds, values []float64) homology.Axis {
 	for j := range bounds {
 		bounds[j] = sign*thresholds[j] + 1e-9*math.Abs(thresholds[j]) + 1e-12
 	}
-	search := func(x float64) uint16 {
-		first, last := 0, len(bounds)
-		for first < last {
-			if middle := (first + last) / 2; bounds[middle] < sign*x {
-				first = middle + 1
-			} else {
-				last = middle
-			}
-		}
-		return uint16(first)
-	}
+	search := func(x float64) uint16 { return uint16(countBelow(bounds, sign*x)) }
 	// Most filters are small counts, whose steps are remembered.
 	var known [512]uint32
 	entry := make([]uint16, len(values))
@@ -86,4 +76,22 @@ func (a Axis) Enter(thresholds, values []float64) homology.Axis {
 		entry[v] = uint16(known[count] - 1)
 	}
 	return homology.Axis{Steps: len(thresholds), Entry: entry}
+}
+
+// countBelow returns how many of the increasing bounds are less than x. It bisects down to a
+// few bounds and then counts them, which needs no branch that could be mispredicted.
+func countBelow(bounds []float64, x float64) (count int) {
+	for len(bounds) > 12 {
+		if half := len(bounds) / 2; bounds[half] < x {
+			count, bounds = count+half, bounds[half:]
+		} else {
+			bounds = bounds[:half]
+		}
+	}
+	for _, bound := range bounds {
+		if bound < x {
+			count++
+		}
+	}
+	return count
 }

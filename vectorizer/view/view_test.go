@@ -155,6 +155,23 @@ func TestCancellation(t *testing.T) {
 	}
 }
 
+func TestVerticesEnterAtTheFirstThresholdThatTheyMeet(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 9))
+	for steps := 2; steps < 120; steps++ {
+		axis, values := view.Axis{Down: steps%2 == 0, Steps: steps}, make([]float64, 200)
+		for v := range values {
+			values[v] = float64(random.IntN(2400)-100) / 4
+		}
+		thresholds := must(axis.Thresholds(values[:20]))
+		for v, got := range axis.Enter(thresholds, values).Entry {
+			want := slices.IndexFunc(thresholds, func(a float64) bool { return math.Abs(a-values[v]) < 1e-7 || axis.Down == (values[v] > a) })
+			if int(got) != (want+steps)%steps {
+				t.Fatalf("%v enters %v at step %d, want %d", values[v], thresholds, got, want)
+			}
+		}
+	}
+}
+
 func TestBadViewsSayWhatIsWrong(t *testing.T) {
 	for spec, want := range map[string]string{
 		"": "no filter", "degree,": "no filter", "degree:range1": "from 2 to", "degree:3/2": "must increase",
