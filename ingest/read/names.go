@@ -16,7 +16,7 @@ var (
 			"blocktimestamp blocktime evtblocktime itemtimestamp eventtime txtime trantimestamp transactiontime transactiondate txdate"),
 		strings.Fields("createdat created day when bookingdate valuedate postedat sentat starttime"),
 	}
-	stepNames   = [][]string{strings.Fields("step timestep block blocknumber blockno blockheight evtblocknumber height slot round snapshot period tick year week")}
+	stepNames   = [][]string{strings.Fields("step timestep block blocknumber blockno blockheight evtblocknumber height slot round snapshot period tick")}
 	weightNames = [][]string{
 		strings.Fields("weight w"), strings.Fields("amount value amt"),
 		strings.Fields("amountpaid txamount transactionamount baseamt tokenvalue quantity qty rating"), strings.Fields("amountusd valueusd amounteur volume bytes"),
