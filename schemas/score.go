@@ -39,7 +39,7 @@ type Score struct {
 	Version int `json:"version"`
 	Window
 	State string `json:"state"`
-	// Score measures the shape and VolumeScore the traffic, both roughly in standard deviations.
+	// Score measures the shape and VolumeScore the traffic. Both are higher when more unusual.
 	// They are nil unless the state is Scored.
 	Score       *float64 `json:"score"`
 	VolumeScore *float64 `json:"volume_score"`

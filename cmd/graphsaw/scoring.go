@@ -138,7 +138,6 @@ func (s *scoring) commit() error {
 	if s.Report == "" {
 		return nil
 	}
-	s.page.Notes = append(s.page.Notes, s.totals.String()+".")
 	return atomicfile.Write(s.Report, s.page.Write)
 }
 

@@ -347,7 +347,7 @@ func TestASnapshotOfTwentyMegabytes(t *testing.T) {
 	s.restart()
 	sending.wait(0)
 	d.awaitStored("graphsaw_scores", 32)
-	if got, _ := d.command(0, "alerts", "--json", "--all"); got != expected || !strings.Contains(got, "hub sent to 21,000 accounts") {
+	if got, _ := d.command(0, "alerts", "--json", "--all"); got != expected || !strings.Contains(got, "21,000 accounts (all new)") {
 		t.Errorf("the scores differ from the run's, or do not name the hub:\n%.2000s", got)
 	}
 	d.awaitStored("OBJ_graphsaw_snapshots", 20<<20/(128<<10))

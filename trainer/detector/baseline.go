@@ -14,10 +14,11 @@ const (
 	youngWindows = 5
 	// A cell learns an outlier only up to cellClip deviations, and the size up to sizeClip.
 	cellClip, sizeClip = 6.0, 5.0
+	farthestTrend      = 3.0
 	// A grid scores its topRises greatest rises, and a saw its topJumps greatest jumps.
 	topRises, topJumps = 15, 4
 	// However flat its history, a log count has this much relative noise, and this share of counting noise.
-	riseNoise, riseCounting = 0.08, 0.2
+	riseNoise, riseCounting = 0.08, 0.16
 	jumpNoise, jumpCounting = 0.05, 1.5
 )
 
@@ -65,15 +66,21 @@ type line struct{ Mean, Covariance, Variance float32 }
 // countingNoise is the variance of a log count that counting alone explains, up to a factor.
 func countingNoise(expected float64) float64 { return math.Exp(-max(expected, 0)) }
 
+// trend returns what a change of size does to the log count. A line says little far from its data, so
+// this stays within farthestTrend of the cell's own deviations, or else a flood would expect billions.
+func (l line) trend(offset float64, step sizeStep) float64 {
+	return clamp(float64(l.Covariance)/step.spread*offset, farthestTrend*math.Sqrt(float64(l.Variance))+0.5)
+}
+
 // observe returns the expected log count and its standard deviation, and learns the observed one.
 // An outlier is learned only up to cellClip deviations, so that one window cannot blind the cell.
 func (l *line) observe(observed float64, step sizeStep) (expected, deviation float64) {
 	mean, covariance, variance := float64(l.Mean), float64(l.Covariance), float64(l.Variance)
 	slope := covariance / step.spread
-	expected = mean + slope*step.offset
+	expected = mean + l.trend(step.offset, step)
 	deviation = math.Sqrt(max(variance-2*slope*covariance+slope*slope*step.variance, 0) + riseNoise*riseNoise + riseCounting*riseCounting*countingNoise(expected))
 	change := observed - mean
-	if trend := slope * step.learnedOffset; !step.young {
+	if trend := l.trend(step.learnedOffset, step); !step.young {
 		change = trend + clamp(change-trend, cellClip*deviation)
 	}
 	keep := 1 - step.rate
@@ -93,7 +100,7 @@ func stored(x float64) float32 {
 	return float32(x)
 }
 
-// A stride remembers a cell's last two log counts, less the part that size explains, and its usual step between them.
+// A stride remembers a cell's last two log counts with their windows' sizes, and its usual step between them.
 type stride struct{ Last, BeforeLast, LastOffset, BeforeLastOffset, Step float32 }
 
 // A baseline is the normal of one view. Each list has the cells of dimension 0, then those of dimension 1.
@@ -153,12 +160,12 @@ func (b *baseline) observe(result view.Result, step sizeStep) Judged {
 	for i := range 2 * cells {
 		k, cell := i/cells, i%cells
 		observed := logOf(result.Births[k][cell] + result.Deaths[k][cell])
-		slope := float64(b.Betti[i].Covariance) / step.spread
+		fit := b.Betti[i]
 		expected, deviation := b.Tension[i].observe(observed, step)
 		betti, bettiDeviation := b.Betti[i].observe(logOf(result.Betti[k][cell]), step)
 		if j.Surprise[i] = max(observed-expected, 0) / deviation; isSaw {
 			j.Plateau = append(j.Plateau, rangeOf(betti, bettiDeviation))
-			betti, j.Surprise[i] = b.Strides[i].observe(logOf(result.Betti[k][cell]), slope, step)
+			betti, j.Surprise[i] = b.Strides[i].observe(logOf(result.Betti[k][cell]), fit, step)
 			j.Dip = append(j.Dip, rangeOf(b.Dip[i].observe(logOf(result.Betti[k][cell]-result.Births[k][cell]), step)))
 		}
 		j.Tension[i], j.Betti[i] = countOf(expected), countOf(betti)
@@ -169,10 +176,10 @@ func (b *baseline) observe(result view.Result, step sizeStep) Judged {
 	return j
 }
 
-func (s *stride) observe(observed, slope float64, step sizeStep) (expected, surprise float64) {
-	expected = float64(s.Last) + slope*(step.offset-float64(s.LastOffset))
+func (s *stride) observe(observed float64, fit line, step sizeStep) (expected, surprise float64) {
+	expected = float64(s.Last) + fit.trend(step.offset-float64(s.LastOffset), step)
 	moved := math.Abs(observed - expected)
-	if other := float64(s.BeforeLast) + slope*(step.offset-float64(s.BeforeLastOffset)); math.Abs(observed-other) < moved {
+	if other := float64(s.BeforeLast) + fit.trend(step.offset-float64(s.BeforeLastOffset), step); math.Abs(observed-other) < moved {
 		expected = other
 	}
 	usual := float64(s.Step)

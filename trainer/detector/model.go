@@ -89,7 +89,7 @@ func (m *Model) Observe(o Observation, alertRate float64) Verdict {
 	v.ExpectedRows, total = m.Rhythm.observe(o.Rows, o.Season)
 	shapeChance, burstChance, totalChance := 1.0, 1.0, 1.0
 	if calibrating {
-		v.Threshold = m.Shape.threshold(alertRate*shapeShare, leastShape)
+		v.Threshold = m.Shape.threshold(alertRate*shapeShare, leastShape, o)
 		totalChance = m.Total.observe(total, leastTotal, o) / totalShare
 	}
 	if o.Rows > 0 {
@@ -99,7 +99,7 @@ func (m *Model) Observe(o Observation, alertRate float64) Verdict {
 			burstChance = m.Burst.observe(o.Burst, leastBurst, o) / burstShare
 		}
 		if m.Pause != 1 && nearlySame(m.Fingerprint, o.Fingerprint) {
-			shapeChance = 1
+			shapeChance, v.Threshold = 1, max(v.Threshold, v.Score)
 		}
 		m.Learned, m.Fingerprint = m.Learned+1, append(m.Fingerprint[:0], o.Fingerprint...)
 	}

@@ -10,13 +10,13 @@ const (
 	leastShape, leastBurst, leastTotal = 0.75, 8.0, 3.5
 
 	// A value within routineMargin of the third greatest of the last recentWindows is routine, and so
-	// is one within that of the same season's peaks in both of the last two weeks.
-	routineMargin, recentWindows = 1.25, 7
+	// is one within that of the peaks at the same time on the last two days, or in the last two weeks.
+	routineMargin, recentWindows, peakSpread = 1.25, 7, 1.5
 
 	// The law is fitted to the top tailShare of the last tailHistory values, each capped at tailCap times their median excess.
 	tailHistory, tailShare, tailCap = 300, 0.25, 3.0
 	// The fit starts as if it had seen priorCount excesses of priorScale.
-	priorScale, priorCount = 0.12, 4.0
+	priorScale, priorCount = 0.1, 4.0
 )
 
 // A tail turns one channel's values into probabilities. The logs of the top quarter of the recent
@@ -27,9 +27,9 @@ type tail struct {
 	Peaks   map[int]peaks
 }
 
-// peaks holds a season's greatest values in its latest three weeks, the latest first.
+// peaks holds the greatest values of a recurring time at its latest three turns, the latest first.
 type peaks struct {
-	Week   int64
+	Turn   int64
 	Values [3]float32
 }
 
@@ -68,35 +68,55 @@ func (f tailFit) chance(value float64) float64 {
 	return max(1-float64(below)/float64(len(f.logs)+1), f.share)
 }
 
-// threshold returns the value whose chance is the given one.
-func (t *tail) threshold(chance, least float64) float64 {
+// recurrences returns the keys and the peaks of an observation's place in the week, and of its hour in the day.
+func (t *tail) recurrences(o Observation) (keys [2]int, all [2]peaks) {
+	keys = [2]int{o.Season, seasons + o.Season%24}
+	for i, turn := range [2]int64{o.Week, 7*o.Week + int64(o.Season/24)} {
+		if all[i] = t.Peaks[keys[i]]; all[i].Turn != turn {
+			all[i] = peaks{turn, [3]float32{0, all[i].Values[0], all[i].Values[1]}}
+		}
+	}
+	return keys, all
+}
+
+// floor returns the value up to which nothing alerts, because it is small or routine.
+func (t *tail) floor(least float64, o Observation) float64 {
+	var routine float32
+	_, all := t.recurrences(o)
+	for _, p := range all { // One great peak alone was an anomaly, and makes no routine.
+		routine = max(routine, min(max(p.Values[1], p.Values[2]), peakSpread*min(p.Values[1], p.Values[2])))
+	}
+	if recent := slices.Sorted(slices.Values(t.History[max(len(t.History)-recentWindows, 0):])); len(recent) >= 3 {
+		routine = max(routine, recent[len(recent)-3])
+	}
+	return max(least, routineMargin*float64(routine))
+}
+
+// threshold returns the value above which observe would give less than a chance.
+func (t *tail) threshold(chance, least float64, o Observation) float64 {
 	f := t.fit()
 	log := f.start + f.count*f.scale*(math.Pow(f.share/chance, 1/f.count)-1)
 	if chance > f.share {
 		log = f.logs[int((1-chance)*float64(len(f.logs)))]
 	}
-	return max(countOf(log), least)
+	return max(countOf(log), t.floor(least, o))
 }
 
-// observe returns the chance of a value at least this great, or 1 for a routine value, and remembers it.
+// observe returns the chance of a value at least this great, or 1 for one under the floor, and remembers it.
 func (t *tail) observe(value, least float64, o Observation) float64 {
 	value = max(value, 0)
-	season := t.Peaks[o.Season]
-	if season.Week != o.Week {
-		season = peaks{o.Week, [3]float32{0, season.Values[0], season.Values[1]}}
-	}
-	routine := min(season.Values[1], season.Values[2])
-	if recent := slices.Sorted(slices.Values(t.History[max(len(t.History)-recentWindows, 0):])); len(recent) >= 3 {
-		routine = max(routine, recent[len(recent)-3])
-	}
 	chance := 1.0
-	if value >= least && value > routineMargin*float64(routine) {
+	if value > t.floor(least, o) {
 		chance = t.fit().chance(value)
 	}
-	if season.Values[0] = max(season.Values[0], float32(value)); t.Peaks == nil {
+	if t.Peaks == nil {
 		t.Peaks = map[int]peaks{}
 	}
-	t.Peaks[o.Season] = season
+	keys, all := t.recurrences(o)
+	for i, p := range all {
+		p.Values[0] = max(p.Values[0], float32(value))
+		t.Peaks[keys[i]] = p
+	}
 	t.History = append(t.History[max(len(t.History)+1-tailHistory, 0):], float32(value))
 	return chance
 }

@@ -32,7 +32,7 @@ func drivingCells(c Case) []schemas.Cell {
 	}
 	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.weight, a.weight) })
 	var cells []schemas.Cell
-	for _, found := range candidates[:min(len(candidates), maxCells)] {
+	for _, found := range candidates {
 		spec, result, judged := c.Features.Specs[found.view], c.Features.Views[found.view], c.Verdict.Views[found.view]
 		k, index := found.index/spec.Cells(), found.index%spec.Cells()
 		cell := schemas.Cell{
@@ -46,7 +46,15 @@ func drivingCells(c Case) []schemas.Cell {
 			cell.Thresholds = append(cell.Thresholds, result.Thresholds[axis][step])
 		}
 		cell.Text = fmt.Sprintf("%s among %s; %s expected", counted(cell, result), whom(spec, spec.Steps(index), cell.Thresholds), about(cell.Expected))
-		cells = append(cells, cell)
+		// The rows of a grid are nested, so one finding shows in several. The most surprising stands for them.
+		if !slices.ContainsFunc(cells, func(c schemas.Cell) bool {
+			return c.View == cell.View && c.Dimension == k && c.Observed == cell.Observed && (len(spec) == 1 || (c.Index-index)%spec[len(spec)-1].Steps == 0)
+		}) {
+			cells = append(cells, cell)
+		}
+		if len(cells) == maxCells {
+			break
+		}
 	}
 	return cells
 }

@@ -13,6 +13,8 @@ const (
 	leastInvolvement, leastAccounts = 0.1, 10
 	// Edges to accounts that are not listed fill the sample up to contextEdges.
 	contextEdges = 60
+	// The sample always has the namedEdges busiest edges of each account that the summary names.
+	namedEdges = 5
 )
 
 // ranked returns up to limit vertices with positive values, the greatest first.
@@ -27,7 +29,7 @@ func ranked(values []float64, limit int) []int32 {
 	return order[:min(len(order), limit)]
 }
 
-// involvement joins rankings, each scaled to a greatest value of 1. The first one leads.
+// involvement joins rankings, each scaled to a greatest value of 1. The first one leads, after the accounts that are named.
 func (s *scene) involvement(rankings [][]float64) []float64 {
 	joined := make([]float64, len(s.IDs))
 	for i, values := range rankings {
@@ -38,6 +40,9 @@ func (s *scene) involvement(rankings [][]float64) []float64 {
 		for v, value := range values {
 			joined[v] = max(joined[v], value*scale)
 		}
+	}
+	for i, v := range s.named {
+		joined[v] = max(joined[v], 1+1e-3*float64(len(s.named)-i))
 	}
 	return joined
 }
@@ -81,7 +86,18 @@ func (s *scene) evidence(rankings [][]float64) ([]string, *schemas.Evidence) {
 			cmp.Compare(min(rank[a.Source], rank[a.Target]), min(rank[b.Source], rank[b.Target])),
 			cmp.Compare(s.Details.Repeats[j], s.Details.Repeats[i]), cmp.Compare(i, j))
 	})
-	for _, i := range touching[:min(len(touching), max(evidence.TotalEdges, contextEdges), maxEdges)] {
+	var sample []int
+	for _, v := range s.named {
+		own := slices.DeleteFunc(slices.Clone(touching), func(i int) bool { return s.Edges[i].Source != v && s.Edges[i].Target != v })
+		slices.SortStableFunc(own, func(i, j int) int { return cmp.Compare(s.Details.Repeats[j], s.Details.Repeats[i]) })
+		sample = append(sample, own[:min(len(own), namedEdges)]...)
+	}
+	taken := map[int]bool{}
+	for _, i := range append(sample, touching...) {
+		if taken[i] || len(taken) >= min(max(evidence.TotalEdges+len(sample), contextEdges), maxEdges) {
+			continue
+		}
+		taken[i] = true
 		e := s.Edges[i]
 		show(e.Source, 0)
 		show(e.Target, 0)

@@ -65,6 +65,8 @@ type scene struct {
 	filters        *filter.Set
 	sent, received []int64
 	recency, usual []float64
+	// named holds the accounts that the summary names.
+	named []int32
 }
 
 func newScene(ctx context.Context, c Case) (*scene, error) {
@@ -83,8 +85,9 @@ func newScene(ctx context.Context, c Case) (*scene, error) {
 	return s, err
 }
 
-// name returns an id short enough for a line. The accounts' list has it whole.
+// name returns an id short enough for a line. The accounts' list has it whole, and near the top.
 func (s *scene) name(v int32) string {
+	s.named = append(s.named, v)
 	id := terminal.Safe(terminal.Shorten(s.IDs[v], 48))
 	if strings.Trim(id, "0123456789") == "" { // A bare number would read as a count.
 		return "account " + id

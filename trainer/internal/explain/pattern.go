@@ -133,6 +133,8 @@ func (s *scene) unfamiliar(accounts []int32) string {
 	case len(accounts) < 2:
 	case fresh == len(accounts):
 		return " (all new)"
+	case strangers == len(accounts) && 2*fresh <= strangers:
+		return " (all new or dormant)"
 	case 2*fresh > strangers && 4*fresh >= len(accounts):
 		return " (" + terminal.Count(fresh) + " new)"
 	case 4*strangers >= len(accounts):
