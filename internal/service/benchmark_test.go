@@ -74,13 +74,6 @@ func (l load) send(b *testing.B, conn *nats.Conn, from, to int, before func(int)
 	<-js.PublishAsyncComplete()
 }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // A rig is what serve runs, synced to disk, with a client on loopback that hears the scores.
 type rig struct {
 	load
@@ -160,7 +153,9 @@ func BenchmarkLatency(b *testing.B) {
 	r, warm := newRig(b, l, func(*service.Config) {}), l.total()/2
 	r.flood(b, 0, warm)
 	began := time.Now()
-	due := func(i int) time.Time { return began.Add(time.Duration(float64(i-warm) / *benchRate * float64(time.Second))) }
+	due := func(i int) time.Time {
+		return began.Add(time.Duration(float64(i-warm) / *benchRate * float64(time.Second)))
+	}
 	l.send(b, r.conn, warm, l.total(), func(i int) { time.Sleep(time.Until(due(i))) })
 	var delays []time.Duration
 	for i := warm; i < l.total(); i++ {
