@@ -71,7 +71,7 @@ func tableOf(row bus.Row) (arrowio.Table, error) {
 	return decode(data)
 }
 
-// layoutOf is equal for tables that can share a file.
+// layoutOf is equal for tables that can share a file. Checkpoints hold it, so it leaves out the legend, which may be reworded.
 func layoutOf(table arrowio.Table) uint64 {
 	hash := xxhash.New()
 	_, _ = hash.WriteString(table.Metadata["graphsaw.views"] + table.Metadata["graphsaw.complex"])
@@ -83,6 +83,9 @@ func layoutOf(table arrowio.Table) uint64 {
 
 func decode(data []byte) (whole arrowio.Table, err error) {
 	tables, err := arrowio.Decode(data)
+	if len(tables) == 1 {
+		return tables[0], nil
+	}
 	for _, table := range tables {
 		whole = whole.Append(table, 0)
 	}

@@ -40,7 +40,19 @@ func Get[T any](t Table, name string) ([]T, error) {
 }
 
 // Decode reads all of an Arrow stream, an Arrow file or a Parquet file, with a table per batch.
-func Decode(data []byte) (tables []Table, err error) {
+// The caller must not change their metadata.
+func Decode(data []byte) ([]Table, error) {
+	if table, ok := decodePlain(data); ok {
+		return []Table{table}, nil
+	}
+	tables, err := decodeByLibrary(data)
+	if len(tables) == 1 {
+		rememberSchema(data, tables[0])
+	}
+	return tables, err
+}
+
+func decodeByLibrary(data []byte) (tables []Table, err error) {
 	schema, err := eachRecord(context.Background(), bytes.NewReader(data), int64(len(data)), func(record arrow.Record) error {
 		var table Table
 		for i, column := range record.Columns() {
@@ -164,17 +176,19 @@ func dataOf(values any) arrow.ArrayData {
 	panic(fmt.Sprintf("arrowio: a column of %T", values))
 }
 
-func listData[T any](lists [][]T) arrow.ArrayData {
-	offsets := make([]int32, len(lists)+1)
+func flatten[T any](lists [][]T) (offsets []int32, flat []T) {
+	offsets = make([]int32, len(lists)+1)
 	for i, list := range lists {
 		offsets[i+1] = offsets[i] + int32(len(list))
 	}
-	var flat []T
 	if len(lists) == 1 {
-		flat = lists[0]
-	} else {
-		flat = slices.Concat(lists...)
+		return offsets, lists[0]
 	}
+	return offsets, slices.Concat(lists...)
+}
+
+func listData[T any](lists [][]T) arrow.ArrayData {
+	offsets, flat := flatten(lists)
 	elements := dataOf(flat)
 	return newData(arrow.ListOf(elements.DataType()), len(lists), []arrow.ArrayData{elements}, arrow.GetBytes(offsets))
 }

@@ -27,8 +27,7 @@ const (
 	CSV     Format = "csv"
 )
 
-// Encode returns a table as an Arrow IPC stream.
-func Encode(table Table) ([]byte, error) {
+func encodeByLibrary(table Table) ([]byte, error) {
 	var out bytes.Buffer
 	record := table.record()
 	writer := ipc.NewWriter(&out, ipc.WithSchema(record.Schema()))
