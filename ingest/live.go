@@ -3,6 +3,7 @@ package ingest
 import (
 	"context"
 	"errors"
+	"sync"
 
 	"github.com/graphsaw/graphsaw/ingest/read"
 	"github.com/graphsaw/graphsaw/ingest/window"
@@ -13,6 +14,16 @@ import (
 )
 
 var errNoRows = errors.New(`it has no rows; send JSON such as {"src": "a", "dst": "b", "time": "2024-01-31T12:00:00Z"}, or CSV with a header`)
+
+var batches = sync.Pool{New: func() any { return new(rows.Batch) }}
+
+// release keeps a batch's memory for the next message, unless it is large.
+func release(batch *rows.Batch) {
+	if !batch.Full() {
+		batch.Reset()
+		batches.Put(batch)
+	}
+}
 
 func collect(batch *rows.Batch) func(*read.Row) error {
 	return func(row *read.Row) error {
@@ -29,10 +40,11 @@ func (s *stage) edges(ctx context.Context, m bus.Message, name string) ([]schema
 	if err != nil {
 		return nil, err
 	}
-	var batch rows.Batch
 	var rejected rejectedLines
+	batch := batches.Get().(*rows.Batch)
+	defer release(batch)
 	options := feed.ReadAs(g.rules.Width, read.Options{})
-	if err := read.Message(ctx, m.Data, options, read.Sink{Start: feed.NeedTimes, Use: collect(&batch), Reject: func(bad read.BadRow) error {
+	if err := read.Message(ctx, m.Data, options, read.Sink{Start: feed.NeedTimes, Use: collect(batch), Reject: func(bad read.BadRow) error {
 		rejected.add(bad.Reason, []byte(bad.Original))
 		return nil
 	}}); err != nil {
@@ -51,7 +63,7 @@ func (s *stage) edges(ctx context.Context, m bus.Message, name string) ([]schema
 	}
 	var refused refusedRows
 	g.heard(m)
-	if err := g.Series.AddLive(&batch, batch.Rows, g.Arrival, s.output(ctx, m, g, &refused)); err != nil {
+	if err := g.Series.AddLive(batch, batch.Rows, g.Arrival, s.output(ctx, m, g, &refused)); err != nil {
 		return nil, err
 	}
 	if len(refused) > 0 { // Reading again is cheaper than keeping every row's text for the few that are refused.

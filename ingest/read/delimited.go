@@ -38,6 +38,9 @@ func chooseDelimiter(preview *textBuffer, options Options) (byte, error) {
 		return 0, fmt.Errorf("--delimiter %q: give one character, tab or space", options.Delimiter)
 	}
 	best, bestScore := byte(','), 0.0
+	if !bytes.ContainsAny(preview.data, "\t;| ") {
+		return best, nil
+	}
 	for _, delimiter := range []byte("\t;|, ") {
 		if bytes.IndexByte(preview.data, delimiter) < 0 {
 			continue

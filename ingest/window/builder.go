@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/cespare/xxhash/v2"
@@ -66,6 +67,7 @@ func (b *builder) add(batch *rows.Batch, part []rows.Row) {
 			return known[id] - 1
 		}
 	}
+	b.edges, b.weights = slices.Grow(b.edges, len(part)), slices.Grow(b.weights, len(part))
 	for _, row := range part {
 		b.edges = append(b.edges, graph.Row{Source: vertexOf(row.Source), Target: vertexOf(row.Target)})
 		b.weights = append(b.weights, math.Abs(row.Weight))
@@ -87,27 +89,14 @@ func (b *builder) describe(id string, attributes map[string]float64) {
 // finish puts the window in a canonical form, in which neither the order of the rows nor the way
 // they were batched leaves a trace, and returns the accounts' hashes.
 func (b *builder) finish(w *Window) (hashes []uint64) {
-	type account struct {
-		hash   uint64
-		vertex int32
-	}
-	n := b.keys.Len()
-	order := make([]account, n)
-	for v := range int32(n) {
-		order[v] = account{xxhash.Sum64(b.keys.At(v)), v}
-	}
-	slices.SortFunc(order, func(x, y account) int {
-		if x.hash != y.hash {
-			return cmp.Compare(x.hash, y.hash)
-		}
-		return bytes.Compare(b.keys.At(x.vertex), b.keys.At(y.vertex))
-	})
+	order, hashOf := b.byHash()
+	n := len(order)
 	rank, hashes := make([]int32, n), make([]uint64, n)
 	w.IDs = make([]string, n)
-	for r, a := range order {
-		rank[a.vertex], hashes[r] = int32(r), a.hash
-		if w.IDs[r] = b.spellings[a.vertex]; w.IDs[r] == "" {
-			w.IDs[r] = string(b.keys.At(a.vertex))
+	for r, v := range order {
+		rank[v], hashes[r] = int32(r), hashOf[v]
+		if w.IDs[r] = b.spellings[v]; w.IDs[r] == "" {
+			w.IDs[r] = string(b.keys.At(v))
 		}
 	}
 	w.Rows, w.Details.Attributes = int64(len(b.edges)), map[string][]float64{}
@@ -119,6 +108,37 @@ func (b *builder) finish(w *Window) (hashes []uint64) {
 	}
 	b.mergeRepeats(rank, w)
 	return hashes
+}
+
+// byHash returns the vertices in the order of their ids' hashes, and each vertex's hash.
+// Hashes are spread evenly, so buckets by their top bits leave little to compare.
+func (b *builder) byHash() (order []int32, hashes []uint64) {
+	n := b.keys.Len()
+	shift := 64 - bits.Len(uint(n))
+	order, hashes = make([]int32, n), make([]uint64, n)
+	start := make([]int32, 1<<(64-shift)+2)
+	for v := range hashes {
+		hashes[v] = xxhash.Sum64(b.keys.At(int32(v)))
+		start[hashes[v]>>shift+2]++
+	}
+	for i := 2; i < len(start); i++ {
+		start[i] += start[i-1]
+	}
+	for v, hash := range hashes {
+		order[start[hash>>shift+1]] = int32(v)
+		start[hash>>shift+1]++
+	}
+	for i := range len(start) - 2 {
+		if bucket := order[start[i]:start[i+1]]; len(bucket) > 1 {
+			slices.SortFunc(bucket, func(x, y int32) int {
+				if hashes[x] != hashes[y] {
+					return cmp.Compare(hashes[x], hashes[y])
+				}
+				return bytes.Compare(b.keys.At(x), b.keys.At(y))
+			})
+		}
+	}
+	return order, hashes
 }
 
 // mergeRepeats leaves one edge per ordered pair. Its weights are added from the least up, so the sum is always the same.
@@ -140,7 +160,7 @@ func (b *builder) mergeRepeats(rank []int32, w *Window) {
 		transfers[*slot] = transfer{rank[e.Target], b.weights[i]}
 		*slot++
 	}
-	edges, weights, repeats := b.edges[:0], b.weights[:0], []int32{}
+	edges, weights, repeats := b.edges[:0], b.weights[:0], make([]int32, 0, min(len(b.edges), 4*len(rank)))
 	for source := range int32(len(rank)) {
 		sent := transfers[start[source]:start[source+1]]
 		slices.SortFunc(sent, func(x, y transfer) int {

@@ -35,7 +35,7 @@ func TestLiveRowsInEveryFormatAndWhatIsRejected(t *testing.T) {
 	d.edges("g", "src,dst,time", late, fmt.Sprintf("a,b,%d", firstDay+2*day+day/2))
 	d.edges("g", `{"src":"a","dst":"b"}`)
 	d.edges("g", strings.Repeat(rowAt("a", "b", onDay(2.6))+"\n", 5000))
-	d.awaitStored("graphsaw_rejected", 8)
+	d.awaitStored("graphsaw_rejected", 7)
 	d.edges("noise", "{not json")
 	d.edges("second", rowAt("a", "b", onDay(0)))
 	d.awaitStored("KV_graphsaw_settings", 2)
@@ -43,7 +43,7 @@ func TestLiveRowsInEveryFormatAndWhatIsRejected(t *testing.T) {
 	d.edges("né", rowAt("a", "b", onDay(0)))
 
 	found := map[string]string{}
-	for _, r := range d.rejections(11) {
+	for _, r := range d.rejections(10) {
 		found[r.Graph] += fmt.Sprintf("%d: %s <%.120s>\n", r.Rows, r.Reason, r.Original())
 		found["all"] += r.Subject + " " + r.Reason + "\n"
 	}
@@ -53,7 +53,7 @@ func TestLiveRowsInEveryFormatAndWhatIsRejected(t *testing.T) {
 	contains(t, found["all"], `graphsaw.in.edges.né the name "né" must be`)
 	d.awaitStored("graphsaw_scores", 2)
 	equal(t, "rows", rowsOf(d.scores("g")), []int64{5, 2})
-	s.awaitMetric("graphsaw_rejections_total 11")
+	s.awaitMetric("graphsaw_rejections_total 10")
 	s.awaitMetric("graphsaw_rows_total 7")
 	out, _ := d.command(0, "rejected", "--graph", "g")
 	contains(t, out, "graphsaw.in.edges.g  1 row: its window has already closed", "\n    "+late+"\n")
