@@ -1,0 +1,45 @@
+version: "2"
+
+linters:
+  enable:
+    - depguard
+    - errorlint
+    - gocritic
+    - misspell
+    - revive
+    - unconvert
+    - unparam
+  settings:
+    depguard:
+      rules:
+        mathematics:
+          files:
+            - "**/vectorizer/*/**"
+            - "**/trainer/*/**"
+            - "**/ingest/window/**"
+          deny:
+            - pkg: github.com/nats-io
+              desc: the mathematics stays free of NATS
+            - pkg: github.com/graphsaw/graphsaw/internal/bus
+              desc: the mathematics stays free of NATS
+            - pkg: github.com/graphsaw/graphsaw/internal/arrowio
+              desc: the mathematics stays free of Arrow
+        arrow:
+          files:
+            - "$all"
+            - "!$test"
+            - "!**/internal/arrowio/**"
+          deny:
+            - pkg: github.com/apache/arrow
+              desc: every read goes through the guarded decoder in internal/arrowio
+  exclusions:
+    paths:
+      - node_modules
+
+formatters:
+  enable:
+    - gofmt
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
