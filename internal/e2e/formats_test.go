@@ -1,0 +1,89 @@
+//go:build unix
+
+package e2e
+
+import (
+	"archive/zip"
+	"bytes"
+	"errors"
+	"flag"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+)
+
+var fixture = flag.String("fixture", "", "write this release's formats to this file, such as testdata/formats-2.zip")
+
+// TestWriteFixture stops a deployment with work waiting at every stage, and keeps its data folder.
+func TestWriteFixture(t *testing.T) {
+	if *fixture == "" {
+		t.Skip("only a release with a new format needs -fixture")
+	}
+	d, s := embedded(t, "--partitions", "2", "--idle", "0")
+	lines := slices.Concat(traffic(1, 36)...)
+	backfill := func(rows int) {
+		file := filepath.Join(d.data, "g.csv")
+		must(t, os.WriteFile(file, []byte(csvOf(lines[:rows])), 0o644))
+		d.command(0, "ingest", file, "--keep-open")
+	}
+	only := func(roles string) {
+		s.stop()
+		s.args = append(slices.DeleteFunc(s.args, func(arg string) bool { return strings.HasPrefix(arg, "--roles=") }), "--roles="+roles)
+		s.restart()
+		s.ready()
+	}
+	backfill(32*perDay + 10)
+	d.edges("g", "not a row")
+	d.rejections(1)
+	scores, _ := d.command(0, "alerts", "--json", "--all")
+	must(t, os.WriteFile(filepath.Join(d.data, "scores.jsonl"), []byte(scores), 0o644))
+	d.command(0, "export", "--to", "3", "--out", filepath.Join(d.data, "g.parquet"))
+	only("ingest,vectorizer")
+	backfill(33*perDay + 10)
+	d.awaitStored("graphsaw_features", 33)
+	only("ingest")
+	backfill(34*perDay + 10)
+	only("archive")
+	d.edges("g", csvOf(lines[34*perDay+10:]))
+	s.stop()
+	var packed bytes.Buffer
+	writer := zip.NewWriter(&packed)
+	must(t, errors.Join(writer.AddFS(os.DirFS(d.data)), writer.Close()))
+	must(t, os.WriteFile(*fixture, packed.Bytes(), 0o644))
+}
+
+func TestEveryReleasedFormatStillOpensAndGoesOn(t *testing.T) {
+	t.Parallel()
+	fixtures, _ := filepath.Glob("testdata/formats-*.zip")
+	if len(fixtures) == 0 {
+		t.Fatal("there are no fixtures")
+	}
+	for _, path := range fixtures {
+		packed, err := zip.OpenReader(path)
+		must(t, err)
+		data := t.TempDir()
+		must(t, errors.Join(os.CopyFS(data, packed), packed.Close()))
+		d, s := embeddedIn(t, data)
+		d.awaitStored("graphsaw_scores", 35)
+		got, _ := d.command(0, "alerts", "--json", "--all")
+		if stored := files(data)["scores.jsonl"]; !strings.HasPrefix(got, stored) || !strings.Contains(stored, `"alert":true`) {
+			t.Errorf("%s: the stored scores have changed", path)
+		}
+		// The open window, the accounts' past and the model all came from checkpoints.
+		for _, score := range d.scores("g")[32:] {
+			if score.Rows != perDay || score.Score == nil || *score.Score > 3 || !strings.Contains(score.Model, "-1-3") {
+				t.Errorf("%s: got %+v", path, score)
+			}
+		}
+		out, _ := d.command(0, "ingest", filepath.Join(data, "g.csv"))
+		contains(t, out, "added 0 rows, skipped 2,050")
+		contains(t, d.rejections(1)[0].Text, "not a row")
+		d.command(0, "export", "--out", filepath.Join(data, "again.arrow"))
+		s.stop()
+		equal(t, "archived windows", sequences(t, filepath.Join(d.features(), "*.arrow")), span(1, 35))
+		equal(t, "exported windows", sequences(t, filepath.Join(data, "again.arrow")), span(1, 35))
+		equal(t, "windows in Parquet", sequences(t, filepath.Join(data, "g.parquet")), span(1, 3))
+	}
+}
