@@ -33,6 +33,10 @@ linters:
             - pkg: github.com/apache/arrow
               desc: every read goes through the guarded decoder in internal/arrowio
   exclusions:
+    rules:
+      # S2 blocks are part of the stored formats, so its successor is no replacement.
+      - linters: [staticcheck]
+        text: "s2.Encode is deprecated"
     paths:
       - node_modules
 

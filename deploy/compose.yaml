@@ -1,6 +1,5 @@
 # A three-node NATS cluster and two graphsaw processes. Put the six secrets below in deploy/.env,
 # each of letters and digits and beginning with a letter, then: docker compose -f deploy/compose.yaml up
-name: graphsaw
 
 x-nats-environment: &nats-environment
   CLIENT_ADDRESS: 0.0.0.0:4222

@@ -49,7 +49,7 @@ func (s *sizeLine) observe(rows float64) sizeStep {
 		step.learnedOffset = clamp(step.offset, reach)
 	}
 	// At first a window weighs as the square of its number, so the opening ones, in which every account is new, soon fade.
-	decay := min(math.Exp2(-1/halfLife), math.Pow(s.Count/(s.Count+1), 2))
+	decay := min(math.Exp2(-1/halfLife), s.Count*s.Count/((s.Count+1)*(s.Count+1)))
 	s.Count++
 	s.Weight, s.SquaredWeight = s.Weight*decay+1, s.SquaredWeight*decay*decay+1
 	step.rate = 1 / s.Weight

@@ -270,12 +270,12 @@ func TestALastingChangeIsOneIncidentAndThenNormal(t *testing.T) {
 		f, incidents, late := newFeed(t, 2), 0, 0
 		f.pass(60)
 		for i := range 80 {
-			v := changed(f)
-			if i == 0 && !v.Alert() {
+			switch v := changed(f); {
+			case i == 0 && !v.Alert():
 				t.Fatalf("%s: the change did not alert", name)
-			} else if i < 20 && v.NewIncident {
+			case i < 20 && v.NewIncident:
 				incidents++
-			} else if i >= 20 && v.Alert() {
+			case i >= 20 && v.Alert():
 				late++
 			}
 		}
