@@ -84,6 +84,7 @@ func (s *stage) configure(ctx context.Context, m bus.Message, name string, order
 	if was, is := g.rules.Width, rules.Width; was.Steps() != is.Steps() || was.Start(1) != is.Start(1) || was.Size() != is.Size() || was.Zone().String() != is.Zone().String() {
 		return refuse(fmt.Errorf("the graph %s has --window %s in %s, which cannot change; give those, or choose another --graph", name, g.Settings.Window, cmp.Or(g.Settings.Zone, "UTC")))
 	}
+	wanted.Window, wanted.Zone = g.Settings.Window, g.Settings.Zone // in their first spelling
 	if err := s.admit(ctx, g); err != nil || !order.Reset && reflect.DeepEqual(wanted, g.Settings) {
 		return err
 	}

@@ -128,8 +128,8 @@ func (b *Bus) adopt(ctx context.Context) error {
 
 func checkServer(version string) error {
 	var major, minor int
-	if _, err := fmt.Sscanf(version, "%d.%d", &major, &minor); err == nil && (major < 2 || major == 2 && minor < 10) {
-		return fmt.Errorf("the NATS server is version %s, and graphsaw needs 2.10 or later for subject transforms; upgrade the server", version)
+	if _, err := fmt.Sscanf(version, "%d.%d", &major, &minor); err == nil && (major < 2 || major == 2 && minor < 11) {
+		return fmt.Errorf("the NATS server is version %s, and graphsaw needs 2.11 or later, to compare and set on a transformed subject; upgrade the server", version)
 	}
 	return nil
 }

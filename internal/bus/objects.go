@@ -35,24 +35,26 @@ func (o *objects) attach(ctx context.Context, b *Bus, name string, maxBytes int6
 }
 
 // put stores data under a new name that begins with stem.
-func (o *objects) put(ctx context.Context, stem string, data []byte) (string, error) {
-	return ask(ctx, o.bus, "store an object", func(ctx context.Context) (string, error) {
-		name := stem + "/" + nuid.Next()
+func (o *objects) put(ctx context.Context, stem string, data []byte) (name string, err error) {
+	err = o.bus.retryWithin(ctx, "store an object", objectTimeout, func(ctx context.Context) error {
+		name = stem + "/" + nuid.Next()
 		_, err := o.store.PutBytes(ctx, name, data)
-		return name, err
+		return err
 	})
+	return name, err
 }
 
-func (o *objects) get(ctx context.Context, name string) ([]byte, error) {
-	return ask(ctx, o.bus, "read an object", func(ctx context.Context) ([]byte, error) {
-		data, err := o.store.GetBytes(ctx, name)
+func (o *objects) get(ctx context.Context, name string) (data []byte, err error) {
+	err = o.bus.retryWithin(ctx, "read an object", objectTimeout, func(ctx context.Context) (err error) {
+		data, err = o.store.GetBytes(ctx, name)
 		if errors.Is(err, jetstream.ErrObjectNotFound) { // A stale replica may have said so.
 			if info, leaderErr := o.describe(ctx, o.metaSubject(name)); leaderErr == nil && info.NUID == "" {
-				return nil, final(fmt.Errorf("the object %s: %w", name, ErrGone))
+				return final(fmt.Errorf("the object %s: %w", name, ErrGone))
 			}
 		}
-		return data, err
+		return err
 	})
+	return data, err
 }
 
 func (o *objects) metaSubject(name string) string {

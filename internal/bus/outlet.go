@@ -53,7 +53,7 @@ func (o *outlet) refresh(ctx context.Context, b *Bus) error {
 func (p *Partition) publish(ctx context.Context, o *outlet, what string, number int64, msg *nats.Msg) (bool, error) {
 	msg.Header.Set(numberHeader, strconv.FormatInt(number, 10))
 	for number > o.number {
-		ack, err := p.compareAndSet(ctx, what, msg, o.sequence)
+		ack, err := p.compareAndSet(ctx, what, msg, o.subject, o.sequence)
 		if err != nil {
 			return false, err
 		}
@@ -64,18 +64,23 @@ func (p *Partition) publish(ctx context.Context, o *outlet, what string, number 
 		if err := p.Verify(ctx); err != nil {
 			return false, err
 		}
-		if err := o.refresh(ctx, p.Bus); err != nil {
+		expected := o.sequence
+		if err = o.refresh(ctx, p.Bus); err == nil && o.sequence == expected { // A cluster is still committing an earlier attempt.
+			p.noteTrouble(what)
+			err = Pause(ctx, firstPause)
+		}
+		if err != nil {
 			return false, err
 		}
 	}
 	return false, nil
 }
 
-// compareAndSet publishes if the subject's last message has the given sequence, or with 0 if it has none.
+// compareAndSet publishes if the last message that is stored on a subject has the given sequence, or with 0 if it has none.
 // It returns nil on a conflict, which may be with its own earlier attempt.
-func (b *Bus) compareAndSet(ctx context.Context, what string, msg *nats.Msg, sequence uint64) (*jetstream.PubAck, error) {
+func (b *Bus) compareAndSet(ctx context.Context, what string, msg *nats.Msg, subject string, sequence uint64) (*jetstream.PubAck, error) {
 	return ask(ctx, b, what, func(ctx context.Context) (*jetstream.PubAck, error) {
-		ack, err := b.js.PublishMsg(ctx, msg, jetstream.WithExpectLastSequencePerSubject(sequence))
+		ack, err := b.js.PublishMsg(ctx, msg, jetstream.WithExpectLastSequenceForSubject(sequence, subject))
 		if isConflict(err) {
 			return nil, nil
 		}

@@ -66,7 +66,7 @@ func (r *records) update(ctx context.Context, key string, value any, revision ui
 	if err != nil {
 		return 0, err
 	}
-	ack, err := r.bus.compareAndSet(ctx, "store a record", &nats.Msg{Subject: r.prefix + key, Data: data}, revision)
+	ack, err := r.bus.compareAndSet(ctx, "store a record", &nats.Msg{Subject: r.prefix + key, Data: data}, r.prefix+key, revision)
 	if ack == nil {
 		return 0, err
 	}

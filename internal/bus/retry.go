@@ -11,9 +11,10 @@ import (
 )
 
 const (
-	firstTimeout, longestTimeout = 3 * time.Second, 2 * time.Minute
-	firstPause, longestPause     = 20 * time.Millisecond, 500 * time.Millisecond
-	warnAfter, warnEvery         = 2 * time.Second, 30 * time.Second
+	// A request that a lost leader swallowed is noticed only by its timeout, so those are short. An object takes many messages.
+	messageTimeout, objectTimeout, longestTimeout = 3 * time.Second, 10 * time.Second, 2 * time.Minute
+	firstPause, longestPause                      = 20 * time.Millisecond, 500 * time.Millisecond
+	warnAfter, warnEvery                          = 2 * time.Second, 30 * time.Second
 )
 
 // A finalError is one that trying again cannot cure.
@@ -31,7 +32,12 @@ func final(err error) error {
 // retry repeats a request until it succeeds, fails finally, or ctx ends. So an outage or a full
 // stream holds a stage back, and loses nothing.
 func (b *Bus) retry(ctx context.Context, what string, attempt func(context.Context) error) error {
-	timeout, nextWarning := firstTimeout, time.Now().Add(warnAfter)
+	return b.retryWithin(ctx, what, messageTimeout, attempt)
+}
+
+// retryWithin allows more time after each attempt that runs out of it, up to twelve times the first.
+func (b *Bus) retryWithin(ctx context.Context, what string, timeout time.Duration, attempt func(context.Context) error) error {
+	longest, nextWarning := 12*timeout, time.Now().Add(warnAfter)
 	if b.Transient {
 		timeout = longestTimeout
 	}
@@ -39,7 +45,7 @@ func (b *Bus) retry(ctx context.Context, what string, attempt func(context.Conte
 		limited, cancel := context.WithTimeout(ctx, timeout)
 		err := attempt(limited)
 		if limited.Err() != nil && b.conn.IsConnected() {
-			timeout = min(timeout+timeout/2, longestTimeout)
+			timeout = min(timeout+timeout/4, longest)
 		}
 		cancel()
 		switch {

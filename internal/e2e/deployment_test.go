@@ -126,8 +126,26 @@ func (d *deployment) awaitStored(stream string, count int) {
 	d.t.Helper()
 	eventually(d.t, func() error {
 		stored := d.info(stream).State.LastSeq
-		return unless(stored >= uint64(count), "%s has taken %d messages of %d", stream, stored, count)
+		if stored >= uint64(count) {
+			return nil
+		}
+		return &shortfall{d, fmt.Sprintf("%s has taken %d messages of %d", stream, stored, count)}
 	})
+}
+
+// A shortfall also says where the work stands, if it comes to be printed.
+type shortfall struct {
+	*deployment
+	text string
+}
+
+func (s *shortfall) Error() string {
+	text := s.text
+	for _, stream := range []string{"graphsaw_in", "graphsaw_snapshots", "graphsaw_features", "graphsaw_members"} {
+		state := s.info(stream).State
+		text += fmt.Sprintf("\n%s holds %d to %d, with %d consumers", stream, state.FirstSeq, state.LastSeq, state.Consumers)
+	}
+	return text
 }
 
 func (d *deployment) scores(graph string) []schemas.Score {

@@ -86,7 +86,7 @@ func TestAnOldServerIsRefused(t *testing.T) {
 			return
 		}
 		defer func() { _ = conn.Close() }()
-		_, _ = fmt.Fprint(conn, `INFO {"version":"2.9.25","proto":1,"headers":true,"max_payload":1048576}`+"\r\n")
+		_, _ = fmt.Fprint(conn, `INFO {"version":"2.10.29","proto":1,"headers":true,"max_payload":1048576}`+"\r\n")
 		for lines := bufio.NewScanner(conn); lines.Scan(); {
 			if lines.Text() == "PING" {
 				_, _ = fmt.Fprint(conn, "PONG\r\n")
@@ -94,7 +94,7 @@ func TestAnOldServerIsRefused(t *testing.T) {
 		}
 	}()
 	_, log := launch{}.run(t, 1, "serve", "--server", listener.Addr().String(), "--http", freeAddress())
-	contains(t, log, "version 2.9.25", "needs 2.10 or later")
+	contains(t, log, "version 2.10.29", "needs 2.11 or later")
 }
 
 func TestARoleWaitsForItsServerAndOutlivesIt(t *testing.T) {
