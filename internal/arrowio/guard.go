@@ -60,6 +60,7 @@ type guardedMessages struct {
 	offset, end      int64
 	inFile, finished bool
 	budget           *budget
+	demands          demands
 }
 
 func (g *guardedMessages) Retain()  {}
@@ -124,7 +125,7 @@ func (g *guardedMessages) Message() (*ipc.Message, error) {
 	if err != nil {
 		return nil, err
 	}
-	bodyLength, err := checkMessage(metadata)
+	bodyLength, err := g.demands.checkMessage(metadata)
 	if err != nil {
 		return nil, err
 	}

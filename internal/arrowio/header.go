@@ -10,6 +10,7 @@ import (
 // Numbers from the Arrow format's Message.fbs and Schema.fbs.
 const (
 	schemaMessage, dictionaryMessage, batchMessage = 1, 2, 3
+	binaryViewType, stringViewType                 = 23, 24
 	timestampType, unionType                       = 10, 14
 
 	maxFieldDepth = 32
@@ -17,9 +18,19 @@ const (
 
 var errHeader = errors.New("a header is damaged")
 
+// A demand is how many field nodes, and counts of view buffers, the library will read from a
+// batch. It reads them without looking at the length of their lists.
+type demand struct{ nodes, views int }
+
+// demands holds what a stream's schema asks of its later messages. The zero value asks nothing.
+type demands struct {
+	batch        demand
+	dictionaries map[int64]demand
+}
+
 // checkMessage walks a message's flatbuffer and returns the length of its body.
 // It panics with errHeader, or on a bounds check, where the library would allocate by a false length.
-func checkMessage(metadata []byte) (bodyLength int64, err error) {
+func (d *demands) checkMessage(metadata []byte) (bodyLength int64, err error) {
 	defer func() {
 		if recover() != nil {
 			err = errHeader
@@ -31,13 +42,13 @@ func checkMessage(metadata []byte) (bodyLength int64, err error) {
 	message.checkPairs(4)
 	switch header := message.child(2); message.GetByteSlot(slot(1), 0) {
 	case schemaMessage:
-		header.eachTable(1, func(field node) { field.checkField(0) })
+		header.eachTable(1, func(field node) { field.checkField(0, &d.batch, d) })
 		header.checkPairs(2)
 		header.vector(3, 8)
 	case dictionaryMessage:
-		header.child(1).checkBatch(bodyLength)
+		header.child(1).checkBatch(bodyLength, d.dictionaries[header.GetInt64Slot(slot(0), 0)])
 	case batchMessage:
-		header.checkBatch(bodyLength)
+		header.checkBatch(bodyLength, d.batch)
 	default:
 		return 0, errHeader
 	}
@@ -95,30 +106,49 @@ func (n node) checkPairs(field int) {
 	})
 }
 
-func (n node) checkField(depth int) {
+// checkField adds the field to the demand on the batch that holds it, or on its dictionary.
+func (n node) checkField(depth int, holder *demand, all *demands) {
 	require(depth < maxFieldDepth)
 	n.vector(0, 1)
+	if holder.nodes++; n.Offset(slot(4)) != 0 {
+		encoding := n.child(4)
+		holder = &demand{nodes: 1}
+		defer all.addDictionary(encoding.GetInt64Slot(slot(0), 0), holder)
+	}
 	switch n.GetByteSlot(slot(2), 0) {
+	case binaryViewType, stringViewType:
+		holder.views++
 	case timestampType:
 		n.child(3).vector(1, 1)
 	case unionType:
 		n.child(3).vector(1, 4)
 	}
-	n.eachTable(5, func(child node) { child.checkField(depth + 1) })
+	n.eachTable(5, func(child node) { child.checkField(depth+1, holder, all) })
 	n.checkPairs(6)
 }
 
-func (n node) checkBatch(bodyLength int64) {
+func (d *demands) addDictionary(id int64, needed *demand) {
+	if d.dictionaries == nil {
+		d.dictionaries = map[int64]demand{}
+	}
+	known := d.dictionaries[id]
+	d.dictionaries[id] = demand{max(known.nodes, needed.nodes), max(known.views, needed.views)}
+}
+
+func (n node) checkBatch(bodyLength int64, needed demand) {
 	require(uint64(n.GetInt64Slot(slot(0), 0)) <= maxBatchRows && bodyLength >= 0)
 	number := binary.LittleEndian.Uint64
-	for _, nodes := n.vector(1, 16); len(nodes) > 0; nodes = nodes[16:] {
+	_, nodes := n.vector(1, 16)
+	_, counts := n.vector(4, 8)
+	require(len(nodes) >= 16*needed.nodes && len(counts) >= 8*needed.views)
+	for ; len(nodes) > 0; nodes = nodes[16:] {
 		require(number(nodes) <= maxBatchRows && number(nodes[8:]) <= number(nodes))
 	}
 	_, buffers := n.vector(2, 16)
 	for rest := buffers; len(rest) > 0; rest = rest[16:] {
 		require(number(rest) <= uint64(bodyLength) && number(rest[8:]) <= uint64(bodyLength)-number(rest))
 	}
-	for _, counts := n.vector(4, 8); len(counts) > 0; counts = counts[8:] {
+	for ; len(counts) > 0; counts = counts[8:] {
 		require(number(counts) <= uint64(len(buffers)/16))
 	}
 }

@@ -35,7 +35,7 @@ func decodePlain(stream []byte) (table Table, ok bool) {
 		return Table{}, false
 	}
 	defer func() { ok = recover() == nil }() // Every check below panics, as slicing out of bounds does.
-	size, err := checkMessage(header[8:])
+	size, err := new(demands).checkMessage(header[8:])
 	require(err == nil && bytes.Equal(rest[size:], endMarker))
 	left := len(header)
 	message := node{flatbuffers.Table{Bytes: header[8:], Pos: flatbuffers.GetUOffsetT(header[8:])}, &left}
