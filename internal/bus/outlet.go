@@ -88,6 +88,20 @@ func (b *Bus) compareAndSet(ctx context.Context, what string, msg *nats.Msg, sub
 	})
 }
 
+// storeFirst publishes unless the subject has a message, and reports whether it did. A conflict may be
+// with a write that a cluster has yet to commit, and may not. So it is believed only once that can be read.
+func (b *Bus) storeFirst(ctx context.Context, what string, stream jetstream.Stream, msg *nats.Msg) (stored bool, err error) {
+	err = Poll(ctx, func() (bool, error) {
+		ack, err := b.compareAndSet(ctx, what, msg, msg.Subject, 0)
+		if stored = ack != nil; stored || err != nil {
+			return true, err
+		}
+		other, err := b.last(ctx, stream, msg.Subject)
+		return other.Sequence != 0, err
+	})
+	return stored, err
+}
+
 // publishOnce relies on the server's deduplication, so it suits only messages whose repeat is harmless.
 func (b *Bus) publishOnce(ctx context.Context, what string, msg *nats.Msg, id string) error {
 	return b.retry(ctx, what, func(ctx context.Context) error {

@@ -60,13 +60,18 @@ func decodeRecord(m Message, into any) error {
 	return nil
 }
 
+func (r *records) message(key string, value any) (*nats.Msg, error) {
+	data, err := json.Marshal(record[any]{schemas.Version, value})
+	return &nats.Msg{Subject: r.prefix + key, Data: data}, err
+}
+
 // update replaces the given revision and returns the new one, or 0 on a conflict.
 func (r *records) update(ctx context.Context, key string, value any, revision uint64) (uint64, error) {
-	data, err := json.Marshal(record[any]{schemas.Version, value})
+	msg, err := r.message(key, value)
 	if err != nil {
 		return 0, err
 	}
-	ack, err := r.bus.compareAndSet(ctx, "store a record", &nats.Msg{Subject: r.prefix + key, Data: data}, r.prefix+key, revision)
+	ack, err := r.bus.compareAndSet(ctx, "store a record", msg, msg.Subject, revision)
 	if ack == nil {
 		return 0, err
 	}
@@ -127,7 +132,10 @@ func (b *Bus) CountGraphs(ctx context.Context) (int, error) {
 
 // SaveReceipt answers a control message. The first answer stands.
 func (b *Bus) SaveReceipt(ctx context.Context, id string, receipt any) error {
-	_, err := b.receipts.update(ctx, id, receipt, 0)
+	msg, err := b.receipts.message(id, receipt)
+	if err == nil {
+		_, err = b.storeFirst(ctx, "store a record", b.receipts.stream, msg)
+	}
 	return err
 }
 

@@ -95,16 +95,9 @@ func (b *Bus) PublishFeatures(ctx context.Context, e Envelope, features schemas.
 	if err != nil {
 		return err
 	}
-	// A conflict may be with a write that a cluster has yet to commit, and may not. So it is believed only once the row can be read.
-	return Poll(ctx, func() (bool, error) {
-		ack, err := b.compareAndSet(ctx, "store features", msg, msg.Subject, 0)
-		if ack != nil {
-			b.Metrics.Windows.WithLabelValues(Vectorizer).Inc()
-		}
-		if ack != nil || err != nil {
-			return true, err
-		}
-		stored, err := b.last(ctx, b.features, msg.Subject)
-		return stored.Sequence != 0, err
-	})
+	stored, err := b.storeFirst(ctx, "store features", b.features, msg)
+	if stored {
+		b.Metrics.Windows.WithLabelValues(Vectorizer).Inc()
+	}
+	return err
 }
