@@ -40,6 +40,7 @@ tasks:
 
   paper:
     desc: "Regenerate the classification tables: task paper -- FOLDER_OF_TU_SETS"
+    deps: [build]
     cmds:
       - go run ./internal/cmd/paper {{.CLI_ARGS}}
 

@@ -36,21 +36,27 @@ func (s *stage) batch(ctx context.Context, m bus.Message, name string) ([]schema
 		return nil, refuse(errNoGraph)
 	}
 	var refused refusedRows
-	out, ids, skipped := s.output(ctx, m, g, &refused), feed.HashIDs(&batch), 0
+	out := s.output(ctx, m, g, &refused)
+	if s.Transient { // Its one source comes once, and no later rows need guarding from a stray date.
+		err := g.Series.AddSorted(&batch, batch.Rows, out)
+		g.Tally.Added += int64(len(batch.Rows) - len(refused))
+		return nil, err
+	}
+	hashes, skipped := feed.HashRows(&batch), 0
 	for rest := batch.Rows; len(rest) > 0; place = (feed.Place{}) {
-		index, count := int64(0), len(rest)
-		if !place.Live {
-			index, count = g.rules.Width.Leading(rest)
-		}
-		known, marks := g.Ledger.match(place, ids, rest[:count], index, g.Series.IsClosed(index))
-		refusedBefore := len(refused)
-		if err := s.addBatched(m, g, &batch, rest[known:count], place.Live, out); err != nil {
+		o := g.offer(place, rest, hashes)
+		known, next := g.Ledger.match(o)
+		refusedBefore, count := len(refused), len(o.hashes)
+		if err := g.addBatched(m, &batch, rest[known:count], place.Live, out); err != nil {
 			return nil, err
 		}
-		if place.Live || len(refused) == refusedBefore { // Rows that were refused are judged again if they come again.
-			g.Ledger.record(marks)
+		if place.Live && count-known > len(refused) {
+			g.heard(m)
 		}
-		skipped, rest = skipped+known, rest[count:]
+		if place.Live || len(refused) == refusedBefore { // Rows that were refused are judged again if they come again.
+			g.Ledger.record(o, known, next)
+		}
+		skipped, rest, hashes = skipped+known, rest[count:], hashes[count:]
 	}
 	g.Tally.Added += int64(len(batch.Rows) - skipped - len(refused))
 	g.Tally.Skipped += int64(skipped)
@@ -58,14 +64,26 @@ func (s *stage) batch(ctx context.Context, m bus.Message, name string) ([]schema
 	return refused.appendTo(&rejectedLines{}, g.rules.Width), nil
 }
 
-func (s *stage) addBatched(m bus.Message, g *graphState, batch *rows.Batch, part []rows.Row, live bool, out window.Output) error {
+// offer describes the leading rows that are in one chain.
+func (g *graphState) offer(place feed.Place, part []rows.Row, hashes []uint64) offer {
+	o, count := offer{Place: place}, len(part)
+	if !place.Live {
+		o.window, count = g.rules.Width.Leading(part)
+		o.closed, o.fresh = g.Series.IsClosed(o.window), g.Series.HasHigh && part[0].Time > g.Series.High && len(g.Series.Ahead) == 0
+	}
+	for o.hashes = hashes[:count]; o.sameTime < count && part[o.sameTime].Time == part[0].Time; {
+		o.sameTime++
+	}
+	return o
+}
+
+func (g *graphState) addBatched(m bus.Message, batch *rows.Batch, part []rows.Row, live bool, out window.Output) error {
 	switch {
 	case len(part) == 0:
 		return nil
 	case live:
-		g.heard(m)
-		return g.Series.AddLive(batch, part, g.Arrival, out)
-	case !s.Transient && g.Series.TooFarAhead(part[0].Time, m.Stored.UnixMilli()): // It would close every window that is to come.
+		return g.Series.AddLive(batch, part, m.Stored.UnixMilli(), out)
+	case g.Series.TooFarAhead(part[0].Time, m.Stored.UnixMilli()): // It would close every window that is to come.
 		for _, row := range part {
 			out.Refuse(batch.IDs.At(row.Source), batch.IDs.At(row.Target), row, window.ErrAhead)
 		}

@@ -61,9 +61,6 @@ func (s *stage) obey(ctx context.Context, m bus.Message, name string, order feed
 	if err != nil {
 		return err
 	}
-	if order.Flush { // These rows were held, and so were counted as added.
-		g.Tally.Added, g.Tally.Refused = g.Tally.Added-int64(len(refused)), g.Tally.Refused+int64(len(refused))
-	}
 	return s.Reject(ctx, m, refused.appendTo(&rejectedLines{}, g.rules.Width))
 }
 

@@ -1,14 +1,21 @@
 package ingest
 
 import (
+	"slices"
+
 	"github.com/graphsaw/graphsaw/internal/feed"
-	"github.com/graphsaw/graphsaw/internal/rows"
 )
 
-// maxMarks is enough for 67 million rows, or a quarter of a million small windows.
-const maxMarks = 1 << 18
+const (
+	// maxMarks is enough for 67 million rows, or a quarter of a million small windows.
+	maxMarks = 1 << 18
+	// At least half of maxRecent rows are remembered one by one.
+	maxRecent = 1 << 18
+	unknown   = -1
+)
 
-// A ledger remembers which rows have been ingested, by the hashes of their chains.
+// A ledger remembers which rows commands have sent: all by marks along their chains, and the latest
+// one by one too, which finds a source that begins or ends between marks.
 // Its exported fields are part of the checkpoint format.
 type ledger struct {
 	// Marks has the oldest first.
@@ -16,52 +23,133 @@ type ledger struct {
 	// Forgotten is the latest window of which a mark has been dropped, once HasForgotten.
 	Forgotten    int64
 	HasForgotten bool
+	// Recent has the hashes of the latest rows in the order in which they were added. Dropped counts those before.
+	Recent  []uint32
+	Dropped int64
 
-	// opening says of each hash whether it was in its file's first window.
-	opening map[uint64]bool
+	byHash map[uint64]mark
 }
 
 type mark struct {
-	Hash          uint64
-	Window        int64
+	Hash   uint64
+	Window int64
+	// Next is the number of the added row that follows the chain's last.
+	Next int64
+	// Opening is set if the chain is its file's first.
 	Opening, Live bool
 }
 
-func (l *ledger) index() {
-	if l.opening == nil {
-		l.opening = make(map[uint64]bool, len(l.Marks))
+// An offer is the next rows of one chain.
+type offer struct {
+	feed.Place
+	hashes []uint64
+	// The first sameTime rows share one time.
+	sameTime int
+	window   int64
+	// closed is set if their window is. fresh is set if they are later than every row so far.
+	closed, fresh bool
+}
+
+// doubtful reports whether the first rows of a source, although known, are more likely to be repeats than an overlap.
+// One file may take up where another left off, with a row or two just like that one's last.
+func (o offer) doubtful(count int) bool {
+	if o.closed || o.Rows > 0 || !o.Opening && !o.Live || count > o.sameTime {
+		return false
+	}
+	distinct := []uint64{}
+	for _, hash := range o.hashes[:count] {
+		if !slices.Contains(distinct, hash) {
+			if distinct = append(distinct, hash); len(distinct) > 2 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// match returns how many of the rows are known, and the number of the added row that follows them.
+func (l *ledger) match(o offer) (known int, next int64) {
+	if l.byHash == nil {
+		l.byHash = make(map[uint64]mark, len(l.Marks))
 		for _, m := range l.Marks {
-			l.opening[m.Hash] = l.opening[m.Hash] || m.Opening
+			l.byHash[m.Hash] = m
 		}
 	}
-}
-
-// match returns how many of a chain's next rows are known, and the marks that would make the rest known.
-// closed says whether their window is.
-func (l *ledger) match(place feed.Place, ids []uint64, part []rows.Row, window int64, closed bool) (known int, marks []mark) {
-	if !place.Live && closed && l.HasForgotten && window <= l.Forgotten {
-		return len(part), nil
+	switch {
+	case o.fresh:
+		return 0, unknown
+	case !o.Live && o.closed && l.HasForgotten && o.window <= l.Forgotten:
+		return len(o.hashes), unknown
 	}
-	l.index()
-	for i, row := range part {
-		place.Add(ids, row)
-		wasOpening, seen := l.opening[place.Hash]
-		// A file may take up where another left off, with rows just like that one's last. They are repeats, and count.
-		continues := place.Opening && !wasOpening && !closed && row.Time == part[0].Time
-		if seen && !continues {
-			known, marks = i+1, marks[:0]
-		} else if place.Rows%feed.MarkEvery == 0 || i == len(part)-1 {
-			marks = append(marks, mark{place.Hash, window, place.Opening, place.Live})
+	var last mark
+	chain, found := o.Chain, false
+	if o.Rows > 0 {
+		last, found = l.byHash[o.Hash]
+	}
+	for i, hash := range o.hashes {
+		chain.Add(hash)
+		if m, seen := l.byHash[chain.Hash]; seen {
+			known, last, found = i+1, m, true
 		}
 	}
-	return known, marks
+	if next = last.Next; !found && (o.Rows == 0 || o.closed) {
+		known, next = l.align(o.hashes)
+	} else if !found {
+		next = unknown
+	}
+	for at := next - l.Dropped; at >= 0 && at < int64(len(l.Recent)) && known < len(o.hashes) && l.Recent[at] == uint32(o.hashes[known]); at++ {
+		known, next = known+1, next+1
+	}
+	if sameSource := found && (last.Opening || last.Live); !sameSource && o.doubtful(known) {
+		return 0, unknown
+	}
+	return known, next
 }
 
-func (l *ledger) record(marks []mark) {
-	for _, m := range marks {
-		l.opening[m.Hash] = m.Opening
+// align finds rows among the recent ones: all of them, or as many as the recent ones end with. It is Knuth, Morris and Pratt's search.
+func (l *ledger) align(hashes []uint64) (known int, next int64) {
+	border := make([]int, len(hashes)+1)
+	extend := func(matched int, hash uint32) int {
+		for matched > 0 && uint32(hashes[matched]) != hash {
+			matched = border[matched]
+		}
+		if uint32(hashes[matched]) == hash {
+			matched++
+		}
+		return matched
 	}
-	if l.Marks = append(l.Marks, marks...); len(l.Marks) <= maxMarks {
+	for i := 1; i < len(hashes); i++ {
+		border[i+1] = extend(border[i], uint32(hashes[i]))
+	}
+	for at, hash := range l.Recent {
+		if known = extend(known, hash); known == len(hashes) {
+			return known, l.Dropped + int64(at) + 1
+		}
+	}
+	return known, l.Dropped + int64(len(l.Recent))
+}
+
+// record takes what match returned, once the rows that it did not know have been added.
+func (l *ledger) record(o offer, known int, next int64) {
+	chain := o.Chain
+	for i, hash := range o.hashes {
+		chain.Add(hash)
+		m := mark{chain.Hash, o.window, next - int64(known-1-i), o.Opening, o.Live}
+		if i >= known {
+			l.Recent = append(l.Recent, uint32(hash))
+			m.Next = l.Dropped + int64(len(l.Recent))
+		}
+		if chain.Rows%feed.MarkEvery != 0 && i < len(o.hashes)-1 {
+			continue
+		}
+		if _, seen := l.byHash[m.Hash]; i >= known || !seen && next != unknown {
+			l.Marks, l.byHash[m.Hash] = append(l.Marks, m), m
+		}
+	}
+	if excess := len(l.Recent) - maxRecent/2; len(l.Recent) > maxRecent {
+		l.Recent, l.Dropped = slices.Delete(l.Recent, 0, excess), l.Dropped+int64(excess)
+	}
+	if len(l.Marks) <= maxMarks {
 		return
 	}
 	for _, m := range l.Marks[:maxMarks/4] {
@@ -69,5 +157,5 @@ func (l *ledger) record(marks []mark) {
 			l.Forgotten, l.HasForgotten = m.Window, true
 		}
 	}
-	l.Marks, l.opening = append([]mark(nil), l.Marks[maxMarks/4:]...), nil
+	l.Marks, l.byHash = slices.Delete(l.Marks, 0, maxMarks/4), nil
 }

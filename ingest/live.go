@@ -3,6 +3,7 @@ package ingest
 import (
 	"context"
 	"errors"
+	"fmt"
 	"sync"
 
 	"github.com/graphsaw/graphsaw/ingest/read"
@@ -62,9 +63,12 @@ func (s *stage) edges(ctx context.Context, m bus.Message, name string) ([]schema
 		return nil, err
 	}
 	var refused refusedRows
-	g.heard(m)
-	if err := g.Series.AddLive(batch, batch.Rows, g.Arrival, s.output(ctx, m, g, &refused)); err != nil {
+	if err := g.Series.AddLive(batch, batch.Rows, m.Stored.UnixMilli(), s.output(ctx, m, g, &refused)); err != nil {
 		return nil, err
+	}
+	// Input that is all refused must not start the idle timeout of a graph that has only been backfilled.
+	if len(refused) < len(batch.Rows) || g.LastLive != 0 {
+		g.heard(m)
 	}
 	if len(refused) > 0 { // Reading again is cheaper than keeping every row's text for the few that are refused.
 		err = read.Message(ctx, m.Data, options, read.Sink{Use: refused.originals(), Reject: func(read.BadRow) error { return nil }})
@@ -94,6 +98,10 @@ func (s *stage) snapshot(ctx context.Context, m bus.Message, name string) error 
 			describe(vertex.ID, vertex.Attributes)
 		}
 	}, s.output(ctx, m, g, &refusedRows{}))
+	if errors.Is(reason, window.ErrLate) {
+		reason = fmt.Errorf("its window has already closed, and the graph takes one snapshot for each --window %s; for snapshots that come more often, "+
+			"or are numbered 1, 2, 3, make a graph with graphsaw settings --graph NAME --window WIDTH", g.Settings.Window)
+	}
 	if reason != nil {
 		return refuse(reason)
 	}

@@ -17,7 +17,7 @@ import (
 	"github.com/graphsaw/graphsaw/trainer/internal/explain"
 )
 
-// graphState is what is kept of one graph. Its fields are part of the checkpoint format.
+// graphState is what is kept of one graph. Its exported fields are part of the checkpoint format.
 type graphState struct {
 	Order bus.Reorder
 	Model detector.Model
@@ -26,7 +26,14 @@ type graphState struct {
 	Began  int64
 	// Incident is the id of the first alert of the latest incident.
 	Incident string
+
+	// judged is when its last window was, and kept says whether that score has been copied aside.
+	judged time.Time
+	kept   bool
 }
+
+// A graph is quiet after quietAfter without a window. Rest deals with up to keepAtOnce of them.
+const quietAfter, keepAtOnce = 10 * time.Second, 8
 
 type stage struct {
 	*bus.Partition
@@ -44,8 +51,21 @@ func Run(shift bus.Shift, b *bus.Bus) error {
 
 func (s *stage) State() any                   { return &s.state }
 func (s *stage) Start(context.Context) error  { return nil }
-func (s *stage) Rest(context.Context) error   { return nil }
 func (s *stage) Settle(context.Context) error { return nil }
+
+func (s *stage) Rest(ctx context.Context) error {
+	left := keepAtOnce
+	for name, g := range s.state.Graphs {
+		if g.kept || left == 0 || s.Transient || time.Since(g.judged) < quietAfter {
+			continue
+		}
+		if err := s.KeepLatest(ctx, name); err != nil {
+			return err
+		}
+		g.kept, left = true, left-1
+	}
+	return nil
+}
 
 func (s *stage) Handle(ctx context.Context, m bus.Message) error {
 	e, ok, err := s.Open(ctx, m)
@@ -71,6 +91,7 @@ func digest(f schemas.Features) string {
 // judge always teaches the model, and builds the score only if it is not stored yet.
 func (s *stage) judge(ctx context.Context, g *graphState, row bus.Row) error {
 	f := row.Features()
+	g.judged, g.kept = time.Now(), false
 	if views := digest(row.Blank()); views != g.Digest || f.Sequence == row.ModelFrom {
 		g.Model, g.Digest, g.Began = detector.Model{}, views, f.Sequence
 	}

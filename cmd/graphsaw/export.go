@@ -19,8 +19,8 @@ import (
 
 type exportCommand struct {
 	Graph  string `placeholder:"NAME" help:"The graph. It may be left out if there is only one."`
-	Out    string `placeholder:"FILE" help:"Write to this file, in the format of its extension, not to standard output."`
-	Format string `enum:",arrow,parquet,csv" default:"" placeholder:"FORMAT" help:"arrow, parquet or csv. The default for standard output is csv."`
+	Out    string `env:"GRAPHSAW_EXPORT_OUT" placeholder:"FILE" help:"Write to this file, in the format of its extension, not to standard output."`
+	Format string `env:"GRAPHSAW_EXPORT_FORMAT" enum:",arrow,parquet,csv" default:"" placeholder:"FORMAT" help:"arrow, parquet or csv. The default for standard output is csv."`
 	From   int64  `default:"1" placeholder:"N" help:"First window, by its sequence number."`
 	To     int64  `placeholder:"N" help:"Last window. The default is the last that is scored."`
 	serverFlags

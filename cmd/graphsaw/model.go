@@ -62,8 +62,8 @@ func (*modelCommand) load(c *console, b *bus.Bus, status schemas.Status) (presen
 		return present.NewModel(status, nil), err
 	}
 	stored, err := b.FindScore(c.ctx, status.Graph, status.Last.Sequence)
-	if err != nil {
-		return present.Model{}, err
+	if err != nil || stored.Sequence == 0 {
+		return present.NewModel(status, status.Last), err
 	}
 	last, err := stored.Score()
 	return present.NewModel(status, &last), err

@@ -4,6 +4,9 @@ import (
 	"encoding/json"
 	"errors"
 	"reflect"
+	"slices"
+
+	"github.com/alecthomas/kong"
 
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/feed"
@@ -22,13 +25,24 @@ type settingsCommand struct {
 
 func (*settingsCommand) Help() string {
 	return `A change applies from the next window to close. New views start a new model, which warms up again.
-A graph's window and zone never change.
+A graph's window and zone never change. Settings are taken from the command line only, not from variables.
 
 Examples:
 
 	graphsaw settings --graph flows --window 5m --lateness 1m
 	graphsaw settings --graph payments --alert-rate 0.005
 	graphsaw settings --graph payments`
+}
+
+// AfterApply ignores the variables that give a service its defaults, so that looking at a graph in its shell changes nothing.
+func (s *settingsCommand) AfterApply(parsed *kong.Context) error {
+	for _, flag := range parsed.Selected().Flags {
+		typed := slices.ContainsFunc(parsed.Path, func(step *kong.Path) bool { return step.Flag == flag })
+		if isSetting := (flag.Group == nil || flag.Group.Key != "NATS") && flag.Name != "graph" && flag.Name != "json"; isSetting && !typed {
+			flag.Target.SetZero()
+		}
+	}
+	return nil
 }
 
 func (s *settingsCommand) Run(c *console) error {

@@ -106,12 +106,11 @@ func (s *Series) AddSnapshot(time int64, batch *rows.Batch, describe func(vertex
 	return nil, s.closeBefore(index+1, out)
 }
 
-// Flush closes every open window.
+// Flush closes every open window, those of held rows included.
 func (s *Series) Flush(out Output) error {
-	if !s.HasHigh && len(s.Ahead) > 0 {
+	for len(s.Ahead) > 0 {
 		s.confirmAhead(out)
 	}
-	s.refuteAhead(out)
 	if len(s.open) == 0 {
 		return nil
 	}
@@ -187,6 +186,13 @@ func (s *Series) place(index int64, batch *rows.Batch, part []rows.Row, out Outp
 }
 
 func (s *Series) closeBefore(end int64, out Output) error {
+	s.Ahead = slices.DeleteFunc(s.Ahead, func(held heldRow) bool {
+		due := s.Rules.Width.Index(held.Time) < end
+		if due {
+			s.placeHeld(held, out)
+		}
+		return due
+	})
 	for _, index := range slices.Sorted(maps.Keys(s.open)) {
 		if index >= end {
 			break

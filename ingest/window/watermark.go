@@ -15,8 +15,10 @@ const (
 	confirmingRows = 3
 	// A held row that other rows refute is kept if it is up to farWindows ahead, and refused beyond.
 	farWindows = 100
-	// maxFuture is how far ahead of its arrival any live time may be.
-	maxFuture = 10 * 366 * day
+	// Silence confirms a lone row up to idleWindows ahead.
+	idleWindows = 7
+	// No time may be more than maxFuture ahead of its arrival, nor a step more than maxLeap windows ahead of the others.
+	maxFuture, maxLeap = 10 * 366 * day, 10_000_000
 )
 
 type heldRow struct {
@@ -25,14 +27,47 @@ type heldRow struct {
 	Weight         float64
 }
 
-// TooFarAhead reports whether a live time is implausible for its arrival, in Unix milliseconds.
+// TooFarAhead reports whether a time is implausible for its arrival, in Unix milliseconds.
+// A feed may run ahead of the wall clock, as a simulation does, but may not leap into the future.
 func (s *Series) TooFarAhead(time, arrival int64) bool {
-	return !s.Rules.Width.steps && time > arrival+maxFuture
+	if s.Rules.Width.steps {
+		return s.HasHigh && s.lead(time) > maxLeap
+	}
+	return time > arrival+maxFuture || time > arrival+day && s.HasHigh && s.lead(time) > idleWindows
+}
+
+// refuseStrays removes the few far rows of a message that near rows follow. Sorted together, they would confirm each other.
+func (s *Series) refuseStrays(batch *rows.Batch, part []rows.Row, out Output) []rows.Row {
+	if !s.HasHigh {
+		return part
+	}
+	horizon := s.Rules.Width.Start(s.Rules.Width.Index(s.High) - s.lead(s.High) + farWindows + 1)
+	far, lastNear := 0, 0
+	for i, row := range part {
+		if row.Time >= horizon {
+			far++
+		} else {
+			lastNear = i
+		}
+	}
+	if far == 0 || 2*far > len(part) {
+		return part
+	}
+	kept := part[:0]
+	for i, row := range part {
+		if row.Time >= horizon && i < lastNear {
+			out.Refuse(batch.IDs.At(row.Source), batch.IDs.At(row.Target), row, ErrAhead)
+		} else {
+			kept = append(kept, row)
+		}
+	}
+	return kept
 }
 
 // AddLive takes rows in any order, which it changes, and closes the windows that the watermark
 // has passed. The watermark is the latest trusted time less the lateness.
 func (s *Series) AddLive(batch *rows.Batch, part []rows.Row, arrival int64, out Output) error {
+	part = s.refuseStrays(batch, part, out)
 	slices.SortStableFunc(part, func(a, b rows.Row) int { return cmp.Compare(a.Time, b.Time) })
 	for len(part) > 0 {
 		index, count := s.Rules.Width.Leading(part)
@@ -124,7 +159,7 @@ func (s *Series) Idle(idle Idleness, out Output) error {
 
 // plausible reports whether a held row can be trusted now that no other row will speak for or against it.
 func (s *Series) plausible(held heldRow, idle Idleness) bool {
-	near := !s.HasHigh || s.lead(held.Time) <= farWindows
+	near := !s.HasHigh || s.lead(held.Time) <= idleWindows
 	if s.Rules.Width.steps {
 		return near
 	}

@@ -129,6 +129,38 @@ func TestWatermark(t *testing.T) {
 	}
 }
 
+func TestOneWrongClockClosesNothing(t *testing.T) {
+	r := newRecorder(t, Rules{Width: width(t, "1d", "UTC")})
+	const now = 1000 * day
+	send := func(days ...int64) {
+		var batch rows.Batch
+		for _, at := range days {
+			batch.Add([]byte("a"), []byte("b"), at*day, 1)
+		}
+		r.check(r.AddLive(&batch, batch.Rows, now, r.out()))
+	}
+	send(1, 1, 1)
+	send(500, 1, 1, 500, 1, 500, 1) // in the past, but among good rows
+	send(2000, 2000, 2000, 2000)    // together, but in the future
+	send(50)
+	r.check(r.Idle(Idleness{now, now + minute}, r.out()))
+	send(2, 3)
+	if !slices.Equal(r.counts(), []int64{7, 1}) || len(r.refused) != 7 {
+		t.Errorf("got the rows %v, and refused %v", r.counts(), r.refused)
+	}
+}
+
+func TestAHeldRowJoinsItsWindowWhenABackfillClosesIt(t *testing.T) {
+	r := newRecorder(t, Rules{})
+	r.live("a", "b", 5)
+	var batch rows.Batch
+	batch.Add([]byte("a"), []byte("c"), 6, 1)
+	batch.Add([]byte("a"), []byte("c"), 16, 1)
+	if r.check(r.AddSorted(&batch, batch.Rows, r.out())); !slices.Equal(r.counts(), []int64{2}) {
+		t.Errorf("got the rows %v", r.counts())
+	}
+}
+
 func TestSilenceClosesOnlyWindowsThatAreOver(t *testing.T) {
 	r := newRecorder(t, Rules{Width: width(t, "10s", "UTC"), Lateness: 1000})
 	r.live("a", "b", 2000)

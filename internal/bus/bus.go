@@ -36,7 +36,7 @@ type Config struct {
 	Replicas   int
 	// StreamBytes bounds each stream.
 	StreamBytes int64
-	// Transient suits a bus that ends with its process: nothing is limited, trimmed, checkpointed or retried.
+	// Transient suits a bus that ends with its process: nothing is refused, checkpointed or retried.
 	Transient bool
 	Log       zerolog.Logger
 }
@@ -55,6 +55,7 @@ type Bus struct {
 	largeSnapshots, largeCheckpoints                              objects
 
 	roster roster
+	local  transientState
 	// troubled is the last time that a request failed, in Unix nanoseconds.
 	troubled atomic.Int64
 }

@@ -28,8 +28,9 @@ type mark struct {
 // A janitor removes what every stage is done with. One process has the duty, and two would do no harm.
 type janitor struct {
 	*Bus
-	orphanAge time.Duration
-	mark      mark
+	orphanAge      time.Duration
+	withoutArchive bool
+	mark           mark
 	// Once the trainers pass the features up to featured, every snapshot up to vectorized is scored.
 	vectorized, featured, scored uint64
 }
@@ -56,6 +57,10 @@ func (j *janitor) pass(ctx context.Context) error {
 			return err
 		}
 	}
+	return j.sweep(ctx)
+}
+
+func (j *janitor) sweep(ctx context.Context) error {
 	return errors.Join(
 		j.largeSnapshots.sweep(ctx, j.orphanAge, func(object jetstream.ObjectInfo) (bool, error) {
 			parts := strings.Split(object.Name, "/")
@@ -80,6 +85,10 @@ func (j *janitor) pass(ctx context.Context) error {
 func (j *janitor) takeMark(ctx context.Context) error {
 	floors := map[string]uint64{}
 	for _, role := range []string{Ingest, Trainer, Archive} {
+		if role == Archive && j.withoutArchive {
+			floors[role] = floors[Trainer]
+			continue
+		}
 		floor, err := j.floor(ctx, role)
 		if err != nil {
 			return err
@@ -109,11 +118,11 @@ func (b *Bus) floor(ctx context.Context, role string) (uint64, error) {
 	state, err := b.state(ctx, stream, "")
 	floor := state.LastSeq + 1
 	for partition := 0; partition < b.Partitions && err == nil && state.Msgs > 0; partition++ {
-		var saved checkpoint
+		var position uint64
 		var next Message
-		if _, err = b.checkpoints.get(ctx, checkpointKey(role, partition), &saved); err == nil && saved.Position+1 < floor {
+		if position, err = b.position(ctx, checkpointKey(role, partition)); err == nil && position+1 < floor {
 			_, filter := b.source(role, partition)
-			if next, err = b.firstFrom(ctx, stream, filter, saved.Position+1); next.Sequence != 0 {
+			if next, err = b.firstFrom(ctx, stream, filter, position+1); next.Sequence != 0 {
 				floor = min(floor, next.Sequence)
 			}
 		}
@@ -130,6 +139,9 @@ func (j *janitor) trim(ctx context.Context) error {
 		return stream.Purge(ctx, jetstream.WithPurgeSequence(before(state)))
 	}
 	limit := uint64(j.StreamBytes)
+	if j.Transient {
+		limit = transientBytes
+	}
 	return errors.Join(
 		trim(j.input, func(jetstream.StreamState) uint64 { return j.mark.input }),
 		trim(j.snapshots, func(state jetstream.StreamState) uint64 {

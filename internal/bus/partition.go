@@ -197,7 +197,11 @@ func (p *Partition) handle(ctx context.Context, stage Stage, m Message) error {
 			return err
 		}
 	}
-	return stage.Handle(ctx, m)
+	err := stage.Handle(ctx, m)
+	if err == nil && p.Transient {
+		p.local.positions.Store(p.key, m.Sequence)
+	}
+	return err
 }
 
 func (p *Partition) checkpoint(ctx context.Context, stage Stage, position uint64) error {

@@ -8,10 +8,39 @@ import (
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
-// Scored returns the last of a graph's windows that has a stored score, or 0.
+// Scored returns the last of a graph's windows that has been scored, or 0.
 func (b *Bus) Scored(ctx context.Context, graph string) (int64, error) {
 	last, err := b.last(ctx, b.scores, b.Prefix.Scores(graph))
-	return last.number(), err
+	if err != nil || last.number() > 0 {
+		return last.number(), err
+	}
+	kept, err := b.keptScore(ctx, graph)
+	if kept == nil {
+		return 0, err
+	}
+	return kept.Sequence, err
+}
+
+func keptKey(graph string) string { return "latest." + graph }
+
+// keptScore returns what KeepLatest stored, or nil.
+func (b *Bus) keptScore(ctx context.Context, graph string) (kept *schemas.Score, err error) {
+	_, err = b.checkpoints.get(ctx, keptKey(graph), &kept)
+	return kept, err
+}
+
+// KeepLatest copies a quiet graph's last brief score aside, since busier graphs will push it out of the stream.
+func (b *Bus) KeepLatest(ctx context.Context, graph string) error {
+	last, err := b.last(ctx, b.scores, b.Prefix.Scores(graph))
+	if err != nil || last.number() == 0 {
+		return err
+	}
+	var kept schemas.Score
+	revision, err := b.checkpoints.get(ctx, keptKey(graph), &kept)
+	if err == nil && kept.Sequence < last.number() {
+		_, err = b.checkpoints.update(ctx, keptKey(graph), json.RawMessage(last.Header.Get(noteHeader)), revision)
+	}
+	return err
 }
 
 // PublishScore stores the score that build returns, and its alert, unless the window's score has been stored before.
@@ -39,6 +68,7 @@ func (p *Partition) PublishScore(ctx context.Context, window schemas.Window, bui
 	stored, err := p.publishScore(ctx, scores, score)
 	if stored {
 		p.Metrics.Windows.WithLabelValues(Trainer).Inc()
+		p.local.unscored.Add(-1)
 	}
 	return err
 }

@@ -22,6 +22,9 @@ func (p *Partition) PublishSnapshot(ctx context.Context, e Envelope, snapshot sc
 	if err != nil || e.Sequence <= o.number {
 		return err
 	}
+	if err := p.pace(ctx); err != nil {
+		return err
+	}
 	data, err := snapshot.Encode()
 	switch {
 	case err != nil:
@@ -43,6 +46,7 @@ func (p *Partition) PublishSnapshot(ctx context.Context, e Envelope, snapshot sc
 	if stored {
 		p.Metrics.Windows.WithLabelValues(Ingest).Inc()
 		p.Metrics.Rows.Add(float64(e.Rows))
+		p.local.unscored.Add(1)
 	}
 	return err
 }

@@ -48,7 +48,7 @@ func (b *Bus) status(ctx context.Context, graph string) (*schemas.Status, error)
 	}
 	latest := func(stream jetstream.Stream, subject string) (*schemas.Score, error) {
 		m, err := b.last(ctx, stream, subject)
-		if err != nil || m.Sequence == 0 {
+		if err != nil || m.number() == 0 {
 			return nil, err
 		}
 		score, err := m.Brief()
@@ -56,6 +56,9 @@ func (b *Bus) status(ctx context.Context, graph string) (*schemas.Status, error)
 	}
 	snapshot, snapshotErr := b.last(ctx, b.snapshots, b.snapshotSubject(graph))
 	score, scoreErr := latest(b.scores, b.Prefix.Scores(graph))
+	if score == nil && scoreErr == nil {
+		score, scoreErr = b.keptScore(ctx, graph)
+	}
 	alert, alertErr := latest(b.alerts, b.Prefix.Alerts(graph, "*"))
 	status := &schemas.Status{Graph: graph, Settings: record.Current, Lag: snapshot.number(), Last: score, LastAlert: alert}
 	if score != nil {

@@ -26,9 +26,11 @@ func TestBackfillEqualsRunHoweverItIsCutOrRepeated(t *testing.T) {
 		{lines[:1000], []string{"--window", "1d", "--keep-open"}, "added 1,000 rows, skipped 0 ingested before, rejected 0. It has 16 closed windows"},
 		{lines[:1000], []string{"--window", "24h", "--keep-open"}, "added 0 rows, skipped 1,000"},
 		{lines[:1510], []string{"--keep-open"}, "added 510 rows, skipped 1,000"},
-		{lines[1510:], nil, "added 1,310 rows, skipped 0 ingested before, rejected 0. It has 47 closed windows"},
+		{lines[1510:1700], []string{"--keep-open"}, "added 190 rows, skipped 0"},
+		{lines[1650:], nil, "added 1,120 rows, skipped 50 ingested before, rejected 0. It has 47 closed windows"},
 		{lines[1510:], nil, "added 0 rows, skipped 1,310"},
-		{lines[600:1200], nil, "added 0 rows, skipped 600"},
+		{lines[611:1234], nil, "added 0 rows, skipped 623"},
+		{lines, nil, "added 0 rows, skipped 2,820"},
 	} {
 		out, _ := d.command(0, append([]string{"ingest", write(t, "part.csv", csvOf(step.lines)), "--graph", "g"}, step.flags...)...)
 		contains(t, out, step.said)
@@ -103,7 +105,7 @@ func TestSettingsModelStatusAndExport(t *testing.T) {
 	s.restart()
 	s.ready()
 	backfill(35, 60)
-	out, _ = d.command(0, "settings", "--graph", "steps", "--json")
+	out, _ = launch{env: []string{"GRAPHSAW_ALERT_RATE=0.3", "NATS_URL=" + d.url}}.run(t, 0, "settings", "--graph", "steps", "--json")
 	contains(t, out, `"alert_rate":0.1`, "recency")
 	scores := d.scores("g")
 	for i, want := range map[int]string{31: "-1-31", 32: "-33-0", 34: "-33-2", 35: "-36-0", 59: "-36-24"} {
@@ -123,4 +125,22 @@ func TestSettingsModelStatusAndExport(t *testing.T) {
 	s.stop()
 	equal(t, "the first views' file", sequences(t, filepath.Join(d.features(), "g.0000000001.arrow")), span(1, 35))
 	equal(t, "the second views' file", sequences(t, filepath.Join(d.features(), "g.0000000036.arrow")), span(36, 60))
+}
+
+func TestAQuietGraphKeepsItsPlaceWhenItsScoresAreGone(t *testing.T) {
+	t.Parallel()
+	d, _ := embedded(t)
+	d.command(0, "ingest", write(t, "g.csv", csvOf(traffic(1, 25)...)))
+	checkpoints, err := d.js.KeyValue(t.Context(), "graphsaw_checkpoints")
+	must(t, err)
+	eventually(t, func() error {
+		_, err := checkpoints.Get(t.Context(), "latest.g")
+		return err
+	})
+	scores, err := d.js.Stream(t.Context(), "graphsaw_scores")
+	must(t, err)
+	must(t, scores.Purge(t.Context()))
+	status, _ := d.command(0, "status", "--json")
+	model, _ := d.command(0, "model")
+	contains(t, status+model, `"lag":0`, `"sequence":25`, "25 windows with rows")
 }

@@ -91,6 +91,7 @@ func TestSilenceClosesLiveWindowsOnly(t *testing.T) {
 	t.Parallel()
 	d, _ := embedded(t, "--window", "1s", "--idle", "300ms")
 	d.command(0, "ingest", write(t, "backfilled.csv", csvOf(traffic(1, 1)[0][:1])), "--keep-open")
+	d.edges("backfilled", rowAt("a", "b", onDay(9000)))
 	d.edges("live", rowAt("a", "b", time.Now()))
 	d.awaitStored("graphsaw_scores", 3)
 	equal(t, "rows of the live graph", rowsOf(d.scores("live")[:3]), []int64{1, 0, 0})

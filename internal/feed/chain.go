@@ -29,21 +29,23 @@ type Place struct {
 	Chain
 }
 
-// HashIDs returns what Add needs to know of a batch's ids.
-func HashIDs(batch *rows.Batch) []uint64 {
-	hashes := make([]uint64, batch.IDs.Len())
-	for i := range hashes {
-		hashes[i] = xxhash.Sum64(batch.IDs.At(int32(i)))
+// Checkpoints hold these hashes, so neither HashRows nor Add may ever change.
+func mix(h uint64) uint64 {
+	h *= 0x9e3779b97f4a7c15
+	return h ^ h>>29
+}
+
+// HashRows returns a hash of each row's content.
+func HashRows(batch *rows.Batch) []uint64 {
+	ids, hashes := make([]uint64, batch.IDs.Len()), make([]uint64, len(batch.Rows))
+	for i := range ids {
+		ids[i] = xxhash.Sum64(batch.IDs.At(int32(i)))
+	}
+	for i, row := range batch.Rows {
+		hashes[i] = mix(ids[row.Source]+uint64(row.Time)) + mix(mix(ids[row.Target]^math.Float64bits(row.Weight)))
 	}
 	return hashes
 }
 
-// Add extends the chain. Checkpoints hold its hashes, so the function must never change.
-func (c *Chain) Add(ids []uint64, row rows.Row) {
-	mix := func(h uint64) uint64 {
-		h *= 0x9e3779b97f4a7c15
-		return h ^ h>>29
-	}
-	content := mix(ids[row.Source]+uint64(row.Time)) + mix(mix(ids[row.Target]^math.Float64bits(row.Weight)))
-	c.Hash, c.Rows = mix(c.Hash+content), c.Rows+1
-}
+// Add extends the chain by a row's hash.
+func (c *Chain) Add(row uint64) { c.Hash, c.Rows = mix(c.Hash+row), c.Rows+1 }

@@ -104,9 +104,8 @@ func (s *Sender) send(ctx context.Context, batch *rows.Batch) error {
 	if !continues {
 		s.place = newWindow
 	}
-	ids := HashIDs(batch)
-	for _, row := range batch.Rows[from:] {
-		s.place.Add(ids, row)
+	for _, hash := range HashRows(batch)[from:] {
+		s.place.Add(hash)
 	}
 	s.highest = batch.Rows[len(batch.Rows)-1].Time
 	s.sent, s.index = true, s.Width.Index(s.highest)

@@ -31,7 +31,7 @@ type Job struct {
 	Format arrowio.Format
 	Log    zerolog.Logger
 
-	// Started, if set, is given the bus before any row is sent.
+	// Started, if set, is given the bus before any row is sent. The bus then keeps every score.
 	Started func(*bus.Bus)
 	// Score receives every score, graph by graph and in order.
 	Score func(bus.Message) error
@@ -97,6 +97,9 @@ func (j Job) score(ctx context.Context, b *bus.Bus) error {
 	return group.Wait()
 }
 
+// forgetEvery so many windows, the scores that have been read are dropped.
+const forgetEvery = 512
+
 var errCollected = errors.New("every row is in a score")
 
 // collect ends at the window that holds the graph's last row, so a run cannot end with a row unaccounted for.
@@ -106,6 +109,9 @@ func (j Job) collect(ctx context.Context, b *bus.Bus, graph feed.Graph) error {
 		score, err := m.Brief()
 		if err == nil {
 			err = j.Score(m)
+		}
+		if err == nil && j.Started == nil && score.Sequence%forgetEvery == 0 {
+			err = b.ForgetScores(ctx, graph.Name, m.Sequence)
 		}
 		if left -= score.Rows; err == nil && left <= 0 {
 			return errCollected

@@ -65,6 +65,8 @@ func Start(b *bus.Bus, config Config) *Service {
 		// The process stays on the roster while it drains, so that its successors start from its last checkpoints.
 		s.duties.Go(func() { b.Attend(shift.Abort, config.Roles) })
 		s.duties.Go(func() { b.Tidy(shift.Drain) })
+	} else {
+		s.duties.Go(func() { b.TidyTransient(shift.Drain, config.Roles) })
 	}
 	return s
 }
