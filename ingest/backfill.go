@@ -31,7 +31,7 @@ func (s *stage) batch(ctx context.Context, m bus.Message, name string) ([]schema
 	if err := checkVersion(m, place.Version, err); err != nil {
 		return nil, err
 	}
-	g := s.state.Graphs[name]
+	g := s.graphs[name]
 	if g == nil {
 		return nil, refuse(errNoGraph)
 	}

@@ -33,7 +33,7 @@ func (s *stage) control(ctx context.Context, m bus.Message, name string) error {
 	case err != nil:
 		receipt.Error = err.Error()
 	default:
-		g := s.state.Graphs[name]
+		g := s.graphs[name]
 		receipt = feed.Receipt{Settings: g.Settings, Sequence: g.Sequence, Tally: g.Tally}
 	}
 	return s.SaveReceipt(ctx, order.Receipt, receipt)
@@ -45,7 +45,7 @@ func (s *stage) obey(ctx context.Context, m bus.Message, name string, order feed
 			return err
 		}
 	}
-	g := s.state.Graphs[name]
+	g := s.graphs[name]
 	if g == nil {
 		return refuse(errNoGraph)
 	}
@@ -65,7 +65,7 @@ func (s *stage) obey(ctx context.Context, m bus.Message, name string, order feed
 }
 
 func (s *stage) configure(ctx context.Context, m bus.Message, name string, order feed.Control) error {
-	if order.Settings == nil && s.state.Graphs[name] == nil {
+	if order.Settings == nil && s.graphs[name] == nil {
 		return refuse(errNoGraph)
 	}
 	change := *cmp.Or(order.Settings, &schemas.Settings{})
@@ -97,7 +97,7 @@ func (s *stage) configure(ctx context.Context, m bus.Message, name string, order
 // Rest reports the silence of live graphs. It does so through the input, so that a replay closes the same windows.
 func (s *stage) Rest(ctx context.Context) error {
 	now := time.Now()
-	for name, g := range s.state.Graphs {
+	for name, g := range s.graphs {
 		idle := g.rules.Idle
 		if g.LastLive == 0 || idle == 0 || now.Sub(time.UnixMilli(g.Arrival)) < idle || s.Calm() < idle {
 			continue

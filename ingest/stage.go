@@ -55,7 +55,7 @@ type stage struct {
 	maxGraphs int
 	// admission keeps this process's partitions from passing maxGraphs together.
 	admission *sync.Mutex
-	state     struct{ Graphs map[string]*graphState }
+	graphs    bus.ByGraph[graphState]
 }
 
 // Run ingests the partitions that fall to this process until the shift ends.
@@ -63,18 +63,16 @@ type stage struct {
 func Run(shift bus.Shift, b *bus.Bus, defaults schemas.Settings, maxGraphs int) error {
 	var admission sync.Mutex
 	return b.Own(shift, bus.Ingest, func(p *bus.Partition) bus.Stage {
-		s := &stage{Partition: p, defaults: defaults, maxGraphs: maxGraphs, admission: &admission}
-		s.state.Graphs = map[string]*graphState{}
-		return s
+		return &stage{Partition: p, defaults: defaults, maxGraphs: maxGraphs, admission: &admission, graphs: bus.ByGraph[graphState]{}}
 	})
 }
 
-func (s *stage) State() any { return &s.state }
+func (s *stage) State() bus.State { return s.graphs }
 
 func (s *stage) Settle(context.Context) error { return nil }
 
 func (s *stage) Start(context.Context) (err error) {
-	for name, g := range s.state.Graphs {
+	for name, g := range s.graphs {
 		err = errors.Join(err, g.adopt(name, g.Settings))
 	}
 	return err
@@ -105,7 +103,7 @@ func (s *stage) Handle(ctx context.Context, m bus.Message) error {
 
 // find returns a graph, which is new and not yet admitted if its input has not been used before.
 func (s *stage) find(ctx context.Context, name string, change schemas.Settings) (*graphState, error) {
-	if g := s.state.Graphs[name]; g != nil {
+	if g := s.graphs[name]; g != nil {
 		return g, nil
 	}
 	record, err := s.Graph(ctx, name)
@@ -121,7 +119,7 @@ func (s *stage) find(ctx context.Context, name string, change schemas.Settings) 
 
 // admit makes a graph last. It is called only for usable input, so that noise makes no graphs.
 func (s *stage) admit(ctx context.Context, g *graphState) error {
-	if s.state.Graphs[g.name] != nil {
+	if s.graphs[g.name] != nil {
 		return nil
 	}
 	s.admission.Lock()
@@ -144,7 +142,7 @@ func (s *stage) admit(ctx context.Context, g *graphState) error {
 	if !reflect.DeepEqual(stands.First, g.Settings) {
 		return fmt.Errorf("another process made the graph %s first, with other settings", g.name)
 	}
-	s.state.Graphs[g.name] = g
+	s.graphs[g.name] = g
 	return nil
 }
 

@@ -37,25 +37,23 @@ const quietAfter, keepAtOnce = 10 * time.Second, 8
 
 type stage struct {
 	*bus.Partition
-	state struct{ Graphs map[string]*graphState }
+	graphs bus.ByGraph[graphState]
 }
 
 // Run scores the partitions that fall to this process until the shift ends.
 func Run(shift bus.Shift, b *bus.Bus) error {
 	return b.Own(shift, bus.Trainer, func(p *bus.Partition) bus.Stage {
-		s := &stage{Partition: p}
-		s.state.Graphs = map[string]*graphState{}
-		return s
+		return &stage{Partition: p, graphs: bus.ByGraph[graphState]{}}
 	})
 }
 
-func (s *stage) State() any                   { return &s.state }
+func (s *stage) State() bus.State             { return s.graphs }
 func (s *stage) Start(context.Context) error  { return nil }
 func (s *stage) Settle(context.Context) error { return nil }
 
 func (s *stage) Rest(ctx context.Context) error {
 	left := keepAtOnce
-	for name, g := range s.state.Graphs {
+	for name, g := range s.graphs {
 		if g.kept || left == 0 || s.Transient || time.Since(g.judged) < quietAfter {
 			continue
 		}
@@ -72,11 +70,7 @@ func (s *stage) Handle(ctx context.Context, m bus.Message) error {
 	if !ok {
 		return err
 	}
-	g := s.state.Graphs[e.Graph]
-	if g == nil {
-		g = &graphState{}
-		s.state.Graphs[e.Graph] = g
-	}
+	g := s.graphs.At(e.Graph)
 	return g.Order.Add(m, e, func(row bus.Row) error { return s.judge(ctx, g, row) })
 }
 

@@ -18,7 +18,9 @@ const maxAttempts = 20
 
 // Run vectorizes snapshots with some workers until the shift ends.
 func Run(shift bus.Shift, b *bus.Bus, workers int) error {
-	return b.Share(shift, workers, func(ctx context.Context, m bus.Message, attempt int) error {
+	// Twice as many snapshots are in hand as are computed, so that no core waits while features are stored.
+	computing := make(chan struct{}, workers)
+	return b.Share(shift, 2*workers, func(ctx context.Context, m bus.Message, attempt int) error {
 		e, ok, err := b.Open(ctx, m)
 		if !ok {
 			return err
@@ -33,15 +35,18 @@ func Run(shift bus.Shift, b *bus.Bus, workers int) error {
 			}
 		}
 		var features schemas.Features
-		switch began := time.Now(); {
+		switch {
 		case err != nil:
 		case e.Error != "":
 			err = errors.New(e.Error)
 		case attempt > maxAttempts:
 			err = fmt.Errorf("%d vectorizers stopped while they worked on it; give them more memory, or use cheaper views", maxAttempts)
 		default:
-			features, err = compute(ctx, e, data, runtime.GOMAXPROCS(0))
+			computing <- struct{}{}
+			began := time.Now()
+			features, err = compute(ctx, e, data, min(runtime.GOMAXPROCS(0), runtime.NumCPU()))
 			b.Metrics.Vectorizing.Observe(time.Since(began).Seconds())
+			<-computing
 		}
 		if ctx.Err() != nil {
 			return ctx.Err()

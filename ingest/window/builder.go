@@ -67,7 +67,9 @@ func (b *builder) add(batch *rows.Batch, part []rows.Row) {
 			return known[id] - 1
 		}
 	}
-	b.edges, b.weights = slices.Grow(b.edges, len(part)), slices.Grow(b.weights, len(part))
+	if need := len(b.edges) + len(part); need > cap(b.edges) { // Doubling copies less than append's growth by a quarter.
+		b.edges, b.weights = slices.Grow(b.edges, need), slices.Grow(b.weights, need)
+	}
 	for _, row := range part {
 		b.edges = append(b.edges, graph.Row{Source: vertexOf(row.Source), Target: vertexOf(row.Target)})
 		b.weights = append(b.weights, math.Abs(row.Weight))

@@ -11,11 +11,12 @@ import (
 	"strings"
 
 	"github.com/graphsaw/graphsaw/internal/arrowio"
+	"github.com/graphsaw/graphsaw/internal/atomicfile"
 	"github.com/graphsaw/graphsaw/internal/bus"
 )
 
 // maxWaiting bytes of one partition's rows are written without waiting for a checkpoint.
-const maxWaiting = 16 << 20
+const maxWaiting = 32 << 20
 
 // graphState is what is kept of one graph. Its exported fields are part of the checkpoint format.
 type graphState struct {
@@ -34,20 +35,18 @@ type stage struct {
 	*bus.Partition
 	folder       string
 	format       arrowio.Format
-	state        struct{ Graphs map[string]*graphState }
+	graphs       bus.ByGraph[graphState]
 	waitingBytes int
 }
 
 // Run writes the partitions that fall to this process into a folder until the shift ends.
 func Run(shift bus.Shift, b *bus.Bus, folder string, format arrowio.Format) error {
 	return b.Own(shift, bus.Archive, func(p *bus.Partition) bus.Stage {
-		s := &stage{Partition: p, folder: folder, format: format}
-		s.state.Graphs = map[string]*graphState{}
-		return s
+		return &stage{Partition: p, folder: folder, format: format, graphs: bus.ByGraph[graphState]{}}
 	})
 }
 
-func (s *stage) State() any                 { return &s.state }
+func (s *stage) State() bus.State           { return s.graphs }
 func (s *stage) Rest(context.Context) error { return nil }
 
 func (s *stage) temporaryPrefix() string { return fmt.Sprintf(".graphsaw-%d-", s.Index) }
@@ -77,11 +76,7 @@ func (s *stage) Handle(ctx context.Context, m bus.Message) error {
 	if !ok {
 		return err
 	}
-	g := s.state.Graphs[e.Graph]
-	if g == nil {
-		g = &graphState{}
-		s.state.Graphs[e.Graph] = g
-	}
+	g := s.graphs.At(e.Graph)
 	if err := g.Order.Add(m, e, func(row bus.Row) error { return s.add(ctx, g, row) }); err != nil || s.waitingBytes < maxWaiting {
 		return err
 	}
@@ -106,10 +101,13 @@ func (s *stage) add(ctx context.Context, g *graphState, row bus.Row) error {
 }
 
 func (s *stage) Settle(ctx context.Context) error {
-	for _, name := range slices.Sorted(maps.Keys(s.state.Graphs)) {
-		if err := s.write(ctx, name, s.state.Graphs[name]); err != nil {
+	for _, name := range slices.Sorted(maps.Keys(s.graphs)) {
+		if err := s.write(ctx, name, s.graphs[name]); err != nil {
 			return err
 		}
+	}
+	if err := atomicfile.SyncFolder(s.folder); err != nil {
+		return unwritable(err)
 	}
 	return nil
 }

@@ -13,11 +13,14 @@ import (
 
 // Write replaces the file at path with what fill writes.
 func Write(path string, fill func(io.Writer) error) error {
-	return WriteVia(filepath.Join(filepath.Dir(path), ".graphsaw-"+rand.Text()+".tmp"), path, fill)
+	if err := WriteVia(filepath.Join(filepath.Dir(path), ".graphsaw-"+rand.Text()+".tmp"), path, fill); err != nil {
+		return err
+	}
+	return SyncFolder(filepath.Dir(path))
 }
 
 // WriteVia is Write with a chosen temporary file, which must be new and on the same file system.
-// If that file is removed while fill runs, path is left alone.
+// If that file is removed while fill runs, path is left alone. The replacement is durable after SyncFolder.
 func WriteVia(temporary, path string, fill func(io.Writer) error) error {
 	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
@@ -32,12 +35,12 @@ func WriteVia(temporary, path string, fill func(io.Writer) error) error {
 	}
 	if err != nil {
 		_ = os.Remove(temporary)
-		return err
 	}
-	return syncFolder(filepath.Dir(path))
+	return err
 }
 
-func syncFolder(path string) error {
+// SyncFolder makes the names in a folder durable.
+func SyncFolder(path string) error {
 	if runtime.GOOS == "windows" { // Windows cannot sync a folder.
 		return nil
 	}

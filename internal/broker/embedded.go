@@ -8,6 +8,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"sync"
 	"time"
@@ -66,6 +67,9 @@ func Start(e Embedding, log zerolog.Logger) (_ *Server, err error) {
 	if options.StoreDir, err = s.claim(e.Folder); err != nil {
 		return nil, err
 	}
+	if options.SyncAlways {
+		makeRoomForSyncs()
+	}
 	if s.server, err = server.NewServer(options); err != nil {
 		return nil, err
 	}
@@ -81,6 +85,15 @@ func Start(e Embedding, log zerolog.Logger) (_ *Server, err error) {
 	s.Conn, err = nats.Connect("", append(lasting(log), nats.InProcessServer(s.server), nats.Token(e.Token), nats.UserInfo(e.User, e.Password))...)
 	return s, err
 }
+
+// makeRoomForSyncs lets Go run more threads than there are cores. A thread that syncs a stream keeps
+// its slot for much of the wait, so on a small machine the streams would leave the cores idle.
+var makeRoomForSyncs = sync.OnceFunc(func() {
+	const syncingStreams = 6
+	if os.Getenv("GOMAXPROCS") == "" {
+		runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + syncingStreams)
+	}
+})
 
 func splitAddress(address string) (host string, port int, err error) {
 	host, text, err := net.SplitHostPort(address)

@@ -35,7 +35,9 @@ func newTestBus(t *testing.T) *Bus {
 	return b
 }
 
-func own(t *testing.T, b *Bus, role, graph string, state any) *Partition {
+type blobs = ByGraph[[]byte]
+
+func own(t *testing.T, b *Bus, role, graph string, state State) *Partition {
 	p := &Partition{Bus: b, Index: b.PartitionOf(graph), key: checkpointKey(role, b.PartitionOf(graph))}
 	must(t, p.acquire(t.Context(), state))
 	return p
@@ -67,13 +69,13 @@ func TestPartitionOfAgreesWithTheServer(t *testing.T) {
 
 func TestANewOwnerLoadsTheCheckpointAndFencesTheOld(t *testing.T) {
 	b, state := newTestBus(t), noise(200_000)
-	old := own(t, b, Trainer, "g", nil)
-	must(t, old.save(t.Context(), 7, &state))
-	var loaded []byte
-	if successor := own(t, b, Trainer, "g", &loaded); !bytes.Equal(loaded, state) || successor.saved.Position != 7 {
-		t.Errorf("loaded %d bytes at position %d", len(loaded), successor.saved.Position)
+	old := own(t, b, Trainer, "g", blobs{})
+	must(t, old.save(t.Context(), 7, blobs{"g": &state}))
+	loaded := blobs{}
+	if successor := own(t, b, Trainer, "g", loaded); !bytes.Equal(*loaded.At("g"), state) || successor.saved.Position != 7 {
+		t.Errorf("loaded %d bytes at position %d", len(*loaded.At("g")), successor.saved.Position)
 	}
-	if !errors.Is(old.Verify(t.Context()), errFenced) || !errors.Is(old.save(t.Context(), 9, &state), errFenced) {
+	if !errors.Is(old.Verify(t.Context()), errFenced) || !errors.Is(old.save(t.Context(), 9, blobs{"g": &state}), errFenced) {
 		t.Error("the old owner is not fenced")
 	}
 }
@@ -92,7 +94,7 @@ func TestInputIsTrimmedOnlyBehindEveryCheckpoint(t *testing.T) {
 		graph           string
 		position, first uint64
 	}{{other, 3, 1}, {"g", 2, 4}, {"g", 4, 5}, {other, 5, 6}} {
-		must(t, own(t, b, Ingest, step.graph, new(int)).save(t.Context(), step.position, 0))
+		must(t, own(t, b, Ingest, step.graph, blobs{}).save(t.Context(), step.position, blobs{}))
 		must(t, errors.Join(j.takeMark(t.Context()), j.trim(t.Context())))
 		if first := stored(t, b, b.input).FirstSeq; first != step.first {
 			t.Errorf("after %+v the input begins at %d", step, first)
@@ -102,8 +104,8 @@ func TestInputIsTrimmedOnlyBehindEveryCheckpoint(t *testing.T) {
 
 func TestSpentAndOrphanedObjectsAreCollected(t *testing.T) {
 	b, state := newTestBus(t), noise(200_000)
-	p := own(t, b, Trainer, "g", nil)
-	must(t, p.save(t.Context(), 1, &state))
+	p := own(t, b, Trainer, "g", blobs{})
+	must(t, p.save(t.Context(), 1, blobs{"g": &state}))
 	kept := stored(t, b, b.largeCheckpoints.stream).Msgs
 	_, unnamedErr := b.largeCheckpoints.put(t.Context(), p.key, state)
 	_, halfWrittenErr := b.js.Publish(t.Context(), b.largeCheckpoints.prefix+"C.orphan", state)
@@ -123,7 +125,7 @@ func TestSpentAndOrphanedObjectsAreCollected(t *testing.T) {
 	if left := stored(t, b, b.largeCheckpoints.stream).Msgs; left != kept || !errors.Is(scoredErr, ErrGone) || waitingErr != nil {
 		t.Errorf("%d messages of checkpoints are left, not %d; the snapshots give %v and %v", left, kept, scoredErr, waitingErr)
 	}
-	own(t, b, Trainer, "g", &state)
+	own(t, b, Trainer, "g", blobs{"g": &state})
 }
 
 func TestASnapshotIsNotStoredAgainAfterItsSubjectIsTrimmed(t *testing.T) {
@@ -131,12 +133,12 @@ func TestASnapshotIsNotStoredAgainAfterItsSubjectIsTrimmed(t *testing.T) {
 	publish := func(p *Partition, sequence int64) {
 		must(t, p.PublishSnapshot(t.Context(), Envelope{Window: schemas.Window{Graph: "g", Sequence: sequence}}, schemas.Snapshot{}))
 	}
-	first, window := own(t, b, Ingest, "g", nil), schemas.Window{Graph: "g", Sequence: 2}
+	first, window := own(t, b, Ingest, "g", blobs{}), schemas.Window{Graph: "g", Sequence: 2}
 	publish(first, 1)
 	publish(first, 2)
 	must(t, first.PublishScore(t.Context(), window, func() (schemas.Score, error) { return schemas.Score{Window: window}, nil }))
 	must(t, b.snapshots.Purge(t.Context()))
-	replaying := own(t, b, Ingest, "g", nil)
+	replaying := own(t, b, Ingest, "g", blobs{})
 	for sequence := range int64(3) {
 		publish(replaying, sequence+1)
 	}

@@ -24,7 +24,7 @@ type checkpoint struct {
 	// Stamp is unique to one write, which lets a writer recognise its own after a lost reply.
 	Stamp    string `json:"stamp"`
 	Position uint64 `json:"position"`
-	// State is gob in an S2 block, unless Object names it.
+	// State is gob in an S2 stream, unless Object names it.
 	State  []byte `json:"state,omitempty"`
 	Object string `json:"object,omitempty"`
 }
@@ -32,7 +32,7 @@ type checkpoint struct {
 func checkpointKey(role string, partition int) string { return role + "." + strconv.Itoa(partition) }
 
 // acquire fences the partition's last owner, and loads its state.
-func (p *Partition) acquire(ctx context.Context, state any) (err error) {
+func (p *Partition) acquire(ctx context.Context, state State) (err error) {
 	if p.Transient {
 		return nil
 	}
@@ -48,14 +48,7 @@ func (p *Partition) acquire(ctx context.Context, state any) (err error) {
 			return errors.Join(err, p.Verify(ctx))
 		}
 	}
-	if packed == nil {
-		return nil
-	}
-	plain, err := s2.Decode(nil, packed)
-	if err == nil {
-		err = gob.NewDecoder(bytes.NewReader(plain)).Decode(state)
-	}
-	if err != nil {
+	if err := state.decode(gob.NewDecoder(s2.NewReader(bytes.NewReader(packed)))); err != nil {
 		return fmt.Errorf("the checkpoint %s is damaged (%w); restore the data from a backup", p.key, err)
 	}
 	return nil
@@ -77,12 +70,13 @@ func (p *Partition) commit(ctx context.Context, next checkpoint) error {
 	return err
 }
 
-func (p *Partition) save(ctx context.Context, position uint64, state any) error {
-	var plain bytes.Buffer
-	if err := gob.NewEncoder(&plain).Encode(state); err != nil {
+func (p *Partition) save(ctx context.Context, position uint64, state State) error {
+	var packed bytes.Buffer
+	packer := s2.NewWriter(&packed, s2.WriterConcurrency(1), s2.WriterBlockSize(64<<10))
+	if err := errors.Join(state.encode(gob.NewEncoder(packer)), packer.Close()); err != nil {
 		return err
 	}
-	next, spent := checkpoint{Position: position, State: s2.Encode(nil, plain.Bytes())}, p.saved.Object
+	next, spent := checkpoint{Position: position, State: packed.Bytes()}, p.saved.Object
 	if len(next.State) > inlineState {
 		name, err := p.largeCheckpoints.put(ctx, p.key, next.State)
 		if err != nil {

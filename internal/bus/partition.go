@@ -20,7 +20,7 @@ const (
 	// an owner that was frozen learns of its successor before it can read past a hole.
 	trustFence = time.Second
 	// Checkpoints take at most one part in saveShare of a partition's time, within these intervals.
-	saveShare, shortestSave, longestSave = 200, time.Second, 30 * time.Second
+	saveShare, shortestSave, longestSave = 400, time.Second, 30 * time.Second
 	// A partition that failed is tried again after failurePause.
 	failurePause = 2 * time.Second
 )
@@ -28,8 +28,7 @@ const (
 // A Stage is the work of one role on one partition. What it publishes must depend only on its
 // messages, since they are replayed from the last checkpoint after any failure.
 type Stage interface {
-	// State returns a pointer to all that a checkpoint keeps. Its gob form is a stored format.
-	State() any
+	State() State
 	// Start is called once the state is loaded.
 	Start(context.Context) error
 	// Handle takes each message in order. After an error the stage is discarded.

@@ -92,7 +92,7 @@ func newRig(b *testing.B, l load, change func(*service.Config)) *rig {
 	must(b, err)
 	config := service.Config{
 		Roles: bus.Roles(), Defaults: feed.Overlay(feed.Defaults(), schemas.Settings{Window: "1"}),
-		Vectorizers: runtime.GOMAXPROCS(0), Folder: filepath.Join(folder, "features"), Format: arrowio.Arrow,
+		Vectorizers: runtime.NumCPU(), Folder: filepath.Join(folder, "features"), Format: arrowio.Arrow,
 	}
 	if change(&config); len(config.Roles) > 0 {
 		stages := service.Start(link, config)
@@ -137,14 +137,16 @@ func cpuSeconds(b *testing.B) float64 {
 // BenchmarkThroughput sets the whole service beside JetStream storing the same input with the same syncing.
 func BenchmarkThroughput(b *testing.B) {
 	l := newLoad(*benchGraphs, *benchWindows, 1000)
-	bare, began := newRig(b, l, func(c *service.Config) { c.Roles = nil }), time.Now()
-	l.send(b, bare.conn, 0, l.total()/4, func(int) {})
-	stored := float64(l.total()/4) / time.Since(began).Seconds()
-	cpu := cpuSeconds(b)
-	scored := newRig(b, l, func(*service.Config) {}).flood(b, 0, l.total())
-	b.ReportMetric(scored, "scored/s")
-	b.ReportMetric(stored, "stored/s")
-	b.ReportMetric(1000*(cpuSeconds(b)-cpu)/float64(l.total()-l.graphs), "cpu-ms/window")
+	b.Run("stored", func(b *testing.B) {
+		bare, began := newRig(b, l, func(c *service.Config) { c.Roles = nil }), time.Now()
+		l.send(b, bare.conn, 0, l.total()/2, func(int) {})
+		b.ReportMetric(float64(l.total()/2)/time.Since(began).Seconds(), "windows/s")
+	})
+	b.Run("scored", func(b *testing.B) {
+		cpu := cpuSeconds(b)
+		b.ReportMetric(newRig(b, l, func(*service.Config) {}).flood(b, 0, l.total()), "windows/s")
+		b.ReportMetric(1000*(cpuSeconds(b)-cpu)/float64(l.total()-l.graphs), "cpu-ms/window")
+	})
 }
 
 // BenchmarkLatency times each window from the publishing of the message that closes it to the hearing of its score, after the warm-up.
