@@ -13,14 +13,17 @@ import (
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
-// maxAttempts is how often a snapshot is tried that takes its worker down with it.
-const maxAttempts = 20
+const (
+	// maxAttempts is how often a snapshot is tried that takes its worker down with it.
+	maxAttempts = 20
+	// Each worker has inHand snapshots, so that its core does not wait while they are fetched and their features stored.
+	inHand = 2
+)
 
 // Run vectorizes snapshots with some workers until the shift ends.
 func Run(shift bus.Shift, b *bus.Bus, workers int) error {
-	// Twice as many snapshots are in hand as are computed, so that no core waits while features are stored.
 	computing := make(chan struct{}, workers)
-	return b.Share(shift, 2*workers, func(ctx context.Context, m bus.Message, attempt int) error {
+	return b.Share(shift, inHand*workers, func(ctx context.Context, m bus.Message, attempt int) error {
 		e, ok, err := b.Open(ctx, m)
 		if !ok {
 			return err

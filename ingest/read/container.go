@@ -68,6 +68,7 @@ type unpacker struct {
 	ctx        context.Context
 	options    Options
 	sampleSize int
+	textSize   int  // a guess at a small input's size, which saves a full buffer
 	inMemory   bool // for messages, which never touch the disk
 	live       pauser
 	limit      int64

@@ -48,7 +48,7 @@ func (s Sink) readTable(options Options) func(*table) error {
 
 // Message reads the rows of one message, in any format that a file may have.
 func Message(ctx context.Context, data []byte, options Options, sink Sink) error {
-	u := &unpacker{ctx: ctx, options: options, sampleSize: 32, inMemory: true, limit: maxMessageUnpacked, visit: sink.readTable(options)}
+	u := &unpacker{ctx: ctx, options: options, sampleSize: 32, inMemory: true, textSize: min(len(data), 56<<10), limit: maxMessageUnpacked, visit: sink.readTable(options)}
 	return u.openFile("message", nil, bytes.NewReader(data), int64(len(data)))
 }
 

@@ -21,6 +21,9 @@ func (u *unpacker) openText(t *table, in io.Reader) error {
 		return err
 	}
 	text := &textBuffer{in: in, unpacker: u}
+	if u.textSize > 0 {
+		text.storage = make([]byte, u.textSize+8192)
+	}
 	head, err := text.head()
 	if err != nil {
 		return err

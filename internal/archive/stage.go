@@ -16,7 +16,7 @@ import (
 )
 
 // maxWaiting bytes of one partition's rows are written without waiting for a checkpoint.
-const maxWaiting = 32 << 20
+const maxWaiting = 16 << 20
 
 // graphState is what is kept of one graph. Its exported fields are part of the checkpoint format.
 type graphState struct {

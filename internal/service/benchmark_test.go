@@ -184,9 +184,9 @@ func BenchmarkSecondVectorizer(b *testing.B) {
 	b.ReportMetric(two/one, "gain")
 }
 
-// BenchmarkSteadyMemory compares the live heap over the first tenth of a run with that over the last.
+// BenchmarkSteadyMemory gives the live heap after each tenth of a long run.
 func BenchmarkSteadyMemory(b *testing.B) {
-	l := newLoad(*benchGraphs/10, *benchWindows*100, 1000)
+	l := newLoad(*benchGraphs/10, *benchWindows*20, 1000)
 	r, tenth := newRig(b, l, func(*service.Config) {}), l.total()/10
 	heap := func() float64 {
 		r.heard = map[int]time.Time{}
