@@ -56,6 +56,8 @@ type Bus struct {
 
 	roster roster
 	local  transientState
+	// nextTurn is when each role may begin its next checkpoint, in Unix nanoseconds.
+	nextTurn [4]atomic.Int64
 	// troubled is the last time that a request failed, in Unix nanoseconds.
 	troubled atomic.Int64
 }

@@ -70,25 +70,62 @@ func (p *Partition) commit(ctx context.Context, next checkpoint) error {
 	return err
 }
 
-func (p *Partition) save(ctx context.Context, position uint64, state State) error {
+// An upload is a checkpoint whose state is going to the object store, while its partition works on.
+type upload struct {
+	checkpoint
+	err  error
+	done chan struct{}
+}
+
+// beginSave freezes the state. The checkpoint counts once finishSave has committed it.
+func (p *Partition) beginSave(ctx context.Context, position uint64, state State) error {
 	var packed bytes.Buffer
 	packer := s2.NewWriter(&packed, s2.WriterConcurrency(1), s2.WriterBlockSize(64<<10))
 	if err := errors.Join(state.encode(gob.NewEncoder(packer)), packer.Close()); err != nil {
 		return err
 	}
-	next, spent := checkpoint{Position: position, State: packed.Bytes()}, p.saved.Object
-	if len(next.State) > inlineState {
-		name, err := p.largeCheckpoints.put(ctx, p.key, next.State)
-		if err != nil {
-			return err
-		}
-		next.State, next.Object = nil, name
+	u := &upload{checkpoint: checkpoint{Position: position}, done: make(chan struct{})}
+	if p.upload = u; packed.Len() <= inlineState {
+		u.State = packed.Bytes()
+		close(u.done)
+		return nil
 	}
-	err := p.commit(ctx, next)
+	p.chores.Go(func() {
+		defer close(u.done)
+		u.Object, u.err = p.largeCheckpoints.put(ctx, p.key, packed.Bytes())
+	})
+	return nil
+}
+
+// finishSave commits the checkpoint that was begun, if there is one. Unless told to wait, it leaves one that is still uploading.
+func (p *Partition) finishSave(ctx context.Context, wait bool) error {
+	u, spent := p.upload, p.saved.Object
+	if u == nil {
+		return nil
+	}
+	select {
+	case <-u.done:
+	default:
+		if !wait {
+			return nil
+		}
+		<-u.done
+	}
+	if p.upload = nil; u.err != nil {
+		return u.err
+	}
+	err := p.commit(ctx, u.checkpoint)
 	if err == nil && spent != "" {
-		_ = p.largeCheckpoints.remove(ctx, spent) // Otherwise the janitor will.
+		p.chores.Go(func() { _ = p.largeCheckpoints.remove(ctx, spent) }) // Otherwise the janitor will.
 	}
 	return err
+}
+
+func (p *Partition) save(ctx context.Context, position uint64, state State) error {
+	if err := p.beginSave(ctx, position, state); err != nil {
+		return err
+	}
+	return p.finishSave(ctx, true)
 }
 
 // Verify fails if another process has taken the partition.

@@ -15,6 +15,8 @@ const (
 	markAge = 2 * trustFence
 	// Scored snapshots may stay for snapshotAge, since trimming costs their writer a read for each graph.
 	snapshotAge = time.Minute
+	// A stream is trimmed by trimStep bytes at a time, and then left alone for trimRest times as long as that took.
+	trimStep, trimRest = 8 << 20, 6
 	// An object that nothing names is taken for abandoned after orphanAge, which is longer than any attempt to store one.
 	orphanAge = 2 * longestTimeout
 )
@@ -133,10 +135,19 @@ func (b *Bus) floor(ctx context.Context, role string) (uint64, error) {
 func (j *janitor) trim(ctx context.Context) error {
 	trim := func(stream jetstream.Stream, before func(jetstream.StreamState) uint64) error {
 		state, err := j.state(ctx, stream, "")
-		if err != nil || state.Msgs == 0 || before(state) <= max(state.FirstSeq, 1) {
+		if err != nil || state.Msgs == 0 {
 			return err
 		}
-		return stream.Purge(ctx, jetstream.WithPurgeSequence(before(state)))
+		// A purge locks its stream, so it goes in steps, between which the writers have their turn.
+		step := max(trimStep*state.Msgs/max(state.Bytes, 1), 1)
+		for first, end := max(state.FirstSeq, 1), before(state); first < end && err == nil; {
+			first = min(first+step, end)
+			began := time.Now()
+			if err = stream.Purge(ctx, jetstream.WithPurgeSequence(first)); err == nil && first < end && !j.Transient {
+				err = Pause(ctx, trimRest*time.Since(began))
+			}
+		}
+		return err
 	}
 	limit := uint64(j.StreamBytes)
 	if j.Transient {

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"runtime/debug"
+	"slices"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -20,7 +22,9 @@ const (
 	// an owner that was frozen learns of its successor before it can read past a hole.
 	trustFence = time.Second
 	// Checkpoints take at most one part in saveShare of a partition's time, within these intervals.
-	saveShare, shortestSave, longestSave = 400, time.Second, 30 * time.Second
+	saveShare, shortestSave, longestSave = 1000, time.Second, 25 * time.Second
+	// Partitions take turns to save, with a breather between, unless one has waited for longestTurn.
+	longestTurn = 5 * time.Second
 	// A partition that failed is tried again after failurePause.
 	failurePause = 2 * time.Second
 )
@@ -44,11 +48,13 @@ type Partition struct {
 	*Bus
 	Index int
 
-	key             string
-	owned, verified time.Time
-	saved           checkpoint
-	revision        uint64
-	outlets         map[string]*outlet
+	key                       string
+	owned, verified, nextSave time.Time
+	saved                     checkpoint
+	revision                  uint64
+	upload                    *upload
+	chores                    sync.WaitGroup
+	outlets                   map[string]*outlet
 }
 
 // Calm returns how long the partition has been owned with every request answered.
@@ -144,7 +150,9 @@ func (p *Partition) work(shift Shift, role string, stage Stage, loaded *atomic.B
 			err = fmt.Errorf("a fault in graphsaw, please report it: %v\n%s", cause, debug.Stack())
 		}
 	}()
-	ctx := shift.Abort
+	defer p.chores.Wait()
+	ctx, cancel := context.WithCancel(shift.Abort)
+	defer cancel()
 	if err := p.acquire(ctx, stage.State()); err != nil {
 		return err
 	}
@@ -156,7 +164,8 @@ func (p *Partition) work(shift Shift, role string, stage Stage, loaded *atomic.B
 	stream, filter := p.source(role, p.Index)
 	input := &cursor{bus: p.Bus, stream: stream, filter: filter, position: p.saved.Position}
 	defer input.close()
-	nextRest, nextSave := time.Now(), time.Now().Add(shortestSave)
+	nextRest := time.Now()
+	p.nextSave = time.Now().Add(shortestSave)
 	for shift.Drain.Err() == nil {
 		m, err := input.next(shift.Drain, restEvery)
 		if err != nil && shift.Drain.Err() != nil {
@@ -168,11 +177,11 @@ func (p *Partition) work(shift Shift, role string, stage Stage, loaded *atomic.B
 		if err == nil && m.Pending == 0 && time.Now().After(nextRest) {
 			err, nextRest = stage.Rest(ctx), time.Now().Add(restEvery/2)
 		}
-		if began := time.Now(); err == nil && !p.Transient && input.position != p.saved.Position && began.After(nextSave) {
-			err = p.checkpoint(ctx, stage, input.position)
-			cost := time.Since(began)
-			p.Metrics.Checkpoints.WithLabelValues(role).Observe(cost.Seconds())
-			nextSave = time.Now().Add(min(max(saveShare*cost, shortestSave), longestSave))
+		if err == nil && !p.Transient && p.upload == nil && input.position != p.saved.Position {
+			err = p.checkpointIfDue(ctx, role, stage, input.position)
+		}
+		if err == nil {
+			err = p.finishSave(ctx, false)
 		}
 		if err != nil {
 			return err
@@ -184,10 +193,13 @@ func (p *Partition) work(shift Shift, role string, stage Stage, loaded *atomic.B
 		}
 		return stage.Settle(ctx)
 	}
-	if input.position == p.saved.Position {
-		return nil
+	if err := p.finishSave(ctx, true); err != nil || input.position == p.saved.Position {
+		return err
 	}
-	return p.checkpoint(ctx, stage, input.position)
+	if err := stage.Settle(ctx); err != nil {
+		return err
+	}
+	return p.save(ctx, input.position, stage.State())
 }
 
 func (p *Partition) handle(ctx context.Context, stage Stage, m Message) error {
@@ -203,9 +215,20 @@ func (p *Partition) handle(ctx context.Context, stage Stage, m Message) error {
 	return err
 }
 
-func (p *Partition) checkpoint(ctx context.Context, stage Stage, position uint64) error {
-	if err := stage.Settle(ctx); err != nil {
-		return err
+// checkpointIfDue spreads the partitions' checkpoints out. All at once, they would take every core from the windows under way.
+func (p *Partition) checkpointIfDue(ctx context.Context, role string, stage Stage, position uint64) error {
+	began, turn := time.Now(), &p.nextTurn[slices.Index(Roles(), role)]
+	free := turn.Load()
+	if late := began.Sub(p.nextSave); late < 0 || late < longestTurn && (began.UnixNano() < free || !turn.CompareAndSwap(free, math.MaxInt64)) {
+		return nil
 	}
-	return p.save(ctx, position, stage.State())
+	err := stage.Settle(ctx)
+	if err == nil {
+		err = p.beginSave(ctx, position, stage.State())
+	}
+	cost := time.Since(began)
+	turn.Store(time.Now().Add(min(3*cost, longestTurn/20)).UnixNano())
+	p.Metrics.Checkpoints.WithLabelValues(role).Observe(cost.Seconds())
+	p.nextSave = time.Now().Add(min(max(saveShare*cost, shortestSave), longestSave))
+	return err
 }

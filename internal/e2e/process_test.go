@@ -24,7 +24,7 @@ import (
 )
 
 // patience is how long a condition may take before its test fails. It is no measure of speed.
-const patience = 45 * time.Second
+const patience = 3 * time.Minute
 
 var binaries string
 

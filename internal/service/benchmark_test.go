@@ -166,6 +166,8 @@ func BenchmarkLatency(b *testing.B) {
 	for i := warm; i < l.total(); i++ {
 		delays = append(delays, r.heard[i].Sub(due(i)))
 	}
+	for i := 0; i+500 <= len(delays); i += 500 {
+		fmt.Print(slices.Max(delays[i:i+500]).Milliseconds(), " ")
 	slices.Sort(delays)
 	b.ReportMetric(delays[len(delays)/2].Seconds()*1000, "p50-ms")
 	b.ReportMetric(delays[len(delays)*99/100].Seconds()*1000, "p99-ms")
