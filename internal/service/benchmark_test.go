@@ -33,7 +33,7 @@ import (
 
 var (
 	benchGraphs  = flag.Int("graphs", 1000, "graphs in the service benchmarks")
-	benchWindows = flag.Int("windows", 40, "windows of each graph")
+	benchWindows = flag.Int("windows", 32, "windows of each graph")
 	benchRate    = flag.Float64("rate", 250, "windows a second in BenchmarkLatency")
 )
 
@@ -166,8 +166,6 @@ func BenchmarkLatency(b *testing.B) {
 	for i := warm; i < l.total(); i++ {
 		delays = append(delays, r.heard[i].Sub(due(i)))
 	}
-	for i := 0; i+500 <= len(delays); i += 500 {
-		fmt.Print(slices.Max(delays[i:i+500]).Milliseconds(), " ")
 	slices.Sort(delays)
 	b.ReportMetric(delays[len(delays)/2].Seconds()*1000, "p50-ms")
 	b.ReportMetric(delays[len(delays)*99/100].Seconds()*1000, "p99-ms")
@@ -188,7 +186,7 @@ func BenchmarkSecondVectorizer(b *testing.B) {
 
 // BenchmarkSteadyMemory gives the live heap after each tenth of a long run.
 func BenchmarkSteadyMemory(b *testing.B) {
-	l := newLoad(*benchGraphs/10, *benchWindows*20, 1000)
+	l := newLoad(*benchGraphs/10, *benchWindows*25, 1000)
 	r, tenth := newRig(b, l, func(*service.Config) {}), l.total()/10
 	heap := func() float64 {
 		r.heard = map[int]time.Time{}
