@@ -145,7 +145,7 @@ func Suggest(span, rows int64, steps bool) string {
 		return span/w.size + 1
 	}
 	for i, choice := range choices[:len(choices)-1] {
-		if count := windows(choice); count < 40 || count <= 2000 && (rows >= 100*count || windows(choices[i+1]) < 40 && rows >= 2*count) {
+		if count := windows(choice); count < 40 || count <= 2000 && (rows >= 100*count || windows(choices[i+1]) < 40 && rows >= count) {
 			return choice
 		}
 	}

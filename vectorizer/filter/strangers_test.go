@@ -15,17 +15,21 @@ func TestStrangerFiltersAgreeWithSearchesOfTheSubgraph(t *testing.T) {
 		whole := testgraphs.Mixed(random, 25+i)
 		n, recency := whole.Order(), make([]float64, whole.Order())
 		for v := range recency {
-			recency[v] = []float64{1, 4, 5, 6, 257}[random.IntN(5)]
+			recency[v] = []float64{1, 4, 5, 256, 257, 257}[random.IntN(6)]
 		}
 		g, err := graph.New(n, whole.Rows(), graph.Details{Attributes: map[string][]float64{"recency": recency}})
 		if err != nil {
 			t.Fatal(err)
 		}
-		sub := testgraphs.Of(n, slices.DeleteFunc(slices.Clone(g.Rows()), func(row graph.Row) bool { return min(recency[row.Source], recency[row.Target]) < 5 }))
-		want := map[string][]float64{"strangers": make([]float64, n), "stranger-span": plain["eccentricity"](t, sub), "stranger-degree": make([]float64, n)}
+		family, least := "stranger", 5.0
+		if i%3 == 0 {
+			family, least = "newcomer", 257
+		}
+		sub := testgraphs.Of(n, slices.DeleteFunc(slices.Clone(g.Rows()), func(row graph.Row) bool { return min(recency[row.Source], recency[row.Target]) < least }))
+		want := map[string][]float64{family + "s": make([]float64, n), family + "-span": plain["eccentricity"](t, sub), family + "-degree": make([]float64, n)}
 		for v := range int32(n) {
-			if recency[v] >= 5 {
-				want["strangers"][v], want["stranger-degree"][v] = float64(len(distancesFrom(sub, v))), float64(sub.Degree(v))
+			if recency[v] >= least {
+				want[family+"s"][v], want[family+"-degree"][v] = float64(len(distancesFrom(sub, v))), float64(sub.Degree(v))
 			}
 		}
 		for name := range want {

@@ -102,6 +102,9 @@ func (s *scene) burst(bursts []float64) []string {
 	}
 	v := top[0]
 	all, partners := s.sent[v]+s.received[v], s.filters.Graph().Neighbors(v)
+	if slices.Contains(s.named, v) && all < 2*int64(len(partners)) { // The pattern has said as much.
+		return nil
+	}
 	others := terminal.Counted(len(partners), "account") + s.unfamiliar(partners)
 	did := "exchanged " + terminal.Counted(all, "row") + " with " + others
 	switch {
