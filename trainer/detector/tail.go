@@ -58,14 +58,16 @@ func (t *tail) fit() tailFit {
 	return f
 }
 
-// chance allows for the error in the fitted scale, so a short history gives cautious probabilities.
+// chance is the value's rank in the history, or the law's figure if that is less. The law allows for
+// the error in its scale, so a short history gives cautious probabilities.
 func (f tailFit) chance(value float64) float64 {
 	log := math.Log1p(value)
-	if log > f.start {
-		return f.share * math.Pow(1+(log-f.start)/(f.count*f.scale), -f.count)
-	}
 	below, _ := slices.BinarySearch(f.logs, log)
-	return max(1-float64(below)/float64(len(f.logs)+1), f.share)
+	rank := 1 - float64(below)/float64(len(f.logs)+1)
+	if log <= f.start {
+		return rank
+	}
+	return min(rank, f.share*math.Pow(1+(log-f.start)/(f.count*f.scale), -f.count))
 }
 
 // recurrences returns the keys and the peaks of an observation's place in the week, and of its hour in the day.
@@ -95,9 +97,9 @@ func (t *tail) floor(least float64, o Observation) float64 {
 // threshold returns the value above which observe would give less than a chance.
 func (t *tail) threshold(chance, least float64, o Observation) float64 {
 	f := t.fit()
-	log := f.start + f.count*f.scale*(math.Pow(f.share/chance, 1/f.count)-1)
-	if chance > f.share {
-		log = f.logs[int((1-chance)*float64(len(f.logs)))]
+	log := f.start + f.count*f.scale*max(math.Pow(f.share/chance, 1/f.count)-1, 0)
+	if below := int((1 - chance) * float64(len(f.logs)+1)); below < len(f.logs) {
+		log = min(log, f.logs[below])
 	}
 	return max(countOf(log), t.floor(least, o))
 }
