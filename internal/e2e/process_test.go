@@ -8,6 +8,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"io/fs"
 	"net"
 	"net/http"
 	"os"
@@ -155,8 +156,21 @@ type process struct {
 	done     chan struct{}
 }
 
+// touchSources makes go test's cache depend on the code of the binaries, which this package does not import.
+var touchSources = sync.OnceValue(func() error {
+	return filepath.WalkDir("../..", func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && (entry.Name() == ".git" || entry.Name() == "node_modules") && entry.IsDir() {
+			return filepath.SkipDir
+		} else if strings.HasSuffix(path, ".go") {
+			_, _ = os.Stat(path)
+		}
+		return nil
+	})
+})
+
 func (l launch) start(t *testing.T, args ...string) *process {
 	t.Helper()
+	must(t, touchSources())
 	if l.program == "" {
 		l.program = filepath.Join(binaries, "graphsaw")
 	}

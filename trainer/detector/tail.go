@@ -11,7 +11,7 @@ const (
 
 	// A value within routineMargin of the third greatest of the last recentWindows is routine, and so
 	// is one within that of the peaks at the same time on the last two days, or in the last two weeks.
-	routineMargin, recentWindows, peakSpread = 1.25, 7, 1.5
+	routineMargin, recentWindows, peakSpread = 1.1, 7, 1.5
 
 	// The law is fitted to the top tailShare of the last tailHistory values, each capped at tailCap times their median excess.
 	tailHistory, tailShare, tailCap = 300, 0.25, 3.0
