@@ -52,6 +52,7 @@ type Partition struct {
 	owned, verified, nextSave time.Time
 	saved                     checkpoint
 	revision                  uint64
+	unsavedBytes              int64
 	upload                    *upload
 	chores                    sync.WaitGroup
 	outlets                   map[string]*outlet
@@ -208,6 +209,10 @@ func (p *Partition) handle(ctx context.Context, stage Stage, m Message) error {
 			return err
 		}
 	}
+	// A stream is trimmed only behind the checkpoints, so a partition that has read its share of one saves soon.
+	if p.unsavedBytes += int64(len(m.Data)); p.unsavedBytes > p.StreamBytes/int64(4*p.Partitions) && time.Until(p.nextSave) > shortestSave {
+		p.nextSave = time.Now().Add(shortestSave)
+	}
 	err := stage.Handle(ctx, m)
 	if err == nil && p.Transient {
 		p.local.positions.Store(p.key, m.Sequence)
@@ -229,6 +234,6 @@ func (p *Partition) checkpointIfDue(ctx context.Context, role string, stage Stag
 	cost := time.Since(began)
 	turn.Store(time.Now().Add(min(3*cost, longestTurn/20)).UnixNano())
 	p.Metrics.Checkpoints.WithLabelValues(role).Observe(cost.Seconds())
-	p.nextSave = time.Now().Add(min(max(saveShare*cost, shortestSave), longestSave))
+	p.unsavedBytes, p.nextSave = 0, time.Now().Add(min(max(saveShare*cost, shortestSave), longestSave))
 	return err
 }
