@@ -186,7 +186,7 @@ func BenchmarkSecondVectorizer(b *testing.B) {
 
 // BenchmarkSteadyMemory gives the live heap after each tenth of a long run.
 func BenchmarkSteadyMemory(b *testing.B) {
-	l := newLoad(*benchGraphs/10, *benchWindows*25, 1000)
+	l := newLoad(*benchGraphs/10, *benchWindows*16, 1000)
 	r, tenth := newRig(b, l, func(*service.Config) {}), l.total()/10
 	heap := func() float64 {
 		r.heard = map[int]time.Time{}
