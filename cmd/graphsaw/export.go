@@ -1,9 +1,7 @@
 package main
 
 import (
-	"bufio"
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -12,7 +10,6 @@ import (
 
 	"github.com/graphsaw/graphsaw/internal/archive"
 	"github.com/graphsaw/graphsaw/internal/arrowio"
-	"github.com/graphsaw/graphsaw/internal/atomicfile"
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/terminal"
 )
@@ -69,13 +66,7 @@ func (e *exportCommand) Run(c *console) error {
 		if span.First > span.Stored {
 			c.log.Warn().Msgf("the windows before %d have other views, which one file cannot mix; export them with --to %d", span.First, span.First-1)
 		}
-		write := func(w io.Writer) error { return span.Export(c.ctx, b, w, format) }
-		if e.Out != "" {
-			err = atomicfile.Write(e.Out, write)
-		} else {
-			out := bufio.NewWriter(c.out)
-			err = errors.Join(write(out), out.Flush())
-		}
+		err = c.writeTo(e.Out, func(w io.Writer) error { return span.Export(c.ctx, b, w, format) })
 		if err == nil {
 			c.log.Info().Msgf("wrote windows %d to %d of %s", span.First, span.Last, status.Graph)
 		}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bufio"
 	"cmp"
 	"errors"
 	"fmt"
@@ -13,7 +12,6 @@ import (
 	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/ingest/tu"
 	"github.com/graphsaw/graphsaw/ingest/window"
-	"github.com/graphsaw/graphsaw/internal/atomicfile"
 	"github.com/graphsaw/graphsaw/internal/featurize"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/internal/terminal"
@@ -58,12 +56,8 @@ func (f *featuresCommand) Run(c *console) error {
 			return job.Run(c.ctx, each, out, func() { bar.Add(1) })
 		})
 	}
-	if f.Out != "" {
-		return atomicfile.Write(f.Out, compute)
-	}
-	job.ForTerminal = terminal.Is(c.out)
-	out := bufio.NewWriterSize(c.out, 1<<16)
-	return errors.Join(compute(out), out.Flush())
+	job.ForTerminal = f.Out == "" && terminal.Is(c.out)
+	return c.writeTo(f.Out, compute)
 }
 
 func (f *featuresCommand) format(c *console) (string, error) {

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/graphsaw/graphsaw/ingest/read"
+	"github.com/graphsaw/graphsaw/internal/feed"
 )
 
 // inputFlags settle what a file leaves open, and say what to do with its bad rows.
@@ -30,20 +30,12 @@ type inputFlags struct {
 }
 
 func (f inputFlags) options(clock read.Clock) (read.Options, error) {
-	zone, err := loadZone(f.TZ)
+	zone, err := feed.LoadZone(f.TZ)
 	return read.Options{
 		Source: f.Source, Target: f.Target, Time: f.Time, Weight: f.Weight, Graph: f.GraphColumn, Clock: clock, Zone: zone,
 		TimeUnit: f.TimeUnit, DateOrder: f.DateOrder, Decimal: f.Decimal, Delimiter: f.Delimiter, Header: f.Header,
 		Comments: f.Comments, Sheet: f.Sheet, MaxUnpacked: int64(f.MaxUnpacked),
-	}, err
-}
-
-func loadZone(name string) (*time.Location, error) {
-	zone, err := time.LoadLocation(name)
-	if err != nil || name == "Local" { // Local would mean another clock on each machine of a cluster.
-		return nil, usageError(fmt.Errorf("--tz %s: no such zone; give a name such as UTC or America/New_York", name))
-	}
-	return zone, nil
+	}, usageError(err)
 }
 
 // A size is a number of bytes, written as 4096, 64MiB or 2GB.

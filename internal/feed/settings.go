@@ -19,12 +19,21 @@ type Rules struct {
 	Idle time.Duration
 }
 
+// LoadZone returns the clock that --tz names. An empty name is UTC.
+func LoadZone(name string) (*time.Location, error) {
+	zone, err := time.LoadLocation(name)
+	if err != nil || name == "Local" { // Local would mean another clock on each machine of a cluster.
+		return nil, fmt.Errorf("--tz %s: no such zone; give a name such as UTC or America/New_York", name)
+	}
+	return zone, nil
+}
+
 // Parse checks settings. Its errors name the flag to correct.
 func Parse(s schemas.Settings) (Rules, error) {
 	r := Rules{Rules: window.Rules{MaxOpenBytes: s.MaxOpenBytes, MaxAccounts: s.MaxAccounts}}
-	zone, err := time.LoadLocation(s.Zone)
-	if err != nil || s.Zone == "Local" {
-		return r, fmt.Errorf("--tz %s: no such zone; give a name such as UTC or America/New_York", s.Zone)
+	zone, err := LoadZone(s.Zone)
+	if err != nil {
+		return r, err
 	}
 	if r.Width, err = window.ParseWidth(s.Window, zone); err != nil {
 		return r, err
