@@ -22,16 +22,16 @@ linters:
               desc: the mathematics stays free of NATS
             - pkg: github.com/graphsaw/graphsaw/internal/bus
               desc: the mathematics stays free of NATS
-            - pkg: github.com/graphsaw/graphsaw/internal/arrowio
+            - pkg: github.com/graphsaw/graphsaw/internal/base/arrowio
               desc: the mathematics stays free of Arrow
         arrow:
           files:
             - "$all"
             - "!$test"
-            - "!**/internal/arrowio/**"
+            - "!**/internal/base/arrowio/**"
           deny:
             - pkg: github.com/apache/arrow
-              desc: every read goes through the guarded decoder in internal/arrowio
+              desc: every read goes through the guarded decoder in internal/base/arrowio
   exclusions:
     rules:
       # S2 blocks are part of the stored formats, so its successor is no replacement.

@@ -42,7 +42,7 @@ tasks:
     desc: "Regenerate the classification tables: task paper -- FOLDER_OF_TU_SETS"
     deps: [build]
     cmds:
-      - go run ./internal/cmd/paper {{.CLI_ARGS}}
+      - go run ./scripts/paper {{.CLI_ARGS}}
 
   vendor:
     desc: Refresh the page's vendored libraries

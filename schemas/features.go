@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/graphsaw/graphsaw/internal/arrowio"
-	"github.com/graphsaw/graphsaw/internal/featuretable"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
+	"github.com/graphsaw/graphsaw/internal/base/featuretable"
 	"github.com/graphsaw/graphsaw/vectorizer/homology"
 	"github.com/graphsaw/graphsaw/vectorizer/view"
 )

@@ -3,8 +3,8 @@ package schemas
 import (
 	"errors"
 
-	"github.com/graphsaw/graphsaw/internal/arrowio"
-	"github.com/graphsaw/graphsaw/internal/featuretable"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
+	"github.com/graphsaw/graphsaw/internal/base/featuretable"
 )
 
 // A row is an Arrow message with one row. It keeps the first error in reading it.

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/graphsaw/graphsaw/internal/arrowio"
-	"github.com/graphsaw/graphsaw/internal/featuretable"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
+	"github.com/graphsaw/graphsaw/internal/base/featuretable"
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
 )
 

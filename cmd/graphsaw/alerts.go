@@ -4,7 +4,7 @@ import (
 	"cmp"
 
 	"github.com/graphsaw/graphsaw/internal/bus"
-	"github.com/graphsaw/graphsaw/internal/present"
+	"github.com/graphsaw/graphsaw/internal/cli/present"
 )
 
 // queryFlags choose stored messages.

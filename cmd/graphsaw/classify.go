@@ -7,8 +7,9 @@ import (
 	"path/filepath"
 	"runtime"
 
-	"github.com/graphsaw/graphsaw/internal/atomicfile"
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/disk"
+	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/cli/terminal"
 	"github.com/graphsaw/graphsaw/trainer/classify"
 	"github.com/graphsaw/graphsaw/vectorizer/work"
 )
@@ -79,7 +80,7 @@ func (cmd *classifyCommand) save(c *console, study *classify.Study) error {
 	if err != nil {
 		return err
 	}
-	if err := atomicfile.Write(cmd.Save, model.Write); err != nil {
+	if err := disk.Replace(cmd.Save, model.Write); err != nil {
 		return fmt.Errorf("--save: %w", err)
 	}
 	c.log.Info().Msgf("saved the model to %s", cmd.Save)
@@ -100,7 +101,7 @@ func (cmd *classifyCommand) config() (classify.Config, error) {
 	case cmd.Runs < 0 || cmd.Runs == 0 && cmd.Save == "":
 		return config, errors.New("--runs must be 1 or more, or 0 with --save")
 	case cmd.Trees < 1 || cmd.Trees > maxTrees:
-		return config, fmt.Errorf("--trees must be from 1 to %s", terminal.Count(maxTrees))
+		return config, fmt.Errorf("--trees must be from 1 to %s", display.Count(maxTrees))
 	case cmd.Top < 0:
 		return config, errors.New("--top must be 0 or more")
 	}

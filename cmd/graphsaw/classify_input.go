@@ -11,7 +11,7 @@ import (
 	"github.com/klauspost/compress/zip"
 
 	"github.com/graphsaw/graphsaw/ingest/tu"
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/trainer/classify"
 )
 
@@ -66,7 +66,7 @@ func (cmd *classifyCommand) examples(c *console) ([]classify.Example, error) {
 		return nil, inputError(fmt.Errorf("%s: %w", cmd.Labels, err))
 	}
 	if len(unused) > 0 {
-		c.log.Warn().Msgf("%s: left out %s without a graph, such as %q", cmd.Labels, terminal.Counted(len(unused), "label"), unused[0])
+		c.log.Warn().Msgf("%s: left out %s without a graph, such as %q", cmd.Labels, display.Counted(len(unused), "label"), unused[0])
 	}
 	return examples, nil
 }

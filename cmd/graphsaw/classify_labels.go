@@ -15,7 +15,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/graphsaw/graphsaw/ingest/read"
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/trainer/classify"
 )
 
@@ -74,7 +74,7 @@ func splitLabels(text []byte, separator rune) (lines labelFile, err error) {
 		switch {
 		case strings.TrimSpace(strings.Join(fields, "")) == "":
 		case len(fields) != 2:
-			return lines, fmt.Errorf("line %d has %s; write two, the graph's name and its label", number, terminal.Counted(len(fields), "field"))
+			return lines, fmt.Errorf("line %d has %s; write two, the graph's name and its label", number, display.Counted(len(fields), "field"))
 		default:
 			lines = append(lines, labelLine{number, strings.TrimSpace(fields[0]), strings.TrimSpace(fields[1])})
 		}
@@ -110,7 +110,7 @@ func (f labelFile) apply(examples []classify.Example) (unused []string, err erro
 		}
 	}
 	if len(missing) > 0 {
-		return nil, fmt.Errorf("no label for %s, such as %q; write a name,label line for each graph", terminal.Counted(len(missing), "graph"), missing[0])
+		return nil, fmt.Errorf("no label for %s, such as %q; write a name,label line for each graph", display.Counted(len(missing), "graph"), missing[0])
 	}
 	return unused, nil
 }

@@ -8,7 +8,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/cli/terminal"
 	"github.com/graphsaw/graphsaw/trainer/classify"
 )
 
@@ -26,8 +27,8 @@ func (cmd *classifyCommand) print(w io.Writer, report classify.Report) error {
 		accuracy += fmt.Sprintf(" ± %.1f", 100*report.StdDev)
 	}
 	_, err := fmt.Fprintf(w, "Accuracy %s over %s of %s (%s).\nAlways answering the largest class gives %s. The %s error is %s.\n",
-		accuracy, terminal.Counted(len(report.Runs), "random 80/20 split"),
-		terminal.Counted(report.Graphs, "graph"), report.Classifier, asPercent(report.Baseline), method, asPercent(report.TrainingError))
+		accuracy, display.Counted(len(report.Runs), "random 80/20 split"),
+		display.Counted(report.Graphs, "graph"), report.Classifier, asPercent(report.Baseline), method, asPercent(report.TrainingError))
 	tables := []func(io.Writer, classify.Report) error{printClassRecall}
 	if len(report.Features) > 0 {
 		tables = append(tables, printViewWeights, printFeatureWeights)
@@ -53,7 +54,7 @@ func printClassRecall(w io.Writer, report classify.Report) error {
 		if tested > 0 {
 			recall = asPercent(float64(class.Answers[i]) / float64(tested))
 		}
-		table.Row(terminal.Shorten(class.Label, 60), terminal.Count(class.Graphs), recall)
+		table.Row(display.Shorten(class.Label, 60), display.Count(class.Graphs), recall)
 	}
 	return table.Flush()
 }

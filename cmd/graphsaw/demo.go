@@ -7,9 +7,9 @@ import (
 	"os"
 	"time"
 
-	"github.com/graphsaw/graphsaw/internal/atomicfile"
+	"github.com/graphsaw/graphsaw/internal/base/disk"
 	"github.com/graphsaw/graphsaw/internal/bus"
-	"github.com/graphsaw/graphsaw/internal/demo"
+	"github.com/graphsaw/graphsaw/internal/cli/demo"
 	"github.com/graphsaw/graphsaw/internal/feed"
 	"github.com/graphsaw/graphsaw/internal/oneshot"
 	"github.com/graphsaw/graphsaw/schemas"
@@ -50,7 +50,7 @@ func (d *demoCommand) Run(c *console) error {
 	defer s.close()
 	network := demo.New(d.Seed)
 	if d.CSV != "" {
-		if err := atomicfile.Write(d.CSV, network.WriteCSV); err != nil {
+		if err := disk.Replace(d.CSV, network.WriteCSV); err != nil {
 			return err
 		}
 		c.log.Info().Msgf("wrote the payments; try graphsaw run %s --window 1d", d.CSV)

@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/graphsaw/graphsaw/internal/archive"
-	"github.com/graphsaw/graphsaw/internal/arrowio"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/bus"
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/cli/terminal"
 )
 
 type exportCommand struct {

@@ -12,9 +12,10 @@ import (
 	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/ingest/tu"
 	"github.com/graphsaw/graphsaw/ingest/window"
-	"github.com/graphsaw/graphsaw/internal/featurize"
+	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/cli/featurize"
+	"github.com/graphsaw/graphsaw/internal/cli/terminal"
 	"github.com/graphsaw/graphsaw/internal/rows"
-	"github.com/graphsaw/graphsaw/internal/terminal"
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
 )
@@ -93,7 +94,7 @@ func (f *featuresCommand) eachGraph(c *console, use func(total int, each featuri
 		if err != nil {
 			return inputError(err)
 		}
-		c.log.Info().Msgf("read %s from the TU data set %s", terminal.Counted(len(set.Graphs), "graph"), set.Name)
+		c.log.Info().Msgf("read %s from the TU data set %s", display.Counted(len(set.Graphs), "graph"), set.Name)
 		return use(featuresOf(set.Graphs, func(i int, g *graph.Graph) featurize.Item {
 			item := featurize.Item{Window: schemas.Window{Graph: strconv.Itoa(i + 1), Rows: int64(g.Size())}, Content: g}
 			if set.Labels != nil {

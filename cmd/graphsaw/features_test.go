@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/graphsaw/graphsaw/internal/arrowio"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 )
 
 // featuresSquare is the worked example of docs/mathematics.md.

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/graphsaw/graphsaw/internal/broker"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/bus/broker"
 	"github.com/graphsaw/graphsaw/internal/feed"
-	"github.com/graphsaw/graphsaw/internal/terminal"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -82,7 +82,7 @@ func chooseGraph(c *console, b *bus.Bus, name string) (schemas.Status, error) {
 	if !slices.Contains(names, name) {
 		choices := "there are none yet"
 		if len(names) > 0 {
-			choices = "choose one with --graph: " + terminal.Shorten(strings.Join(names, ", "), 200)
+			choices = "choose one with --graph: " + display.Shorten(strings.Join(names, ", "), 200)
 		}
 		if name == "" {
 			return schemas.Status{}, usageError(errors.New("which graph? " + choices))

@@ -5,8 +5,8 @@ import (
 
 	"github.com/graphsaw/graphsaw/ingest/read"
 	"github.com/graphsaw/graphsaw/ingest/window"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/rows"
-	"github.com/graphsaw/graphsaw/internal/terminal"
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
 )
 
@@ -25,7 +25,7 @@ func loadGraphs(c *console, files []string, flags inputFlags) ([]namedGraph, err
 	}
 	defer func() { _ = in.Spool.Close() }()
 	if len(in.Empty) > 0 {
-		c.log.Warn().Msgf("left out %s without rows, such as %s", terminal.Counted(len(in.Empty), "file"), in.Empty[0])
+		c.log.Warn().Msgf("left out %s without rows, such as %s", display.Counted(len(in.Empty), "file"), in.Empty[0])
 	}
 	var graphs []namedGraph
 	for _, name := range in.Spool.Graphs() {

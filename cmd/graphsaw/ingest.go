@@ -11,10 +11,11 @@ import (
 	"time"
 
 	"github.com/graphsaw/graphsaw/ingest/read"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/cli/terminal"
 	"github.com/graphsaw/graphsaw/internal/feed"
 	"github.com/graphsaw/graphsaw/internal/rows"
-	"github.com/graphsaw/graphsaw/internal/terminal"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -147,11 +148,11 @@ func (i *ingestCommand) conclude(c *console, b *bus.Bus, receipts map[string]fee
 			}
 		}
 		if _, err := fmt.Fprintf(c.out, "%s: added %s, skipped %s ingested before, rejected %s. It has %s of %s.\n", name,
-			terminal.Counted(r.Added, "row"), terminal.Count(r.Skipped), terminal.Count(r.Refused), terminal.Counted(r.Sequence, "closed window"), r.Settings.Window); err != nil {
+			display.Counted(r.Added, "row"), display.Count(r.Skipped), display.Count(r.Refused), display.Counted(r.Sequence, "closed window"), r.Settings.Window); err != nil {
 			return err
 		}
 		refused := fmt.Errorf("the service rejected %s of %s, most often because a window had closed; see graphsaw rejected --graph %s, and use --keep-open where files share a window",
-			terminal.Counted(r.Refused, "row"), name, name)
+			display.Counted(r.Refused, "row"), name, name)
 		if 100*r.Refused > r.Added+r.Skipped+r.Refused || i.Strict && r.Refused > 0 {
 			failure = errors.Join(failure, inputError(refused))
 		} else if r.Refused > 0 {
@@ -178,7 +179,7 @@ func awaitScores(c *console, b *bus.Bus, graph string, last int64) error {
 		if unmanned := err == nil && (members[bus.Vectorizer] == nil || members[bus.Trainer] == nil); !unmanned && time.Since(moved) < scorePatience {
 			return false, nil
 		}
-		c.log.Info().Msgf("every window is durable, and %s still to be scored; see graphsaw status", terminal.Count(last-scored))
+		c.log.Info().Msgf("every window is durable, and %s still to be scored; see graphsaw status", display.Count(last-scored))
 		return true, nil
 	})
 }

@@ -9,7 +9,7 @@ import (
 	"os"
 	"runtime"
 
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/cli/terminal"
 	"github.com/graphsaw/graphsaw/trainer/classify"
 	"github.com/graphsaw/graphsaw/vectorizer/work"
 )

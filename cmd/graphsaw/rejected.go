@@ -4,7 +4,7 @@ import (
 	"encoding/json"
 
 	"github.com/graphsaw/graphsaw/internal/bus"
-	"github.com/graphsaw/graphsaw/internal/present"
+	"github.com/graphsaw/graphsaw/internal/cli/present"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"github.com/graphsaw/graphsaw/ingest/read"
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 )
 
 // reportedRejects bad rows are logged one by one. The file has them all.
@@ -34,7 +34,7 @@ func (r *rejectsFile) add(bad read.BadRow) (err error) {
 	if r.count++; len(r.first) < reportedRejects {
 		r.first = append(r.first, bad)
 	}
-	return r.writer.Write([]string{terminal.Cell(bad.File), strconv.FormatInt(bad.Line, 10), terminal.Cell(bad.Reason), terminal.Cell(bad.Original)})
+	return r.writer.Write([]string{display.Cell(bad.File), strconv.FormatInt(bad.Line, 10), display.Cell(bad.Reason), display.Cell(bad.Original)})
 }
 
 func (r *rejectsFile) close() error {
@@ -69,7 +69,7 @@ func (r *rejectsFile) judge(c *console, good int64, strict bool) error {
 	for _, bad := range r.first {
 		c.log.Warn().Msg(bad.String())
 	}
-	found := fmt.Sprintf("%s of %s could not be used; see %s", terminal.Count(r.count), terminal.Counted(good+r.count, "row"), r.path)
+	found := fmt.Sprintf("%s of %s could not be used; see %s", display.Count(r.count), display.Counted(good+r.count, "row"), r.path)
 	switch {
 	case strict:
 		return inputError(fmt.Errorf("%s. --strict allows none; the first is %s", found, r.first[0]))

@@ -8,12 +8,13 @@ import (
 	"strings"
 	"time"
 
-	"github.com/graphsaw/graphsaw/internal/arrowio"
-	"github.com/graphsaw/graphsaw/internal/atomicfile"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
+	"github.com/graphsaw/graphsaw/internal/base/disk"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/cli/present"
+	"github.com/graphsaw/graphsaw/internal/cli/terminal"
 	"github.com/graphsaw/graphsaw/internal/oneshot"
-	"github.com/graphsaw/graphsaw/internal/present"
-	"github.com/graphsaw/graphsaw/internal/terminal"
 	"github.com/graphsaw/graphsaw/internal/web"
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -138,7 +139,7 @@ func (s *scoring) commit() error {
 	if s.Report == "" {
 		return nil
 	}
-	return atomicfile.Write(s.Report, s.page.Write)
+	return disk.Replace(s.Report, s.page.Write)
 }
 
 // summarize closes the run. Beside JSON the summary is logged, so that standard output holds only scores.
@@ -160,13 +161,13 @@ func (s *scoring) summarize() error {
 			lines = append([]string{""}, lines...)
 		}
 		for _, line := range lines {
-			if _, err := fmt.Fprintln(s.out, terminal.Safe(line)); err != nil {
+			if _, err := fmt.Fprintln(s.out, display.Safe(line)); err != nil {
 				return err
 			}
 		}
 	}
 	if first := s.totals.FirstFailure; s.totals.Failed > 0 {
-		return fmt.Errorf("%s could not be scored; the first is %s at %s: %s", terminal.Counted(s.totals.Failed, "window"), first.Graph, first.Start, first.Error)
+		return fmt.Errorf("%s could not be scored; the first is %s at %s: %s", display.Counted(s.totals.Failed, "window"), first.Graph, first.Start, first.Error)
 	}
 	return nil
 }

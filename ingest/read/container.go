@@ -16,8 +16,8 @@ import (
 	"github.com/klauspost/compress/zip"
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/graphsaw/graphsaw/internal/arrowio"
-	"github.com/graphsaw/graphsaw/internal/tempfile"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
+	"github.com/graphsaw/graphsaw/internal/base/disk"
 )
 
 // A record is one line or object. Its slices are reused.
@@ -142,7 +142,7 @@ func (u *unpacker) openCopy(name string, form []string, in io.Reader) error {
 		}
 		return u.openFile(name, form, bytes.NewReader(data), int64(len(data)))
 	}
-	file, err := tempfile.New()
+	file, err := disk.NewScratch()
 	if err != nil {
 		return err
 	}

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/rows"
-	"github.com/graphsaw/graphsaw/internal/terminal"
 )
 
 // maxGraphs bounds the values of a graph column.
@@ -113,9 +113,9 @@ func (j Job) pass(ctx context.Context, all inputs, canSurvey bool) (*Result, err
 		return nil, err
 	}
 	if c.files > 1 {
-		c.first = terminal.Counted(c.files, "file")
+		c.first = display.Counted(c.files, "file")
 	}
-	c.How = fmt.Sprintf("read %s from %s: %s", terminal.Counted(c.Rows, "row"), c.first, strings.Join(c.forms[:min(len(c.forms), 3)], " | "))
+	c.How = fmt.Sprintf("read %s from %s: %s", display.Counted(c.Rows, "row"), c.first, strings.Join(c.forms[:min(len(c.forms), 3)], " | "))
 	c.How += map[string]string{"dmy": "; day before month", "mdy": "; month before day", "ymd": "; year first"}[j.Options.DateOrder]
 	c.How += map[string]string{"comma": "; decimal comma"}[j.Options.Decimal]
 	return &c.Result, nil
@@ -186,7 +186,7 @@ func (c *collector) series(graph []byte) (*rows.Series, error) {
 		return series, nil
 	}
 	if len(c.graphs) >= maxGraphs {
-		return nil, fmt.Errorf("there are more than %s graphs; check --graph-column", terminal.Count(maxGraphs))
+		return nil, fmt.Errorf("there are more than %s graphs; check --graph-column", display.Count(maxGraphs))
 	}
 	c.graphs[string(graph)] = c.Spool.Series(string(graph))
 	return c.graphs[string(graph)], nil

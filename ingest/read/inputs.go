@@ -13,14 +13,14 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/graphsaw/graphsaw/internal/tempfile"
+	"github.com/graphsaw/graphsaw/internal/base/disk"
 )
 
 // An input is a file that can be read more than once. A pipe is copied to a scratch file first.
 type input struct {
 	name string
 	size int64
-	copy *tempfile.File
+	copy *disk.Scratch
 }
 
 type inputs []input
@@ -69,7 +69,7 @@ func inputsAt(ctx context.Context, path string, stdin io.Reader) (inputs, error)
 }
 
 func copyInput(ctx context.Context, name string, source io.Reader) (inputs, error) {
-	file, err := tempfile.New()
+	file, err := disk.NewScratch()
 	if err != nil {
 		return nil, err
 	}

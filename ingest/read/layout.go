@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 )
 
 const none = -1
@@ -52,7 +52,7 @@ func newLayout(t *table, options Options) (*layout, error) {
 
 func (l *layout) label(column int) string {
 	if column < len(l.names) && l.names[column] != "" {
-		return terminal.Shorten(l.names[column], 40)
+		return display.Shorten(l.names[column], 40)
 	}
 	return "column " + strconv.Itoa(column+1)
 }

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/graphsaw/graphsaw/ingest/read"
-	"github.com/graphsaw/graphsaw/internal/arrowio"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 )
 
 func spell(into *string) func(*read.Row) error {

@@ -14,8 +14,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/rows"
-	"github.com/graphsaw/graphsaw/internal/terminal"
 )
 
 // A parser turns the records of one table into rows.
@@ -92,7 +92,7 @@ func (p *parser) parse(r *record) (err error) {
 	case r.problem != "":
 		return errors.New(r.problem)
 	case len(cells) < p.needed || len(cells) > p.width && !allEmpty(cells[p.width:]):
-		return fmt.Errorf("it has %s where %d are expected", terminal.Counted(len(cells), "field"), p.width)
+		return fmt.Errorf("it has %s where %d are expected", display.Counted(len(cells), "field"), p.width)
 	}
 	row.Line, row.Original, row.Weight = r.line, r.raw, 1
 	if row.Source, err = r.id("source", p.source); err != nil {
@@ -131,7 +131,7 @@ func (p *parser) timeCell(r *record) []byte {
 	return p.joined
 }
 
-func quote(cell []byte) string { return fmt.Sprintf("%q", terminal.Shorten(string(toUTF8(cell)), 60)) }
+func quote(cell []byte) string { return fmt.Sprintf("%q", display.Shorten(string(toUTF8(cell)), 60)) }
 
 // id is cleanID with a short cut for the usual cell.
 func (r *record) id(role string, column int) ([]byte, error) {

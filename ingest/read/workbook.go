@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/graphsaw/graphsaw/internal/intern"
+	"github.com/graphsaw/graphsaw/internal/base/intern"
 )
 
 const workbookPart = "xl/workbook.xml"

@@ -9,7 +9,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/graphsaw/graphsaw/internal/intern"
+	"github.com/graphsaw/graphsaw/internal/base/intern"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
 )

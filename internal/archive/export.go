@@ -6,7 +6,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/graphsaw/graphsaw/internal/arrowio"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/bus"
 )
 

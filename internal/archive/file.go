@@ -17,8 +17,8 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/graphsaw/graphsaw/internal/arrowio"
-	"github.com/graphsaw/graphsaw/internal/atomicfile"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
+	"github.com/graphsaw/graphsaw/internal/base/disk"
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/vectorizer/view"
 )
@@ -108,7 +108,7 @@ func (s *stage) write(ctx context.Context, graph string, g *graphState) error {
 	if known := stored.Len() - int(g.Rows); known < g.waiting.Len() {
 		temporary := filepath.Join(s.folder, s.temporaryPrefix()+rand.Text()+".tmp")
 		var fence error
-		if err := atomicfile.WriteVia(temporary, s.path(graph, g), func(w io.Writer) error {
+		if err := disk.ReplaceVia(temporary, s.path(graph, g), func(w io.Writer) error {
 			if fence = s.Verify(ctx); fence != nil { // Any later owner will find the temporary file, and remove it.
 				return fence
 			}

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/graphsaw/graphsaw/internal/arrowio"
-	"github.com/graphsaw/graphsaw/internal/atomicfile"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
+	"github.com/graphsaw/graphsaw/internal/base/disk"
 	"github.com/graphsaw/graphsaw/internal/bus"
 )
 
@@ -106,7 +106,7 @@ func (s *stage) Settle(ctx context.Context) error {
 			return err
 		}
 	}
-	if err := atomicfile.SyncFolder(s.folder); err != nil {
+	if err := disk.SyncFolder(s.folder); err != nil {
 		return unwritable(err)
 	}
 	return nil

@@ -16,7 +16,7 @@ import (
 	"github.com/nats-io/nuid"
 	"github.com/rs/zerolog"
 
-	"github.com/graphsaw/graphsaw/internal/metrics"
+	"github.com/graphsaw/graphsaw/internal/bus/metrics"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 

@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/graphsaw/graphsaw/internal/arrowio"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 

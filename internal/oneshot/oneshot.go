@@ -13,9 +13,9 @@ import (
 	"github.com/rs/zerolog"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/graphsaw/graphsaw/internal/arrowio"
-	"github.com/graphsaw/graphsaw/internal/broker"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/bus/broker"
 	"github.com/graphsaw/graphsaw/internal/feed"
 	"github.com/graphsaw/graphsaw/internal/service"
 	"github.com/graphsaw/graphsaw/schemas"

@@ -11,7 +11,7 @@ import (
 
 	"github.com/klauspost/compress/s2"
 
-	"github.com/graphsaw/graphsaw/internal/intern"
+	"github.com/graphsaw/graphsaw/internal/base/intern"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/graphsaw/graphsaw/internal/tempfile"
+	"github.com/graphsaw/graphsaw/internal/base/disk"
 )
 
 const (
@@ -24,7 +24,7 @@ const (
 // A Spool keeps the rows of one or more graphs in a temporary file and gives them back by time.
 // Its memory does not depend on the number of rows if they come in order, and barely otherwise.
 type Spool struct {
-	file    *tempfile.File
+	file    *disk.Scratch
 	size    int64
 	graphs  map[string]*Series
 	waiting int
@@ -47,7 +47,7 @@ type block struct {
 
 // NewSpool returns an empty spool, which the caller must Close.
 func NewSpool() (*Spool, error) {
-	file, err := tempfile.New()
+	file, err := disk.NewScratch()
 	return &Spool{file: file, graphs: map[string]*Series{}}, err
 }
 

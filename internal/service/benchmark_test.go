@@ -23,9 +23,9 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/rs/zerolog"
 
-	"github.com/graphsaw/graphsaw/internal/arrowio"
-	"github.com/graphsaw/graphsaw/internal/broker"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/bus/broker"
 	"github.com/graphsaw/graphsaw/internal/feed"
 	"github.com/graphsaw/graphsaw/internal/service"
 	"github.com/graphsaw/graphsaw/schemas"

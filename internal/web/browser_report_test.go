@@ -11,7 +11,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/web/browsertest"
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -50,8 +50,8 @@ func TestAReportLeadsToAccountsThatStayText(t *testing.T) {
 			t.Fatalf("%s: %q (%v)", source, text, err)
 		}
 		for i, id := range awkwardIDs {
-			if got := rows[i+1][0]; got != terminal.Cell(id) {
-				t.Errorf("%s has %q, want %q", source, got, terminal.Cell(id))
+			if got := rows[i+1][0]; got != display.Cell(id) {
+				t.Errorf("%s has %q, want %q", source, got, display.Cell(id))
 			}
 		}
 	}

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/graphsaw/graphsaw/ingest/tu"
-	"github.com/graphsaw/graphsaw/internal/atomicfile"
+	"github.com/graphsaw/graphsaw/internal/base/disk"
 	"github.com/graphsaw/graphsaw/trainer/internal/learn"
 	"github.com/graphsaw/graphsaw/vectorizer/work"
 )
@@ -34,7 +34,7 @@ func BenchmarkForest(b *testing.B) {
 	train, _, seed := study.split(0)
 	data := study.data(must(study.vectorize(b.Context(), train)), train)
 	if path := os.Getenv("FOREST_FEATURES"); path != "" {
-		if err := atomicfile.Write(path, func(w io.Writer) error {
+		if err := disk.Replace(path, func(w io.Writer) error {
 			var values []float32
 			for i, row := range data.Rows {
 				values = append(append(values, row...), float32(data.Labels[i]))

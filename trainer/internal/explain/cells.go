@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/vectorizer/filter"
 	"github.com/graphsaw/graphsaw/vectorizer/view"
@@ -64,17 +64,17 @@ func counted(cell schemas.Cell, result view.Result) string {
 	births, deaths := result.Births[cell.Dimension][cell.Index], result.Deaths[cell.Dimension][cell.Index]
 	switch noun := []string{"separate group", "loop"}[cell.Dimension]; {
 	case cell.Measure == "betti":
-		return terminal.Counted(cell.Observed, noun)
+		return display.Counted(cell.Observed, noun)
 	case deaths == 0 && cell.Dimension == 0:
-		return terminal.Counted(cell.Observed, noun)
+		return display.Counted(cell.Observed, noun)
 	case deaths == 0:
-		return terminal.Counted(cell.Observed, "new "+noun)
+		return display.Counted(cell.Observed, "new "+noun)
 	case cell.Dimension == 1:
-		return terminal.Counted(cell.Observed, "loop") + " opened or filled"
+		return display.Counted(cell.Observed, "loop") + " opened or filled"
 	case births == 0:
-		return terminal.Counted(cell.Observed, "connecting link")
+		return display.Counted(cell.Observed, "connecting link")
 	}
-	return terminal.Count(cell.Observed) + " separate groups and connecting links"
+	return display.Count(cell.Observed) + " separate groups and connecting links"
 }
 
 // whom names the accounts that are present in a cell. An axis's last step lets every account in.

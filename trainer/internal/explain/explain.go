@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/trainer/detector"
 	"github.com/graphsaw/graphsaw/vectorizer/filter"
@@ -88,7 +88,7 @@ func newScene(ctx context.Context, c Case) (*scene, error) {
 // name returns an id short enough for a line. The accounts' list has it whole, and near the top.
 func (s *scene) name(v int32) string {
 	s.named = append(s.named, v)
-	id := terminal.Safe(terminal.Shorten(s.IDs[v], 48))
+	id := display.Safe(display.Shorten(s.IDs[v], 48))
 	if strings.Trim(id, "0123456789") == "" { // A bare number would read as a count.
 		return "account " + id
 	}
@@ -105,15 +105,15 @@ func (s *scene) burst(bursts []float64) []string {
 	if slices.Contains(s.named, v) && all < 2*int64(len(partners)) { // The pattern has said as much.
 		return nil
 	}
-	others := terminal.Counted(len(partners), "account") + s.unfamiliar(partners)
-	did := "exchanged " + terminal.Counted(all, "row") + " with " + others
+	others := display.Counted(len(partners), "account") + s.unfamiliar(partners)
+	did := "exchanged " + display.Counted(all, "row") + " with " + others
 	switch {
 	case len(partners) == 0:
-		did = "sent " + terminal.Counted(s.sent[v], "row") + " to itself"
+		did = "sent " + display.Counted(s.sent[v], "row") + " to itself"
 	case s.received[v] == 0:
-		did = "sent " + terminal.Counted(all, "row") + " to " + others
+		did = "sent " + display.Counted(all, "row") + " to " + others
 	case s.sent[v] == 0:
-		did = "received " + terminal.Counted(all, "row") + " from " + others
+		did = "received " + display.Counted(all, "row") + " from " + others
 	}
 	usual := "it usually has " + about(s.usual[v])
 	if s.recency[v] == filter.NeverSeen {
@@ -148,9 +148,9 @@ func total(rows int64, expected float64) string {
 	case rows == 0:
 		return "No rows at all; " + about(expected) + " expected at this time. Check the feed"
 	case float64(rows) < expected:
-		return "Only " + terminal.Counted(rows, "row") + " in all; " + about(expected) + " expected at this time"
+		return "Only " + display.Counted(rows, "row") + " in all; " + about(expected) + " expected at this time"
 	}
-	return terminal.Counted(rows, "row") + " in all; " + about(expected) + " expected at this time"
+	return display.Counted(rows, "row") + " in all; " + about(expected) + " expected at this time"
 }
 
 // about spells an expected count no more exactly than it is known.
@@ -159,7 +159,7 @@ func about(count float64) string {
 		return "almost none"
 	}
 	unit := math.Pow(10, max(math.Floor(math.Log10(count))-1, 0))
-	return "about " + terminal.Count(int64(math.Round(count/unit)*unit))
+	return "about " + display.Count(int64(math.Round(count/unit)*unit))
 }
 
 // Round keeps two decimals of a small figure, and fewer of a large one.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/vectorizer/filter"
 )
 
@@ -57,7 +57,7 @@ func (s *scene) pattern(blame []float64) []string {
 	case 2*links >= 3*n:
 		shape = "A dense web"
 	}
-	return []string{fmt.Sprintf("%s of %s accounts%s with %s, around %s", shape, terminal.Count(n), s.unfamiliar(group), terminal.Counted(links, "link"), s.name(group[0]))}
+	return []string{fmt.Sprintf("%s of %s accounts%s with %s, around %s", shape, display.Count(n), s.unfamiliar(group), display.Counted(links, "link"), s.name(group[0]))}
 }
 
 // reach returns the accounts that are joined to start through accounts that pass a test, the nearest first.
@@ -110,11 +110,11 @@ func (s *scene) fan(group []int32, links int) []string {
 		}
 	}
 	accounts := func(partners []int32) string {
-		return terminal.Counted(len(partners), "account") + s.unfamiliar(partners)
+		return display.Counted(len(partners), "account") + s.unfamiliar(partners)
 	}
 	switch out, in := pays[source] >= enough, paid[sink] >= enough; {
 	case out && in && source != sink && links <= 2*len(group):
-		return []string{fmt.Sprintf("A scatter and gather: %s sent to %s, and %s received from %s", s.name(source), accounts(receivers), s.name(sink), terminal.Count(len(senders)))}
+		return []string{fmt.Sprintf("A scatter and gather: %s sent to %s, and %s received from %s", s.name(source), accounts(receivers), s.name(sink), display.Count(len(senders)))}
 	case 2*links >= 3*len(group):
 		return nil
 	case out && pays[source] >= paid[sink]:
@@ -136,9 +136,9 @@ func (s *scene) unfamiliar(accounts []int32) string {
 	case strangers == len(accounts) && 2*fresh <= strangers:
 		return " (all new or dormant)"
 	case 2*fresh > strangers && 4*fresh >= len(accounts):
-		return " (" + terminal.Count(fresh) + " new)"
+		return " (" + display.Count(fresh) + " new)"
 	case 4*strangers >= len(accounts):
-		return " (" + terminal.Count(strangers) + " new or dormant)"
+		return " (" + display.Count(strangers) + " new or dormant)"
 	}
 	return ""
 }

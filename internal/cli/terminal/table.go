@@ -4,6 +4,8 @@ import (
 	"io"
 	"strings"
 	"text/tabwriter"
+
+	"github.com/graphsaw/graphsaw/internal/base/display"
 )
 
 // A Table aligns rows of cells, each made Safe. Nothing is written before Flush.
@@ -20,7 +22,7 @@ func NewTable(w io.Writer, headings ...string) *Table {
 func (t *Table) Row(cells ...string) {
 	safe := make([]string, len(cells))
 	for i, cell := range cells {
-		safe[i] = Safe(cell)
+		safe[i] = display.Safe(cell)
 	}
 	_, _ = io.WriteString(t.writer, strings.Join(safe, "\t")+"\n") // Flush reports the error.
 }

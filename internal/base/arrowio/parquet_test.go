@@ -17,7 +17,7 @@ import (
 	"github.com/apache/arrow/go/v17/parquet/compress"
 	"github.com/apache/arrow/go/v17/parquet/pqarrow"
 
-	"github.com/graphsaw/graphsaw/internal/arrowio"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 )
 
 // foreignColumns holds types that other writers use, each with a value in JSON and as text.

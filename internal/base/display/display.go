@@ -1,22 +1,12 @@
-// Package terminal writes for people: tables, progress bars, logs, and users' text made harmless.
-package terminal
+// Package display spells counts for people, and makes users' text harmless in terminals and spreadsheets.
+package display
 
 import (
-	"io"
-	"os"
 	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
-
-	"golang.org/x/term"
 )
-
-// Is reports whether w is a terminal.
-func Is(w io.Writer) bool {
-	file, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd()))
-}
 
 // Safe spells out every character that could move the cursor, recolour the screen or reorder text.
 func Safe(text string) string {

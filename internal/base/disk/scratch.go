@@ -1,5 +1,4 @@
-// Package tempfile makes scratch files that leave nothing behind.
-package tempfile
+package disk
 
 import (
 	"errors"
@@ -7,24 +6,24 @@ import (
 	"os"
 )
 
-// A File is removed when it is closed. Where the system allows, it has no name from the start,
+// A Scratch file is removed when it is closed. Where the system allows, it has no name from the start,
 // so that even a killed process leaves nothing.
-type File struct {
+type Scratch struct {
 	*os.File
 	unlinked bool
 }
 
-// New creates a scratch file.
-func New() (*File, error) {
+// NewScratch creates a scratch file.
+func NewScratch() (*Scratch, error) {
 	file, err := os.CreateTemp("", "graphsaw-*")
 	if err != nil {
 		return nil, fmt.Errorf("%w; set TMPDIR to a folder that can be written", err)
 	}
-	return &File{File: file, unlinked: os.Remove(file.Name()) == nil}, nil
+	return &Scratch{File: file, unlinked: os.Remove(file.Name()) == nil}, nil
 }
 
 // Close closes and removes the file.
-func (f *File) Close() error {
+func (f *Scratch) Close() error {
 	if f.unlinked {
 		return f.File.Close()
 	}

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/schollz/progressbar/v3"
+
+	"github.com/graphsaw/graphsaw/internal/base/display"
 )
 
 // A Progress is a bar that appears once its work has taken a moment, and only on a terminal.
@@ -37,7 +39,7 @@ func (p *Progress) Add(units int64) {
 	}
 	if p.bar == nil {
 		p.bar = progressbar.NewOptions64(p.total,
-			progressbar.OptionSetWriter(p.out), progressbar.OptionSetDescription(Safe(p.label)),
+			progressbar.OptionSetWriter(p.out), progressbar.OptionSetDescription(display.Safe(p.label)),
 			progressbar.OptionSetWidth(30), progressbar.OptionThrottle(80*time.Millisecond),
 			progressbar.OptionSetSpinnerChangeInterval(0), progressbar.OptionSetPredictTime(false))
 	}

@@ -8,7 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/cli/terminal"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -21,7 +22,7 @@ func Statuses(w io.Writer, statuses []schemas.Status) error {
 	for _, s := range statuses {
 		scored, latest, state, alert := "0", "-", "no window has closed", "-"
 		if s.Last != nil {
-			scored, latest, state = terminal.Count(s.Last.Sequence), When(s.Last.Window), State(*s.Last)
+			scored, latest, state = display.Count(s.Last.Sequence), When(s.Last.Window), State(*s.Last)
 			if s.Last.State == schemas.Warming {
 				state = fmt.Sprintf("warming, %d to go", s.Last.WarmUp)
 			}
@@ -31,7 +32,7 @@ func Statuses(w io.Writer, statuses []schemas.Status) error {
 		if s.LastAlert != nil {
 			alert = When(s.LastAlert.Window) + " " + s.LastAlert.Severity
 		}
-		table.Row(s.Graph, s.Settings.Window, scored, latest, terminal.Count(s.Lag), state, alert)
+		table.Row(s.Graph, s.Settings.Window, scored, latest, display.Count(s.Lag), state, alert)
 	}
 	return table.Flush()
 }
@@ -58,17 +59,17 @@ func Settings(w io.Writer, s schemas.Settings) error {
 func Rejection(w io.Writer, r schemas.Rejection) error {
 	what := "a message"
 	if r.Rows > 0 {
-		what = terminal.Counted(r.Rows, "row")
+		what = display.Counted(r.Rows, "row")
 	} else if r.Parts > 0 {
 		what = fmt.Sprintf("part %d of %d of a message", r.Part, r.Parts)
 	}
-	text := terminal.Safe(fmt.Sprintf("%s  %s  %s: %s", r.Received.Format(time.RFC3339), r.Subject, what, r.Reason)) + "\n"
+	text := display.Safe(fmt.Sprintf("%s  %s  %s: %s", r.Received.Format(time.RFC3339), r.Subject, what, r.Reason)) + "\n"
 	lines := strings.Split(strings.TrimRight(r.Text, "\r\n"), "\n")
 	if r.Binary != nil {
-		lines = []string{terminal.Counted(len(r.Binary), "byte") + ", not text"}
+		lines = []string{display.Counted(len(r.Binary), "byte") + ", not text"}
 	}
 	for _, line := range lines[:min(len(lines), shownLines)] {
-		text += indent + terminal.Safe(terminal.Shorten(line, 200)) + "\n"
+		text += indent + display.Safe(display.Shorten(line, 200)) + "\n"
 	}
 	if len(lines) > shownLines {
 		text += fmt.Sprintf("%sand %d more; --json has them all\n", indent, len(lines)-shownLines)

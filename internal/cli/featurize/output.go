@@ -4,9 +4,10 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/graphsaw/graphsaw/internal/arrowio"
-	"github.com/graphsaw/graphsaw/internal/featuretable"
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
+	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/base/featuretable"
+	"github.com/graphsaw/graphsaw/internal/cli/terminal"
 	"github.com/graphsaw/graphsaw/vectorizer/view"
 )
 
@@ -33,8 +34,8 @@ func (j Job) addRows(table *terminal.Table, g *group) {
 			start = r.Start.String()
 		}
 		for i, v := range r.views {
-			table.Row(r.Graph, start, terminal.Count(r.Vertices), terminal.Count(r.Edges), j.Specs[i].String(),
-				terminal.Shorten(fmt.Sprint(v.Betti[0]), 50), terminal.Shorten(fmt.Sprint(v.Betti[1]), 50))
+			table.Row(r.Graph, start, display.Count(r.Vertices), display.Count(r.Edges), j.Specs[i].String(),
+				display.Shorten(fmt.Sprint(v.Betti[0]), 50), display.Shorten(fmt.Sprint(v.Betti[1]), 50))
 		}
 	}
 }
@@ -42,7 +43,7 @@ func (j Job) addRows(table *terminal.Table, g *group) {
 func (j Job) table(results []result) arrowio.Table {
 	var table arrowio.Table
 	for i := 0; j.ForTerminal && i < len(results); i++ {
-		results[i].Graph, results[i].Label = terminal.Safe(results[i].Graph), terminal.Safe(results[i].Label)
+		results[i].Graph, results[i].Label = display.Safe(results[i].Graph), display.Safe(results[i].Label)
 	}
 	table.Add("graph", featuretable.Pluck(results, func(r result) string { return r.Graph }))
 	if results[0].Label != "" {

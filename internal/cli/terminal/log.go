@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/rs/zerolog"
+
+	"github.com/graphsaw/graphsaw/internal/base/display"
 )
 
 // NewLogger logs legibly to a terminal, and as JSON lines to anything else.
@@ -14,7 +16,7 @@ func NewLogger(w io.Writer, level zerolog.Level) zerolog.Logger {
 	if Is(w) {
 		w = zerolog.ConsoleWriter{
 			Out: lineClearer{w}, TimeFormat: time.TimeOnly, NoColor: os.Getenv("NO_COLOR") != "",
-			FormatMessage: func(message any) string { return Safe(fmt.Sprint(message)) },
+			FormatMessage: func(message any) string { return display.Safe(fmt.Sprint(message)) },
 		}
 	}
 	return zerolog.New(zerolog.SyncWriter(w)).Level(level).With().Timestamp().Logger()

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/graphsaw/graphsaw/internal/intern"
+	"github.com/graphsaw/graphsaw/internal/base/intern"
 )
 
 func TestIndexAgreesWithAMap(t *testing.T) {

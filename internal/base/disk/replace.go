@@ -1,5 +1,5 @@
-// Package atomicfile replaces files so that a reader, or a crash, sees the old content or the new.
-package atomicfile
+// Package disk writes files without harm: whole or not at all, and leaving no scratch files behind.
+package disk
 
 import (
 	"bufio"
@@ -11,17 +11,17 @@ import (
 	"runtime"
 )
 
-// Write replaces the file at path with what fill writes.
-func Write(path string, fill func(io.Writer) error) error {
-	if err := WriteVia(filepath.Join(filepath.Dir(path), ".graphsaw-"+rand.Text()+".tmp"), path, fill); err != nil {
+// Replace replaces the file at path with what fill writes. A reader, or a crash, sees the old content or the new.
+func Replace(path string, fill func(io.Writer) error) error {
+	if err := ReplaceVia(filepath.Join(filepath.Dir(path), ".graphsaw-"+rand.Text()+".tmp"), path, fill); err != nil {
 		return err
 	}
 	return SyncFolder(filepath.Dir(path))
 }
 
-// WriteVia is Write with a chosen temporary file, which must be new and on the same file system.
+// ReplaceVia is Replace with a chosen temporary file, which must be new and on the same file system.
 // If that file is removed while fill runs, path is left alone. The replacement is durable after SyncFolder.
-func WriteVia(temporary, path string, fill func(io.Writer) error) error {
+func ReplaceVia(temporary, path string, fill func(io.Writer) error) error {
 	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return &os.PathError{Op: "write", Path: path, Err: errors.Unwrap(err)}

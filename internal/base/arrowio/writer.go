@@ -14,7 +14,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 )
 
 // A Format is a kind of file, and its extension.
@@ -157,7 +157,7 @@ func (c *csvFile) writeHeader(table Table) {
 func csvCell(value any) string {
 	switch v := value.(type) {
 	case string:
-		return terminal.Cell(v)
+		return display.Cell(v)
 	case time.Time:
 		return v.UTC().Format(time.RFC3339Nano)
 	}

@@ -1,7 +1,7 @@
 // Command paper runs graphsaw classify on the paper's data sets, and prints the tables of
 // docs/classification.md in Markdown.
 //
-//	go run ./internal/cmd/paper [-graphsaw PATH] [-runs N] [-seed N] FOLDER
+//	go run ./scripts/paper [-graphsaw PATH] [-runs N] [-seed N] FOLDER
 //
 // FOLDER holds each TU data set as NAME.zip or as the folder NAME. Absent sets are left out.
 package main

@@ -10,7 +10,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -48,9 +48,9 @@ func (l *List) Add(score schemas.Score) error {
 		row("GRAPH", "WINDOW", "STATE", "CAUSE", "SCORE", "VOLUME", "ROWS")
 		l.started = true
 	}
-	row(score.Graph, start, State(score), score.Cause, Figure(score.Score), Figure(score.VolumeScore), terminal.Count(score.Rows))
+	row(score.Graph, start, State(score), score.Cause, Figure(score.Score), Figure(score.VolumeScore), display.Count(score.Rows))
 	for _, paragraph := range story(score) {
-		wrap(&text, terminal.Safe(paragraph))
+		wrap(&text, display.Safe(paragraph))
 	}
 	_, err := io.WriteString(l.Out, text.String())
 	return err
@@ -59,7 +59,7 @@ func (l *List) Add(score schemas.Score) error {
 func story(score schemas.Score) []string {
 	switch {
 	case score.State == schemas.Gap:
-		return []string{terminal.Counted(score.Gap, "more empty window") + ", up to " + score.End.String() + "."}
+		return []string{display.Counted(score.Gap, "more empty window") + ", up to " + score.End.String() + "."}
 	case score.State == schemas.Failed:
 		return []string{score.Error}
 	case !score.Alert:
@@ -71,7 +71,7 @@ func story(score schemas.Score) []string {
 	}
 	var names []string
 	for _, id := range score.Accounts[:min(len(score.Accounts), shownAccounts)] {
-		names = append(names, terminal.Shorten(id, lineWidth-2*len(indent)))
+		names = append(names, display.Shorten(id, lineWidth-2*len(indent)))
 	}
 	if more := len(score.Accounts) - len(names); more > 0 {
 		names[len(names)-1] += fmt.Sprintf(" and %d more", more)

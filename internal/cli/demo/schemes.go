@@ -7,7 +7,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/cli/terminal"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -109,6 +110,6 @@ func (n *Network) Compare(w io.Writer, alerts []schemas.Score) error {
 	if err := table.Flush(); err != nil {
 		return err
 	}
-	_, err := fmt.Fprintf(w, "\nFound %d of %d schemes, with %s.\n", found, len(n.Schemes), terminal.Counted(len(others), "false alarm"))
+	_, err := fmt.Fprintf(w, "\nFound %d of %d schemes, with %s.\n", found, len(n.Schemes), display.Counted(len(others), "false alarm"))
 	return err
 }

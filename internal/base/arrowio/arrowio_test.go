@@ -13,7 +13,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
-	"github.com/graphsaw/graphsaw/internal/arrowio"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 )
 
 var sample = arrowio.Table{Metadata: map[string]string{"k": "v"}, Columns: []arrowio.Column{

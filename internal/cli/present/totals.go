@@ -3,7 +3,7 @@ package present
 import (
 	"fmt"
 
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/trainer/detector"
 )
@@ -59,12 +59,12 @@ func (t *Totals) TooShort() string {
 }
 
 func (t *Totals) String() string {
-	text := terminal.Counted(t.Rows, "row") + " in " + terminal.Counted(t.Windows, "window")
+	text := display.Counted(t.Rows, "row") + " in " + display.Counted(t.Windows, "window")
 	if t.graphs > 1 {
-		text += " of " + terminal.Counted(t.graphs, "graph")
+		text += " of " + display.Counted(t.graphs, "graph")
 	}
 	if t.Alerts == 0 {
 		return text + ": no alerts"
 	}
-	return fmt.Sprintf("%s: %s (%s critical) in %s", text, terminal.Counted(t.Alerts, "alert"), terminal.Count(t.Critical), terminal.Counted(t.Incidents, "incident"))
+	return fmt.Sprintf("%s: %s (%s critical) in %s", text, display.Counted(t.Alerts, "alert"), display.Count(t.Critical), display.Counted(t.Incidents, "incident"))
 }

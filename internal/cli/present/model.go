@@ -7,7 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/cli/terminal"
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/trainer/detector"
 )
@@ -49,15 +50,15 @@ func (m Model) Write(w io.Writer) error {
 	table := terminal.NewTable(w, "GRAPH", m.Graph)
 	table.Row("version", cmp.Or(m.Version, "none yet"))
 	if m.Began > 0 {
-		table.Row("learned", fmt.Sprintf("%s with rows, from window %d on", terminal.Counted(m.Learned, "window"), m.Began))
+		table.Row("learned", fmt.Sprintf("%s with rows, from window %d on", display.Counted(m.Learned, "window"), m.Began))
 	}
 	if m.WarmUp > 0 {
-		table.Row("warm-up", terminal.Counted(m.WarmUp, "more window")+" with rows")
+		table.Row("warm-up", display.Counted(m.WarmUp, "more window")+" with rows")
 	}
 	table.Row("alert rate", fmt.Sprint(m.AlertRate))
 	if m.Threshold != nil && m.ExpectedRows != nil {
 		table.Row("alerts above", "a score of "+Figure(m.Threshold))
-		table.Row("expected", terminal.Counted(int64(*m.ExpectedRows+0.5), "row")+" in the last window")
+		table.Row("expected", display.Counted(int64(*m.ExpectedRows+0.5), "row")+" in the last window")
 	}
 	table.Row("complex", m.Complex)
 	for _, view := range m.Views {

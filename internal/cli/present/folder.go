@@ -10,7 +10,7 @@ import (
 	"strconv"
 
 	"github.com/graphsaw/graphsaw/internal/archive"
-	"github.com/graphsaw/graphsaw/internal/terminal"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -59,8 +59,8 @@ func (f *Folder) Add(s schemas.Score) error {
 		return strconv.FormatFloat(*x, 'f', -1, 64)
 	}
 	err := f.scores.Write([]string{
-		terminal.Cell(s.Graph), count(s.Sequence), s.Start.String(), s.End.String(), count(s.Rows), count(s.Vertices), count(s.Edges), s.State,
-		figure(s.Score), figure(s.VolumeScore), strconv.FormatBool(s.Alert), s.Severity, s.Cause, terminal.Cell(s.Incident), terminal.Cell(s.Summary + s.Error),
+		display.Cell(s.Graph), count(s.Sequence), s.Start.String(), s.End.String(), count(s.Rows), count(s.Vertices), count(s.Edges), s.State,
+		figure(s.Score), figure(s.VolumeScore), strconv.FormatBool(s.Alert), s.Severity, s.Cause, display.Cell(s.Incident), display.Cell(s.Summary + s.Error),
 	})
 	if err != nil || !s.Alert {
 		return err

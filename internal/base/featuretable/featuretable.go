@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/graphsaw/graphsaw/internal/arrowio"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/vectorizer/homology"
 	"github.com/graphsaw/graphsaw/vectorizer/saw"
 	"github.com/graphsaw/graphsaw/vectorizer/view"
