@@ -43,6 +43,15 @@ linters:
 formatters:
   enable:
     - gofmt
+    - golines
+  settings:
+    golines:
+      max-len: 120
+      tab-len: 1
+      reformat-tags: false
+  exclusions:
+    paths:
+      - _test\.go$
 
 issues:
   max-issues-per-linter: 0

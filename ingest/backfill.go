@@ -18,7 +18,9 @@ func checkVersion(m bus.Message, version int, decodeErr error) error {
 	if err := schemas.CheckVersion(m.Subject, version); version > schemas.Version {
 		return err
 	} else if err != nil || decodeErr != nil {
-		return refuse(errors.New("only graphsaw's own commands may publish on this subject; producers use in.edges and in.snapshot"))
+		return refuse(
+			errors.New("only graphsaw's own commands may publish on this subject; producers use in.edges and in.snapshot"),
+		)
 	}
 	return nil
 }
@@ -56,7 +58,9 @@ func (s *stage) batch(ctx context.Context, m bus.Message, name string) ([]schema
 		if place.Live || len(refused) == refusedBefore { // Rows that were refused are judged again if they come again.
 			g.Ledger.record(o, known, next)
 		}
-		skipped, rest, hashes = skipped+known, rest[count:], hashes[count:]
+		skipped = skipped + known
+		rest = rest[count:]
+		hashes = hashes[count:]
 	}
 	g.Tally.Added += int64(len(batch.Rows) - skipped - len(refused))
 	g.Tally.Skipped += int64(skipped)
@@ -69,7 +73,8 @@ func (g *graphState) offer(place feed.Place, part []rows.Row, hashes []uint64) o
 	o, count := offer{Place: place}, len(part)
 	if !place.Live {
 		o.window, count = g.rules.Width.Leading(part)
-		o.closed, o.fresh = g.Series.IsClosed(o.window), g.Series.HasHigh && part[0].Time > g.Series.High && len(g.Series.Ahead) == 0
+		o.closed = g.Series.IsClosed(o.window)
+		o.fresh = g.Series.HasHigh && part[0].Time > g.Series.High && len(g.Series.Ahead) == 0
 	}
 	for o.hashes = hashes[:count]; o.sameTime < count && part[o.sameTime].Time == part[0].Time; {
 		o.sameTime++

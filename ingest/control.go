@@ -78,8 +78,17 @@ func (s *stage) configure(ctx context.Context, m bus.Message, name string, order
 	if err != nil {
 		return refuse(err)
 	}
-	if was, is := g.rules.Width, rules.Width; was.Steps() != is.Steps() || was.Start(1) != is.Start(1) || was.Size() != is.Size() || was.Zone().String() != is.Zone().String() {
-		return refuse(fmt.Errorf("the graph %s has --window %s in %s, which cannot change; give those, or choose another --graph", name, g.Settings.Window, cmp.Or(g.Settings.Zone, "UTC")))
+	if was, is := g.rules.Width, rules.Width; was.Steps() != is.Steps() || was.Start(1) != is.Start(1) ||
+		was.Size() != is.Size() ||
+		was.Zone().String() != is.Zone().String() {
+		return refuse(
+			fmt.Errorf(
+				"the graph %s has --window %s in %s, which cannot change; give those, or choose another --graph",
+				name,
+				g.Settings.Window,
+				cmp.Or(g.Settings.Zone, "UTC"),
+			),
+		)
 	}
 	wanted.Window, wanted.Zone = g.Settings.Window, g.Settings.Zone // in their first spelling
 	if err := s.admit(ctx, g); err != nil || !order.Reset && reflect.DeepEqual(wanted, g.Settings) {
@@ -88,7 +97,11 @@ func (s *stage) configure(ctx context.Context, m bus.Message, name string, order
 	if order.Reset || wanted.Complex != g.Settings.Complex || !slices.Equal(wanted.Views, g.Settings.Views) {
 		g.ModelFrom = g.Sequence + 1
 	}
-	if _, err := s.SaveGraph(ctx, name, bus.GraphRecord{Current: wanted, Since: m.Sequence, ModelFrom: g.ModelFrom}); err != nil {
+	if _, err := s.SaveGraph(
+		ctx,
+		name,
+		bus.GraphRecord{Current: wanted, Since: m.Sequence, ModelFrom: g.ModelFrom},
+	); err != nil {
 		return err
 	}
 	return g.adopt(name, wanted)

@@ -8,8 +8,13 @@ import (
 // Describe names a closed window. It leaves Edges for the vectorizer to count.
 func Describe(graph string, sequence int64, width window.Width, w *window.Window) schemas.Window {
 	return schemas.Window{
-		Graph: graph, Sequence: sequence, Start: timeOn(width, width.Start(w.Index)), End: timeOn(width, width.Start(w.Index+max(w.Gap, 1))),
-		Gap: w.Gap, Rows: w.Rows, Vertices: int64(len(w.IDs)),
+		Graph:    graph,
+		Sequence: sequence,
+		Start:    timeOn(width, width.Start(w.Index)),
+		End:      timeOn(width, width.Start(w.Index+max(w.Gap, 1))),
+		Gap:      w.Gap,
+		Rows:     w.Rows,
+		Vertices: int64(len(w.IDs)),
 	}
 }
 

@@ -59,7 +59,8 @@ func (o offer) doubtful(count int) bool {
 	distinct := []uint64{}
 	for _, hash := range o.hashes[:count] {
 		if !slices.Contains(distinct, hash) {
-			if distinct = append(distinct, hash); len(distinct) > 2 {
+			distinct = append(distinct, hash)
+			if len(distinct) > 2 {
 				return false
 			}
 		}
@@ -92,7 +93,8 @@ func (l *ledger) match(o offer) (known int, next int64) {
 			known, last, found = i+1, m, true
 		}
 	}
-	if next = last.Next; !found && (o.Rows == 0 || o.closed) {
+	next = last.Next
+	if !found && (o.Rows == 0 || o.closed) {
 		known, next = l.align(o.hashes)
 	} else if !found {
 		next = unknown
@@ -122,7 +124,8 @@ func (l *ledger) align(hashes []uint64) (known int, next int64) {
 		border[i+1] = extend(border[i], uint32(hashes[i]))
 	}
 	for at, hash := range l.Recent {
-		if known = extend(known, hash); known == len(hashes) {
+		known = extend(known, hash)
+		if known == len(hashes) {
 			return known, l.Dropped + int64(at) + 1
 		}
 	}
@@ -147,7 +150,8 @@ func (l *ledger) record(o offer, known int, next int64) {
 		}
 	}
 	if excess := len(l.Recent) - maxRecent/2; len(l.Recent) > maxRecent {
-		l.Recent, l.Dropped = slices.Delete(l.Recent, 0, excess), l.Dropped+int64(excess)
+		l.Recent = slices.Delete(l.Recent, 0, excess)
+		l.Dropped = l.Dropped + int64(excess)
 	}
 	if len(l.Marks) <= maxMarks {
 		return

@@ -14,7 +14,9 @@ import (
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
-var errNoRows = errors.New(`it has no rows; send JSON such as {"src": "a", "dst": "b", "time": "2024-01-31T12:00:00Z"}, or CSV with a header`)
+var errNoRows = errors.New(
+	`it has no rows; send JSON such as {"src": "a", "dst": "b", "time": "2024-01-31T12:00:00Z"}, or CSV with a header`,
+)
 
 var batches = sync.Pool{New: func() any { return new(rows.Batch) }}
 
@@ -45,10 +47,15 @@ func (s *stage) edges(ctx context.Context, m bus.Message, name string) ([]schema
 	batch := batches.Get().(*rows.Batch)
 	defer release(batch)
 	options := feed.ReadAs(g.rules.Width, read.Options{})
-	if err := read.Message(ctx, m.Data, options, read.Sink{Start: feed.NeedTimes, Use: collect(batch), Reject: func(bad read.BadRow) error {
-		rejected.add(bad.Reason, []byte(bad.Original))
-		return nil
-	}}); err != nil {
+	if err := read.Message(
+		ctx,
+		m.Data,
+		options,
+		read.Sink{Start: feed.NeedTimes, Use: collect(batch), Reject: func(bad read.BadRow) error {
+			rejected.add(bad.Reason, []byte(bad.Original))
+			return nil
+		}},
+	); err != nil {
 		return nil, refuse(err)
 	}
 	switch {
@@ -71,7 +78,12 @@ func (s *stage) edges(ctx context.Context, m bus.Message, name string) ([]schema
 		g.heard(m)
 	}
 	if len(refused) > 0 { // Reading again is cheaper than keeping every row's text for the few that are refused.
-		err = read.Message(ctx, m.Data, options, read.Sink{Use: refused.originals(), Reject: func(read.BadRow) error { return nil }})
+		err = read.Message(
+			ctx,
+			m.Data,
+			options,
+			read.Sink{Use: refused.originals(), Reject: func(read.BadRow) error { return nil }},
+		)
 	}
 	return refused.appendTo(&rejected, g.rules.Width), err
 }
@@ -99,8 +111,11 @@ func (s *stage) snapshot(ctx context.Context, m bus.Message, name string) error 
 		}
 	}, s.output(ctx, m, g, &refusedRows{}))
 	if errors.Is(reason, window.ErrLate) {
-		reason = fmt.Errorf("its window has already closed, and the graph takes one snapshot for each --window %s; for snapshots that come more often, "+
-			"or are numbered 1, 2, 3, make a graph with graphsaw settings --graph NAME --window WIDTH", g.Settings.Window)
+		reason = fmt.Errorf(
+			"its window has already closed, and the graph takes one snapshot for each --window %s; for snapshots that come more often, "+
+				"or are numbered 1, 2, 3, make a graph with graphsaw settings --graph NAME --window WIDTH",
+			g.Settings.Window,
+		)
 	}
 	if reason != nil {
 		return refuse(reason)

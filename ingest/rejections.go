@@ -40,7 +40,8 @@ func (r *rejectedLines) add(reason string, line []byte) {
 	} else {
 		group.text = append(group.text, '\n')
 	}
-	group.text, group.rows = append(group.text, line...), group.rows+1
+	group.text = append(group.text, line...)
+	group.rows = group.rows + 1
 }
 
 func (r *rejectedLines) rejections() (all []schemas.Rejection) {
@@ -68,7 +69,10 @@ type rowKey struct {
 }
 
 func (r *refusedRows) add(source, target []byte, row rows.Row, reason error) {
-	*r = append(*r, refusedRow{rowKey: rowKey{string(source), string(target), row.Time, math.Float64bits(row.Weight)}, reason: reason})
+	*r = append(
+		*r,
+		refusedRow{rowKey: rowKey{string(source), string(target), row.Time, math.Float64bits(row.Weight)}, reason: reason},
+	)
 }
 
 // originals returns a visitor that gives each refused row the text that it was read from.
@@ -80,7 +84,8 @@ func (r refusedRows) originals() func(*read.Row) error {
 	return func(row *read.Row) error {
 		key := rowKey{string(row.Source), string(row.Target), row.Time, math.Float64bits(row.Weight)}
 		if places := waiting[key]; len(places) > 0 {
-			r[places[0]].original, waiting[key] = bytes.Clone(row.Original), places[1:]
+			r[places[0]].original = bytes.Clone(row.Original)
+			waiting[key] = places[1:]
 		}
 		return nil
 	}

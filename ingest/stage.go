@@ -34,7 +34,10 @@ type graphState struct {
 func (g *graphState) adopt(name string, settings schemas.Settings) error {
 	rules, err := feed.Parse(settings)
 	if err == nil {
-		g.name, g.Settings, g.rules, g.Series.Rules = name, settings, rules, rules.Rules
+		g.name = name
+		g.Settings = settings
+		g.rules = rules
+		g.Series.Rules = rules.Rules
 	}
 	return err
 }
@@ -63,7 +66,13 @@ type stage struct {
 func Run(shift bus.Shift, b *bus.Bus, defaults schemas.Settings, maxGraphs int) error {
 	var admission sync.Mutex
 	return b.Own(shift, bus.Ingest, func(p *bus.Partition) bus.Stage {
-		return &stage{Partition: p, defaults: defaults, maxGraphs: maxGraphs, admission: &admission, graphs: bus.ByGraph[graphState]{}}
+		return &stage{
+			Partition: p,
+			defaults:  defaults,
+			maxGraphs: maxGraphs,
+			admission: &admission,
+			graphs:    bus.ByGraph[graphState]{},
+		}
 	})
 }
 
@@ -110,7 +119,8 @@ func (s *stage) find(ctx context.Context, name string, change schemas.Settings) 
 	if err != nil {
 		return nil, err
 	}
-	g, settings := &graphState{Series: &window.Series{}}, feed.Overlay(s.defaults, change)
+	g := &graphState{Series: &window.Series{}}
+	settings := feed.Overlay(s.defaults, change)
 	if record != nil {
 		settings = record.First
 	}
@@ -132,7 +142,9 @@ func (s *stage) admit(ctx context.Context, g *graphState) error {
 		if count, err := s.CountGraphs(ctx); err != nil {
 			return err
 		} else if count >= s.maxGraphs {
-			return refuse(fmt.Errorf("there are already %d graphs, which is the limit; raise --max-graphs on the service", count))
+			return refuse(
+				fmt.Errorf("there are already %d graphs, which is the limit; raise --max-graphs on the service", count),
+			)
 		}
 	}
 	stands, err := s.SaveGraph(ctx, g.name, bus.GraphRecord{First: g.Settings, Current: g.Settings})

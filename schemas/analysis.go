@@ -44,11 +44,17 @@ func parseViews(text string) ([]view.Spec, error) {
 	specs, err := view.ParseAll(strings.Split(text, ";"))
 	cells := 0
 	for _, spec := range specs {
-		if cells += min(spec.Cells(), maxCells+1); cells > maxCells {
-			return nil, fmt.Errorf("the views have more than %d cells in all, the limit for scoring; use fewer thresholds", maxCells)
+		cells += min(spec.Cells(), maxCells+1)
+		if cells > maxCells {
+			return nil, fmt.Errorf(
+				"the views have more than %d cells in all, the limit for scoring; use fewer thresholds",
+				maxCells,
+			)
 		}
 		if slices.ContainsFunc(spec, func(axis view.Axis) bool { return axis.Scale == view.Quantile }) {
-			return nil, errors.New("quantile thresholds are fitted on training graphs, so only classify takes them; use ladder or a list")
+			return nil, errors.New(
+				"quantile thresholds are fitted on training graphs, so only classify takes them; use ladder or a list",
+			)
 		}
 	}
 	return specs, err

@@ -51,7 +51,14 @@ func (f Features) Encode() ([]byte, error) {
 	table.Add("error", []string{f.Error})
 	table.Add("burst", []float64{f.Burst})
 	table.Add("fingerprint", [][]int32{f.Fingerprint})
-	featuretable.Views{Specs: f.Specs, Complex: f.Complex, SignatureLength: signatureLength}.Add(&table, [][]view.Result{f.Views})
+	featuretable.Views{
+		Specs:           f.Specs,
+		Complex:         f.Complex,
+		SignatureLength: signatureLength,
+	}.Add(
+		&table,
+		[][]view.Result{f.Views},
+	)
 	table.Metadata["graphsaw.legend"] += windowLegend
 	return arrowio.Encode(table)
 }
@@ -59,12 +66,26 @@ func (f Features) Encode() ([]byte, error) {
 // DecodeFeatures reads one message of the features subject. Its times are in UTC.
 func DecodeFeatures(data []byte) (Features, error) {
 	r := decodeRow(data)
-	f := Features{Error: cell[string](r, "error"), Burst: cell[float64](r, "burst"), Fingerprint: cell[[]int32](r, "fingerprint")}
-	f.Window = Window{
-		Graph: cell[string](r, "graph"), Sequence: cell[int64](r, "sequence"), Start: r.time("start"), End: r.time("end"),
-		Gap: cell[int64](r, "gap"), Rows: cell[int64](r, "rows"), Vertices: cell[int64](r, "vertices"), Edges: cell[int64](r, "edges"),
+	f := Features{
+		Error:       cell[string](r, "error"),
+		Burst:       cell[float64](r, "burst"),
+		Fingerprint: cell[[]int32](r, "fingerprint"),
 	}
-	f.Complex, f.Specs = homology.Complex(r.Metadata["graphsaw.complex"]), r.specs()
+	f.Window = Window{
+		Graph:    cell[string](r, "graph"),
+		Sequence: cell[int64](r, "sequence"),
+		Start:    r.time("start"),
+		End:      r.time("end"),
+		Gap: cell[int64](
+			r,
+			"gap",
+		),
+		Rows:     cell[int64](r, "rows"),
+		Vertices: cell[int64](r, "vertices"),
+		Edges:    cell[int64](r, "edges"),
+	}
+	f.Complex = homology.Complex(r.Metadata["graphsaw.complex"])
+	f.Specs = r.specs()
 	if r.err == nil && f.Error == "" {
 		f.Views, r.err = featuretable.Views{Specs: f.Specs}.Read(r.Table, 0)
 	}

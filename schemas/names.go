@@ -19,7 +19,12 @@ var unsafeRun = regexp.MustCompile(`[^A-Za-z0-9_-]+`)
 // CheckName refuses a name that could not be one token of a subject, or part of a file's name.
 func CheckName(name string) error {
 	if name == "" || len(name) > MaxNameLength || unsafeRun.MatchString(name) {
-		return fmt.Errorf("the name %q must be 1 to %d of A-Z, a-z, 0-9, _ and -, such as %s", name, MaxNameLength, SafeName(name))
+		return fmt.Errorf(
+			"the name %q must be 1 to %d of A-Z, a-z, 0-9, _ and -, such as %s",
+			name,
+			MaxNameLength,
+			SafeName(name),
+		)
 	}
 	return nil
 }

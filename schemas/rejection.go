@@ -25,7 +25,8 @@ type Rejection struct {
 
 // SetOriginal keeps the bytes that could not be used.
 func (r *Rejection) SetOriginal(data []byte) {
-	if r.Text, r.Binary = "", data; utf8.Valid(data) {
+	r.Text, r.Binary = "", data
+	if utf8.Valid(data) {
 		r.Text, r.Binary = string(data), nil
 	}
 }

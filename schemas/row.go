@@ -29,7 +29,8 @@ func cell[T any](r *row, column string) (value T) {
 		return value
 	}
 	values, err := arrowio.Get[T](r.Table, column)
-	if r.err = err; err == nil && len(values) != 1 {
+	r.err = err
+	if err == nil && len(values) != 1 {
 		r.err = errors.New("it is not one row")
 	}
 	if r.err != nil {

@@ -42,15 +42,23 @@ func (s Snapshot) Encode() ([]byte, error) {
 // DecodeSnapshot reads what Encode wrote.
 func DecodeSnapshot(data []byte) (Snapshot, error) {
 	row := decodeRow(data)
-	sources, targets := cell[[]int32](row, "src"), cell[[]int32](row, "dst")
+	sources := cell[[]int32](row, "src")
+	targets := cell[[]int32](row, "dst")
 	s := Snapshot{IDs: cell[[]string](row, "id"), Edges: make([]graph.Row, len(sources))}
-	s.Details = graph.Details{Repeats: cell[[]int32](row, "rows"), Weights: cell[[]float64](row, "weight"), Attributes: map[string][]float64{}}
+	s.Details = graph.Details{
+		Repeats:    cell[[]int32](row, "rows"),
+		Weights:    cell[[]float64](row, "weight"),
+		Attributes: map[string][]float64{},
+	}
 	for _, column := range row.Columns {
 		if name, ok := strings.CutPrefix(column.Name, attributePrefix); ok {
 			s.Details.Attributes[name] = cell[[]float64](row, column.Name)
 		}
 	}
-	if n := len(sources); row.err == nil && (len(targets) != n || len(s.Details.Repeats) != n || len(s.Details.Weights) != n) {
+	if n := len(
+		sources,
+	); row.err == nil &&
+		(len(targets) != n || len(s.Details.Repeats) != n || len(s.Details.Weights) != n) {
 		row.err = errors.New("its lists of edges differ in length")
 	}
 	if row.err != nil {

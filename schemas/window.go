@@ -44,7 +44,8 @@ func (t Time) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON implements json.Unmarshaler.
 func (t *Time) UnmarshalJSON(data []byte) error {
-	if *t = (Time{}); len(data) == 0 || data[0] != '"' {
+	*t = (Time{})
+	if len(data) == 0 || data[0] != '"' {
 		return json.Unmarshal(data, &t.Value)
 	}
 	var moment time.Time

@@ -17,12 +17,18 @@ func record(score *schemas.Score, v detector.Verdict) {
 		return
 	}
 	figure := func(x float64) *float64 { return new(math.Round(x*1e4) / 1e4) }
-	score.State, score.Score, score.VolumeScore = schemas.Scored, figure(v.Score), figure(v.VolumeScore)
-	score.Threshold, score.ExpectedRows = figure(v.Threshold), new(explain.Round(v.ExpectedRows))
-	if score.Probability = new(significant(v.Probability)); !v.Alert() {
+	score.State = schemas.Scored
+	score.Score = figure(v.Score)
+	score.VolumeScore = figure(v.VolumeScore)
+	score.Threshold = figure(v.Threshold)
+	score.ExpectedRows = new(explain.Round(v.ExpectedRows))
+	score.Probability = new(significant(v.Probability))
+	if !v.Alert() {
 		return
 	}
-	score.Alert, score.ID, score.Severity = true, fmt.Sprintf("%s-%d", score.Graph, score.Sequence), schemas.Warning
+	score.Alert = true
+	score.ID = fmt.Sprintf("%s-%d", score.Graph, score.Sequence)
+	score.Severity = schemas.Warning
 	if v.Critical {
 		score.Severity = schemas.Critical
 	}
@@ -49,14 +55,22 @@ func viewsOf(f schemas.Features, v detector.Verdict) []schemas.View {
 	}
 	views := make([]schemas.View, len(f.Views))
 	for i, result := range f.Views {
-		views[i] = schemas.View{View: f.Specs[i].String(), Thresholds: result.Thresholds, Births: result.Births, Deaths: result.Deaths, Betti: result.Betti}
+		views[i] = schemas.View{
+			View:       f.Specs[i].String(),
+			Thresholds: result.Thresholds,
+			Births:     result.Births,
+			Deaths:     result.Deaths,
+			Betti:      result.Betti,
+		}
 		if !v.Ready {
 			continue
 		}
 		judged, same := v.Views[i], func(x float64) float64 { return x }
 		views[i].Score = explain.Round(judged.Score)
-		views[i].ExpectedTension, views[i].ExpectedBetti = byDimension(judged.Tension, same), byDimension(judged.Betti, same)
-		views[i].Plateau, views[i].Dip = band(judged.Plateau), band(judged.Dip)
+		views[i].ExpectedTension = byDimension(judged.Tension, same)
+		views[i].ExpectedBetti = byDimension(judged.Betti, same)
+		views[i].Plateau = band(judged.Plateau)
+		views[i].Dip = band(judged.Dip)
 	}
 	return views
 }

@@ -89,7 +89,11 @@ func (s *stage) judge(ctx context.Context, g *graphState, row bus.Row) error {
 	if views := digest(row.Blank()); views != g.Digest || f.Sequence == row.ModelFrom {
 		g.Model, g.Digest, g.Began = detector.Model{}, views, f.Sequence
 	}
-	score := schemas.Score{Version: schemas.Version, Window: f.Window, Model: fmt.Sprintf("%s-%d-%d", g.Digest, g.Began, g.Model.Learned)}
+	score := schemas.Score{
+		Version: schemas.Version,
+		Window:  f.Window,
+		Model:   fmt.Sprintf("%s-%d-%d", g.Digest, g.Began, g.Model.Learned),
+	}
 	var verdict detector.Verdict
 	switch {
 	case f.Error != "":
@@ -102,12 +106,14 @@ func (s *stage) judge(ctx context.Context, g *graphState, row bus.Row) error {
 		}, row.Analysis.AlertRate)
 		record(&score, verdict)
 	}
-	if score.WarmUp = max(detector.WarmUp-g.Model.Learned, 0); verdict.NewIncident {
+	score.WarmUp = max(detector.WarmUp-g.Model.Learned, 0)
+	if verdict.NewIncident {
 		g.Incident = score.ID
 	}
 	return s.PublishScore(ctx, f.Window, func() (schemas.Score, error) {
 		var err error
-		if score.Views = viewsOf(f, verdict); score.Alert {
+		score.Views = viewsOf(f, verdict)
+		if score.Alert {
 			score.Incident = g.Incident
 			err = s.explain(ctx, &score, row, f, verdict)
 		}
@@ -120,11 +126,21 @@ func (s *stage) judge(ctx context.Context, g *graphState, row bus.Row) error {
 }
 
 // explain reads the snapshot again. If that is lost or damaged, the alert goes out without accounts.
-func (s *stage) explain(ctx context.Context, score *schemas.Score, row bus.Row, f schemas.Features, verdict detector.Verdict) error {
+func (s *stage) explain(
+	ctx context.Context,
+	score *schemas.Score,
+	row bus.Row,
+	f schemas.Features,
+	verdict detector.Verdict,
+) error {
 	data, err := s.SnapshotOf(ctx, row.Envelope)
 	if err != nil && !errors.Is(err, bus.ErrGone) {
 		return err
 	}
 	snapshot, _ := schemas.DecodeSnapshot(data)
-	return explain.Alert(ctx, score, explain.Case{Features: f, Verdict: verdict, Snapshot: snapshot, WorkLimit: row.Analysis.WorkLimit})
+	return explain.Alert(
+		ctx,
+		score,
+		explain.Case{Features: f, Verdict: verdict, Snapshot: snapshot, WorkLimit: row.Analysis.WorkLimit},
+	)
 }

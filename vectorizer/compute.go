@@ -40,10 +40,20 @@ func compute(ctx context.Context, e bus.Envelope, data []byte, cores int) (f sch
 		cores = 1
 	}
 	f = e.Blank()
-	f.Edges, f.Fingerprint, f.Views = int64(g.Size()), fingerprint(snapshot), make([]view.Result, len(f.Specs))
+	f.Edges = int64(g.Size())
+	f.Fingerprint = fingerprint(snapshot)
+	f.Views = make([]view.Result, len(f.Specs))
 	filters := filter.NewSet(g, work.Budget{Limit: e.Analysis.WorkLimit, Workers: cores})
 	for i, spec := range f.Specs {
-		if f.Views[i], err = view.Compute(ctx, filters, spec, view.Options{Complex: f.Complex}); errors.As(err, new(*work.LimitError)) {
+		if f.Views[i], err = view.Compute(
+			ctx,
+			filters,
+			spec,
+			view.Options{Complex: f.Complex},
+		); errors.As(
+			err,
+			new(*work.LimitError),
+		) {
 			return f, fmt.Errorf("%w; choose a cheaper view or raise --work-limit", err)
 		} else if err != nil {
 			return f, err

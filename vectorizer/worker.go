@@ -43,7 +43,10 @@ func Run(shift bus.Shift, b *bus.Bus, workers int) error {
 		case e.Error != "":
 			err = errors.New(e.Error)
 		case attempt > maxAttempts:
-			err = fmt.Errorf("%d vectorizers stopped while they worked on it; give them more memory, or use cheaper views", maxAttempts)
+			err = fmt.Errorf(
+				"%d vectorizers stopped while they worked on it; give them more memory, or use cheaper views",
+				maxAttempts,
+			)
 		default:
 			computing <- struct{}{}
 			began := time.Now()

@@ -41,14 +41,17 @@ func (*alertsCommand) Help() string {
 
 func (a *alertsCommand) Run(c *console) error {
 	return a.withBus(c, a.Graph, func(b *bus.Bus) error {
-		list, read, count := present.List{Out: c.out, JSON: a.JSON, Graphs: a.Graph == ""}, b.Alerts, 0
+		list := present.List{Out: c.out, JSON: a.JSON, Graphs: a.Graph == ""}
+		read := b.Alerts
+		count := 0
 		if a.All {
 			read = b.Scores
 		}
 		err := a.run(c, b, func(q bus.Query) error {
 			return read(c.ctx, q, func(m bus.Message) error {
 				score, err := readScore(m, false)
-				if count++; err != nil {
+				count++
+				if err != nil {
 					return err
 				}
 				return list.Add(score)

@@ -65,7 +65,8 @@ func (cmd *classifyCommand) Run(c *console) error {
 	}
 	bar = terminal.NewProgress(c.err, "splits", int64(cmd.Runs))
 	report, err := study.Evaluate(c.ctx, cmd.Runs, func() { bar.Add(1) })
-	if bar.Finish(); err != nil {
+	bar.Finish()
+	if err != nil {
 		return err
 	}
 	// The model comes first, because printing into a closed pipe ends the process.

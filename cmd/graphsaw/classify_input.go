@@ -32,7 +32,8 @@ func readExamples(c *console, paths []string, flags inputFlags) (examples []clas
 		return nil, inputError(err)
 	}
 	for i, g := range set.Graphs {
-		if examples = append(examples, classify.Example{Name: strconv.Itoa(i + 1), Graph: g}); set.Labels != nil {
+		examples = append(examples, classify.Example{Name: strconv.Itoa(i + 1), Graph: g})
+		if set.Labels != nil {
 			examples[i].Label = set.Labels[i]
 		}
 	}
@@ -50,7 +51,8 @@ func (cmd *classifyCommand) examples(c *console) ([]classify.Example, error) {
 	}
 	paths := cmd.Dataset
 	if !isTU(paths) {
-		if paths = withoutFile(paths, cmd.Labels); len(paths) == 0 {
+		paths = withoutFile(paths, cmd.Labels)
+		if len(paths) == 0 {
 			return nil, usageError(errors.New("there are labels but no edge lists; name the files or the folder of the graphs"))
 		}
 	}
@@ -59,14 +61,19 @@ func (cmd *classifyCommand) examples(c *console) ([]classify.Example, error) {
 		return nil, err
 	}
 	if len(examples) == 1 {
-		return nil, inputError(errors.New("the input is one graph; give a file for each graph, or name the column that tells them apart with --graph-column"))
+		return nil, inputError(
+			errors.New(
+				"the input is one graph; give a file for each graph, or name the column that tells them apart with --graph-column",
+			),
+		)
 	}
 	unused, err := labels.apply(examples)
 	if err != nil {
 		return nil, inputError(fmt.Errorf("%s: %w", cmd.Labels, err))
 	}
 	if len(unused) > 0 {
-		c.log.Warn().Msgf("%s: left out %s without a graph, such as %q", cmd.Labels, display.Counted(len(unused), "label"), unused[0])
+		c.log.Warn().
+			Msgf("%s: left out %s without a graph, such as %q", cmd.Labels, display.Counted(len(unused), "label"), unused[0])
 	}
 	return examples, nil
 }
@@ -76,7 +83,9 @@ func (cmd *classifyCommand) selfLabelled(c *console) ([]classify.Example, error)
 		return nil, inputError(fmt.Errorf("%s: %w; check the name", cmd.Dataset[0], errors.Unwrap(err)))
 	}
 	if !isTU(cmd.Dataset) {
-		return nil, inputError(fmt.Errorf("%s; for edge lists, give --labels FILE with a name,label line for each graph", whyNotTU(cmd.Dataset)))
+		return nil, inputError(
+			fmt.Errorf("%s; for edge lists, give --labels FILE with a name,label line for each graph", whyNotTU(cmd.Dataset)),
+		)
 	}
 	examples, err := readExamples(c, cmd.Dataset, cmd.inputFlags)
 	if err == nil && len(examples) > 0 && examples[0].Label == "" {

@@ -62,7 +62,9 @@ func parseLabels(text []byte) (labelFile, error) {
 
 func splitLabels(text []byte, separator rune) (lines labelFile, err error) {
 	reader := csv.NewReader(bytes.NewReader(text))
-	reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = separator, -1, separator != '\t'
+	reader.Comma = separator
+	reader.FieldsPerRecord = -1
+	reader.TrimLeadingSpace = separator != '\t'
 	for {
 		fields, err := reader.Read()
 		if errors.Is(err, io.EOF) {
@@ -74,7 +76,11 @@ func splitLabels(text []byte, separator rune) (lines labelFile, err error) {
 		switch {
 		case strings.TrimSpace(strings.Join(fields, "")) == "":
 		case len(fields) != 2:
-			return lines, fmt.Errorf("line %d has %s; write two, the graph's name and its label", number, display.Counted(len(fields), "field"))
+			return lines, fmt.Errorf(
+				"line %d has %s; write two, the graph's name and its label",
+				number,
+				display.Counted(len(fields), "field"),
+			)
 		default:
 			lines = append(lines, labelLine{number, strings.TrimSpace(fields[0]), strings.TrimSpace(fields[1])})
 		}
@@ -84,7 +90,8 @@ func splitLabels(text []byte, separator rune) (lines labelFile, err error) {
 // apply labels every example, by its name or by its file's name. It returns the names that match
 // no graph, except on the first line, which is then a header.
 func (f labelFile) apply(examples []classify.Example) (unused []string, err error) {
-	places, lines := map[string]int{}, make([]labelLine, len(examples))
+	places := map[string]int{}
+	lines := make([]labelLine, len(examples))
 	for i, example := range examples {
 		places[example.Name] = i
 	}
@@ -98,19 +105,31 @@ func (f labelFile) apply(examples []classify.Example) (unused []string, err erro
 			unused = append(unused, line.name)
 		case !found:
 		case lines[i].label != "" && lines[i].label != line.label:
-			return nil, fmt.Errorf("graph %q is %q on line %d and %q on line %d; keep one of them", line.name, lines[i].label, lines[i].number, line.label, line.number)
+			return nil, fmt.Errorf(
+				"graph %q is %q on line %d and %q on line %d; keep one of them",
+				line.name,
+				lines[i].label,
+				lines[i].number,
+				line.label,
+				line.number,
+			)
 		default:
 			lines[i] = line
 		}
 	}
 	var missing []string
 	for i := range examples {
-		if examples[i].Label = lines[i].label; lines[i].label == "" {
+		examples[i].Label = lines[i].label
+		if lines[i].label == "" {
 			missing = append(missing, examples[i].Name)
 		}
 	}
 	if len(missing) > 0 {
-		return nil, fmt.Errorf("no label for %s, such as %q; write a name,label line for each graph", display.Counted(len(missing), "graph"), missing[0])
+		return nil, fmt.Errorf(
+			"no label for %s, such as %q; write a name,label line for each graph",
+			display.Counted(len(missing), "graph"),
+			missing[0],
+		)
 	}
 	return unused, nil
 }

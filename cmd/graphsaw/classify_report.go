@@ -26,9 +26,20 @@ func (cmd *classifyCommand) print(w io.Writer, report classify.Report) error {
 	if len(report.Runs) > 1 {
 		accuracy += fmt.Sprintf(" ± %.1f", 100*report.StdDev)
 	}
-	_, err := fmt.Fprintf(w, "Accuracy %s over %s of %s (%s).\nAlways answering the largest class gives %s. The %s error is %s.\n",
-		accuracy, display.Counted(len(report.Runs), "random 80/20 split"),
-		display.Counted(report.Graphs, "graph"), report.Classifier, asPercent(report.Baseline), method, asPercent(report.TrainingError))
+	_, err := fmt.Fprintf(
+		w,
+		"Accuracy %s over %s of %s (%s).\nAlways answering the largest class gives %s. The %s error is %s.\n",
+		accuracy,
+		display.Counted(len(report.Runs), "random 80/20 split"),
+		display.Counted(
+			report.Graphs,
+			"graph",
+		),
+		report.Classifier,
+		asPercent(report.Baseline),
+		method,
+		asPercent(report.TrainingError),
+	)
 	tables := []func(io.Writer, classify.Report) error{printClassRecall}
 	if len(report.Features) > 0 {
 		tables = append(tables, printViewWeights, printFeatureWeights)

@@ -57,7 +57,8 @@ func (d *demoCommand) Run(c *console) error {
 	}
 	var alerts []schemas.Score
 	s.onAlert = func(alert schemas.Score) { alerts = append(alerts, alert) }
-	s.page.Title, s.page.Notes = "Demo: a made-up payment network", []string{"Windows of 1d, with laundering schemes planted."}
+	s.page.Title = "Demo: a made-up payment network"
+	s.page.Notes = []string{"Windows of 1d, with laundering schemes planted."}
 	conclude := func() error {
 		if !d.JSON {
 			_, _ = fmt.Fprintln(c.out)
@@ -67,12 +68,16 @@ func (d *demoCommand) Run(c *console) error {
 		}
 		return s.summarize()
 	}
-	job := oneshot.Job{Settings: feed.Defaults(), Finished: conclude, Graphs: []feed.Graph{network.Graph("demo", func(ctx context.Context) error {
-		if !d.Live {
-			return nil
-		}
-		return bus.Pause(ctx, d.Pace)
-	})}}
+	job := oneshot.Job{
+		Settings: feed.Defaults(),
+		Finished: conclude,
+		Graphs: []feed.Graph{network.Graph("demo", func(ctx context.Context) error {
+			if !d.Live {
+				return nil
+			}
+			return bus.Pause(ctx, d.Pace)
+		})},
+	}
 	if !d.Live {
 		return s.run(job)
 	}

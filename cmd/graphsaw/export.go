@@ -59,12 +59,16 @@ func (e *exportCommand) Run(c *console) error {
 		case err != nil:
 			return err
 		case span.Last == 0:
-			return fmt.Errorf("no scored window of %s is stored in that range; see graphsaw status, and the archive's files for older ones", status.Graph)
+			return fmt.Errorf(
+				"no scored window of %s is stored in that range; see graphsaw status, and the archive's files for older ones",
+				status.Graph,
+			)
 		case span.Stored > max(e.From, 1):
 			c.log.Warn().Msgf("the windows before %d have left the stream; the archive's files have them", span.Stored)
 		}
 		if span.First > span.Stored {
-			c.log.Warn().Msgf("the windows before %d have other views, which one file cannot mix; export them with --to %d", span.First, span.First-1)
+			c.log.Warn().
+				Msgf("the windows before %d have other views, which one file cannot mix; export them with --to %d", span.First, span.First-1)
 		}
 		err = c.writeTo(e.Out, func(w io.Writer) error { return span.Export(c.ctx, b, w, format) })
 		if err == nil {

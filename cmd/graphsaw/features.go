@@ -46,7 +46,13 @@ func (f *featuresCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	job := featurize.Job{Specs: specs, Options: options, WorkLimit: f.WorkLimit, SignatureLength: f.SignatureLength, Diagrams: f.Diagrams}
+	job := featurize.Job{
+		Specs:           specs,
+		Options:         options,
+		WorkLimit:       f.WorkLimit,
+		SignatureLength: f.SignatureLength,
+		Diagrams:        f.Diagrams,
+	}
 	if job.Format, err = f.format(c); err != nil {
 		return usageError(err)
 	}
@@ -68,7 +74,8 @@ func (f *featuresCommand) format(c *console) (string, error) {
 	}
 	if format == "" && f.Out != "" {
 		extension := strings.ToLower(filepath.Ext(f.Out))
-		if format = map[string]string{".json": "json", ".jsonl": "json", ".arrow": "arrow", ".feather": "arrow", ".parquet": "parquet", ".csv": "csv"}[extension]; format == "" {
+		format = map[string]string{".json": "json", ".jsonl": "json", ".arrow": "arrow", ".feather": "arrow", ".parquet": "parquet", ".csv": "csv"}[extension]
+		if format == "" {
 			return "", fmt.Errorf("--out %s: end the name in .json, .arrow, .parquet or .csv, or give --format", f.Out)
 		}
 	}
@@ -143,15 +150,24 @@ func (f *featuresCommand) eachWindow(c *console, use func(total int, each featur
 	}
 	return use(-1, func(visit func(featurize.Item) error) error {
 		for _, name := range in.Spool.Graphs() {
-			series, sequence := window.Series{Rules: window.Rules{Width: width, MaxAccounts: schemas.DefaultMaxAccounts}}, int64(0)
+			series := window.Series{Rules: window.Rules{Width: width, MaxAccounts: schemas.DefaultMaxAccounts}}
+			sequence := int64(0)
 			out := window.Output{Emit: func(w *window.Window) error {
 				g, err := w.Graph()
-				if sequence++; err != nil {
+				sequence++
+				if err != nil {
 					return err
 				}
-				return visit(featurize.Item{Window: ingest.Describe(cmp.Or(name, defaultGraph(f.Files)), sequence, width, w), Content: g, Timed: true})
+				return visit(
+					featurize.Item{
+						Window:  ingest.Describe(cmp.Or(name, defaultGraph(f.Files)), sequence, width, w),
+						Content: g,
+						Timed:   true,
+					},
+				)
 			}}
-			if err := in.Spool.Series(name).Each(c.ctx, func(batch *rows.Batch) error { return series.AddSorted(batch, batch.Rows, out) }); err != nil {
+			if err := in.Spool.Series(name).
+				Each(c.ctx, func(batch *rows.Batch) error { return series.AddSorted(batch, batch.Rows, out) }); err != nil {
 				return err
 			}
 			if err := series.Flush(out); err != nil {

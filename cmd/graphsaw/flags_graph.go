@@ -32,11 +32,17 @@ type liveFlags struct {
 // change returns the settings that were given, checked as far as they can be without the graph's own.
 func (f analysisFlags) change(live liveFlags, zone string) (schemas.Settings, error) {
 	change := schemas.Settings{
-		Window: f.Window, Zone: zone, Lateness: live.Lateness, Idle: live.Idle, MaxAccounts: f.MaxAccounts, MaxOpenBytes: int64(live.MaxOpenBytes),
-		Analysis: schemas.Analysis{Views: f.View, Complex: f.Complex, WorkLimit: f.WorkLimit},
+		Window:       f.Window,
+		Zone:         zone,
+		Lateness:     live.Lateness,
+		Idle:         live.Idle,
+		MaxAccounts:  f.MaxAccounts,
+		MaxOpenBytes: int64(live.MaxOpenBytes),
+		Analysis:     schemas.Analysis{Views: f.View, Complex: f.Complex, WorkLimit: f.WorkLimit},
 	}
 	if f.AlertRate != nil {
-		if change.AlertRate = *f.AlertRate; change.AlertRate == 0 {
+		change.AlertRate = *f.AlertRate
+		if change.AlertRate == 0 {
 			return change, usageError(errors.New("--alert-rate is 0; give a share above 0, such as 0.001"))
 		}
 	}

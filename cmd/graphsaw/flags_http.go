@@ -26,7 +26,11 @@ func (f httpFlags) listen(c *console, secure *tls.Config) (*service.Site, error)
 		return nil, usageError(fmt.Errorf("--http %s: give a host and a port, such as %s", address, defaultHTTP))
 	}
 	if !web.IsLoopback(address) && f.HTTPToken == "" {
-		return nil, usageError(errors.New("--http " + address + " can be reached from other machines, so it needs a token; set GRAPHSAW_HTTP_TOKEN or --http-token"))
+		return nil, usageError(
+			errors.New(
+				"--http " + address + " can be reached from other machines, so it needs a token; set GRAPHSAW_HTTP_TOKEN or --http-token",
+			),
+		)
 	}
 	listener, err := net.Listen("tcp", address)
 	if err != nil && f.HTTP == "" {

@@ -91,7 +91,10 @@ func chooseGraph(c *console, b *bus.Bus, name string) (schemas.Status, error) {
 	}
 	statuses, err := b.Statuses(c.ctx, []string{name})
 	if err != nil || len(statuses) == 0 {
-		return schemas.Status{}, cmp.Or(err, fmt.Errorf("the settings of %s were deleted; store them again with graphsaw settings", name))
+		return schemas.Status{}, cmp.Or(
+			err,
+			fmt.Errorf("the settings of %s were deleted; store them again with graphsaw settings", name),
+		)
 	}
 	return statuses[0], nil
 }

@@ -29,7 +29,9 @@ func loadGraphs(c *console, files []string, flags inputFlags) ([]namedGraph, err
 	}
 	var graphs []namedGraph
 	for _, name := range in.Spool.Graphs() {
-		g, err := window.WholeGraph(func(visit func(*rows.Batch) error) error { return in.Spool.Series(name).Each(c.ctx, visit) })
+		g, err := window.WholeGraph(
+			func(visit func(*rows.Batch) error) error { return in.Spool.Series(name).Each(c.ctx, visit) },
+		)
 		if err != nil {
 			return nil, inputError(err)
 		}

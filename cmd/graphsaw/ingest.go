@@ -57,7 +57,8 @@ func (i *ingestCommand) Run(c *console) error {
 		if stored, err := b.Graph(c.ctx, graphName(c, "", i.Graph, i.Files)); err != nil {
 			return err
 		} else if stored != nil && i.GraphColumn == "" {
-			change.Window, i.TZ = cmp.Or(change.Window, stored.Current.Window), cmp.Or(i.TZ, stored.Current.Zone)
+			change.Window = cmp.Or(change.Window, stored.Current.Window)
+			i.TZ = cmp.Or(i.TZ, stored.Current.Zone)
 		}
 		change.Zone = cmp.Or(i.TZ, "UTC")
 		send := i.backfill
@@ -89,7 +90,8 @@ func (i *ingestCommand) backfill(c *console, b *bus.Bus, change schemas.Settings
 			return nil, err
 		}
 	}
-	bar, receipts := terminal.NewProgress(c.err, "sending", in.Rows), map[string]feed.Receipt{}
+	bar := terminal.NewProgress(c.err, "sending", in.Rows)
+	receipts := map[string]feed.Receipt{}
 	defer bar.Finish()
 	for _, graph := range in.graphs(c, i.Graph, i.Files) {
 		each := graph.Each
@@ -119,8 +121,11 @@ func (i *ingestCommand) follow(c *console, b *bus.Bus, change schemas.Settings) 
 	}
 	rejects := &rejectsFile{path: cmp.Or(i.Rejects, cmp.Or(i.Graph, "stdin")+".rejects.csv")}
 	follower := feed.Follower{
-		Bus: b, Change: change, KeepOpen: i.KeepOpen, Told: func(how string) { c.log.Info().Msg("following standard input: " + how) },
-		Name: func(value string) string { return graphName(c, value, i.Graph, i.Files) },
+		Bus:      b,
+		Change:   change,
+		KeepOpen: i.KeepOpen,
+		Told:     func(how string) { c.log.Info().Msg("following standard input: " + how) },
+		Name:     func(value string) string { return graphName(c, value, i.Graph, i.Files) },
 		Reject: func(bad read.BadRow) error {
 			if err := rejects.add(bad); err != nil {
 				return err
@@ -147,12 +152,27 @@ func (i *ingestCommand) conclude(c *console, b *bus.Bus, receipts map[string]fee
 				return err
 			}
 		}
-		if _, err := fmt.Fprintf(c.out, "%s: added %s, skipped %s ingested before, rejected %s. It has %s of %s.\n", name,
-			display.Counted(r.Added, "row"), display.Count(r.Skipped), display.Count(r.Refused), display.Counted(r.Sequence, "closed window"), r.Settings.Window); err != nil {
+		if _, err := fmt.Fprintf(
+			c.out,
+			"%s: added %s, skipped %s ingested before, rejected %s. It has %s of %s.\n",
+			name,
+			display.Counted(
+				r.Added,
+				"row",
+			),
+			display.Count(r.Skipped),
+			display.Count(r.Refused),
+			display.Counted(r.Sequence, "closed window"),
+			r.Settings.Window,
+		); err != nil {
 			return err
 		}
-		refused := fmt.Errorf("the service rejected %s of %s, most often because a window had closed; see graphsaw rejected --graph %s, and use --keep-open where files share a window",
-			display.Counted(r.Refused, "row"), name, name)
+		refused := fmt.Errorf(
+			"the service rejected %s of %s, most often because a window had closed; see graphsaw rejected --graph %s, and use --keep-open where files share a window",
+			display.Counted(r.Refused, "row"),
+			name,
+			name,
+		)
 		if 100*r.Refused > r.Added+r.Skipped+r.Refused || i.Strict && r.Refused > 0 {
 			failure = errors.Join(failure, inputError(refused))
 		} else if r.Refused > 0 {
@@ -176,10 +196,13 @@ func awaitScores(c *console, b *bus.Bus, graph string, last int64) error {
 			return true, err
 		}
 		members, err := b.Members(c.ctx)
-		if unmanned := err == nil && (members[bus.Vectorizer] == nil || members[bus.Trainer] == nil); !unmanned && time.Since(moved) < scorePatience {
+		if unmanned := err == nil &&
+			(members[bus.Vectorizer] == nil || members[bus.Trainer] == nil); !unmanned &&
+			time.Since(moved) < scorePatience {
 			return false, nil
 		}
-		c.log.Info().Msgf("every window is durable, and %s still to be scored; see graphsaw status", display.Count(last-scored))
+		c.log.Info().
+			Msgf("every window is durable, and %s still to be scored; see graphsaw status", display.Count(last-scored))
 		return true, nil
 	})
 }

@@ -59,7 +59,8 @@ func readInput(c *console, files []string, flags inputFlags, width string, graph
 			return nil
 		},
 	})
-	if bar.Finish(); err != nil {
+	bar.Finish()
+	if err != nil {
 		rejects.discard()
 		return nil, inputError(err)
 	}
@@ -75,14 +76,16 @@ func readInput(c *console, files []string, flags inputFlags, width string, graph
 func (in *input) settleWindow(c *console, given string, flags inputFlags) (string, error) {
 	if !in.Timed {
 		if given != "" {
-			c.log.Warn().Msg("there is no time column, so each file is one snapshot and --window is not used; name the column with --time if there is one")
+			c.log.Warn().
+				Msg("there is no time column, so each file is one snapshot and --window is not used; name the column with --time if there is one")
 		}
 		return "1", nil
 	}
 	if in.Clock == read.Calendar {
 		for _, stray := range in.Times.Strays() {
-			c.log.Warn().Msgf("%s, line %d: the date %s is years away from the other rows; it is kept, and one gap stands for the time between",
-				stray.File, stray.Line, time.UnixMilli(stray.Time).In(in.zone).Format(time.DateOnly))
+			c.log.Warn().
+				Msgf("%s, line %d: the date %s is years away from the other rows; it is kept, and one gap stands for the time between",
+					stray.File, stray.Line, time.UnixMilli(stray.Time).In(in.zone).Format(time.DateOnly))
 		}
 	}
 	if given == "" {
@@ -92,8 +95,17 @@ func (in *input) settleWindow(c *console, given string, flags inputFlags) (strin
 		return given, nil
 	}
 	width, err := window.ParseWidth(given, in.zone)
-	if first, last := in.Times.Earliest.Time, in.Times.Latest.Time; err == nil && !width.Steps() && flags.TimeUnit == "" && first >= 0 && last > first && last < width.Size() {
-		err = inputError(fmt.Errorf("the times run from %d to %d only, which looks like step numbers; give the window as a bare number, as in --window 1, or give --time-unit s", first/1000, last/1000))
+	if first, last := in.Times.Earliest.Time, in.Times.Latest.Time; err == nil && !width.Steps() && flags.TimeUnit == "" &&
+		first >= 0 &&
+		last > first &&
+		last < width.Size() {
+		err = inputError(
+			fmt.Errorf(
+				"the times run from %d to %d only, which looks like step numbers; give the window as a bare number, as in --window 1, or give --time-unit s",
+				first/1000,
+				last/1000,
+			),
+		)
 	}
 	return given, err
 }

@@ -98,7 +98,8 @@ func (c *console) report(err error) int {
 }
 
 func buildVersion() string {
-	if info, ok := debug.ReadBuildInfo(); version == "" && ok && info.Main.Version != "(devel)" && info.Main.Version != "" {
+	if info, ok := debug.ReadBuildInfo(); version == "" && ok && info.Main.Version != "(devel)" &&
+		info.Main.Version != "" {
 		return info.Main.Version
 	}
 	if version == "" {

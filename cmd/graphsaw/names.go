@@ -32,7 +32,15 @@ func graphName(c *console, value, given string, files []string) string {
 func (in *input) graphs(c *console, given string, files []string) (graphs []feed.Graph) {
 	for _, value := range in.Spool.Graphs() {
 		series := in.Spool.Series(value)
-		graphs = append(graphs, feed.Graph{Name: graphName(c, value, given, files), Rows: series.Len(), Steps: in.Clock == read.Steps, Each: series.Each})
+		graphs = append(
+			graphs,
+			feed.Graph{
+				Name:  graphName(c, value, given, files),
+				Rows:  series.Len(),
+				Steps: in.Clock == read.Steps,
+				Each:  series.Each,
+			},
+		)
 	}
 	return graphs
 }

@@ -44,7 +44,8 @@ func (cmd *predictCommand) Run(c *console) error {
 		return err
 	}
 	// Workers that have no graph of their own help with the others'.
-	cores, predictions := runtime.GOMAXPROCS(0), make([]namedPrediction, len(examples))
+	cores := runtime.GOMAXPROCS(0)
+	predictions := make([]namedPrediction, len(examples))
 	budget := work.Budget{Limit: cmd.WorkLimit, Workers: cores / max(len(examples), 1)}
 	bar := terminal.NewProgress(c.err, "predicting", int64(len(examples)))
 	err = work.Budget{Workers: cores}.Start(c.ctx, "prediction").Each(len(examples), func() func(int) error {
@@ -58,7 +59,8 @@ func (cmd *predictCommand) Run(c *console) error {
 			return nil
 		}
 	})
-	if bar.Finish(); err != nil {
+	bar.Finish()
+	if err != nil {
 		return err
 	}
 	out := bufio.NewWriter(c.out)

@@ -26,7 +26,8 @@ func (r *rejectedCommand) Run(c *console) error {
 		count := 0
 		err := r.run(c, b, func(q bus.Query) error {
 			return b.Rejections(c.ctx, q, func(rejection schemas.Rejection) error {
-				if count++; r.JSON {
+				count++
+				if r.JSON {
 					return json.NewEncoder(c.out).Encode(rejection)
 				}
 				return present.Rejection(c.out, rejection)

@@ -31,10 +31,18 @@ func (r *rejectsFile) add(bad read.BadRow) (err error) {
 		r.writer = csv.NewWriter(r.file)
 		_ = r.writer.Write([]string{"file", "line", "reason", "original"}) // The error stays in the writer.
 	}
-	if r.count++; len(r.first) < reportedRejects {
+	r.count++
+	if len(r.first) < reportedRejects {
 		r.first = append(r.first, bad)
 	}
-	return r.writer.Write([]string{display.Cell(bad.File), strconv.FormatInt(bad.Line, 10), display.Cell(bad.Reason), display.Cell(bad.Original)})
+	return r.writer.Write(
+		[]string{
+			display.Cell(bad.File),
+			strconv.FormatInt(bad.Line, 10),
+			display.Cell(bad.Reason),
+			display.Cell(bad.Original),
+		},
+	)
 }
 
 func (r *rejectsFile) close() error {
@@ -69,12 +77,23 @@ func (r *rejectsFile) judge(c *console, good int64, strict bool) error {
 	for _, bad := range r.first {
 		c.log.Warn().Msg(bad.String())
 	}
-	found := fmt.Sprintf("%s of %s could not be used; see %s", display.Count(r.count), display.Counted(good+r.count, "row"), r.path)
+	found := fmt.Sprintf(
+		"%s of %s could not be used; see %s",
+		display.Count(r.count),
+		display.Counted(good+r.count, "row"),
+		r.path,
+	)
 	switch {
 	case strict:
 		return inputError(fmt.Errorf("%s. --strict allows none; the first is %s", found, r.first[0]))
 	case 100*r.count > good+r.count:
-		return inputError(fmt.Errorf("%s. That is more than 1%%, so repair them or check the columns with --source, --target, --time and --weight; the first is %s", found, r.first[0]))
+		return inputError(
+			fmt.Errorf(
+				"%s. That is more than 1%%, so repair them or check the columns with --source, --target, --time and --weight; the first is %s",
+				found,
+				r.first[0],
+			),
+		)
 	}
 	c.log.Warn().Int64("rejected", r.count).Msg(found)
 	return nil

@@ -47,6 +47,13 @@ func (r *runCommand) Run(c *console) error {
 	if change.Window, err = in.settleWindow(c, r.Window, r.inputFlags); err != nil {
 		return err
 	}
-	s.page.Title, s.page.Notes = cmp.Or(r.Graph, defaultGraph(r.Files)), []string{"Windows of " + change.Window + "."}
-	return s.run(oneshot.Job{Graphs: in.graphs(c, r.Graph, r.Files), Settings: feed.Overlay(feed.Defaults(), change), Finished: s.summarize})
+	s.page.Title = cmp.Or(r.Graph, defaultGraph(r.Files))
+	s.page.Notes = []string{"Windows of " + change.Window + "."}
+	return s.run(
+		oneshot.Job{
+			Graphs:   in.graphs(c, r.Graph, r.Files),
+			Settings: feed.Overlay(feed.Defaults(), change),
+			Finished: s.summarize,
+		},
+	)
 }

@@ -76,7 +76,9 @@ func (f scoringFlags) begin(c *console) (s *scoring, err error) {
 	}
 	if info, err := os.Stat(filepath.Dir(f.Report)); f.Report != "" && (err != nil || !info.IsDir()) {
 		s.close()
-		return nil, usageError(fmt.Errorf("--report %s: there is no folder %s; make it first", f.Report, filepath.Dir(f.Report)))
+		return nil, usageError(
+			fmt.Errorf("--report %s: there is no folder %s; make it first", f.Report, filepath.Dir(f.Report)),
+		)
 	}
 	return s, nil
 }
@@ -96,7 +98,10 @@ func (s *scoring) run(job oneshot.Job) error {
 	bar := terminal.NewProgress(s.err, "scoring", rows)
 	defer bar.Finish()
 	list := present.List{Out: terminal.Above(s.out, s.err), JSON: s.JSON, Graphs: len(job.Graphs) > 1}
-	if job.Vectorizers, job.Format, job.Log = s.Vectorizers, arrowio.Format(s.Format), s.log; s.folder != nil {
+	job.Vectorizers = s.Vectorizers
+	job.Format = arrowio.Format(s.Format)
+	job.Log = s.log
+	if s.folder != nil {
 		job.Folder = s.folder.Features()
 	}
 	job.Score = func(m bus.Message) error {
@@ -104,7 +109,8 @@ func (s *scoring) run(job oneshot.Job) error {
 		if err != nil {
 			return err
 		}
-		if s.totals.Add(score); s.Report != "" {
+		s.totals.Add(score)
+		if s.Report != "" {
 			s.page.Add(score)
 		}
 		if score.Alert && s.onAlert != nil {
@@ -149,13 +155,20 @@ func (s *scoring) summarize() error {
 	}
 	lines := []string{fmt.Sprintf("%s. Took %.1f s.", &s.totals, time.Since(s.began).Seconds())}
 	if s.Out != "" {
-		lines = append(lines, fmt.Sprintf("Features are in %s, beside scores.csv and alerts.jsonl.", filepath.Join(s.Out, "features")))
+		lines = append(
+			lines,
+			fmt.Sprintf("Features are in %s, beside scores.csv and alerts.jsonl.", filepath.Join(s.Out, "features")),
+		)
 	}
 	if s.Report != "" {
 		lines = append(lines, "Open "+s.Report+" in a browser to see each window.")
 	}
 	if s.JSON {
-		s.log.Info().Int64("rows", s.totals.Rows).Int64("windows", s.totals.Windows).Int64("alerts", s.totals.Alerts).Msg(strings.Join(lines, " "))
+		s.log.Info().
+			Int64("rows", s.totals.Rows).
+			Int64("windows", s.totals.Windows).
+			Int64("alerts", s.totals.Alerts).
+			Msg(strings.Join(lines, " "))
 	} else {
 		if s.totals.Alerts > 0 || s.All {
 			lines = append([]string{""}, lines...)
@@ -167,7 +180,13 @@ func (s *scoring) summarize() error {
 		}
 	}
 	if first := s.totals.FirstFailure; s.totals.Failed > 0 {
-		return fmt.Errorf("%s could not be scored; the first is %s at %s: %s", display.Counted(s.totals.Failed, "window"), first.Graph, first.Start, first.Error)
+		return fmt.Errorf(
+			"%s could not be scored; the first is %s at %s: %s",
+			display.Counted(s.totals.Failed, "window"),
+			first.Graph,
+			first.Start,
+			first.Error,
+		)
 	}
 	return nil
 }

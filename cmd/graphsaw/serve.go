@@ -72,7 +72,10 @@ func (s *serveCommand) check() error {
 	case s.Listen != "" && s.Server != "" && s.Server != os.Getenv("NATS_URL"):
 		return errors.New("--listen starts an embedded server, and --server uses another; give only one")
 	case s.embeds() && !web.IsLoopback(cmp.Or(s.Listen, defaultListen)) && !hasCredentials:
-		return fmt.Errorf("--listen %s is not a loopback address and port, so it needs credentials; set GRAPHSAW_TOKEN, or GRAPHSAW_USER and GRAPHSAW_PASSWORD", s.Listen)
+		return fmt.Errorf(
+			"--listen %s is not a loopback address and port, so it needs credentials; set GRAPHSAW_TOKEN, or GRAPHSAW_USER and GRAPHSAW_PASSWORD",
+			s.Listen,
+		)
 	case s.embeds() && s.User+s.Password != "" && (s.Token != "" || s.User == "" || s.Password == ""):
 		return errors.New("give the embedded server either --token, or both --user and --password")
 	case s.Replicas < 0 || s.Replicas > 5 || s.embeds() && s.Replicas > 1:
@@ -94,9 +97,15 @@ func (s *serveCommand) check() error {
 func (s *serveCommand) config() (service.Config, error) {
 	change, err := s.change(s.liveFlags, s.TZ)
 	config := service.Config{
-		Roles:    slices.DeleteFunc(bus.Roles(), func(role string) bool { return !slices.Contains(s.Roles, role) }),
-		Defaults: feed.Overlay(feed.Defaults(), change), MaxGraphs: s.MaxGraphs, Vectorizers: cmp.Or(s.Vectorizers, runtime.GOMAXPROCS(0)),
-		Folder: filepath.Join(cmp.Or(s.Out, s.Data), "features"), Format: arrowio.Format(s.Format),
+		Roles: slices.DeleteFunc(bus.Roles(), func(role string) bool { return !slices.Contains(s.Roles, role) }),
+		Defaults: feed.Overlay(
+			feed.Defaults(),
+			change,
+		),
+		MaxGraphs:   s.MaxGraphs,
+		Vectorizers: cmp.Or(s.Vectorizers, runtime.GOMAXPROCS(0)),
+		Folder:      filepath.Join(cmp.Or(s.Out, s.Data), "features"),
+		Format:      arrowio.Format(s.Format),
 	}
 	config.Defaults.MaxOpenBytes = cmp.Or(config.Defaults.MaxOpenBytes, defaultMaxOpenBytes)
 	if err == nil {
@@ -123,7 +132,13 @@ func (s *serveCommand) connect(c *console, secure *tls.Config) (*nats.Conn, stri
 		return conn, s.remote().String(), conn.Close, err
 	}
 	server, err := broker.Start(broker.Embedding{
-		Folder: s.Data, Listen: cmp.Or(s.Listen, defaultListen), Token: s.Token, User: s.User, Password: s.Password, TLS: secure, MaxMessage: int32(s.MaxMessage),
+		Folder:     s.Data,
+		Listen:     cmp.Or(s.Listen, defaultListen),
+		Token:      s.Token,
+		User:       s.User,
+		Password:   s.Password,
+		TLS:        secure,
+		MaxMessage: int32(s.MaxMessage),
 	}, c.log)
 	if err != nil {
 		return nil, "", nil, err
@@ -149,13 +164,26 @@ func (s *serveCommand) Run(c *console) error {
 		return err
 	}
 	defer disconnect()
-	b, err := bus.Create(c.ctx, conn, bus.Config{Prefix: prefix, Partitions: s.Partitions, Replicas: s.Replicas, StreamBytes: int64(s.StreamSize), Log: c.log})
+	b, err := bus.Create(
+		c.ctx,
+		conn,
+		bus.Config{
+			Prefix:      prefix,
+			Partitions:  s.Partitions,
+			Replicas:    s.Replicas,
+			StreamBytes: int64(s.StreamSize),
+			Log:         c.log,
+		},
+	)
 	if err != nil {
 		return err
 	}
 	stages := service.Start(b, config)
 	site.Attach(b, config.Roles)
-	c.log.Info().Str("nats", address).Strs("roles", config.Roles).Msgf("serving on %s; publish rows on %s", address, prefix.Edges("<graph>"))
+	c.log.Info().
+		Str("nats", address).
+		Strs("roles", config.Roles).
+		Msgf("serving on %s; publish rows on %s", address, prefix.Edges("<graph>"))
 	running, cancel := stages.Watch(c.ctx)
 	defer cancel()
 	conn.SetClosedHandler(func(*nats.Conn) { cancel() })
@@ -165,7 +193,10 @@ func (s *serveCommand) Run(c *console) error {
 	draining, cancelDrain := context.WithTimeout(context.Background(), s.Drain)
 	defer cancelDrain()
 	if err = stages.Stop(draining); err == nil && c.ctx.Err() == nil {
-		err = fmt.Errorf("the NATS server closed the connection for good: %w", cmp.Or(conn.LastError(), nats.ErrConnectionClosed))
+		err = fmt.Errorf(
+			"the NATS server closed the connection for good: %w",
+			cmp.Or(conn.LastError(), nats.ErrConnectionClosed),
+		)
 	}
 	return err
 }

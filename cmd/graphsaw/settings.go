@@ -35,10 +35,14 @@ Examples:
 }
 
 // AfterApply ignores the variables that give a service its defaults, so that looking at a graph in its shell changes nothing.
-func (s *settingsCommand) AfterApply(parsed *kong.Context) error { //nolint:unparam // Kong calls only hooks that return an error.
+func (s *settingsCommand) AfterApply(
+	parsed *kong.Context,
+) error { //nolint:unparam // Kong calls only hooks that return an error.
 	for _, flag := range parsed.Selected().Flags {
 		typed := slices.ContainsFunc(parsed.Path, func(step *kong.Path) bool { return step.Flag == flag })
-		if isSetting := (flag.Group == nil || flag.Group.Key != "NATS") && flag.Name != "graph" && flag.Name != "json"; isSetting && !typed {
+		if isSetting := (flag.Group == nil || flag.Group.Key != "NATS") && flag.Name != "graph" &&
+			flag.Name != "json"; isSetting &&
+			!typed {
 			flag.Target.SetZero()
 		}
 	}

@@ -66,13 +66,15 @@ func warnOfTrouble(c *console, b *bus.Bus) error {
 	}
 	for _, role := range bus.Roles() {
 		if members[role] == nil {
-			c.log.Warn().Msgf("no process has the %s role, so its work waits until its stream is full; run graphsaw serve --roles %s", role, role)
+			c.log.Warn().
+				Msgf("no process has the %s role, so its work waits until its stream is full; run graphsaw serve --roles %s", role, role)
 		}
 	}
 	usages, err := b.Usages(c.ctx)
 	for _, usage := range usages {
 		if usage.PushesBack && float64(usage.Bytes) > nearlyFull*float64(b.StreamBytes) {
-			c.log.Warn().Msgf("the stream %s is nearly full, and will hold back its writers; see the log of the stage that reads it, or raise --stream-size", usage.Stream)
+			c.log.Warn().
+				Msgf("the stream %s is nearly full, and will hold back its writers; see the log of the stage that reads it, or raise --stream-size", usage.Stream)
 		}
 	}
 	return err

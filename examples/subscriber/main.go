@@ -34,7 +34,11 @@ func subscribe() error {
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
-	conn, err := nats.Connect(cmp.Or(os.Getenv("NATS_URL"), nats.DefaultURL), nats.MaxReconnects(-1), nats.CustomInboxPrefix("_INBOX.subscriber"))
+	conn, err := nats.Connect(
+		cmp.Or(os.Getenv("NATS_URL"), nats.DefaultURL),
+		nats.MaxReconnects(-1),
+		nats.CustomInboxPrefix("_INBOX.subscriber"),
+	)
 	if err != nil {
 		return err
 	}

@@ -14,7 +14,9 @@ var (
 	errDecimalOpen = errors.New("could have a decimal mark or a thousands separator; write amounts as 1234.5")
 
 	// decorated splits an amount into what comes before its digits, the digits, an exponent and what follows.
-	decorated = regexp.MustCompile(`^([-+( ]*(?:[A-Z]{1,3}\p{Sc}|\p{Sc}|[A-Z]{3,5} |kr\.?|Fr\.)?[-+( ]*)([\d.,][\d.,' ]*?)([eE][-+]?\d+)?( ?(?:\p{Sc}|[A-Z]{3,5}|kr\.?|zł|Kč)?[-)]?)$`)
+	decorated = regexp.MustCompile(
+		`^([-+( ]*(?:[A-Z]{1,3}\p{Sc}|\p{Sc}|[A-Z]{3,5} |kr\.?|Fr\.)?[-+( ]*)([\d.,][\d.,' ]*?)([eE][-+]?\d+)?( ?(?:\p{Sc}|[A-Z]{3,5}|kr\.?|zł|Kč)?[-)]?)$`,
+	)
 	// unclear is a single mark with three digits after it, as in 1,234.
 	unclear = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}$`)
 	grouped = regexp.MustCompile(`^\d{1,3}([.,' ]\d{2,3})*[.,' ]\d{3}$`)

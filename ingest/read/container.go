@@ -52,7 +52,8 @@ var errEnough = errors.New("the sample is complete")
 
 func (t *table) takeSample(size int, each func(visit func(*record) error) error) error {
 	err := each(func(r *record) error {
-		if t.sample = append(t.sample, r.clone()); len(t.sample) >= size {
+		t.sample = append(t.sample, r.clone())
+		if len(t.sample) >= size {
 			return errEnough
 		}
 		return nil
@@ -107,7 +108,8 @@ func (u *unpacker) openStream(name string, form []string, source io.Reader) erro
 			return damaged(err)
 		}
 		return u.openLayer(name, append(form, "gzip"), unzipped)
-	case bytes.HasPrefix(start, []byte("\x28\xb5\x2f\xfd")), len(start) > 4 && start[0]>>4 == 5 && string(start[1:4]) == "\x2a\x4d\x18":
+	case bytes.HasPrefix(start, []byte("\x28\xb5\x2f\xfd")),
+		len(start) > 4 && start[0]>>4 == 5 && string(start[1:4]) == "\x2a\x4d\x18":
 		decoder, err := zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(128<<20))
 		if err != nil {
 			return damaged(err)
@@ -118,7 +120,9 @@ func (u *unpacker) openStream(name string, form []string, source io.Reader) erro
 		return u.openLayer(name, append(form, "bzip2"), bzip2.NewReader(in))
 	case bytes.HasPrefix(start, []byte("\xd0\xcf\x11\xe0")):
 		return errors.New("this is an old or a password-protected workbook; save it as .xlsx or CSV")
-	case bytes.HasPrefix(start, []byte("\xfd7zXZ")), bytes.HasPrefix(start, []byte("7z\xbc\xaf")), bytes.HasPrefix(start, []byte("Rar!\x1a")):
+	case bytes.HasPrefix(start, []byte("\xfd7zXZ")),
+		bytes.HasPrefix(start, []byte("7z\xbc\xaf")),
+		bytes.HasPrefix(start, []byte("Rar!\x1a")):
 		return errors.New("xz, 7z and rar are not read; unpack the file first")
 	case isZip(start) || arrowio.IsParquet(start) || arrowio.IsIPC(start):
 		return u.openCopy(name, form, in)
@@ -161,7 +165,8 @@ func (u *unpacker) openZip(name string, form []string, data io.ReaderAt, size in
 	}
 	var total uint64
 	for _, member := range archive.File {
-		if total += member.UncompressedSize64; max(total, member.UncompressedSize64) > uint64(u.limit) {
+		total += member.UncompressedSize64
+		if max(total, member.UncompressedSize64) > uint64(u.limit) {
 			return u.tooLarge()
 		}
 	}
@@ -190,7 +195,8 @@ func (u *unpacker) openZip(name string, form []string, data io.ReaderAt, size in
 func isClutter(name string) bool {
 	base := strings.ToLower(path.Base(name))
 	hasPrefix := func(prefix string) bool { return strings.HasPrefix(base, prefix) }
-	return strings.Contains(name, "__MACOSX") || strings.HasSuffix(base, ".md") || strings.HasSuffix(base, "rejects.csv") ||
+	return strings.Contains(name, "__MACOSX") || strings.HasSuffix(base, ".md") ||
+		strings.HasSuffix(base, "rejects.csv") ||
 		slices.ContainsFunc([]string{".", "~$", "_success", "_metadata", "_common_metadata", "readme", "license", "licence", "thumbs.db", "desktop.ini"}, hasPrefix)
 }
 
@@ -242,7 +248,8 @@ type boundedReader struct {
 
 func (b *boundedReader) Read(buffer []byte) (int, error) {
 	n, err := b.in.Read(buffer)
-	if *b.count += int64(n); *b.count > b.unpacker.limit {
+	*b.count += int64(n)
+	if *b.count > b.unpacker.limit {
 		return n, archiveError{b.unpacker.tooLarge().Error()}
 	}
 	if err != nil && err != io.EOF { //nolint:errorlint // Only a bare io.EOF is a clean end.

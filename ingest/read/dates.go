@@ -50,7 +50,8 @@ func scanDate(text []byte) (dateParts, bool) {
 		case c == '[' && s.hasZone || c == '(' && s.hasZone: // the zone's name, after its offset
 			s.text = nil
 		default:
-			if ok = strings.IndexByte(" ,-/.:_+", c) >= 0; s.count == 1 && s.separator == 0 {
+			ok = strings.IndexByte(" ,-/.:_+", c) >= 0
+			if s.count == 1 && s.separator == 0 {
 				s.separator = c
 			}
 			s.text = s.text[1:]
@@ -90,16 +91,26 @@ func (s *dateScanner) numberOrClock() bool {
 			value *= 100
 		}
 		if digits > 8 {
-			s.hasClock, s.hour, s.minute, s.second, value = true, value/1e4%100, value/100%100, value%100, value/1e6
+			s.hasClock = true
+			s.hour = value / 1e4 % 100
+			s.minute = value / 100 % 100
+			s.second = value % 100
+			value = value / 1e6
 		}
-		s.numbers, s.digits, s.count = [3]int{value / 1e4, value / 100 % 100, value % 100}, [3]int{4, 2, 2}, 3
+		s.numbers = [3]int{value / 1e4, value / 100 % 100, value % 100}
+		s.digits = [3]int{4, 2, 2}
+		s.count = 3
 	case !s.hasClock && s.count == 3 && digits == 6:
-		s.hasClock, s.hour, s.minute, s.second = true, value/1e4, value/100%100, value%100
+		s.hasClock = true
+		s.hour = value / 1e4
+		s.minute = value / 100 % 100
+		s.second = value % 100
 		s.fraction()
 	case !s.hasClock && digits <= 2 && (s.follows(":") || s.count == 3):
 		s.hasClock, s.hour = true, value
 		s.follows(".")
-		if s.minute, _ = s.number(); s.follows(":.") {
+		s.minute, _ = s.number()
+		if s.follows(":.") {
 			s.second, _ = s.number()
 			s.fraction()
 		}
@@ -144,7 +155,8 @@ func (s *dateScanner) word() bool {
 		end++
 	}
 	text := s.text[:end]
-	if s.text = s.text[end:]; end == 1 && text[0] == 'T' {
+	s.text = s.text[end:]
+	if end == 1 && text[0] == 'T' {
 		return true
 	}
 	if end == 1 && text[0] == 'Z' && !s.hasZone {
@@ -161,7 +173,8 @@ func (s *dateScanner) word() bool {
 	case isZone:
 		s.hasZone, s.zoneSeconds = true, 3600*hours
 	case (word == "am" || word == "pm") && s.hasClock && s.hour <= 12:
-		if s.hour %= 12; word == "pm" {
+		s.hour %= 12
+		if word == "pm" {
 			s.hour += 12
 		}
 	default:
@@ -197,11 +210,16 @@ func (p dateParts) resolve(order string, zone *time.Location) (int64, error) {
 	}
 	midnightAfter := p.hour == 24 && p.minute == 0 && p.second == 0
 	if month < 1 || month > 12 || day < 1 || day > 28 && day > time.Date(year, time.Month(month+1), 0, 0, 0, 0, 0, time.UTC).Day() ||
-		p.hour > 23 && !midnightAfter || p.minute > 59 || p.second > 60 {
+		p.hour > 23 && !midnightAfter || p.minute > 59 ||
+		p.second > 60 {
 		return 0, errNoSuchDate
 	}
 	if p.hasZone {
 		zone = time.UTC
 	}
-	return time.Date(year, time.Month(month), day, p.hour, p.minute, p.second-p.zoneSeconds, 0, zone).UnixMilli() + int64(p.milli), nil
+	return time.Date(year, time.Month(month), day, p.hour, p.minute, p.second-p.zoneSeconds, 0, zone).
+		UnixMilli() +
+		int64(
+			p.milli,
+		), nil
 }

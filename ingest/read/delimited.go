@@ -18,7 +18,9 @@ func (u *unpacker) openDelimited(t *table, preview, text *textBuffer) error {
 	if !usual {
 		name = string(delimiter)
 	}
-	t.form, t.lines, t.semicolons = append(t.form, name+"-separated"), true, delimiter == ';'
+	t.form = append(t.form, name+"-separated")
+	t.lines = true
+	t.semicolons = delimiter == ';'
 	t.each = (&splitter{text: text, delimiter: delimiter}).each
 	return t.takeSample(u.sampleSize, (&splitter{text: preview, delimiter: delimiter}).each)
 }
@@ -94,7 +96,9 @@ func (s *splitter) each(visit func(*record) error) error {
 		}
 		r.line, r.problem, r.raw = text.line+1, "", text.data[:end]
 		if s.delimiter != ' ' && s.splitPlain(r.raw) {
-			text.data, text.line, s.width = text.data[min(end+1, len(text.data)):], r.line, len(r.cells)
+			text.data = text.data[min(end+1, len(text.data)):]
+			text.line = r.line
+			s.width = len(r.cells)
 		} else if err := s.splitAcrossLines(end); err != nil {
 			return err
 		}
@@ -151,7 +155,9 @@ func (s *splitter) splitAcrossLines(firstEnd int) error {
 		s.width = len(r.cells)
 	}
 	if open || !ok || len(r.cells) != s.width && s.width > 1 {
-		r.problem, r.cells, end = "a quote is not closed properly", r.cells[:0], firstEnd
+		r.problem = "a quote is not closed properly"
+		r.cells = r.cells[:0]
+		end = firstEnd
 	}
 	r.raw = text.data[:end]
 	text.consume(end + 1)
@@ -172,9 +178,12 @@ func (s *splitter) endsCell(c byte) bool { return c == s.delimiter || c == '\t' 
 // splitQuoted reports whether the text ends inside a quoted cell, and whether it is well formed.
 func (s *splitter) splitQuoted(text []byte) (open, ok bool) {
 	r := &s.record
-	r.cells, r.ascii, s.unquoted = r.cells[:0], false, s.unquoted[:0]
+	r.cells = r.cells[:0]
+	r.ascii = false
+	s.unquoted = s.unquoted[:0]
 	for len(r.cells) <= maxColumns {
-		if text = s.skipBlanks(text); len(text) == 0 && s.delimiter == ' ' {
+		text = s.skipBlanks(text)
+		if len(text) == 0 && s.delimiter == ' ' {
 			break
 		}
 		// Spreadsheets write ="007" to keep a number as text.
@@ -193,7 +202,8 @@ func (s *splitter) splitQuoted(text []byte) (open, ok bool) {
 		} else if s.delimiter != ' ' {
 			text = s.skipBlanks(text)
 		}
-		if r.cells = append(r.cells, trim(cell)); len(text) == 0 {
+		r.cells = append(r.cells, trim(cell))
+		if len(text) == 0 {
 			break
 		}
 		if !s.endsCell(text[0]) {
@@ -223,7 +233,8 @@ func isMarked(line []byte) bool {
 	for len(line) > 0 && line[0] == ' ' {
 		line = line[1:]
 	}
-	return len(line) > 0 && (line[0] == '#' && !startsWithError(line) || line[0] == '%' || line[0] == '`' && bytes.HasPrefix(line, []byte("```")))
+	return len(line) > 0 &&
+		(line[0] == '#' && !startsWithError(line) || line[0] == '%' || line[0] == '`' && bytes.HasPrefix(line, []byte("```")))
 }
 
 // spreadsheetErrors stand where a formula gave no value.

@@ -88,7 +88,9 @@ func (j Job) eachParser(ctx context.Context, all inputs, canSurvey bool, visit f
 			if j.blank != nil {
 				j.blank(t.name)
 			}
-			return t.each(func(*record) error { return errors.New("no row is complete within its first 16 MiB; check the file") })
+			return t.each(
+				func(*record) error { return errors.New("no row is complete within its first 16 MiB; check the file") },
+			)
 		}
 		p, err := newParser(t, j.Options, canSurvey)
 		if err != nil {
@@ -115,7 +117,12 @@ func (j Job) pass(ctx context.Context, all inputs, canSurvey bool) (*Result, err
 	if c.files > 1 {
 		c.first = display.Counted(c.files, "file")
 	}
-	c.How = fmt.Sprintf("read %s from %s: %s", display.Counted(c.Rows, "row"), c.first, strings.Join(c.forms[:min(len(c.forms), 3)], " | "))
+	c.How = fmt.Sprintf(
+		"read %s from %s: %s",
+		display.Counted(c.Rows, "row"),
+		c.first,
+		strings.Join(c.forms[:min(len(c.forms), 3)], " | "),
+	)
 	c.How += map[string]string{"dmy": "; day before month", "mdy": "; month before day", "ymd": "; year first"}[j.Options.DateOrder]
 	c.How += map[string]string{"comma": "; decimal comma"}[j.Options.Decimal]
 	return &c.Result, nil
@@ -144,10 +151,17 @@ func (c *collector) addTable(p *parser) error {
 	default:
 		clock, timed, fileTime = Steps, false, int64(c.files)
 	}
-	if c.files++; c.files == 1 {
-		c.Clock, c.Timed, c.first, c.graphs = clock, timed, name, map[string]*rows.Series{}
+	c.files++
+	if c.files == 1 {
+		c.Clock = clock
+		c.Timed = timed
+		c.first = name
+		c.graphs = map[string]*rows.Series{}
 	} else if len(p.rows) > 0 && (clock != c.Clock || timed != c.Timed) {
-		return fmt.Errorf("its times are of another kind than those of %s; read the files apart, or choose the column with --time", c.first)
+		return fmt.Errorf(
+			"its times are of another kind than those of %s; read the files apart, or choose the column with --time",
+			c.first,
+		)
 	}
 	if !slices.Contains(c.forms, form) {
 		c.forms = append(c.forms, form)
@@ -193,8 +207,12 @@ func (c *collector) series(graph []byte) (*rows.Series, error) {
 }
 
 var (
-	datePattern = regexp.MustCompile(`(?:^|\D)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?:[T_ -](\d\d)(?:[-_:.]?(\d\d)(?:[-_:.]?(\d\d))?)?)?(?:\D|$)`)
-	extensions  = regexp.MustCompile(`(?i)(\.(csv|tsv|txt|tab|dat|psv|edges|edgelist|json|jsonl|ndjson|parquet|pq|arrow|arrows|feather|ipc|xlsx|gz|zst|bz2|zip))+$`)
+	datePattern = regexp.MustCompile(
+		`(?:^|\D)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?:[T_ -](\d\d)(?:[-_:.]?(\d\d)(?:[-_:.]?(\d\d))?)?)?(?:\D|$)`,
+	)
+	extensions = regexp.MustCompile(
+		`(?i)(\.(csv|tsv|txt|tab|dat|psv|edges|edgelist|json|jsonl|ndjson|parquet|pq|arrow|arrows|feather|ipc|xlsx|gz|zst|bz2|zip))+$`,
+	)
 )
 
 // Stem returns a file's name without its folder and its data and archive extensions.

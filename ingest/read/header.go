@@ -14,7 +14,8 @@ func headerNames(r record) []string {
 	var names []string
 	for i, cell := range r.cells {
 		if i == 0 && isMarked(r.raw) {
-			if cell = bytes.TrimLeft(cell, "#% "); len(cell) == 0 && !bytes.ContainsAny(r.raw, ",;|") {
+			cell = bytes.TrimLeft(cell, "#% ")
+			if len(cell) == 0 && !bytes.ContainsAny(r.raw, ",;|") {
 				continue
 			}
 		}
@@ -53,11 +54,13 @@ func findHeader(t *table, options Options) (names []string, line int64, rows []r
 	}
 	at := -1
 	if t.names == nil && options.Header != "no" {
-		if at = findNamedHeader(t, options); at < 0 {
+		at = findNamedHeader(t, options)
+		if at < 0 {
 			at = findUnfamiliarHeader(t.sample, options.Header == "yes")
 		}
 	}
-	if names = t.names; at >= 0 {
+	names = t.names
+	if at >= 0 {
 		names, line = headerNames(t.sample[at]), t.sample[at].line
 	}
 	return names, line, t.sample[at+1:]
@@ -84,8 +87,13 @@ func findUnfamiliarHeader(sample []record, forced bool) int {
 	}
 	below := sample[at+1:]
 	for column, name := range headerNames(sample[at]) {
-		usual := len(candidates([]string{name}, slices.Concat(sourceNames[:1], targetNames[:1], clockNames, stepNames, weightNames))) > 0
-		repeated := slices.ContainsFunc(below, func(r record) bool { return strings.EqualFold(string(cellAt(r, column)), name) })
+		usual := len(
+			candidates([]string{name}, slices.Concat(sourceNames[:1], targetNames[:1], clockNames, stepNames, weightNames)),
+		) > 0
+		repeated := slices.ContainsFunc(
+			below,
+			func(r record) bool { return strings.EqualFold(string(cellAt(r, column)), name) },
+		)
 		if usual && len(name) > 1 && !repeated || name != "" && mostly(below, column, isValue) {
 			return at
 		}
@@ -109,7 +117,8 @@ func mostly(rows []record, column int, test func([]byte) bool) bool {
 func tally(rows []record, column int, test func([]byte) bool) (passed, filled int) {
 	for _, r := range rows {
 		if cell := cellAt(r, column); !isAbsent(cell) && !isMarked(r.raw) {
-			if filled++; test(cell) {
+			filled++
+			if test(cell) {
 				passed++
 			}
 		}

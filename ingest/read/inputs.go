@@ -36,7 +36,8 @@ func (all inputs) close() {
 func findInputs(ctx context.Context, paths []string, stdin io.Reader) (all inputs, err error) {
 	for _, path := range paths {
 		found, err := inputsAt(ctx, path, stdin)
-		if all = append(all, found...); errors.Is(err, fs.ErrNotExist) {
+		all = append(all, found...)
+		if errors.Is(err, fs.ErrNotExist) {
 			err = fmt.Errorf("%s does not exist; check the name, or give - for standard input", path)
 		}
 		if err != nil {
@@ -104,11 +105,19 @@ var digitRun = regexp.MustCompile(`\d+`)
 // naturalOrder puts day2 before day10.
 func naturalOrder(a, b string) int {
 	pad := func(digits string) string { return strings.Repeat("0", max(20-len(digits), 0)) + digits }
-	return cmp.Or(strings.Compare(digitRun.ReplaceAllStringFunc(a, pad), digitRun.ReplaceAllStringFunc(b, pad)), strings.Compare(a, b))
+	return cmp.Or(
+		strings.Compare(digitRun.ReplaceAllStringFunc(a, pad), digitRun.ReplaceAllStringFunc(b, pad)),
+		strings.Compare(a, b),
+	)
 }
 
 // eachTable visits the tables of every input in order, and tells progress of the bytes read.
-func (all inputs) eachTable(ctx context.Context, options Options, progress func(int64), visit func(*table) error) error {
+func (all inputs) eachTable(
+	ctx context.Context,
+	options Options,
+	progress func(int64),
+	visit func(*table) error,
+) error {
 	for _, in := range all {
 		u := &unpacker{ctx: ctx, options: options, sampleSize: 1000, visit: visit}
 		u.limit = cmp.Or(options.MaxUnpacked, max(unpackedFloor, unpackedRatio*in.size))

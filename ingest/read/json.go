@@ -11,7 +11,9 @@ import (
 var (
 	jsonStart = regexp.MustCompile("^(\\s|(//|#|```)[^\n]*\n)*(\\{\\s*[\"}]|\\[\\s*[\\[{\\]])")
 	// jsonWrapper matches an API's answer up to its list of rows, such as {"status": "1", "result": [{…
-	jsonWrapper = regexp.MustCompile(`^\{(?s:.*?)"(?i:data|result|results|rows|records|items|edges|links|transactions|transfers)"\s*:\s*\[\s*[\[{]`)
+	jsonWrapper = regexp.MustCompile(
+		`^\{(?s:.*?)"(?i:data|result|results|rows|records|items|edges|links|transactions|transfers)"\s*:\s*\[\s*[\[{]`,
+	)
 )
 
 func looksLikeJSON(head []byte) bool {
@@ -27,7 +29,8 @@ func (u *unpacker) openJSON(t *table, preview, text *textBuffer) error {
 	}
 	err := sample(false)
 	// One object that holds no row of its own may hold a list of them.
-	wrapped := len(t.sample) <= 1 && !namesEnds(object.names, u.options) && jsonWrapper.Match(bytes.TrimSpace(preview.data))
+	wrapped := len(t.sample) <= 1 && !namesEnds(object.names, u.options) &&
+		jsonWrapper.Match(bytes.TrimSpace(preview.data))
 	if wrapped {
 		object = &objectParser{columns: map[string]int{}}
 		err = sample(true)
@@ -41,7 +44,8 @@ func (u *unpacker) openJSON(t *table, preview, text *textBuffer) error {
 		t.names = object.names
 	}
 	object.closed = true
-	t.form, t.each = append(t.form, "JSON"), (&jsonReader{text: text, object: object, wrapped: wrapped}).each
+	t.form = append(t.form, "JSON")
+	t.each = (&jsonReader{text: text, object: object, wrapped: wrapped}).each
 	return err
 }
 
@@ -115,7 +119,8 @@ func (j *jsonReader) finishWrapper() error {
 			return err
 		}
 	}
-	if bytes.Contains(j.text.data, []byte("}\n{")) || !j.text.cut && !bytes.HasSuffix(bytes.TrimSpace(j.text.data), []byte("}")) {
+	if bytes.Contains(j.text.data, []byte("}\n{")) ||
+		!j.text.cut && !bytes.HasSuffix(bytes.TrimSpace(j.text.data), []byte("}")) {
 		return errors.New("the JSON after the list of rows is truncated or holds further lists; write one row per line")
 	}
 	return nil

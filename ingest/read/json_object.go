@@ -37,7 +37,9 @@ func (p *objectParser) column(key []byte) int {
 	if p.closed || len(p.names) >= maxColumns {
 		return -1
 	}
-	p.columns[string(key)], p.names, p.cells = len(p.names), append(p.names, string(key)), append(p.cells, nil)
+	p.columns[string(key)] = len(p.names)
+	p.names = append(p.names, string(key))
+	p.cells = append(p.cells, nil)
 	return len(p.names) - 1
 }
 
@@ -107,7 +109,8 @@ func (p *objectParser) members(depth int, keep bool) error {
 			return p.unexpected()
 		}
 		p.at++
-		if p.key = append(p.key[:prefix], name...); p.peek() == '{' {
+		p.key = append(p.key[:prefix], name...)
+		if p.peek() == '{' {
 			p.key = append(p.key, '.')
 			return p.members(depth+1, keep)
 		}
@@ -127,7 +130,8 @@ func (p *objectParser) elements(depth int, keep func([]byte)) error {
 	return p.list(depth, ']', func() error {
 		value, err := p.value(depth)
 		if keep != nil {
-			if keep(value); len(p.cells) > maxColumns {
+			keep(value)
+			if len(p.cells) > maxColumns {
 				return errJSONLimit
 			}
 		}
@@ -177,7 +181,8 @@ func (p *objectParser) quoted() ([]byte, error) {
 		case '\n':
 			return nil, errJSONSyntax
 		case '"':
-			if p.at = i + 1; !escaped {
+			p.at = i + 1
+			if !escaped {
 				return p.text[start+1 : i], nil
 			}
 			var text string

@@ -33,7 +33,8 @@ type layout struct {
 func newLayout(t *table, options Options) (*layout, error) {
 	l := &layout{options: options, source: none, target: none, weight: none, graph: none, time: none, timeOfDay: none}
 	l.names, l.headerLine, l.rows = findHeader(t, options)
-	if l.width = len(l.names); l.names == nil {
+	l.width = len(l.names)
+	if l.names == nil {
 		l.width, _ = usualWidth(l.rows)
 	}
 	if l.width < 2 {
@@ -114,7 +115,13 @@ func (l *layout) takeChosen() error {
 		case len(columns) == 0:
 			return fmt.Errorf("--%s %s: there is no such column; %s", role.flag, role.choice, l.allColumns())
 		case len(columns) > 1:
-			return fmt.Errorf("--%s %s: %d columns have that name; give a position, such as --%[1]s %[4]d", role.flag, role.choice, len(columns), columns[0]+1)
+			return fmt.Errorf(
+				"--%s %s: %d columns have that name; give a position, such as --%[1]s %[4]d",
+				role.flag,
+				role.choice,
+				len(columns),
+				columns[0]+1,
+			)
 		default:
 			*role.column = columns[0]
 		}
@@ -127,7 +134,12 @@ func (l *layout) takeChosen() error {
 
 // choose returns the first of the columns that has values, if the others agree with it.
 func (l *layout) choose(flag string, columns []int, agree func(a, b int) bool) (int, error) {
-	if filled := slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return !l.hasValues(column) }); len(filled) > 0 {
+	if filled := slices.DeleteFunc(
+		slices.Clone(columns),
+		func(column int) bool { return !l.hasValues(column) },
+	); len(
+		filled,
+	) > 0 {
 		columns = filled
 	}
 	if len(columns) == 0 {
@@ -190,7 +202,10 @@ func (l *layout) inferRest() error {
 		}
 		missing := slices.DeleteFunc([]*int{&l.source, &l.target}, func(column *int) bool { return *column != none })
 		if len(left) < len(missing) || l.names != nil && len(left) > len(missing) {
-			return fmt.Errorf("cannot tell which columns hold the two accounts; name them with --source and --target: %s", l.allColumns())
+			return fmt.Errorf(
+				"cannot tell which columns hold the two accounts; name them with --source and --target: %s",
+				l.allColumns(),
+			)
 		}
 		for i, column := range missing {
 			*column = left[i]
@@ -206,7 +221,10 @@ func (l *layout) inferRest() error {
 	numbers := l.free(isAmounts)
 	if l.time == none && l.options.Time == "" && len(numbers) > 0 && (l.options.Clock != AnyClock || len(numbers) > 1) {
 		if len(numbers) > 1 || l.options.Clock != Steps {
-			return fmt.Errorf("the file has no header, and %s could hold the time; choose with --time, or give --time none", l.labels(numbers))
+			return fmt.Errorf(
+				"the file has no header, and %s could hold the time; choose with --time, or give --time none",
+				l.labels(numbers),
+			)
 		}
 		l.time, numbers = numbers[0], nil
 	}
@@ -226,7 +244,9 @@ func (l *layout) numbersTheRows(columns []int) bool {
 		if !ok || i > 0 && number != previous+1 {
 			return false
 		}
-		previous, second[string(cellAt(r, columns[1]))], third[string(cellAt(r, columns[2]))] = number, true, true
+		previous = number
+		second[string(cellAt(r, columns[1]))] = true
+		third[string(cellAt(r, columns[2]))] = true
 	}
 	shared := 0
 	for id := range third {

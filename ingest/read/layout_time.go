@@ -16,7 +16,8 @@ var timeOfDayPattern = regexp.MustCompile(`^\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([A
 func (l *layout) findTime() (err error) {
 	if l.options.Time == "" {
 		isTimeOfDay := func(column int) bool { return mostly(l.rows, column, timeOfDayPattern.Match) }
-		clocks, steps := slices.DeleteFunc(l.freeNamed(clockNames), isTimeOfDay), l.freeNamed(stepNames)
+		clocks := slices.DeleteFunc(l.freeNamed(clockNames), isTimeOfDay)
+		steps := l.freeNamed(stepNames)
 		if len(clocks) == 0 {
 			clocks = l.unnamedClocks()
 		}
@@ -41,9 +42,15 @@ func (l *layout) unnamedClocks() []int {
 		return dates
 	}
 	amounts := candidates(l.names, weightNames)
-	columns := l.free(func(column int) bool { return !slices.Contains(amounts, column) && mostly(l.rows, column, isUnixTime) })
+	columns := l.free(
+		func(column int) bool { return !slices.Contains(amounts, column) && mostly(l.rows, column, isUnixTime) },
+	)
 	// Ten-digit account numbers look like Unix times too, but accounts come first.
-	if later := slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return column < 2 }); l.source == none && (len(later) > 0 || l.width == 2 || len(columns) > 1) {
+	if later := slices.DeleteFunc(
+		slices.Clone(columns),
+		func(column int) bool { return column < 2 },
+	); l.source == none &&
+		(len(later) > 0 || l.width == 2 || len(columns) > 1) {
 		return later
 	}
 	return columns
@@ -78,8 +85,10 @@ func (l *layout) sameTimes(a, b int) bool {
 			}
 			t, err := y.parse(cellAt(r, b))
 			gap := max(s-t, t-s)
-			sameDay, sameClock := day && s-t > -14*hour && s-t < 36*hour, gap <= 14*hour && (gap+60_000)%(hour/2) < 120_000
-			if compared++; err != nil || !sameDay && !sameClock {
+			sameDay := day && s-t > -14*hour && s-t < 36*hour
+			sameClock := gap <= 14*hour && (gap+60_000)%(hour/2) < 120_000
+			compared++
+			if err != nil || !sameDay && !sameClock {
 				differing++
 			}
 		}
@@ -106,11 +115,18 @@ func (l *layout) settleTimeKind() error {
 		return nil
 	}
 	dates, _ := tally(l.rows, l.time, isDate)
-	small, filled := tally(l.rows, l.time, func(cell []byte) bool { x, ok := parseNumber(cell); return ok && x < leastUnixTime })
+	small, filled := tally(
+		l.rows,
+		l.time,
+		func(cell []byte) bool { x, ok := parseNumber(cell); return ok && x < leastUnixTime },
+	)
 	namedStep := slices.Contains(candidates(l.names, stepNames), l.time) && dates == 0
 	switch l.timeKind = l.kindOf(l.time); {
 	case l.options.Clock == Steps && 2*dates > filled:
-		return fmt.Errorf("%s holds dates, but the window is a bare number of steps; give it a unit, as in --window 1d", l.label(l.time))
+		return fmt.Errorf(
+			"%s holds dates, but the window is a bare number of steps; give it a unit, as in --window 1d",
+			l.label(l.time),
+		)
 	case l.options.Clock == Steps:
 		l.timeKind = stepNumbers
 	case l.options.TimeUnit == "spreadsheet":
@@ -118,7 +134,10 @@ func (l *layout) settleTimeKind() error {
 	case l.options.TimeUnit != "":
 		l.timeKind = unixTimes
 	case namedStep && l.options.Clock == Calendar:
-		return fmt.Errorf("%s counts steps, not time; give the window as a bare number, as in --window 1, or give --time-unit", l.label(l.time))
+		return fmt.Errorf(
+			"%s counts steps, not time; give the window as a bare number, as in --window 1, or give --time-unit",
+			l.label(l.time),
+		)
 	case namedStep, l.timeKind == unixTimes && l.options.Clock == AnyClock && 2*small > filled:
 		l.timeKind = stepNumbers
 	}

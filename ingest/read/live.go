@@ -48,14 +48,29 @@ func (s Sink) readTable(options Options) func(*table) error {
 
 // Message reads the rows of one message, in any format that a file may have.
 func Message(ctx context.Context, data []byte, options Options, sink Sink) error {
-	u := &unpacker{ctx: ctx, options: options, sampleSize: 32, inMemory: true, textSize: min(len(data), 56<<10), limit: maxMessageUnpacked, visit: sink.readTable(options)}
+	u := &unpacker{
+		ctx:        ctx,
+		options:    options,
+		sampleSize: 32,
+		inMemory:   true,
+		textSize:   min(len(data), 56<<10),
+		limit:      maxMessageUnpacked,
+		visit:      sink.readTable(options),
+	}
 	return u.openFile("message", nil, bytes.NewReader(data), int64(len(data)))
 }
 
 // Stream reads rows as they arrive, until in ends or ctx is cancelled.
 func Stream(ctx context.Context, in io.Reader, options Options, sink Sink) error {
 	live := newLiveReader(ctx, in, sink.Pause)
-	u := &unpacker{ctx: ctx, options: options, sampleSize: 1000, live: live, limit: cmp.Or(options.MaxUnpacked, math.MaxInt64), visit: sink.readTable(options)}
+	u := &unpacker{
+		ctx:        ctx,
+		options:    options,
+		sampleSize: 1000,
+		live:       live,
+		limit:      cmp.Or(options.MaxUnpacked, math.MaxInt64),
+		visit:      sink.readTable(options),
+	}
 	return u.openStream("stdin", nil, live)
 }
 

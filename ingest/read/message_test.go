@@ -38,7 +38,8 @@ func TestSnapshotsAreWholeOrNothing(t *testing.T) {
 	} {
 		var got string
 		snapshot, err := read.SnapshotMessage(t.Context(), []byte(message), read.Options{}, spell(&got))
-		if got += fmt.Sprint(snapshot); err != nil && !strings.Contains(err.Error(), want) || err == nil && got != want {
+		got += fmt.Sprint(snapshot)
+		if err != nil && !strings.Contains(err.Error(), want) || err == nil && got != want {
 			t.Errorf("%s: got %s, %v, want %s", message, got, err, want)
 		}
 	}

@@ -9,17 +9,33 @@ import (
 
 // Each role has tiers of usual names, in lower case and without punctuation. The first tier with a match wins.
 var (
-	sourceNames = endNames("src source from sender orig origin originator payer debtor remitter caller tail out", "nameorig u node1 id1 txid1 idorigh saddr")
-	targetNames = endNames("dst target to receiver recipient dest destination beneficiary bene payee creditor callee head in", "namedest v node2 id2 txid2 idresph daddr")
-	clockNames  = [][]string{
-		strings.Fields("time timestamp ts t date datetime unixtime unixtimestamp unix epoch timeutc datetimeutc dateutc timestamputc timestampms timems " +
-			"blocktimestamp blocktime evtblocktime itemtimestamp eventtime txtime trantimestamp transactiontime transactiondate txdate"),
+	sourceNames = endNames(
+		"src source from sender orig origin originator payer debtor remitter caller tail out",
+		"nameorig u node1 id1 txid1 idorigh saddr",
+	)
+	targetNames = endNames(
+		"dst target to receiver recipient dest destination beneficiary bene payee creditor callee head in",
+		"namedest v node2 id2 txid2 idresph daddr",
+	)
+	clockNames = [][]string{
+		strings.Fields(
+			"time timestamp ts t date datetime unixtime unixtimestamp unix epoch timeutc datetimeutc dateutc timestamputc timestampms timems " +
+				"blocktimestamp blocktime evtblocktime itemtimestamp eventtime txtime trantimestamp transactiontime transactiondate txdate",
+		),
 		strings.Fields("createdat created day when bookingdate valuedate postedat sentat starttime"),
 	}
-	stepNames   = [][]string{strings.Fields("step timestep block blocknumber blockno blockheight evtblocknumber height slot round snapshot period tick")}
+	stepNames = [][]string{
+		strings.Fields(
+			"step timestep block blocknumber blockno blockheight evtblocknumber height slot round snapshot period tick",
+		),
+	}
 	weightNames = [][]string{
-		strings.Fields("weight w"), strings.Fields("amount value amt"),
-		strings.Fields("amountpaid txamount transactionamount baseamt tokenvalue quantity qty rating"), strings.Fields("amountusd valueusd amounteur volume bytes"),
+		strings.Fields("weight w"),
+		strings.Fields("amount value amt"),
+		strings.Fields(
+			"amountpaid txamount transactionamount baseamt tokenvalue quantity qty rating",
+		),
+		strings.Fields("amountusd valueusd amounteur volume bytes"),
 	}
 )
 

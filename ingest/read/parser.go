@@ -36,9 +36,23 @@ func newParser(t *table, options Options, canSurvey bool) (*parser, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &parser{layout: l, table: t, canSurvey: canSurvey, needed: 1 + max(l.source, l.target, l.time, l.timeOfDay, l.weight, l.graph)}
-	p.times = timeParser{kind: l.timeKind, unit: options.TimeUnit, order: options.DateOrder, zone: cmp.Or(options.Zone, time.UTC)}
-	p.amounts = amountParser{mark: map[string]byte{"point": '.', "comma": ','}[options.Decimal], distrustPoint: t.semicolons, surveyOnComma: canSurvey}
+	p := &parser{
+		layout:    l,
+		table:     t,
+		canSurvey: canSurvey,
+		needed:    1 + max(l.source, l.target, l.time, l.timeOfDay, l.weight, l.graph),
+	}
+	p.times = timeParser{
+		kind:  l.timeKind,
+		unit:  options.TimeUnit,
+		order: options.DateOrder,
+		zone:  cmp.Or(options.Zone, time.UTC),
+	}
+	p.amounts = amountParser{
+		mark:          map[string]byte{"point": '.', "comma": ','}[options.Decimal],
+		distrustPoint: t.semicolons,
+		surveyOnComma: canSurvey,
+	}
 	return p, nil
 }
 
@@ -78,12 +92,19 @@ func (p *parser) markedLineIsRow(r *record, parses bool) (bool, error) {
 	case p.time == none && len(p.rows) > 0 && r.line <= p.rows[0].line && !isMarked(p.rows[len(p.rows)-1].raw):
 		return false, nil
 	}
-	return false, fmt.Errorf("line %d begins with %c but reads as a row; give --comments yes to skip such lines, or --comments no to keep them", r.line, line[0])
+	return false, fmt.Errorf(
+		"line %d begins with %c but reads as a row; give --comments yes to skip such lines, or --comments no to keep them",
+		r.line,
+		line[0],
+	)
 }
 
 // isHeaderAgain recognises the headers inside files that were joined end to end.
 func (p *parser) isHeaderAgain(r *record) bool {
-	return p.headerLine > 0 && p.names != nil && len(r.cells) >= p.needed && string(r.cells[p.source]) == p.names[p.source] && string(r.cells[p.target]) == p.names[p.target] && !looksLikeRow(*r)
+	return p.headerLine > 0 && p.names != nil && len(r.cells) >= p.needed &&
+		string(r.cells[p.source]) == p.names[p.source] &&
+		string(r.cells[p.target]) == p.names[p.target] &&
+		!looksLikeRow(*r)
 }
 
 func (p *parser) parse(r *record) (err error) {
@@ -148,7 +169,8 @@ func cleanID(role string, cell []byte) ([]byte, error) {
 		cell[0] == '#' && slices.Contains(spreadsheetErrors, string(cell)) {
 		return nil, fmt.Errorf("the %s is missing", role)
 	}
-	if cell = cleanText(cell); len(cell) > rows.MaxIDLength {
+	cell = cleanText(cell)
+	if len(cell) > rows.MaxIDLength {
 		return nil, fmt.Errorf("the %s is longer than the limit of %d bytes", role, rows.MaxIDLength)
 	}
 	return cell, nil

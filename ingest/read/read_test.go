@@ -196,7 +196,8 @@ func TestAmounts(t *testing.T) {
 		"Infinity": "", "1e999": "", "1,2,3": "", "seven": "", "1.2.3": "",
 	} {
 		got, err := readText(t, read.Options{}, "src\tdst\tamount\na\tb\t"+spelling)
-		if check(t, err); want == "" && len(got.bad) != 1 || want != "" && !slices.Equal(got.rows, []string{"a>b@0*" + want}) {
+		check(t, err)
+		if want == "" && len(got.bad) != 1 || want != "" && !slices.Equal(got.rows, []string{"a>b@0*" + want}) {
 			t.Errorf("%q: %v, %v, want %q", spelling, got.rows, got.bad, want)
 		}
 	}
@@ -204,7 +205,8 @@ func TestAmounts(t *testing.T) {
 
 func TestConventionsAreSettledFromTheWholeFile(t *testing.T) {
 	got, err := readText(t, read.Options{}, "src\tdst\tdate\tamount\n"+strings.Repeat("a\tb\t01/02/2024\t1.234\n", 5000)+"c\td\t13/02/2024\t0,5\n")
-	if check(t, err); got.rows[0] != "a>b@2024-02-01T00:00:00*1234" || !strings.Contains(got.How, "day before month; decimal comma") {
+	check(t, err)
+	if got.rows[0] != "a>b@2024-02-01T00:00:00*1234" || !strings.Contains(got.How, "day before month; decimal comma") {
 		t.Errorf("%s; %s", got.rows[0], got.How)
 	}
 }
@@ -253,28 +255,32 @@ func TestBadRowsKeepTheirLinesAndSpareTheRest(t *testing.T) {
 		t.Errorf("lines %v, rows %v", lines, got.rows)
 	}
 	got, err = readText(t, read.Options{}, jsonFirst+"\n{\"src\":\"cut\",\n"+jsonLast+"\n{\"src\":")
-	if check(t, err); !slices.Equal(got.rows, plainRows) || len(got.bad) != 2 || got.bad[0].Line != 2 {
+	check(t, err)
+	if !slices.Equal(got.rows, plainRows) || len(got.bad) != 2 || got.bad[0].Line != 2 {
 		t.Errorf("%v, %v", got.rows, got.bad)
 	}
 }
 
 func TestSpreadsheetErrorsAreBadRowsAndNotComments(t *testing.T) {
 	got, err := readText(t, read.Options{}, "src,dst\n#N/A,b\na,#REF!\n# a note\nc,d\n")
-	if check(t, err); len(got.bad) != 2 || got.bad[0].Reason != "the source is missing" || !slices.Equal(got.rows, []string{"c>d@0*1"}) {
+	check(t, err)
+	if len(got.bad) != 2 || got.bad[0].Reason != "the source is missing" || !slices.Equal(got.rows, []string{"c>d@0*1"}) {
 		t.Errorf("%v, %v", got.rows, got.bad)
 	}
 }
 
 func TestRoundedIDsArePointedOut(t *testing.T) {
 	got, err := readText(t, read.Options{}, "src,dst\n1e5,1.23457E+15\n")
-	if check(t, err); got.rows[0] != "1e5>1.23457E+15@0*1" || !strings.Contains(got.How, "ids such as 1.23457E+15") {
+	check(t, err)
+	if got.rows[0] != "1e5>1.23457E+15@0*1" || !strings.Contains(got.How, "ids such as 1.23457E+15") {
 		t.Errorf("%v, %s", got.rows, got.How)
 	}
 }
 
 func TestTheSizeOfAMatrixIsNoEdge(t *testing.T) {
 	got, err := readText(t, read.Options{}, "%%MatrixMarket matrix coordinate pattern symmetric\n% a path\n3 3 2\n2 1\n3 2\n")
-	if check(t, err); !slices.Equal(got.rows, []string{"2>1@0*1", "3>2@0*1"}) || len(got.bad) > 0 {
+	check(t, err)
+	if !slices.Equal(got.rows, []string{"2>1@0*1", "3>2@0*1"}) || len(got.bad) > 0 {
 		t.Errorf("%v, %v", got.rows, got.bad)
 	}
 }
@@ -322,7 +328,8 @@ func TestFoldersAndGraphColumns(t *testing.T) {
 
 func TestStrayDatesAreFound(t *testing.T) {
 	got, err := readText(t, read.Options{}, "src,dst,date\n"+strings.Repeat("a,b,2024-01-31\nb,c,2024-03-01\n", 10)+"a,b,1970-01-01\n")
-	if check(t, err); !slices.Equal(got.Times.Strays(), []read.Moment{{Time: 0, File: got.Times.Earliest.File, Line: 22}}) {
+	check(t, err)
+	if !slices.Equal(got.Times.Strays(), []read.Moment{{Time: 0, File: got.Times.Earliest.File, Line: 22}}) {
 		t.Errorf("strays %v", got.Times.Strays())
 	}
 }

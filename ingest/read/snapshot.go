@@ -26,14 +26,19 @@ type Vertex struct {
 	Attributes map[string]float64
 }
 
-var errNoSnapshotTime = errors.New(`a snapshot needs "time" and "edges", as in {"time": "2024-01-31T00:00:00Z", "edges": [["a", "b"]]}`)
+var errNoSnapshotTime = errors.New(
+	`a snapshot needs "time" and "edges", as in {"time": "2024-01-31T00:00:00Z", "edges": [["a", "b"]]}`,
+)
 
 // SnapshotMessage reads JSON with "time", "edges" and optional "vertices", or any table of edges
 // whose rows all have one time. It gives use each edge; the rows' own times mean nothing.
 // A snapshot is whole or nothing, so one bad edge is an error.
 func SnapshotMessage(ctx context.Context, data []byte, options Options, use func(*Row) error) (Snapshot, error) {
 	var snapshot Snapshot
-	sink := Sink{Use: use, Reject: func(bad BadRow) error { return fmt.Errorf("edge %s: %s", quote([]byte(bad.Original)), bad.Reason) }}
+	sink := Sink{
+		Use:    use,
+		Reject: func(bad BadRow) error { return fmt.Errorf("edge %s: %s", quote([]byte(bad.Original)), bad.Reason) },
+	}
 	if !looksLikeJSON(data) {
 		count := 0
 		sink.Start = func(_ string, _ Clock, timed bool) error {
@@ -43,7 +48,8 @@ func SnapshotMessage(ctx context.Context, data []byte, options Options, use func
 			return nil
 		}
 		sink.Use = func(row *Row) error {
-			if count++; count > 1 && row.Time != snapshot.Time {
+			count++
+			if count > 1 && row.Time != snapshot.Time {
 				return fmt.Errorf("row %d has another time than the first; a snapshot has one time", row.Line)
 			}
 			snapshot.Time = row.Time
@@ -95,7 +101,8 @@ func readVertices(list []json.RawMessage) ([]Vertex, error) {
 	for i, raw := range list {
 		var members map[string]json.RawMessage
 		if json.Unmarshal(raw, &members) == nil {
-			raw, vertices[i].Attributes = members["id"], map[string]float64{}
+			raw = members["id"]
+			vertices[i].Attributes = map[string]float64{}
 		}
 		id, err := cleanID("id", scalar(raw))
 		if err != nil {

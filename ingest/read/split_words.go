@@ -13,7 +13,9 @@ const (
 // splitPlain splits a line that has no quote, and otherwise returns false. It reads eight bytes
 // at a time, and learns in the same pass whether any cell needs trimming or decoding.
 func (s *splitter) splitPlain(line []byte) bool {
-	cells, start, delimiters := s.record.cells[:0], 0, uint64(s.delimiter)*eachByte
+	cells := s.record.cells[:0]
+	start := 0
+	delimiters := uint64(s.delimiter) * eachByte
 	var quotes, blanks, all uint64
 	for i := 0; i < len(line) && len(cells) <= maxColumns; i += 8 {
 		word, inLine := wordAt(line, i)

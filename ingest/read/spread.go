@@ -61,7 +61,8 @@ func (s *Spread) Quantile(share float64) int64 {
 	s.flush()
 	var seen int64
 	for _, bucket := range slices.Sorted(maps.Keys(s.counts)) {
-		if seen += s.counts[bucket]; float64(seen) > share*float64(s.total) {
+		seen += s.counts[bucket]
+		if float64(seen) > share*float64(s.total) {
 			return max(bucket<<s.shift, s.Earliest.Time)
 		}
 	}

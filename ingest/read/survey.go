@@ -47,7 +47,8 @@ func (s *survey) add(p *parser) error {
 			}
 		}
 		if parts, ok := scanAmount(cell); ok {
-			if s.marks[parts.mark]++; parts.open && s.unclearAmount == "" {
+			s.marks[parts.mark]++
+			if parts.open && s.unclearAmount == "" {
 				s.unclearAmount = place(cell)
 			}
 			_, asPoint := amountParser{distrustPoint: p.table.semicolons}.parse(cell)
@@ -75,7 +76,8 @@ func (s *survey) addDate(parts dateParts) bool {
 			s.impossible[order]++
 		}
 	}
-	if s.dates++; parts.separator == '.' {
+	s.dates++
+	if parts.separator == '.' {
 		s.dotted++
 	}
 	return len(distinct) > 1
@@ -93,9 +95,13 @@ func (s *survey) settle(options Options) (Options, error) {
 			}
 		}
 		// Dates with dots have their day first wherever they are used.
-		proven := s.impossible[second] > 100*s.impossible[best] || s.impossible[best] == 0 && (s.unclear == "" || s.dotted == s.dates)
+		proven := s.impossible[second] > 100*s.impossible[best] ||
+			s.impossible[best] == 0 && (s.unclear == "" || s.dotted == s.dates)
 		if !proven {
-			return options, fmt.Errorf("%s: the dates do not settle whether the day or the month comes first; give --date-order dmy, mdy or ymd", cmp.Or(s.unclear, "the input mixes both orders"))
+			return options, fmt.Errorf(
+				"%s: the dates do not settle whether the day or the month comes first; give --date-order dmy, mdy or ymd",
+				cmp.Or(s.unclear, "the input mixes both orders"),
+			)
 		}
 		options.DateOrder = best
 	}
@@ -104,9 +110,13 @@ func (s *survey) settle(options Options) (Options, error) {
 	}
 	points, commas := s.marks['.'] > 0, s.marks[','] > 0
 	if s.unclearAmount != "" && points == commas && (commas || s.openCommas) {
-		return options, fmt.Errorf("%s: the amounts do not settle whether that mark is decimal or separates thousands; give --decimal point or --decimal comma", s.unclearAmount)
+		return options, fmt.Errorf(
+			"%s: the amounts do not settle whether that mark is decimal or separates thousands; give --decimal point or --decimal comma",
+			s.unclearAmount,
+		)
 	}
-	if options.Decimal = "point"; commas && !points {
+	options.Decimal = "point"
+	if commas && !points {
 		options.Decimal = "comma"
 	}
 	return options, nil

@@ -50,7 +50,9 @@ func checkText(head []byte) error {
 	case nuls > 1 && len(start) > 262 && string(start[257:262]) == "ustar":
 		return errors.New("tar archives are not read; unpack this one and give the file or the folder")
 	case nuls > 1:
-		return errors.New("this has NUL bytes, so it is not text, nor a format that graphsaw reads; give CSV, JSON, Parquet, Arrow or xlsx")
+		return errors.New(
+			"this has NUL bytes, so it is not text, nor a format that graphsaw reads; give CSV, JSON, Parquet, Arrow or xlsx",
+		)
 	}
 	return nil
 }
@@ -90,7 +92,11 @@ type textBuffer struct {
 // more reads on. It may move the data, so earlier slices of it are void.
 func (b *textBuffer) more() error {
 	if len(b.data) > maxRecordBytes {
-		return fmt.Errorf("line %d is longer than the limit of %d MiB; check for an unclosed quote, or drop the long column", b.line+1, maxRecordBytes>>20)
+		return fmt.Errorf(
+			"line %d is longer than the limit of %d MiB; check for an unclosed quote, or drop the long column",
+			b.line+1,
+			maxRecordBytes>>20,
+		)
 	}
 	if err := b.unpacker.ctx.Err(); err != nil {
 		return err
@@ -104,7 +110,8 @@ func (b *textBuffer) more() error {
 	room := b.data[len(b.data):cap(b.data)]
 	n, err := b.in.Read(room)
 	b.data = b.data[:len(b.data)+b.foldLineEnds(room[:n])]
-	if b.ended = errors.Is(err, io.EOF); b.ended {
+	b.ended = errors.Is(err, io.EOF)
+	if b.ended {
 		return nil
 	}
 	return err
@@ -127,7 +134,8 @@ func (b *textBuffer) foldLineEnds(text []byte) (length int) {
 	}
 	for _, c := range text {
 		skip := c == '\n' && b.afterCR
-		if b.afterCR = c == '\r'; b.afterCR {
+		b.afterCR = c == '\r'
+		if b.afterCR {
 			c = '\n'
 		}
 		if !skip {
@@ -142,9 +150,11 @@ func (b *textBuffer) foldLineEnds(text []byte) (length int) {
 // input as much as came before a pause.
 func (b *textBuffer) head() ([]byte, error) {
 	for lines, counted := 0, 0; !b.ended; {
-		lines, counted = lines+bytes.Count(b.data[counted:], []byte("\n")), len(b.data)
+		lines = lines + bytes.Count(b.data[counted:], []byte("\n"))
+		counted = len(b.data)
 		isJSON := looksLikeJSON(b.data)
-		if len(b.data) >= headBytes && lines >= 20 || len(b.data) >= maxRecordBytes && (lines > 0 || isJSON) || (lines >= 2 || lines == 1 && isJSON) && b.paused() {
+		if len(b.data) >= headBytes && lines >= 20 || len(b.data) >= maxRecordBytes && (lines > 0 || isJSON) ||
+			(lines >= 2 || lines == 1 && isJSON) && b.paused() {
 			break
 		}
 		if err := b.more(); err != nil {
@@ -160,7 +170,8 @@ func (b *textBuffer) lineEnd(from int) (end int, whole bool, err error) {
 		if i := bytes.IndexByte(b.data[from:], '\n'); i >= 0 {
 			return from + i, true, nil
 		}
-		if from = len(b.data); b.ended {
+		from = len(b.data)
+		if b.ended {
 			return from, false, nil
 		}
 		if err := b.more(); err != nil {

@@ -83,7 +83,9 @@ func (p *timeParser) parseCalendar(cell []byte) (int64, error) {
 	case p.kind == serialDates && x >= 1 && x < endOfSerials:
 		// A serial number has too few digits to be exact, and midnight must not fall a millisecond short.
 		wall := time.Unix(int64(math.Round((x-firstSerial)*86400)), 0).UTC()
-		return time.Date(wall.Year(), wall.Month(), wall.Day(), wall.Hour(), wall.Minute(), wall.Second(), 0, p.zone).UnixMilli(), nil
+		return time.Date(wall.Year(), wall.Month(), wall.Day(), wall.Hour(), wall.Minute(), wall.Second(), 0, p.zone).
+				UnixMilli(),
+			nil
 	case p.kind == serialDates || math.Abs(x) > 9e18:
 		return 0, errNotTime
 	}
@@ -123,7 +125,8 @@ func isUnixTime(cell []byte) bool {
 
 func isCompactDate(cell []byte) bool {
 	_, digits := parseDigits(cell)
-	if !digits || len(cell) != 8 && len(cell) != 12 && len(cell) != 14 || string(cell[:4]) < "1970" || string(cell[:4]) > "2100" {
+	if !digits || len(cell) != 8 && len(cell) != 12 && len(cell) != 14 || string(cell[:4]) < "1970" ||
+		string(cell[:4]) > "2100" {
 		return false
 	}
 	parts, ok := scanDate(cell)

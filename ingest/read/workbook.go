@@ -38,7 +38,8 @@ func (u *unpacker) openWorkbook(t *table, files fs.FS) error {
 	var filled, named []*table
 	var names []string
 	for _, sheet := range book.sheets {
-		if names = append(names, sheet.name); u.options.Sheet != "" && !strings.EqualFold(sheet.name, u.options.Sheet) {
+		names = append(names, sheet.name)
+		if u.options.Sheet != "" && !strings.EqualFold(sheet.name, u.options.Sheet) {
 			continue
 		}
 		candidate := *t
@@ -60,7 +61,11 @@ func (u *unpacker) openWorkbook(t *table, files fs.FS) error {
 	case len(filled) == 1:
 		return u.visit(filled[0])
 	}
-	return fmt.Errorf("%d sheets could hold the rows; choose one of %s with --sheet", len(filled), strings.Join(names, ", "))
+	return fmt.Errorf(
+		"%d sheets could hold the rows; choose one of %s with --sheet",
+		len(filled),
+		strings.Join(names, ", "),
+	)
 }
 
 func (b *workbook) load() error {
@@ -81,7 +86,8 @@ func (b *workbook) load() error {
 		if !absolute {
 			part = path.Join("xl", part)
 		}
-		byID[attribute(e, "Id")], byKind[path.Base(attribute(e, "Type"))] = part, part
+		byID[attribute(e, "Id")] = part
+		byKind[path.Base(attribute(e, "Type"))] = part
 	})
 	for i, sheet := range b.sheets {
 		b.sheets[i].part = byID[sheet.id]

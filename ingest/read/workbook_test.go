@@ -28,7 +28,8 @@ func TestCellStylesMarkDatesAndTimes(t *testing.T) {
 		out, err := book.WriteToBuffer()
 		check(t, err)
 		got, err := readText(t, read.Options{}, out.String())
-		if check(t, err); !slices.Equal(got.rows, []string{"a<&>bA@2024-01-31T18:00:00*45322.5"}) || len(got.bad) != 1 || got.bad[0].Line != 7 {
+		check(t, err)
+		if !slices.Equal(got.rows, []string{"a<&>bA@2024-01-31T18:00:00*45322.5"}) || len(got.bad) != 1 || got.bad[0].Line != 7 {
 			t.Errorf("from 1904 %v: %v, %v", from1904, got.rows, got.bad)
 		}
 	}

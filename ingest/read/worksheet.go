@@ -58,7 +58,8 @@ func (s *sheetReader) start(e xml.StartElement) {
 				position = 26*position + int(c|0x20-'a') + 1
 			}
 		}
-		if s.column++; position > 0 {
+		s.column++
+		if position > 0 {
 			s.column = position - 1
 		}
 	}
@@ -116,16 +117,20 @@ type cellText struct {
 func (t *cellText) add(token xml.Token) error {
 	switch e := token.(type) {
 	case xml.StartElement:
-		t.inside, t.phonetic = e.Name.Local == "v" || e.Name.Local == "t", t.phonetic || e.Name.Local == "rPh"
+		t.inside = e.Name.Local == "v" || e.Name.Local == "t"
+		t.phonetic = t.phonetic || e.Name.Local == "rPh"
 	case xml.EndElement:
-		t.inside, t.phonetic = false, t.phonetic && e.Name.Local != "rPh"
+		t.inside = false
+		t.phonetic = t.phonetic && e.Name.Local != "rPh"
 	case xml.CharData:
 		if t.inside && !t.phonetic {
 			t.data = append(t.data, e...)
 		}
 	}
 	if len(t.data) > maxRecordBytes {
-		return archiveError{fmt.Sprintf("a cell is longer than the limit of %d MiB; drop the long column", maxRecordBytes>>20)}
+		return archiveError{
+			fmt.Sprintf("a cell is longer than the limit of %d MiB; drop the long column", maxRecordBytes>>20),
+		}
 	}
 	return nil
 }
@@ -135,7 +140,8 @@ var escapedCharacter = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
 // take returns the text so far, which is valid until the next call of add.
 func (t *cellText) take() []byte {
 	text := t.data
-	if t.data = t.data[:0]; !bytes.Contains(text, []byte("_x")) {
+	t.data = t.data[:0]
+	if !bytes.Contains(text, []byte("_x")) {
 		return text
 	}
 	return escapedCharacter.ReplaceAllFunc(text, func(escape []byte) []byte {

@@ -26,7 +26,12 @@ func (b *builder) add(ends []int32) error {
 	for i := 0; i+1 < len(ends); i += 2 {
 		u, v := uint(ends[i]-1), uint(ends[i+1]-1)
 		if u >= uint(len(owners)) || v >= uint(len(owners)) || owners[u] != owners[v] {
-			return fmt.Errorf("edge %d joins %d and %d, which are not vertices of one graph; check the indicator file", b.count+i/2+1, ends[i], ends[i+1])
+			return fmt.Errorf(
+				"edge %d joins %d and %d, which are not vertices of one graph; check the indicator file",
+				b.count+i/2+1,
+				ends[i],
+				ends[i+1],
+			)
 		}
 		if owners[u] != b.owner {
 			if err := b.endRun(); err != nil {

@@ -51,10 +51,12 @@ func eachNumbers(ctx context.Context, files fs.FS, name string, perLine int, vis
 	defer func() { _ = file.Close() }()
 	const chunk = 1 << 16
 	// The spare bytes take a last line end, and let the scanner read whole words.
-	buffer, scanner := make([]byte, chunk+16), numberScanner{perLine: perLine}
+	buffer := make([]byte, chunk+16)
+	scanner := numberScanner{perLine: perLine}
 	for kept, done := 0, false; !done; {
 		n, err := file.Read(buffer[kept:chunk])
-		if done = errors.Is(err, io.EOF); done {
+		done = errors.Is(err, io.EOF)
+		if done {
 			buffer[kept+n], n, err = '\n', n+1, nil
 		}
 		if err = errors.Join(err, ctx.Err()); err != nil {
@@ -62,7 +64,8 @@ func eachNumbers(ctx context.Context, files fs.FS, name string, perLine int, vis
 		}
 		whole := bytes.LastIndexByte(buffer[:kept+n], '\n') + 1
 		numbers, ok := scanner.scan(buffer, whole)
-		if kept = copy(buffer, buffer[whole:kept+n]); !ok || kept == chunk {
+		kept = copy(buffer, buffer[whole:kept+n])
+		if !ok || kept == chunk {
 			return fmt.Errorf("%s, line %d: expected %d whole number(s) of up to 9 digits", name, scanner.line+1, perLine)
 		}
 		if err := visit(numbers); err != nil {
@@ -83,7 +86,8 @@ func (s *numberScanner) scan(text []byte, end int) (numbers []int32, ok bool) {
 	for i, lineStart, sign := 0, 0, int32(1); i < end; i++ {
 		if isDigit(text[i]) {
 			value, digits := leadingDigits(binary.LittleEndian.Uint64(text[i:]))
-			if i += digits; isDigit(text[i]) {
+			i += digits
+			if isDigit(text[i]) {
 				value, i = 10*value+int32(text[i]-'0'), i+1
 			}
 			numbers, sign = append(numbers, sign*value), 1

@@ -48,7 +48,12 @@ func Read(ctx context.Context, location string) (*Dataset, error) {
 	defer release()
 	stems := findSets(files)
 	if len(stems) != 1 {
-		return nil, fmt.Errorf("%s holds %d files named NAME%s; give the folder or the zip of one TU data set", location, len(stems), indicatorSuffix)
+		return nil, fmt.Errorf(
+			"%s holds %d files named NAME%s; give the folder or the zip of one TU data set",
+			location,
+			len(stems),
+			indicatorSuffix,
+		)
 	}
 	set, err := load(ctx, files, stems[0])
 	if err != nil {
@@ -108,7 +113,13 @@ func load(ctx context.Context, files fs.FS, stem string) (*Dataset, error) {
 			columns[owners[v]-1][position[v]] = float64(label)
 		}
 	}
-	b := builder{owners: owners, position: position, sizes: sizes, attributes: attributes, graphs: make([]*graph.Graph, len(sizes))}
+	b := builder{
+		owners:     owners,
+		position:   position,
+		sizes:      sizes,
+		attributes: attributes,
+		graphs:     make([]*graph.Graph, len(sizes)),
+	}
 	if err := eachNumbers(ctx, files, stem+edgesSuffix, 2, b.add); err != nil {
 		return nil, err
 	}

@@ -35,8 +35,11 @@ func decay(windows int64) float64 { return math.Exp2(-float64(windows) / usualHa
 // attach gives the window its accounts' recency and usual activity, then learns from it.
 func (a *accounts) attach(w *Window, hashes []uint64, capacity int) {
 	n := len(hashes)
-	recency, usual, ends := make([]float64, n), make([]float64, n), make([]float64, n)
-	w.Details.Attributes["recency"], w.Details.Attributes["usual"] = recency, usual
+	recency := make([]float64, n)
+	usual := make([]float64, n)
+	ends := make([]float64, n)
+	w.Details.Attributes["recency"] = recency
+	w.Details.Attributes["usual"] = usual
 	if a.byHash == nil {
 		a.byHash = map[uint64]account{}
 	} else {
@@ -45,9 +48,12 @@ func (a *accounts) attach(w *Window, hashes []uint64, capacity int) {
 	past := make([]account, n)
 	for v, hash := range hashes {
 		known, seen := a.byHash[hash]
-		if recency[v] = filter.NeverSeen; seen {
+		recency[v] = filter.NeverSeen
+		if seen {
 			known.activity *= decay(w.Index - known.last)
-			recency[v], usual[v], past[v] = float64(min(w.Index-known.last, filter.NeverSeen)), known.activity/max(a.windows, 1), known
+			recency[v] = float64(min(w.Index-known.last, filter.NeverSeen))
+			usual[v] = known.activity / max(a.windows, 1)
+			past[v] = known
 		}
 	}
 	for i, e := range w.Edges {
@@ -58,7 +64,8 @@ func (a *accounts) attach(w *Window, hashes []uint64, capacity int) {
 		learned := min(ends[v], usual[v]+burstClip*math.Sqrt(usual[v]+1))
 		a.byHash[hash] = account{w.Index, past[v].activity + learned}
 	}
-	if a.windows, a.last = a.windows+1, w.Index; len(a.byHash) > capacity {
+	a.windows, a.last = a.windows+1, w.Index
+	if len(a.byHash) > capacity {
 		a.keepLatest(capacity - capacity/4)
 	}
 }

@@ -68,7 +68,8 @@ func (b *builder) add(batch *rows.Batch, part []rows.Row) {
 		}
 	}
 	if need := len(b.edges) + len(part); need > cap(b.edges) { // Doubling copies less than append's growth by a quarter.
-		b.edges, b.weights = slices.Grow(b.edges, need), slices.Grow(b.weights, need)
+		b.edges = slices.Grow(b.edges, need)
+		b.weights = slices.Grow(b.weights, need)
 	}
 	for _, row := range part {
 		b.edges = append(b.edges, graph.Row{Source: vertexOf(row.Source), Target: vertexOf(row.Target)})
@@ -97,11 +98,13 @@ func (b *builder) finish(w *Window) (hashes []uint64) {
 	w.IDs = make([]string, n)
 	for r, v := range order {
 		rank[v], hashes[r] = int32(r), hashOf[v]
-		if w.IDs[r] = b.spellings[v]; w.IDs[r] == "" {
+		w.IDs[r] = b.spellings[v]
+		if w.IDs[r] == "" {
 			w.IDs[r] = string(b.keys.At(v))
 		}
 	}
-	w.Rows, w.Details.Attributes = int64(len(b.edges)), map[string][]float64{}
+	w.Rows = int64(len(b.edges))
+	w.Details.Attributes = map[string][]float64{}
 	for name, values := range b.attributes {
 		w.Details.Attributes[name] = make([]float64, n)
 		for v, value := range values {
@@ -162,7 +165,9 @@ func (b *builder) mergeRepeats(rank []int32, w *Window) {
 		transfers[*slot] = transfer{rank[e.Target], b.weights[i]}
 		*slot++
 	}
-	edges, weights, repeats := b.edges[:0], b.weights[:0], make([]int32, 0, min(len(b.edges), 4*len(rank)))
+	edges := b.edges[:0]
+	weights := b.weights[:0]
+	repeats := make([]int32, 0, min(len(b.edges), 4*len(rank)))
 	for source := range int32(len(rank)) {
 		sent := transfers[start[source]:start[source+1]]
 		slices.SortFunc(sent, func(x, y transfer) int {
@@ -173,14 +178,18 @@ func (b *builder) mergeRepeats(rank []int32, w *Window) {
 		})
 		for i, t := range sent {
 			if i == 0 || t.target != sent[i-1].target {
-				edges, weights, repeats = append(edges, graph.Row{Source: source, Target: t.target}), append(weights, 0), append(repeats, 0)
+				edges = append(edges, graph.Row{Source: source, Target: t.target})
+				weights = append(weights, 0)
+				repeats = append(repeats, 0)
 			}
 			last := len(edges) - 1
 			weights[last] = min(weights[last]+t.weight, math.MaxFloat64)
 			repeats[last]++
 		}
 	}
-	w.Edges, w.Details.Weights, w.Details.Repeats = edges, weights, repeats
+	w.Edges = edges
+	w.Details.Weights = weights
+	w.Details.Repeats = repeats
 }
 
 // WholeGraph returns the graph of all the rows that each visits, without windows or a past.

@@ -94,9 +94,15 @@ func (s *Series) AddSorted(batch *rows.Batch, part []rows.Row, out Output) error
 
 // AddSnapshot takes a whole window and closes it. describe lists its vertices apart from the edges.
 // The rows' own times are ignored. A refusal is ErrLate or ErrMemory, and changes nothing.
-func (s *Series) AddSnapshot(time int64, batch *rows.Batch, describe func(vertex func(id string, attributes map[string]float64)), out Output) (refusal, err error) {
+func (s *Series) AddSnapshot(
+	time int64,
+	batch *rows.Batch,
+	describe func(vertex func(id string, attributes map[string]float64)),
+	out Output,
+) (refusal, err error) {
 	index := s.Rules.Width.Index(time)
-	if refusal = s.admit(index, len(batch.Rows)); refusal != nil {
+	refusal = s.admit(index, len(batch.Rows))
+	if refusal != nil {
 		return refusal, nil
 	}
 	b := s.builderAt(index)

@@ -33,7 +33,12 @@ var order = binary.LittleEndian
 
 // MarshalBinary saves everything but the rules.
 func (s *Series) MarshalBinary() ([]byte, error) {
-	saved := savedSeries{Position: s.position, Open: map[int64]savedBuilder{}, Windows: s.accounts.windows, LastWithRows: s.accounts.last}
+	saved := savedSeries{
+		Position:     s.position,
+		Open:         map[int64]savedBuilder{},
+		Windows:      s.accounts.windows,
+		LastWithRows: s.accounts.last,
+	}
 	saved.Accounts = make([]byte, 0, accountBytes*len(s.accounts.byHash))
 	for hash, a := range s.accounts.byHash {
 		for _, word := range [...]uint64{hash, uint64(a.last), math.Float64bits(a.activity)} {
@@ -41,12 +46,20 @@ func (s *Series) MarshalBinary() ([]byte, error) {
 		}
 	}
 	for index, b := range s.open {
-		out := savedBuilder{Spellings: b.spellings, Attributes: b.attributes, Keys: make([][]byte, b.keys.Len()), Edges: make([]byte, 0, edgeBytes*len(b.edges))}
+		out := savedBuilder{
+			Spellings:  b.spellings,
+			Attributes: b.attributes,
+			Keys:       make([][]byte, b.keys.Len()),
+			Edges:      make([]byte, 0, edgeBytes*len(b.edges)),
+		}
 		for v := range out.Keys {
 			out.Keys[v] = b.keys.At(int32(v))
 		}
 		for i, e := range b.edges {
-			out.Edges = order.AppendUint64(order.AppendUint64(out.Edges, uint64(e.Source)<<32|uint64(e.Target)), math.Float64bits(b.weights[i]))
+			out.Edges = order.AppendUint64(
+				order.AppendUint64(out.Edges, uint64(e.Source)<<32|uint64(e.Target)),
+				math.Float64bits(b.weights[i]),
+			)
 		}
 		saved.Open[index] = out
 	}
@@ -70,7 +83,10 @@ func (s *Series) UnmarshalBinary(data []byte) error {
 		s.accounts.byHash = make(map[uint64]account, len(saved.Accounts)/accountBytes)
 	}
 	for rest := saved.Accounts; len(rest) > 0; rest = rest[accountBytes:] {
-		s.accounts.byHash[order.Uint64(rest)] = account{int64(order.Uint64(rest[8:])), math.Float64frombits(order.Uint64(rest[16:]))}
+		s.accounts.byHash[order.Uint64(rest)] = account{
+			int64(order.Uint64(rest[8:])),
+			math.Float64frombits(order.Uint64(rest[16:])),
+		}
 	}
 	for index, in := range saved.Open {
 		b := s.builderAt(index)

@@ -78,16 +78,22 @@ func (s *Series) AddLive(batch *rows.Batch, part []rows.Row, arrival int64, out 
 		case s.HasHigh && s.lead(row.Time) <= nearWindows:
 			s.place(index, batch, part[:count], out)
 			// A row that is late says nothing of where the feed is now.
-			if s.trust(part[count-1].Time); !s.IsClosed(index) {
+			s.trust(part[count-1].Time)
+			if !s.IsClosed(index) {
 				s.refuteAhead(out)
 			}
 		default:
-			s.Ahead, count = append(s.Ahead, heldRow{slices.Clone(batch.IDs.At(row.Source)), slices.Clone(batch.IDs.At(row.Target)), row.Time, row.Weight}), 1
+			s.Ahead = append(
+				s.Ahead,
+				heldRow{slices.Clone(batch.IDs.At(row.Source)), slices.Clone(batch.IDs.At(row.Target)), row.Time, row.Weight},
+			)
+			count = 1
 			if len(s.Ahead) >= confirmingRows {
 				s.confirmAhead(out)
 			}
 		}
-		if part = part[count:]; s.HasHigh {
+		part = part[count:]
+		if s.HasHigh {
 			if err := s.closeBefore(s.Rules.Width.Index(s.High-s.Rules.Lateness), out); err != nil {
 				return err
 			}
@@ -174,7 +180,8 @@ func (s *Series) idleEnd(idle Idleness) (end int64, ok bool) {
 	if width.steps {
 		return s.lastOpen() + 1, true
 	}
-	if end = width.Index(s.High + idle.Now - idle.Since - s.Rules.Lateness); len(s.open) > 0 {
+	end = width.Index(s.High + idle.Now - idle.Since - s.Rules.Lateness)
+	if len(s.open) > 0 {
 		end = max(end, s.lastOpen()+1)
 	}
 	return min(end, width.Index(idle.Now-s.Rules.Lateness)), true

@@ -18,7 +18,16 @@ const (
 
 var (
 	widthPattern = regexp.MustCompile(`^([1-9]\d{0,11})(ms|s|m|h|d|w|mo|)$`)
-	unitSizes    = map[string]int64{"": 1, "ms": 1, "s": second, "m": minute, "h": hour, "d": day, "w": week, "mo": 30 * day}
+	unitSizes    = map[string]int64{
+		"":   1,
+		"ms": 1,
+		"s":  second,
+		"m":  minute,
+		"h":  hour,
+		"d":  day,
+		"w":  week,
+		"mo": 30 * day,
+	}
 )
 
 // A Width numbers the windows. Times are Unix milliseconds, or steps.
@@ -35,7 +44,10 @@ type Width struct {
 func ParseWidth(text string, zone *time.Location) (Width, error) {
 	match := widthPattern.FindStringSubmatch(text)
 	if match == nil {
-		return Width{}, fmt.Errorf("the window %q is not a width; write 30s, 5m, 1h, 1d, 1w, 1mo, or a bare number of steps", text)
+		return Width{}, fmt.Errorf(
+			"the window %q is not a width; write 30s, 5m, 1h, 1d, 1w, 1mo, or a bare number of steps",
+			text,
+		)
 	}
 	count, _ := strconv.ParseInt(match[1], 10, 64)
 	w := Width{size: count * unitSizes[match[2]], steps: match[2] == "", zone: zone}
@@ -124,7 +136,8 @@ func (w Width) Season(index int64) (season int, weekNumber int64) {
 	start := w.Start(index)
 	wall := start + w.offsetAt(start)
 	weekNumber = floorDivide(wall, week)
-	if season = int((wall - weekNumber*week) / hour); w.size == day {
+	season = int((wall - weekNumber*week) / hour)
+	if w.size == day {
 		season -= season % 24 // A day whose midnight was skipped starts at one.
 	}
 	return season, weekNumber
@@ -137,7 +150,12 @@ func Suggest(span, rows int64, steps bool) string {
 	if steps {
 		choices = nil
 		for scale := int64(1); scale < 1e11; scale *= 10 {
-			choices = append(choices, strconv.FormatInt(scale, 10), strconv.FormatInt(2*scale, 10), strconv.FormatInt(5*scale, 10))
+			choices = append(
+				choices,
+				strconv.FormatInt(scale, 10),
+				strconv.FormatInt(2*scale, 10),
+				strconv.FormatInt(5*scale, 10),
+			)
 		}
 	}
 	windows := func(choice string) int64 {
@@ -145,7 +163,10 @@ func Suggest(span, rows int64, steps bool) string {
 		return span/w.size + 1
 	}
 	for i, choice := range choices[:len(choices)-1] {
-		if count := windows(choice); count < 40 || count <= 2000 && (rows >= 100*count || windows(choices[i+1]) < 40 && rows >= count) {
+		if count := windows(
+			choice,
+		); count < 40 ||
+			count <= 2000 && (rows >= 100*count || windows(choices[i+1]) < 40 && rows >= count) {
 			return choice
 		}
 	}

@@ -123,7 +123,8 @@ func TestWatermark(t *testing.T) {
 		"a jump that rows confirm": {[]int64{1, 2, 3, 54, 55, 56}, []int64{3, 0, 0, 0, 0}, nil},
 	} {
 		r := newRecorder(t, Rules{Lateness: 3})
-		if r.live("a", "b", c.times...); !slices.Equal(r.counts(), c.counts) || !slices.Equal(r.refused, c.refused) {
+		r.live("a", "b", c.times...)
+		if !slices.Equal(r.counts(), c.counts) || !slices.Equal(r.refused, c.refused) {
 			t.Errorf("%s: got the rows %v, and refused %v", name, r.counts(), r.refused)
 		}
 	}
@@ -156,7 +157,8 @@ func TestAHeldRowJoinsItsWindowWhenABackfillClosesIt(t *testing.T) {
 	var batch rows.Batch
 	batch.Add([]byte("a"), []byte("c"), 6, 1)
 	batch.Add([]byte("a"), []byte("c"), 16, 1)
-	if r.check(r.AddSorted(&batch, batch.Rows, r.out())); !slices.Equal(r.counts(), []int64{2}) {
+	r.check(r.AddSorted(&batch, batch.Rows, r.out()))
+	if !slices.Equal(r.counts(), []int64{2}) {
 		t.Errorf("got the rows %v", r.counts())
 	}
 }
@@ -168,7 +170,8 @@ func TestSilenceClosesOnlyWindowsThatAreOver(t *testing.T) {
 		now    int64
 		counts []int64
 	}{{9000, nil}, {10_500, nil}, {11_000, []int64{1}}, {35_000, []int64{1, 0, 0}}} {
-		if r.check(r.Idle(Idleness{2000, step.now}, r.out())); !slices.Equal(r.counts(), step.counts) || r.Due(Idleness{2000, step.now}) {
+		r.check(r.Idle(Idleness{2000, step.now}, r.out()))
+		if !slices.Equal(r.counts(), step.counts) || r.Due(Idleness{2000, step.now}) {
 			t.Errorf("at %d the rows are %v, or more is due", step.now, r.counts())
 		}
 	}

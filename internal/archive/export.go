@@ -57,7 +57,8 @@ func (s Span) Export(ctx context.Context, b *bus.Bus, w io.Writer, format arrowi
 		} else if layoutOf(table) != layout {
 			return fmt.Errorf("its columns differ from the last window's; export it apart, with --from %d", next)
 		}
-		if batch, next = batch.Append(table, 0), next+1; batch.Len() == exportBatch || next > s.Last {
+		batch, next = batch.Append(table, 0), next+1
+		if batch.Len() == exportBatch || next > s.Last {
 			err, batch = file.Write(batch), arrowio.Table{}
 		}
 		return err

@@ -30,7 +30,8 @@ const fileBytes = 2 << 20
 func rowsPerFile(specs []view.Spec) int64 {
 	size := 256
 	for _, spec := range specs {
-		if size += 32 * spec.Cells(); len(spec) == 1 {
+		size += 32 * spec.Cells()
+		if len(spec) == 1 {
 			size += 1600
 		}
 	}
@@ -109,7 +110,8 @@ func (s *stage) write(ctx context.Context, graph string, g *graphState) error {
 		temporary := filepath.Join(s.folder, s.temporaryPrefix()+rand.Text()+".tmp")
 		var fence error
 		if err := disk.ReplaceVia(temporary, s.path(graph, g), func(w io.Writer) error {
-			if fence = s.Verify(ctx); fence != nil { // Any later owner will find the temporary file, and remove it.
+			fence = s.Verify(ctx)
+			if fence != nil { // Any later owner will find the temporary file, and remove it.
 				return fence
 			}
 			file := arrowio.NewWriter(w, s.format)
@@ -119,7 +121,8 @@ func (s *stage) write(ctx context.Context, graph string, g *graphState) error {
 		}
 		s.Metrics.Windows.WithLabelValues(bus.Archive).Add(float64(g.waiting.Len() - known))
 	}
-	g.Rows, s.waitingBytes = g.Rows+int64(g.waiting.Len()), s.waitingBytes-g.waitingBytes
+	g.Rows = g.Rows + int64(g.waiting.Len())
+	s.waitingBytes = s.waitingBytes - g.waitingBytes
 	g.waiting, g.waitingBytes = arrowio.Table{}, 0
 	return nil
 }
@@ -141,7 +144,8 @@ func (s *stage) read(graph string, g *graphState) (arrowio.Table, error) {
 		return table, nil
 	}
 	aside := path + "." + rand.Text()[:6] + ".damaged"
-	s.Log.Warn().Msgf("%s is damaged or holds other data, and is now %s; graphsaw export can write its windows again", path, filepath.Base(aside))
+	s.Log.Warn().
+		Msgf("%s is damaged or holds other data, and is now %s; graphsaw export can write its windows again", path, filepath.Base(aside))
 	return arrowio.Table{}, os.Rename(path, aside)
 }
 

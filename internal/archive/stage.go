@@ -77,7 +77,12 @@ func (s *stage) Handle(ctx context.Context, m bus.Message) error {
 		return err
 	}
 	g := s.graphs.At(e.Graph)
-	if err := g.Order.Add(m, e, func(row bus.Row) error { return s.add(ctx, g, row) }); err != nil || s.waitingBytes < maxWaiting {
+	if err := g.Order.Add(
+		m,
+		e,
+		func(row bus.Row) error { return s.add(ctx, g, row) },
+	); err != nil ||
+		s.waitingBytes < maxWaiting {
 		return err
 	}
 	return s.Settle(ctx)
@@ -96,7 +101,8 @@ func (s *stage) add(ctx context.Context, g *graphState, row bus.Row) error {
 		g.First, g.Rows, g.Layout = row.Sequence, 0, layout
 	}
 	g.waiting = g.waiting.Append(table, 0)
-	g.waitingBytes, s.waitingBytes = g.waitingBytes+len(row.Data), s.waitingBytes+len(row.Data)
+	g.waitingBytes = g.waitingBytes + len(row.Data)
+	s.waitingBytes = s.waitingBytes + len(row.Data)
 	return nil
 }
 

@@ -80,8 +80,10 @@ func Create(ctx context.Context, conn *nats.Conn, config Config) (*Bus, error) {
 		b.Config = config
 		err := b.adopt(ctx)
 		if errors.Is(err, jetstream.ErrStreamNotFound) {
-			b.Partitions, b.Replicas = cmp.Or(b.Partitions, DefaultPartitions), cmp.Or(b.Replicas, 1)
-			b.StreamBytes, err = cmp.Or(b.StreamBytes, DefaultStreamBytes), nil
+			b.Partitions = cmp.Or(b.Partitions, DefaultPartitions)
+			b.Replicas = cmp.Or(b.Replicas, 1)
+			b.StreamBytes = cmp.Or(b.StreamBytes, DefaultStreamBytes)
+			err = nil
 		}
 		if err == nil {
 			err = b.attach(ctx, true)
@@ -100,7 +102,12 @@ func Open(ctx context.Context, conn *nats.Conn, prefix schemas.Prefix, log zerol
 	err = b.retry(ctx, "open the streams", func(ctx context.Context) error {
 		err := b.adopt(ctx)
 		if errors.Is(err, jetstream.ErrStreamNotFound) {
-			return final(fmt.Errorf("this server has no graphsaw streams under the prefix %s; start graphsaw serve on it, or check --prefix", prefix))
+			return final(
+				fmt.Errorf(
+					"this server has no graphsaw streams under the prefix %s; start graphsaw serve on it, or check --prefix",
+					prefix,
+				),
+			)
 		}
 		if err == nil {
 			err = b.attach(ctx, false)
@@ -123,16 +130,26 @@ func (b *Bus) adopt(ctx context.Context) error {
 		return final(err)
 	}
 	if b.Partitions != 0 && b.Partitions != partitions {
-		return final(fmt.Errorf("these streams have %d partitions, which cannot change; drop --partitions, or use another --prefix", partitions))
+		return final(
+			fmt.Errorf(
+				"these streams have %d partitions, which cannot change; drop --partitions, or use another --prefix",
+				partitions,
+			),
+		)
 	}
-	b.Partitions, b.Replicas, b.StreamBytes = partitions, cmp.Or(b.Replicas, stored.Replicas), cmp.Or(b.StreamBytes, stored.MaxBytes)
+	b.Partitions = partitions
+	b.Replicas = cmp.Or(b.Replicas, stored.Replicas)
+	b.StreamBytes = cmp.Or(b.StreamBytes, stored.MaxBytes)
 	return nil
 }
 
 func checkServer(version string) error {
 	var major, minor int
 	if _, err := fmt.Sscanf(version, "%d.%d", &major, &minor); err == nil && (major < 2 || major == 2 && minor < 11) {
-		return fmt.Errorf("the NATS server is version %s, and graphsaw needs 2.11 or later, to compare and set on a transformed subject; upgrade the server", version)
+		return fmt.Errorf(
+			"the NATS server is version %s, and graphsaw needs 2.11 or later, to compare and set on a transformed subject; upgrade the server",
+			version,
+		)
 	}
 	return nil
 }
@@ -141,7 +158,9 @@ func checkServer(version string) error {
 func explainSetup(err error) error {
 	const insufficientStorage, replicasNotSupported, subjectsOverlap = 10047, 10074, 10065
 	switch code := codeOf(err); {
-	case errors.Is(err, jetstream.ErrJetStreamNotEnabled), errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount), errors.Is(err, nats.ErrNoResponders):
+	case errors.Is(err, jetstream.ErrJetStreamNotEnabled),
+		errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount),
+		errors.Is(err, nats.ErrNoResponders):
 		return fmt.Errorf("%w; check that JetStream is enabled for this server and account", err)
 	case code == insufficientStorage:
 		return final(fmt.Errorf("%w; lower --stream-size, or raise the server's max_file_store", err))

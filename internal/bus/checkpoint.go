@@ -85,7 +85,8 @@ func (p *Partition) beginSave(ctx context.Context, position uint64, state State)
 		return err
 	}
 	u := &upload{checkpoint: checkpoint{Position: position}, done: make(chan struct{})}
-	if p.upload = u; packed.Len() <= inlineState {
+	p.upload = u
+	if packed.Len() <= inlineState {
 		u.State = packed.Bytes()
 		close(u.done)
 		return nil
@@ -111,7 +112,8 @@ func (p *Partition) finishSave(ctx context.Context, wait bool) error {
 		}
 		<-u.done
 	}
-	if p.upload = nil; u.err != nil {
+	p.upload = nil
+	if u.err != nil {
 		return u.err
 	}
 	err := p.commit(ctx, u.checkpoint)

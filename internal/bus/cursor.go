@@ -30,8 +30,14 @@ type cursor struct {
 func (c *cursor) open(ctx context.Context) error {
 	return c.bus.retry(ctx, "read a stream", func(ctx context.Context) (err error) {
 		if c.consumer, err = c.stream.CreateConsumer(ctx, jetstream.ConsumerConfig{
-			FilterSubject: c.filter, HeadersOnly: c.headersOnly, DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: c.position + 1,
-			AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1, InactiveThreshold: 30 * time.Second,
+			FilterSubject:     c.filter,
+			HeadersOnly:       c.headersOnly,
+			DeliverPolicy:     jetstream.DeliverByStartSequencePolicy,
+			OptStartSeq:       c.position + 1,
+			AckPolicy:         jetstream.AckNonePolicy,
+			MemoryStorage:     true,
+			Replicas:          1,
+			InactiveThreshold: 30 * time.Second,
 		}); err != nil {
 			return err
 		}
@@ -60,7 +66,9 @@ func (c *cursor) next(ctx context.Context, wait time.Duration) (Message, error) 
 	msg, err := c.messages.Next(jetstream.NextContext(limited))
 	if err == nil {
 		if m, meta, err := delivered(msg); err == nil && meta.Sequence.Consumer == c.received+1 && m.Sequence > c.position {
-			c.received, c.position, c.heard = c.received+1, m.Sequence, time.Now()
+			c.received = c.received + 1
+			c.position = m.Sequence
+			c.heard = time.Now()
 			return m, nil
 		}
 	}
@@ -89,7 +97,8 @@ func (c *cursor) close() {
 		return
 	}
 	c.messages.Stop()
-	if c.messages = nil; c.bus.conn.IsConnected() {
+	c.messages = nil
+	if c.bus.conn.IsConnected() {
 		ctx, cancel := context.WithTimeout(context.Background(), 250*time.Millisecond)
 		defer cancel()
 		_ = c.stream.DeleteConsumer(ctx, c.consumer.CachedInfo().Name) // Otherwise it expires.
@@ -102,7 +111,8 @@ func (c *cursor) each(ctx context.Context, follow bool, visit func(Message) erro
 	end, err := c.bus.last(ctx, c.stream, c.filter)
 	for err == nil && (follow || c.position < end.Sequence) {
 		var m Message
-		if m, err = c.next(ctx, time.Second); m.Sequence != 0 {
+		m, err = c.next(ctx, time.Second)
+		if m.Sequence != 0 {
 			err = visit(m)
 		} else if err == nil && !follow {
 			end, err = c.bus.last(ctx, c.stream, c.filter) // It may have been trimmed.

@@ -29,13 +29,23 @@ func (b *Bus) Scores(ctx context.Context, q Query, visit func(Message) error) er
 }
 
 // numbered passes over whatever a trainer did not write.
-func (b *Bus) numbered(ctx context.Context, stream jetstream.Stream, filter string, q Query, visit func(Message) error) error {
-	return (&cursor{bus: b, stream: stream, filter: filter, headersOnly: q.Brief, position: q.After}).each(ctx, q.Follow, func(m Message) error {
-		if m.number() == 0 {
-			return nil
-		}
-		return visit(m)
-	})
+func (b *Bus) numbered(
+	ctx context.Context,
+	stream jetstream.Stream,
+	filter string,
+	q Query,
+	visit func(Message) error,
+) error {
+	return (&cursor{bus: b, stream: stream, filter: filter, headersOnly: q.Brief, position: q.After}).each(
+		ctx,
+		q.Follow,
+		func(m Message) error {
+			if m.number() == 0 {
+				return nil
+			}
+			return visit(m)
+		},
+	)
 }
 
 // Alerts visits alerts in the order in which they were stored.
@@ -45,13 +55,17 @@ func (b *Bus) Alerts(ctx context.Context, q Query, visit func(Message) error) er
 
 // Rejections visits rejections in the order in which they were stored.
 func (b *Bus) Rejections(ctx context.Context, q Query, visit func(schemas.Rejection) error) error {
-	return (&cursor{bus: b, stream: b.rejected, filter: b.Prefix.Rejected(q.Graph)}).each(ctx, q.Follow, func(m Message) error {
-		var r schemas.Rejection
-		if err := errors.Join(json.Unmarshal(m.Data, &r), schemas.CheckVersion(m.Subject, r.Version)); err != nil {
-			return err
-		}
-		return visit(r)
-	})
+	return (&cursor{bus: b, stream: b.rejected, filter: b.Prefix.Rejected(q.Graph)}).each(
+		ctx,
+		q.Follow,
+		func(m Message) error {
+			var r schemas.Rejection
+			if err := errors.Join(json.Unmarshal(m.Data, &r), schemas.CheckVersion(m.Subject, r.Version)); err != nil {
+				return err
+			}
+			return visit(r)
+		},
+	)
 }
 
 // Rows visits a graph's stored features in the order of their windows, up to the last that is scored.
@@ -70,15 +84,19 @@ func (b *Bus) Rows(ctx context.Context, q Query, visit func(Row) error) error {
 	for order.Done > 0 && state.Subjects[b.featureSubject(graph, strconv.FormatInt(order.Done, 10))] > 0 {
 		order.Done--
 	}
-	return (&cursor{bus: b, stream: b.features, filter: b.featureSubject(graph, "*"), headersOnly: q.Brief}).each(ctx, false, func(m Message) error {
-		e, err := m.Envelope()
-		if errors.Is(err, ErrNewer) {
-			return err
-		} else if err != nil || e.Sequence > scored {
-			return nil
-		}
-		return order.Add(m, e, visit)
-	})
+	return (&cursor{bus: b, stream: b.features, filter: b.featureSubject(graph, "*"), headersOnly: q.Brief}).each(
+		ctx,
+		false,
+		func(m Message) error {
+			e, err := m.Envelope()
+			if errors.Is(err, ErrNewer) {
+				return err
+			} else if err != nil || e.Sequence > scored {
+				return nil
+			}
+			return order.Add(m, e, visit)
+		},
+	)
 }
 
 // FindScore returns the first of a graph's stored scores whose window is the given one or later, or the zero Message.

@@ -46,7 +46,8 @@ func (b *Bus) Tidy(ctx context.Context) {
 		if err == nil && b.shouldOwn("janitor", Roles()...) {
 			err = j.pass(pass)
 		}
-		if cancel(); err != nil && ctx.Err() == nil {
+		cancel()
+		if err != nil && ctx.Err() == nil {
 			b.noteTrouble("trim the streams")
 			b.Log.Debug().Msgf("cannot trim the streams yet: %v", err)
 		}
@@ -106,7 +107,8 @@ func (j *janitor) takeMark(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if j.scored, j.featured = j.vectorized, features.LastSeq; queue != nil {
+		j.scored, j.featured = j.vectorized, features.LastSeq
+		if queue != nil {
 			j.vectorized = queue.CachedInfo().AckFloor.Stream
 		}
 	}
@@ -124,7 +126,8 @@ func (b *Bus) floor(ctx context.Context, role string) (uint64, error) {
 		var next Message
 		if position, err = b.position(ctx, checkpointKey(role, partition)); err == nil && position+1 < floor {
 			_, filter := b.source(role, partition)
-			if next, err = b.firstFrom(ctx, stream, filter, position+1); next.Sequence != 0 {
+			next, err = b.firstFrom(ctx, stream, filter, position+1)
+			if next.Sequence != 0 {
 				floor = min(floor, next.Sequence)
 			}
 		}

@@ -57,7 +57,14 @@ func delivered(msg jetstream.Msg) (Message, *jetstream.MsgMetadata, error) {
 	if err != nil {
 		return Message{}, nil, err
 	}
-	return Message{msg.Subject(), msg.Headers(), msg.Data(), meta.Sequence.Stream, meta.Timestamp, meta.NumPending}, meta, nil
+	return Message{
+		msg.Subject(),
+		msg.Headers(),
+		msg.Data(),
+		meta.Sequence.Stream,
+		meta.Timestamp,
+		meta.NumPending,
+	}, meta, nil
 }
 
 func newMessage(subject string, note any, data []byte) (*nats.Msg, error) {
@@ -71,7 +78,10 @@ func newMessage(subject string, note any, data []byte) (*nats.Msg, error) {
 }
 
 // get returns the zero Message if the stream has none that fits.
-func (b *Bus) get(ctx context.Context, request func(context.Context) (*jetstream.RawStreamMsg, error)) (Message, error) {
+func (b *Bus) get(
+	ctx context.Context,
+	request func(context.Context) (*jetstream.RawStreamMsg, error),
+) (Message, error) {
 	return ask(ctx, b, "read a message", func(ctx context.Context) (Message, error) {
 		raw, err := request(ctx)
 		if errors.Is(err, jetstream.ErrMsgNotFound) {
@@ -79,7 +89,13 @@ func (b *Bus) get(ctx context.Context, request func(context.Context) (*jetstream
 		} else if err != nil {
 			return Message{}, err
 		}
-		return Message{Subject: raw.Subject, Header: raw.Header, Data: raw.Data, Sequence: raw.Sequence, Stored: raw.Time}, nil
+		return Message{
+			Subject:  raw.Subject,
+			Header:   raw.Header,
+			Data:     raw.Data,
+			Sequence: raw.Sequence,
+			Stored:   raw.Time,
+		}, nil
 	})
 }
 
@@ -89,7 +105,12 @@ func (b *Bus) last(ctx context.Context, stream jetstream.Stream, subject string)
 	})
 }
 
-func (b *Bus) firstFrom(ctx context.Context, stream jetstream.Stream, subject string, sequence uint64) (Message, error) {
+func (b *Bus) firstFrom(
+	ctx context.Context,
+	stream jetstream.Stream,
+	subject string,
+	sequence uint64,
+) (Message, error) {
 	return b.get(ctx, func(ctx context.Context) (*jetstream.RawStreamMsg, error) {
 		return stream.GetMsg(ctx, sequence, jetstream.WithGetMsgSubject(subject))
 	})
@@ -127,7 +148,8 @@ func (m Message) Envelope() (e Envelope, err error) {
 	if err == nil {
 		_, err = e.Analysis.Specs()
 	}
-	if err == nil && (e.Version < 1 || e.Sequence < 1 || e.Season < 0 || e.Season >= 7*24 || e.Rows < 0 || schemas.CheckName(e.Graph) != nil) {
+	if err == nil &&
+		(e.Version < 1 || e.Sequence < 1 || e.Season < 0 || e.Season >= 7*24 || e.Rows < 0 || schemas.CheckName(e.Graph) != nil) {
 		err = errors.New("it names no window")
 	}
 	if err != nil {

@@ -25,10 +25,18 @@ type objects struct {
 
 func (o *objects) attach(ctx context.Context, b *Bus, name string, maxBytes int64, create bool) (err error) {
 	o.bus, o.prefix = b, "$O."+b.name(name)+"."
-	if o.stream, err = b.ensure(ctx, jetstream.StreamConfig{Name: "OBJ_" + b.name(name), MaxBytes: maxBytes}, create, func() error {
-		_, err := b.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: b.name(name), MaxBytes: maxBytes, Replicas: b.Replicas})
-		return err
-	}); err == nil {
+	if o.stream, err = b.ensure(
+		ctx,
+		jetstream.StreamConfig{Name: "OBJ_" + b.name(name), MaxBytes: maxBytes},
+		create,
+		func() error {
+			_, err := b.js.CreateObjectStore(
+				ctx,
+				jetstream.ObjectStoreConfig{Bucket: b.name(name), MaxBytes: maxBytes, Replicas: b.Replicas},
+			)
+			return err
+		},
+	); err == nil {
 		o.store, err = b.js.ObjectStore(ctx, b.name(name))
 	}
 	return err
@@ -84,7 +92,11 @@ func (o *objects) remove(ctx context.Context, name string) error {
 }
 
 // sweep removes the objects that are spent, and the chunks that have belonged to none for longer than orphanAge.
-func (o *objects) sweep(ctx context.Context, orphanAge time.Duration, spent func(jetstream.ObjectInfo) (bool, error)) error {
+func (o *objects) sweep(
+	ctx context.Context,
+	orphanAge time.Duration,
+	spent func(jetstream.ObjectInfo) (bool, error),
+) error {
 	state, err := o.bus.state(ctx, o.stream, o.prefix+">")
 	if err != nil {
 		return err

@@ -65,7 +65,11 @@ func (p *Partition) publish(ctx context.Context, o *outlet, what string, number 
 			return false, err
 		}
 		expected := o.sequence
-		if err = o.refresh(ctx, p.Bus); err == nil && o.sequence == expected { // A cluster is still committing an earlier attempt.
+		if err = o.refresh(
+			ctx,
+			p.Bus,
+		); err == nil &&
+			o.sequence == expected { // A cluster is still committing an earlier attempt.
 			p.noteTrouble(what)
 			err = Pause(ctx, firstPause)
 		}
@@ -78,7 +82,13 @@ func (p *Partition) publish(ctx context.Context, o *outlet, what string, number 
 
 // compareAndSet publishes if the last message that is stored on a subject has the given sequence, or with 0 if it has none.
 // It returns nil on a conflict, which may be with its own earlier attempt.
-func (b *Bus) compareAndSet(ctx context.Context, what string, msg *nats.Msg, subject string, sequence uint64) (*jetstream.PubAck, error) {
+func (b *Bus) compareAndSet(
+	ctx context.Context,
+	what string,
+	msg *nats.Msg,
+	subject string,
+	sequence uint64,
+) (*jetstream.PubAck, error) {
 	return ask(ctx, b, what, func(ctx context.Context) (*jetstream.PubAck, error) {
 		ack, err := b.js.PublishMsg(ctx, msg, jetstream.WithExpectLastSequenceForSubject(sequence, subject))
 		if isConflict(err) {
@@ -90,10 +100,16 @@ func (b *Bus) compareAndSet(ctx context.Context, what string, msg *nats.Msg, sub
 
 // storeFirst publishes unless the subject has a message, and reports whether it did. A conflict may be
 // with a write that a cluster has yet to commit, and may not. So it is believed only once that can be read.
-func (b *Bus) storeFirst(ctx context.Context, what string, stream jetstream.Stream, msg *nats.Msg) (stored bool, err error) {
+func (b *Bus) storeFirst(
+	ctx context.Context,
+	what string,
+	stream jetstream.Stream,
+	msg *nats.Msg,
+) (stored bool, err error) {
 	err = Poll(ctx, func() (bool, error) {
 		ack, err := b.compareAndSet(ctx, what, msg, msg.Subject, 0)
-		if stored = ack != nil; stored || err != nil {
+		stored = ack != nil
+		if stored || err != nil {
 			return true, err
 		}
 		other, err := b.last(ctx, stream, msg.Subject)

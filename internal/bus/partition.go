@@ -100,7 +100,13 @@ func (b *Bus) Own(shift Shift, role string, newStage func(*Partition) Stage) err
 				group.Go(func() {
 					defer t.ended.Store(true)
 					defer release()
-					if err := b.serve(Shift{drain, shift.Abort}, role, &Partition{Bus: b, Index: index, key: key}, newStage, &t.loaded); err != nil {
+					if err := b.serve(
+						Shift{drain, shift.Abort},
+						role,
+						&Partition{Bus: b, Index: index, key: key},
+						newStage,
+						&t.loaded,
+					); err != nil {
 						fail(err)
 					}
 				})
@@ -114,7 +120,8 @@ func (b *Bus) Own(shift Shift, role string, newStage func(*Partition) Stage) err
 				missing++
 			}
 		}
-		if b.Metrics.Partitions.WithLabelValues(role).Set(float64(owned)); b.Transient || b.roster.isFresh() {
+		b.Metrics.Partitions.WithLabelValues(role).Set(float64(owned))
+		if b.Transient || b.roster.isFresh() {
 			b.roster.setMissing(role, missing)
 		}
 		_ = Pause(watch, pause)
@@ -127,7 +134,13 @@ func (b *Bus) Own(shift Shift, role string, newStage func(*Partition) Stage) err
 }
 
 // serve is one tenure. It returns only the errors that nothing will retry.
-func (b *Bus) serve(shift Shift, role string, p *Partition, newStage func(*Partition) Stage, loaded *atomic.Bool) error {
+func (b *Bus) serve(
+	shift Shift,
+	role string,
+	p *Partition,
+	newStage func(*Partition) Stage,
+	loaded *atomic.Bool,
+) error {
 	err := p.work(shift, role, newStage(p), loaded)
 	loaded.Store(false)
 	switch {
@@ -210,7 +223,8 @@ func (p *Partition) handle(ctx context.Context, stage Stage, m Message) error {
 		}
 	}
 	// A stream is trimmed only behind the checkpoints, so a partition that has read its share of one saves soon.
-	if p.unsavedBytes += int64(len(m.Data)); p.unsavedBytes > p.StreamBytes/int64(4*p.Partitions) && time.Until(p.nextSave) > shortestSave {
+	p.unsavedBytes += int64(len(m.Data))
+	if p.unsavedBytes > p.StreamBytes/int64(4*p.Partitions) && time.Until(p.nextSave) > shortestSave {
 		p.nextSave = time.Now().Add(shortestSave)
 	}
 	err := stage.Handle(ctx, m)
@@ -222,9 +236,13 @@ func (p *Partition) handle(ctx context.Context, stage Stage, m Message) error {
 
 // checkpointIfDue spreads the partitions' checkpoints out. All at once, they would take every core from the windows under way.
 func (p *Partition) checkpointIfDue(ctx context.Context, role string, stage Stage, position uint64) error {
-	began, turn := time.Now(), &p.nextTurn[slices.Index(Roles(), role)]
+	began := time.Now()
+	turn := &p.nextTurn[slices.Index(Roles(), role)]
 	free := turn.Load()
-	if late := began.Sub(p.nextSave); late < 0 || late < longestTurn && (began.UnixNano() < free || !turn.CompareAndSwap(free, math.MaxInt64)) {
+	if late := began.Sub(
+		p.nextSave,
+	); late < 0 ||
+		late < longestTurn && (began.UnixNano() < free || !turn.CompareAndSwap(free, math.MaxInt64)) {
 		return nil
 	}
 	err := stage.Settle(ctx)
@@ -234,6 +252,7 @@ func (p *Partition) checkpointIfDue(ctx context.Context, role string, stage Stag
 	cost := time.Since(began)
 	turn.Store(time.Now().Add(min(3*cost, longestTurn/20)).UnixNano())
 	p.Metrics.Checkpoints.WithLabelValues(role).Observe(cost.Seconds())
-	p.unsavedBytes, p.nextSave = 0, time.Now().Add(min(max(saveShare*cost, shortestSave), longestSave))
+	p.unsavedBytes = 0
+	p.nextSave = time.Now().Add(min(max(saveShare*cost, shortestSave), longestSave))
 	return err
 }

@@ -22,7 +22,12 @@ type Job func(ctx context.Context, m Message, attempt int) error
 func (b *Bus) Share(shift Shift, workers int, job Job) error {
 	queue, err := ask(shift.Drain, b, "join the vectorizers", func(ctx context.Context) (jetstream.Consumer, error) {
 		return b.snapshots.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
-			Durable: queueName, AckPolicy: jetstream.AckExplicitPolicy, AckWait: ackWait, MaxAckPending: 4096, MaxWaiting: 4096, MemoryStorage: b.Transient,
+			Durable:       queueName,
+			AckPolicy:     jetstream.AckExplicitPolicy,
+			AckWait:       ackWait,
+			MaxAckPending: 4096,
+			MaxWaiting:    4096,
+			MemoryStorage: b.Transient,
 		})
 	})
 	if shift.Drain.Err() != nil {
@@ -51,7 +56,11 @@ func (b *Bus) Share(shift Shift, workers int, job Job) error {
 
 // pull takes one snapshot at a time, so that none waits behind a slow one.
 func (b *Bus) pull(shift Shift, queue jetstream.Consumer, job Job) error {
-	messages, err := queue.Messages(jetstream.PullMaxMessages(1), jetstream.PullExpiry(ackWait), jetstream.PullHeartbeat(time.Second))
+	messages, err := queue.Messages(
+		jetstream.PullMaxMessages(1),
+		jetstream.PullExpiry(ackWait),
+		jetstream.PullHeartbeat(time.Second),
+	)
 	if err != nil {
 		return err
 	}

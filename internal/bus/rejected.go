@@ -23,7 +23,8 @@ const (
 func Whole(original []byte, reason string) []schemas.Rejection {
 	parts := make([]schemas.Rejection, max((len(original)+RejectionBytes-1)/RejectionBytes, 1))
 	for i := range parts {
-		if parts[i].Reason = reason; len(parts) > 1 {
+		parts[i].Reason = reason
+		if len(parts) > 1 {
 			parts[i].Part, parts[i].Parts = i+1, len(parts)
 		}
 		parts[i].SetOriginal(original[i*RejectionBytes : min((i+1)*RejectionBytes, len(original))])
@@ -32,7 +33,10 @@ func Whole(original []byte, reason string) []schemas.Rejection {
 }
 
 func (b *Bus) rejection(m Message, subject, graph string, r schemas.Rejection) (*nats.Msg, error) {
-	r.Version, r.Graph, r.Subject, r.Received = schemas.Version, graph, subject, m.Stored.UTC()
+	r.Version = schemas.Version
+	r.Graph = graph
+	r.Subject = subject
+	r.Received = m.Stored.UTC()
 	data, err := json.Marshal(r)
 	return &nats.Msg{Subject: b.storeSubject(b.Prefix.Rejected(graph)), Header: nats.Header{}, Data: data}, err
 }

@@ -36,7 +36,12 @@ func (b *Bus) retry(ctx context.Context, what string, attempt func(context.Conte
 }
 
 // retryWithin allows more time after each attempt that runs out of it, up to twelve times the first.
-func (b *Bus) retryWithin(ctx context.Context, what string, timeout time.Duration, attempt func(context.Context) error) error {
+func (b *Bus) retryWithin(
+	ctx context.Context,
+	what string,
+	timeout time.Duration,
+	attempt func(context.Context) error,
+) error {
 	longest, nextWarning := 12*timeout, time.Now().Add(warnAfter)
 	if b.Transient {
 		timeout = longestTimeout
@@ -68,7 +73,12 @@ func (b *Bus) retryWithin(ctx context.Context, what string, timeout time.Duratio
 }
 
 // ask is retry for a request with a result.
-func ask[T any](ctx context.Context, b *Bus, what string, request func(context.Context) (T, error)) (result T, err error) {
+func ask[T any](
+	ctx context.Context,
+	b *Bus,
+	what string,
+	request func(context.Context) (T, error),
+) (result T, err error) {
 	err = b.retry(ctx, what, func(ctx context.Context) (err error) {
 		result, err = request(ctx)
 		return err

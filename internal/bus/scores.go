@@ -44,7 +44,11 @@ func (b *Bus) KeepLatest(ctx context.Context, graph string) error {
 }
 
 // PublishScore stores the score that build returns, and its alert, unless the window's score has been stored before.
-func (p *Partition) PublishScore(ctx context.Context, window schemas.Window, build func() (schemas.Score, error)) error {
+func (p *Partition) PublishScore(
+	ctx context.Context,
+	window schemas.Window,
+	build func() (schemas.Score, error),
+) error {
 	scores, err := p.outlet(ctx, outlet{stream: p.scores, subject: p.Prefix.Scores(window.Graph)})
 	if err != nil || window.Sequence <= scores.number {
 		return err
@@ -56,7 +60,8 @@ func (p *Partition) PublishScore(ctx context.Context, window schemas.Window, bui
 	// The alert goes first, so that a stored score means that nothing of its window is left to do.
 	if alert := score; score.Alert {
 		alerts, err := p.outlet(ctx, outlet{stream: p.alerts, subject: p.Prefix.Alerts(score.Graph, score.Severity)})
-		if alert.Views = nil; err != nil {
+		alert.Views = nil
+		if err != nil {
 			return err
 		}
 		if stored, err := p.publishScore(ctx, alerts, alert); err != nil {
@@ -99,7 +104,10 @@ func encodeWithin(score schemas.Score, limit int) ([]byte, error) {
 		case len(score.Accounts) > 0:
 			score.Accounts = score.Accounts[:len(score.Accounts)/2]
 		default:
-			return nil, fmt.Errorf("a score of %d bytes does not fit in a message; raise the server's max_payload to 1MB", len(data))
+			return nil, fmt.Errorf(
+				"a score of %d bytes does not fit in a message; raise the server's max_payload to 1MB",
+				len(data),
+			)
 		}
 	}
 }

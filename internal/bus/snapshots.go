@@ -16,9 +16,12 @@ const inlineSnapshot = 1 << 20
 
 // PublishSnapshot stores a window's snapshot, unless it has been stored before.
 func (p *Partition) PublishSnapshot(ctx context.Context, e Envelope, snapshot schemas.Snapshot) error {
-	o, err := p.outlet(ctx, outlet{stream: p.snapshots, subject: p.snapshotSubject(e.Graph), floor: func(ctx context.Context) (int64, error) {
-		return p.Scored(ctx, e.Graph) // A snapshot is trimmed only once it is scored.
-	}})
+	o, err := p.outlet(
+		ctx,
+		outlet{stream: p.snapshots, subject: p.snapshotSubject(e.Graph), floor: func(ctx context.Context) (int64, error) {
+			return p.Scored(ctx, e.Graph) // A snapshot is trimmed only once it is scored.
+		}},
+	)
 	if err != nil || e.Sequence <= o.number {
 		return err
 	}
@@ -30,7 +33,10 @@ func (p *Partition) PublishSnapshot(ctx context.Context, e Envelope, snapshot sc
 	case err != nil:
 		return err
 	case !p.Transient && int64(len(data)) > p.StreamBytes/4*3:
-		e.Error = fmt.Sprintf("its snapshot of %d bytes is more than three quarters of a stream; raise --stream-size or use a shorter window", len(data))
+		e.Error = fmt.Sprintf(
+			"its snapshot of %d bytes is more than three quarters of a stream; raise --stream-size or use a shorter window",
+			len(data),
+		)
 		data = nil
 	case len(data) > min(inlineSnapshot, p.MaxPayload())-headerRoom:
 		if e.Object, err = p.largeSnapshots.put(ctx, e.Graph+"/"+strconv.FormatInt(e.Sequence, 10), data); err != nil {

@@ -60,7 +60,13 @@ func (b *Bus) status(ctx context.Context, graph string) (*schemas.Status, error)
 		score, scoreErr = b.keptScore(ctx, graph)
 	}
 	alert, alertErr := latest(b.alerts, b.Prefix.Alerts(graph, "*"))
-	status := &schemas.Status{Graph: graph, Settings: record.Current, Lag: snapshot.number(), Last: score, LastAlert: alert}
+	status := &schemas.Status{
+		Graph:     graph,
+		Settings:  record.Current,
+		Lag:       snapshot.number(),
+		Last:      score,
+		LastAlert: alert,
+	}
 	if score != nil {
 		status.Lag = max(status.Lag-score.Sequence, 0)
 	}
@@ -83,7 +89,10 @@ func (b *Bus) Usages(ctx context.Context) (usages []Usage, err error) {
 			return nil, err
 		}
 		config := stream.CachedInfo().Config
-		usages = append(usages, Usage{config.Name, state.Bytes, config.MaxBytes > 0 && config.Discard == jetstream.DiscardNew})
+		usages = append(
+			usages,
+			Usage{config.Name, state.Bytes, config.MaxBytes > 0 && config.Discard == jetstream.DiscardNew},
+		)
 	}
 	return usages, nil
 }

@@ -81,14 +81,32 @@ func (b *Bus) history(name string) jetstream.StreamConfig {
 
 // attach opens every stream and bucket, and with create makes those that are missing.
 func (b *Bus) attach(ctx context.Context, create bool) error {
-	input := b.workStream("in", b.Prefix.Edges("*"), b.Prefix.Snapshot("*"), b.subject("in", Batch, "*"), b.subject("in", Control, "*"))
+	input := b.workStream(
+		"in",
+		b.Prefix.Edges("*"),
+		b.Prefix.Snapshot("*"),
+		b.subject("in", Batch, "*"),
+		b.subject("in", Control, "*"),
+	)
 	input.SubjectTransform = &jetstream.SubjectTransformConfig{
-		Source: b.subject("in", "*", "*"), Destination: b.subject("in", fmt.Sprintf("{{partition(%d,2)}}", b.Partitions), "{{wildcard(1)}}", "{{wildcard(2)}}"),
+		Source: b.subject(
+			"in",
+			"*",
+			"*",
+		),
+		Destination: b.subject("in", fmt.Sprintf("{{partition(%d,2)}}", b.Partitions), "{{wildcard(1)}}", "{{wildcard(2)}}"),
 	}
 	features := b.workStream("features", b.subject("store", "features", "*", "*", "*"))
-	features.RePublish = &jetstream.RePublish{Source: features.Subjects[0], Destination: b.Prefix.Features("{{wildcard(2)}}")}
+	features.RePublish = &jetstream.RePublish{
+		Source:      features.Subjects[0],
+		Destination: b.Prefix.Features("{{wildcard(2)}}"),
+	}
 	members := b.workStream("members", b.subject("members", "*", "*"))
-	members.Storage, members.Discard, members.MaxBytes, members.MaxAge, members.MaxMsgsPerSubject = jetstream.MemoryStorage, jetstream.DiscardOld, 1<<20, memberLife, 1
+	members.Storage = jetstream.MemoryStorage
+	members.Discard = jetstream.DiscardOld
+	members.MaxBytes = 1 << 20
+	members.MaxAge = memberLife
+	members.MaxMsgsPerSubject = 1
 
 	stream := func(handle *jetstream.Stream, config jetstream.StreamConfig) func() error {
 		return func() (err error) {
@@ -122,7 +140,12 @@ func (b *Bus) attach(ctx context.Context, create bool) error {
 
 // ensure returns a handle that reads from the stream's leader. With create, it calls add if the
 // stream is missing, and applies the wanted size and replicas.
-func (b *Bus) ensure(ctx context.Context, wanted jetstream.StreamConfig, create bool, add func() error) (jetstream.Stream, error) {
+func (b *Bus) ensure(
+	ctx context.Context,
+	wanted jetstream.StreamConfig,
+	create bool,
+	add func() error,
+) (jetstream.Stream, error) {
 	stream, err := b.js.Stream(ctx, wanted.Name)
 	if create && errors.Is(err, jetstream.ErrStreamNotFound) {
 		if err = add(); err == nil {
@@ -132,7 +155,8 @@ func (b *Bus) ensure(ctx context.Context, wanted jetstream.StreamConfig, create 
 	if err != nil {
 		return nil, fmt.Errorf("stream %s: %w", wanted.Name, err)
 	}
-	if config := stream.CachedInfo().Config; create && (config.Replicas != b.Replicas || config.MaxBytes != wanted.MaxBytes) {
+	if config := stream.CachedInfo().Config; create &&
+		(config.Replicas != b.Replicas || config.MaxBytes != wanted.MaxBytes) {
 		config.Replicas, config.MaxBytes = b.Replicas, wanted.MaxBytes
 		if stream, err = b.js.UpdateStream(ctx, config); err != nil {
 			return nil, fmt.Errorf("stream %s: %w", wanted.Name, err)
@@ -160,5 +184,10 @@ func (b *Bus) state(ctx context.Context, stream jetstream.Stream, filter string)
 }
 
 func (b *Bus) askState(ctx context.Context, stream jetstream.Stream, filter string) (jetstream.StreamState, error) {
-	return ask(ctx, b, "read a stream's state", func(ctx context.Context) (jetstream.StreamState, error) { return b.state(ctx, stream, filter) })
+	return ask(
+		ctx,
+		b,
+		"read a stream's state",
+		func(ctx context.Context) (jetstream.StreamState, error) { return b.state(ctx, stream, filter) },
+	)
 }

@@ -86,7 +86,8 @@ func (tr *trial) disturb(strike func(round int)) {
 	for round := range tr.rounds {
 		before := tr.random.IntN(share)
 		saved := int(tr.info("KV_graphsaw_checkpoints").State.LastSeq)
-		if tr.feed(before + 1); round%2 == 1 {
+		tr.feed(before + 1)
+		if round%2 == 1 {
 			tr.awaitStored("KV_graphsaw_checkpoints", saved+3)
 		}
 		tr.feed(share - before)

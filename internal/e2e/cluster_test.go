@@ -78,7 +78,8 @@ func TestAClusterLosesItsLeader(t *testing.T) {
 			c.nodes[leader].kill()
 			scored := int(d.info("graphsaw_scores").State.LastSeq)
 			tr.feed(4 * len(tr.graphs))
-			if d.awaitStored("graphsaw_scores", scored+1); round < tr.rounds-1 {
+			d.awaitStored("graphsaw_scores", scored+1)
+			if round < tr.rounds-1 {
 				c.start(leader)
 			}
 		})
@@ -93,7 +94,8 @@ func TestAClusterLosesItsLeader(t *testing.T) {
 			d.command(0, args...)
 		}
 		for _, s := range services {
-			if s.stop(); strings.Contains(s.log.String(), "secret-") || strings.Contains(s.log.String(), "Permissions Violation") {
+			s.stop()
+			if strings.Contains(s.log.String(), "secret-") || strings.Contains(s.log.String(), "Permissions Violation") {
 				t.Error("a password or a refused permission is in the log")
 			}
 		}

@@ -120,7 +120,8 @@ func TestTheExamples(t *testing.T) {
 	example("producer", burst(30.5)).run(t, 0, "g")
 	d.awaitStored("graphsaw_scores", 31)
 	second := example("subscriber", "").start(t, "desk")
-	if second.await(&second.out, "g-31 "); strings.Contains(second.out.String(), "g-29 ") {
+	second.await(&second.out, "g-31 ")
+	if strings.Contains(second.out.String(), "g-29 ") {
 		t.Error("an acknowledged alert came again")
 	}
 }

@@ -142,7 +142,8 @@ func TestUsersTextStaysText(t *testing.T) {
 	}
 	file := write(t, "in.csv", strings.ReplaceAll(text, "mule", "=1+1\x1b[2J"))
 	out, _ := here.run(t, 0, "run", file, "--window", "1d", "--graph-column", "shop", "--out", ".")
-	if contains(t, out, "of 3 graphs", "=1+1"); strings.Contains(out+files(here.dir)["scores.csv"], "\x1b") || len(files(filepath.Join(here.dir, "features"))) != 3 {
+	contains(t, out, "of 3 graphs", "=1+1")
+	if strings.Contains(out+files(here.dir)["scores.csv"], "\x1b") || len(files(filepath.Join(here.dir, "features"))) != 3 {
 		t.Errorf("an escape got through, or two graphs share a file:\n%q", out)
 	}
 	contains(t, files(here.dir)["alerts.jsonl"], `"=1+1\u001b[2J30-0"`)

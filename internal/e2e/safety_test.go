@@ -42,7 +42,8 @@ func TestServeRefusesWhatIsUnsafeOrImpossible(t *testing.T) {
 		{"status --server nats://ann:hunter2%zz@127.0.0.1:1", 1, "is not a URL"},
 	} {
 		_, log := launch{}.run(t, c.code, strings.Fields(c.args)...)
-		if contains(t, log, c.want); strings.Contains(log, "hunter2") {
+		contains(t, log, c.want)
+		if strings.Contains(log, "hunter2") {
 			t.Errorf("a password is in the log: %s", log)
 		}
 	}
@@ -70,7 +71,8 @@ func TestCredentialsAndTLSFromTheEnvironment(t *testing.T) {
 	contains(t, client(1, "NATS_TOKEN=hunter2"), "certificate")
 	contains(t, client(1, "NATS_TOKEN=hunter3", "NATS_CA="+cert), "Authorization Violation")
 	contains(t, client(0, "NATS_TOKEN=hunter2", "NATS_CA="+cert), "added 120 rows")
-	if s.stop(); strings.Contains(s.log.String(), "hunter") {
+	s.stop()
+	if strings.Contains(s.log.String(), "hunter") {
 		t.Error("a token is in the log")
 	}
 }

@@ -37,7 +37,8 @@ func mix(h uint64) uint64 {
 
 // HashRows returns a hash of each row's content.
 func HashRows(batch *rows.Batch) []uint64 {
-	ids, hashes := make([]uint64, batch.IDs.Len()), make([]uint64, len(batch.Rows))
+	ids := make([]uint64, batch.IDs.Len())
+	hashes := make([]uint64, len(batch.Rows))
 	for i := range ids {
 		ids[i] = xxhash.Sum64(batch.IDs.At(int32(i)))
 	}

@@ -70,11 +70,16 @@ func Ask(ctx context.Context, b *bus.Bus, graph string, control Control) (Receip
 	}
 	if !b.Transient {
 		slow := time.AfterFunc(warnAfter, func() {
-			b.Log.Warn().Msg("still waiting for the service's ingest role; everything sent is stored, and graphsaw status shows what is running")
+			b.Log.Warn().
+				Msg("still waiting for the service's ingest role; everything sent is stored, and graphsaw status shows what is running")
 		})
 		defer slow.Stop()
 	}
-	if err = bus.Poll(ctx, func() (bool, error) { return b.Receipt(ctx, control.Receipt, &receipt) }); err == nil && receipt.Error != "" {
+	if err = bus.Poll(
+		ctx,
+		func() (bool, error) { return b.Receipt(ctx, control.Receipt, &receipt) },
+	); err == nil &&
+		receipt.Error != "" {
 		err = Refusal{errors.New(receipt.Error)}
 	}
 	return receipt, err

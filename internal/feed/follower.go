@@ -37,12 +37,17 @@ type followed struct {
 }
 
 // Follow returns when the stream ends, with each graph's receipt and the number of good rows.
-func (f *Follower) Follow(ctx context.Context, in io.Reader, options read.Options) (receipts map[string]Receipt, good int64, err error) {
+func (f *Follower) Follow(
+	ctx context.Context,
+	in io.Reader,
+	options read.Options,
+) (receipts map[string]Receipt, good int64, err error) {
 	f.graphs = map[string]*followed{}
 	readErr := read.Stream(ctx, in, options, read.Sink{
 		Reject: f.Reject,
 		Start: func(how string, clock read.Clock, timed bool) error {
-			if f.steps = clock == read.Steps; f.steps && f.Change.Window == "" {
+			f.steps = clock == read.Steps
+			if f.steps && f.Change.Window == "" {
 				f.Change.Window = "1"
 			}
 			f.Told(how)
@@ -88,7 +93,8 @@ func (f *Follower) add(ctx context.Context, row *read.Row) error {
 		g = &followed{Sender: sender}
 		f.graphs[string(row.Graph)] = g
 	}
-	if g.batch.Add(row.Source, row.Target, row.Time, row.Weight); !g.batch.Full() {
+	g.batch.Add(row.Source, row.Target, row.Time, row.Weight)
+	if !g.batch.Full() {
 		return nil
 	}
 	defer g.batch.Reset()
@@ -98,7 +104,8 @@ func (f *Follower) add(ctx context.Context, row *read.Row) error {
 func (f *Follower) flush(ctx context.Context) error {
 	for _, g := range f.graphs {
 		err := g.Send(ctx, &g.batch)
-		if g.batch.Reset(); err == nil {
+		g.batch.Reset()
+		if err == nil {
 			err = g.Flush(ctx)
 		}
 		if err != nil {

@@ -39,5 +39,11 @@ func (s *Sender) CheckClock(steps bool) error {
 	if s.Width.Steps() == steps {
 		return nil
 	}
-	return Refusal{fmt.Errorf("the graph %s has --window %s, and these rows have another kind of time; give that window, or choose another --graph", s.graph, s.Opened.Settings.Window)}
+	return Refusal{
+		fmt.Errorf(
+			"the graph %s has --window %s, and these rows have another kind of time; give that window, or choose another --graph",
+			s.graph,
+			s.Opened.Settings.Window,
+		),
+	}
 }

@@ -9,7 +9,8 @@ import (
 
 // ReadAs returns the options with the kind of time and the zone that a graph's windows need.
 func ReadAs(width window.Width, options read.Options) read.Options {
-	if options.Clock, options.Zone = read.Calendar, width.Zone(); width.Steps() {
+	options.Clock, options.Zone = read.Calendar, width.Zone()
+	if width.Steps() {
 		options.Clock = read.Steps
 	}
 	return options

@@ -36,7 +36,13 @@ func Open(ctx context.Context, b *bus.Bus, graph string, change schemas.Settings
 		return nil, err
 	}
 	rules, err := Parse(receipt.Settings)
-	s := &Sender{Opened: receipt, Width: rules.Width, bus: b, graph: graph, place: Place{Version: schemas.Version, Live: live, Opening: !live}}
+	s := &Sender{
+		Opened: receipt,
+		Width:  rules.Width,
+		bus:    b,
+		graph:  graph,
+		place:  Place{Version: schemas.Version, Live: live, Opening: !live},
+	}
 	if live {
 		s.place.Hash = 1 // A stream's chain is never taken for a window's.
 	}
@@ -50,7 +56,8 @@ func (s *Sender) Send(ctx context.Context, batch *rows.Batch) error {
 		batch.AddFrom(&s.held, row)
 	}
 	all := slices.Concat(batch.Rows[fresh:], batch.Rows[:fresh])
-	if s.held.Reset(); len(all) == 0 {
+	s.held.Reset()
+	if len(all) == 0 {
 		return nil
 	}
 	batch.Rows = all[:max(len(all)-s.pastMark(all), 0)]
@@ -75,7 +82,11 @@ func (s *Sender) lastPart(part []rows.Row) (from int, continues bool) {
 		return 0, true
 	}
 	index := s.Width.Index(part[len(part)-1].Time)
-	from, _ = slices.BinarySearchFunc(part, s.Width.Start(index), func(row rows.Row, start int64) int { return cmp.Compare(row.Time, start) })
+	from, _ = slices.BinarySearchFunc(
+		part,
+		s.Width.Start(index),
+		func(row rows.Row, start int64) int { return cmp.Compare(row.Time, start) },
+	)
 	return from, from == 0 && (!s.sent || index == s.index)
 }
 

@@ -70,9 +70,15 @@ func Overlay(base, change schemas.Settings) schemas.Settings {
 		base.Views = change.Views
 	}
 	return schemas.Settings{
-		Window: cmp.Or(change.Window, base.Window), Zone: cmp.Or(change.Zone, base.Zone),
-		Lateness: cmp.Or(change.Lateness, base.Lateness), Idle: cmp.Or(change.Idle, base.Idle),
-		MaxAccounts: cmp.Or(change.MaxAccounts, base.MaxAccounts), MaxOpenBytes: cmp.Or(change.MaxOpenBytes, base.MaxOpenBytes),
+		Window:   cmp.Or(change.Window, base.Window),
+		Zone:     cmp.Or(change.Zone, base.Zone),
+		Lateness: cmp.Or(change.Lateness, base.Lateness),
+		Idle:     cmp.Or(change.Idle, base.Idle),
+		MaxAccounts: cmp.Or(
+			change.MaxAccounts,
+			base.MaxAccounts,
+		),
+		MaxOpenBytes: cmp.Or(change.MaxOpenBytes, base.MaxOpenBytes),
 		Analysis: schemas.Analysis{
 			Views: base.Views, Complex: cmp.Or(change.Complex, base.Complex),
 			AlertRate: cmp.Or(change.AlertRate, base.AlertRate), WorkLimit: cmp.Or(change.WorkLimit, base.WorkLimit),
@@ -88,7 +94,13 @@ func isSteps(width string) bool {
 // Defaults returns the settings of a graph that nothing was said about.
 func Defaults() schemas.Settings {
 	return schemas.Settings{
-		Window: "1d", MaxAccounts: schemas.DefaultMaxAccounts,
-		Analysis: schemas.Analysis{Views: schemas.DefaultViews(), Complex: "graph", AlertRate: 0.02, WorkLimit: work.DefaultLimit},
+		Window:      "1d",
+		MaxAccounts: schemas.DefaultMaxAccounts,
+		Analysis: schemas.Analysis{
+			Views:     schemas.DefaultViews(),
+			Complex:   "graph",
+			AlertRate: 0.02,
+			WorkLimit: work.DefaultLimit,
+		},
 	}
 }

@@ -47,14 +47,21 @@ func (j Job) Run(ctx context.Context) error {
 	}
 	defer server.Close()
 	b, err := bus.Create(ctx, server.Conn, bus.Config{
-		Prefix: schemas.DefaultPrefix, Partitions: max(min(len(j.Graphs), runtime.GOMAXPROCS(0), bus.MaxPartitions), 1), Transient: true, Log: j.Log,
+		Prefix:     schemas.DefaultPrefix,
+		Partitions: max(min(len(j.Graphs), runtime.GOMAXPROCS(0), bus.MaxPartitions), 1),
+		Transient:  true,
+		Log:        j.Log,
 	})
 	if err != nil {
 		return err
 	}
 	roles := slices.DeleteFunc(bus.Roles(), func(role string) bool { return role == bus.Archive && j.Folder == "" })
 	stages := service.Start(b, service.Config{
-		Roles: roles, Defaults: j.Settings, Vectorizers: cmp.Or(j.Vectorizers, runtime.GOMAXPROCS(0)), Folder: j.Folder, Format: j.Format,
+		Roles:       roles,
+		Defaults:    j.Settings,
+		Vectorizers: cmp.Or(j.Vectorizers, runtime.GOMAXPROCS(0)),
+		Folder:      j.Folder,
+		Format:      j.Format,
 	})
 	watched, cancel := stages.Watch(ctx)
 	defer cancel()
@@ -81,7 +88,12 @@ func (j Job) score(ctx context.Context, b *bus.Bus) error {
 			if receipt, err := graph.Send(ctx, b, j.Settings, false); err != nil {
 				return err
 			} else if receipt.Added != graph.Rows {
-				return fmt.Errorf("a fault in graphsaw, please report it: %d of the %d rows of %s were ingested", receipt.Added, graph.Rows, graph.Name)
+				return fmt.Errorf(
+					"a fault in graphsaw, please report it: %d of the %d rows of %s were ingested",
+					receipt.Added,
+					graph.Rows,
+					graph.Name,
+				)
 			}
 		}
 		return nil
@@ -113,7 +125,8 @@ func (j Job) collect(ctx context.Context, b *bus.Bus, graph feed.Graph) error {
 		if err == nil && j.Started == nil && score.Sequence%forgetEvery == 0 {
 			err = b.ForgetScores(ctx, graph.Name, m.Sequence)
 		}
-		if left -= score.Rows; err == nil && left <= 0 {
+		left -= score.Rows
+		if err == nil && left <= 0 {
 			return errCollected
 		}
 		return err

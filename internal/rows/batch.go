@@ -105,11 +105,14 @@ func (b *Batch) Unpack(packed []byte) error {
 		b.IDs.Append(in.rest[:length])
 		in.rest = in.rest[length:]
 	}
-	count, ids := in.below(uint64(len(plain))/4+1), uint64(b.IDs.Len())
+	count := in.below(uint64(len(plain))/4 + 1)
+	ids := uint64(b.IDs.Len())
 	b.Rows = slices.Grow(b.Rows, int(count))
 	var time int64
 	for range count {
-		source, target, change := in.below(ids), in.below(ids), in.below(8*MaxTime)
+		source := in.below(ids)
+		target := in.below(ids)
+		change := in.below(8 * MaxTime)
 		time += int64(change>>1) ^ -int64(change&1)
 		weight := math.Float64frombits(bits.ReverseBytes64(in.below(math.MaxUint64)))
 		if in.failed || max(time, -time) > MaxTime || math.IsNaN(weight) || math.IsInf(weight, 0) {

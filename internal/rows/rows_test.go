@@ -57,7 +57,8 @@ func FuzzUnpack(f *testing.F) {
 	f.Add(plain)
 	f.Fuzz(func(t *testing.T, plain []byte) {
 		var first, second rows.Batch
-		if _ = first.Unpack(plain); first.Unpack(append([]byte{1}, s2.Encode(nil, plain)...)) != nil {
+		_ = first.Unpack(plain)
+		if first.Unpack(append([]byte{1}, s2.Encode(nil, plain)...)) != nil {
 			return
 		}
 		if err := second.Unpack(first.Pack()); err != nil || !slices.Equal(first.Rows, second.Rows) {

@@ -73,7 +73,8 @@ func (s *Series) Add(source, target []byte, time int64, weight float64) error {
 	s.open.Add(source, target, time, weight)
 	s.count++
 	s.unsorted, s.latest = s.unsorted || time < s.latest, time
-	if s.spool.waiting++; s.open.Full() {
+	s.spool.waiting++
+	if s.open.Full() {
 		return s.flush()
 	}
 	if s.spool.waiting < waitingRows {
@@ -122,7 +123,8 @@ func (s *Series) Each(ctx context.Context, visit func(*Batch) error) error {
 	if err := s.flush(); err != nil {
 		return err
 	}
-	if s.open = (Batch{}); s.unsorted {
+	s.open = (Batch{})
+	if s.unsorted {
 		if err := s.sort(ctx); err != nil {
 			return err
 		}
@@ -158,7 +160,8 @@ func (s *Series) sort(ctx context.Context) (err error) {
 	for len(runs) > 0 && err == nil {
 		run := runs[0]
 		merged.AddFrom(&run.batch, run.batch.Rows[run.row])
-		if run.row++; run.row < len(run.batch.Rows) {
+		run.row++
+		if run.row < len(run.batch.Rows) {
 			heap.Fix(&runs, 0)
 		} else if run.blocks, run.row = run.blocks[1:], 0; len(run.blocks) == 0 {
 			heap.Pop(&runs)

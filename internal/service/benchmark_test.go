@@ -94,7 +94,8 @@ func newRig(b *testing.B, l load, change func(*service.Config)) *rig {
 		Roles: bus.Roles(), Defaults: feed.Overlay(feed.Defaults(), schemas.Settings{Window: "1"}),
 		Vectorizers: runtime.NumCPU(), Folder: filepath.Join(folder, "features"), Format: arrowio.Arrow,
 	}
-	if change(&config); len(config.Roles) > 0 {
+	change(&config)
+	if len(config.Roles) > 0 {
 		stages := service.Start(link, config)
 		b.Cleanup(func() { must(b, stages.Stop(context.Background())) })
 	}

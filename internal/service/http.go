@@ -67,7 +67,9 @@ func (s *Site) Attach(b *bus.Bus, roles []string) {
 // Detach makes the site unready, for a reason that anyone may read.
 func (s *Site) Detach(reason string) {
 	s.attached.Store(&attachment{
-		http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, reason, http.StatusServiceUnavailable) }),
+		http.HandlerFunc(
+			func(w http.ResponseWriter, _ *http.Request) { http.Error(w, reason, http.StatusServiceUnavailable) },
+		),
 		func() error { return errors.New(reason) },
 	})
 }

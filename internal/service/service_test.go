@@ -57,7 +57,8 @@ func TestAServiceThatHasWorkedLeavesNoGoroutine(t *testing.T) {
 			}
 			return err
 		}}.Send(t.Context(), b, schemas.Settings{Window: "1"}, false)
-		if must(t, err); receipt.Tally != c.want || receipt.Sequence != 13 {
+		must(t, err)
+		if receipt.Tally != c.want || receipt.Sequence != 13 {
 			t.Errorf("in batches of %d: got %+v", c.batch, receipt)
 		}
 	}
@@ -68,7 +69,8 @@ func TestAServiceThatHasWorkedLeavesNoGoroutine(t *testing.T) {
 	client := http.Client{Transport: &http.Transport{DisableKeepAlives: true}}
 	for path, want := range map[string]int{"/readyz": 200, "/api/graphs": 200, "/api/graphs/g/windows": 200, "/api/graphs/g/windows/6": 200, "/api/graphs/g/windows/14": 404, "/api/events": 200} {
 		response, err := client.Get("http://" + listener.Addr().String() + path)
-		if must(t, err); response.StatusCode != want {
+		must(t, err)
+		if response.StatusCode != want {
 			t.Errorf("%s answers %d", path, response.StatusCode)
 		}
 		must(t, response.Body.Close())

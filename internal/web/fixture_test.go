@@ -217,7 +217,8 @@ func (s *memorySource) Window(_ context.Context, graph string, sequence int64) (
 func (s *memorySource) Follow(ctx context.Context, visit func(schemas.Score) error) error {
 	follower := make(chan schemas.Score, 1000)
 	s.mutex.Lock()
-	if s.followers[follower] = true; s.failure != nil {
+	s.followers[follower] = true
+	if s.failure != nil {
 		close(follower)
 		delete(s.followers, follower)
 	}

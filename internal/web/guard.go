@@ -38,7 +38,11 @@ func admitLoopback(w http.ResponseWriter, r *http.Request) bool {
 	if IsLoopback(r.RemoteAddr) && IsLoopback(r.Host) {
 		return true
 	}
-	writeError(w, http.StatusForbidden, "without a token, graphsaw answers only on this machine, at localhost or 127.0.0.1; give the server --http-token to use another address")
+	writeError(
+		w,
+		http.StatusForbidden,
+		"without a token, graphsaw answers only on this machine, at localhost or 127.0.0.1; give the server --http-token to use another address",
+	)
 	return false
 }
 
@@ -71,7 +75,11 @@ func (g gate) admit(w http.ResponseWriter, r *http.Request) bool {
 		g.signIn(w, r)
 		return false
 	}
-	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") && sameSecret(token, g.token) {
+	if scheme, token, _ := strings.Cut(
+		r.Header.Get("Authorization"),
+		" ",
+	); strings.EqualFold(scheme, "Bearer") &&
+		sameSecret(token, g.token) {
 		return true
 	}
 	if cookie, err := r.Cookie(g.cookieName); err == nil && sameSecret(cookie.Value, g.cookieValue) {

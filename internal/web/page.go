@@ -28,8 +28,16 @@ type shell struct {
 var loadShell = sync.OnceValue(func() shell {
 	s := shell{
 		template: template.Must(template.ParseFS(files, "page/*.html")),
-		style:    embedded("third_party/uplot/build.css") + embedded("page/theme.css") + embedded("page/layout.css") + embedded("page/pictures.css"),
-		ourJS:    link("main.js", func(name string) string { return embedded("page/" + name) }),
+		style: embedded(
+			"third_party/uplot/build.css",
+		) + embedded(
+			"page/theme.css",
+		) + embedded(
+			"page/layout.css",
+		) + embedded(
+			"page/pictures.css",
+		),
+		ourJS: link("main.js", func(name string) string { return embedded("page/" + name) }),
 	}
 	// A report is a copy of the libraries, so it carries their licences.
 	for _, name := range libraries {
@@ -80,7 +88,9 @@ func serveSignIn(w http.ResponseWriter, refused bool) {
 	s := loadShell()
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	w.Header().Set("Content-Security-Policy",
-		"default-src 'none'; style-src "+hashSource(s.style)+"; img-src data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'")
+		"default-src 'none'; style-src "+hashSource(
+			s.style,
+		)+"; img-src data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'")
 	w.WriteHeader(http.StatusUnauthorized)
 	_ = s.template.ExecuteTemplate(w, "signin.html", map[string]any{"Style": template.CSS(s.style), "Refused": refused})
 }

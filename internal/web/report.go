@@ -42,14 +42,16 @@ type Report struct {
 // Add takes a full score. Each graph's scores must come in order. It does not change the score.
 func (r *Report) Add(score schemas.Score) {
 	if r.graphs == nil {
-		r.graphs, r.limits = map[string]*history{}, cmp.Or(r.limits, defaultLimits)
+		r.graphs = map[string]*history{}
+		r.limits = cmp.Or(r.limits, defaultLimits)
 	}
 	graph := r.graphs[score.Graph]
 	if graph == nil {
 		graph = &history{}
 		r.graphs[score.Graph] = graph
 	}
-	if r.points += graph.add(roundBrief(score.Brief())); r.points > r.limits.points {
+	r.points += graph.add(roundBrief(score.Brief()))
+	if r.points > r.limits.points {
 		r.thin()
 	}
 	if len(score.Accounts) > 0 || len(score.Cells) > 0 || score.Evidence != nil {

@@ -51,8 +51,10 @@ func roundBrief(score schemas.Score) schemas.Score {
 		}
 		return new(by(*x))
 	}
-	score.Score, score.VolumeScore = round(score.Score, roundScore), round(score.VolumeScore, roundScore)
-	score.Threshold, score.ExpectedRows = round(score.Threshold, roundScore), round(score.ExpectedRows, roundCount)
+	score.Score = round(score.Score, roundScore)
+	score.VolumeScore = round(score.VolumeScore, roundScore)
+	score.Threshold = round(score.Threshold, roundScore)
+	score.ExpectedRows = round(score.ExpectedRows, roundCount)
 	score.Probability = round(score.Probability, threeDigits)
 	return score
 }
@@ -70,7 +72,8 @@ func roundEvidence(score schemas.Score) any {
 		evidence.Accounts = slices.Clone(evidence.Accounts)
 		for i := range evidence.Accounts {
 			account := &evidence.Accounts[i]
-			account.Involvement, account.Usual = threeDigits(account.Involvement), roundCount(account.Usual)
+			account.Involvement = threeDigits(account.Involvement)
+			account.Usual = roundCount(account.Usual)
 		}
 	}
 	return struct {
@@ -86,8 +89,10 @@ func roundViews(views []schemas.View) any {
 	for i := range views {
 		view := &views[i]
 		view.Score = roundScore(view.Score)
-		view.ExpectedTension, view.ExpectedBetti = roundPair(view.ExpectedTension), roundPair(view.ExpectedBetti)
-		view.Plateau, view.Dip = roundBand(view.Plateau), roundBand(view.Dip)
+		view.ExpectedTension = roundPair(view.ExpectedTension)
+		view.ExpectedBetti = roundPair(view.ExpectedBetti)
+		view.Plateau = roundBand(view.Plateau)
+		view.Dip = roundBand(view.Dip)
 	}
 	return map[string]any{"views": views}
 }

@@ -129,7 +129,8 @@ func TestALongRunStaysSmallAndKeepsItsAlertsAndPeaks(t *testing.T) {
 		case sequence == peak:
 			score.Score = new(3.9)
 		}
-		if report.Add(score); report.points > defaultLimits.points || report.details.bytes > defaultLimits.bytes {
+		report.Add(score)
+		if report.points > defaultLimits.points || report.details.bytes > defaultLimits.bytes {
 			t.Fatalf("at window %d it holds %d points and %d bytes", sequence, report.points, report.details.bytes)
 		}
 	}

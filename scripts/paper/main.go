@@ -41,7 +41,9 @@ func main() {
 		log.Fatal("give one folder of TU data sets, such as BZR.zip")
 	}
 	rows, err := measureAll(flag.Arg(0), func(args ...string) (result, error) {
-		return measure(exec.Command(*program, append([]string{"classify", "--json", "--runs", *runs, "--seed", *seed}, args...)...))
+		return measure(
+			exec.Command(*program, append([]string{"classify", "--json", "--runs", *runs, "--seed", *seed}, args...)...),
+		)
 	})
 	if err != nil {
 		log.Fatal(err)

@@ -13,9 +13,12 @@ func (r result) seconds() string { return fmt.Sprintf("%.0f", r.cpu.Seconds()) }
 
 func tables(rows []row) string {
 	return strings.Join([]string{
-		"### Default views\n", defaultTable(rows),
-		"### The paper's pairs of filters\n", replicaTable(rows, func(r row) (string, score, result) { return r.pair, r.grid, r.ourGrid }),
-		"### The paper's single filters, in dimension 0\n", replicaTable(rows, func(r row) (string, score, result) { return r.single, r.saw, r.ourSaw }),
+		"### Default views\n",
+		defaultTable(rows),
+		"### The paper's pairs of filters\n",
+		replicaTable(rows, func(r row) (string, score, result) { return r.pair, r.grid, r.ourGrid }),
+		"### The paper's single filters, in dimension 0\n",
+		replicaTable(rows, func(r row) (string, score, result) { return r.single, r.saw, r.ourSaw }),
 	}, "\n")
 }
 
@@ -25,10 +28,22 @@ func defaultTable(rows []row) string {
 	for _, r := range rows {
 		network, lead, s := "", "", r.standard.score()
 		if r.network != "" {
-			network, lead = fmt.Sprintf("%s %.2f", r.network, r.networkScore), fmt.Sprintf("%+.1f", s.mean-r.networkScore)
+			network = fmt.Sprintf("%s %.2f", r.network, r.networkScore)
+			lead = fmt.Sprintf("%+.1f", s.mean-r.networkScore)
 		}
-		table += fmt.Sprintf("| %s | %.1f | %s | %s | %s | %s | %s |\n", r.name, 100*r.standard.Baseline, r.grid, network, s, lead, r.standard.seconds())
-		baseline, theirs, ours = baseline+100*r.standard.Baseline, theirs+r.grid.mean, ours+s.mean
+		table += fmt.Sprintf(
+			"| %s | %.1f | %s | %s | %s | %s | %s |\n",
+			r.name,
+			100*r.standard.Baseline,
+			r.grid,
+			network,
+			s,
+			lead,
+			r.standard.seconds(),
+		)
+		baseline = baseline + 100*r.standard.Baseline
+		theirs = theirs + r.grid.mean
+		ours = ours + s.mean
 	}
 	n := float64(len(rows))
 	return table + fmt.Sprintf("| Mean | %.1f | %.1f | | %.1f | | |\n", baseline/n, theirs/n, ours/n)

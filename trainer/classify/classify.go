@@ -79,7 +79,8 @@ type Study struct {
 // Prepare checks the labels and computes the filters. If tick is not nil, it is called after each
 // graph, from any goroutine.
 func Prepare(ctx context.Context, examples []Example, config Config, tick func()) (*Study, error) {
-	config.Classifier, config.Trees = cmp.Or(config.Classifier, "forest"), cmp.Or(config.Trees, 500)
+	config.Classifier = cmp.Or(config.Classifier, "forest")
+	config.Trees = cmp.Or(config.Trees, 500)
 	if _, known := classifiers[config.Classifier]; !known || config.Trees < 0 {
 		return nil, errors.New("classify: the classifier must be forest, svm, boost or dtw, and the number of trees positive")
 	}
@@ -107,7 +108,8 @@ func (s *Study) numberClasses() error {
 	s.classes = slices.Sorted(maps.Keys(sizes))
 	testable := 0
 	for _, class := range s.classes {
-		if s.sizes = append(s.sizes, sizes[class]); sizes[class] > 1 {
+		s.sizes = append(s.sizes, sizes[class])
+		if sizes[class] > 1 {
 			testable += sizes[class]
 		}
 	}
@@ -115,9 +117,17 @@ func (s *Study) numberClasses() error {
 	case len(s.classes) == 1:
 		return fmt.Errorf("every graph is in class %q; give graphs of two classes or more", s.classes[0])
 	case len(s.classes) > maxClasses:
-		return fmt.Errorf("there are %d classes, and the limit is %d; group the labels into fewer classes", len(s.classes), maxClasses)
+		return fmt.Errorf(
+			"there are %d classes, and the limit is %d; group the labels into fewer classes",
+			len(s.classes),
+			maxClasses,
+		)
 	case testable < splitParts:
-		return fmt.Errorf("%d graphs share their class with another, and an 80/20 split needs %d; give more graphs of each class", testable, splitParts)
+		return fmt.Errorf(
+			"%d graphs share their class with another, and an 80/20 split needs %d; give more graphs of each class",
+			testable,
+			splitParts,
+		)
 	}
 	for _, example := range s.examples {
 		class, _ := slices.BinarySearch(s.classes, example.Label)
@@ -127,7 +137,8 @@ func (s *Study) numberClasses() error {
 }
 
 func (s *Study) computeFilters(ctx context.Context, tick func()) error {
-	axes, toPool := slices.Concat(s.recipe.views...), map[string][][]float64{}
+	axes := slices.Concat(s.recipe.views...)
+	toPool := map[string][][]float64{}
 	for _, axis := range axes {
 		if axis.Scale == view.Quantile {
 			toPool[axis.Filter] = make([][]float64, len(s.examples))
@@ -186,7 +197,8 @@ func (s *Study) fit(ctx context.Context, train []int, seed uint64) (matrix, lear
 func (s *Study) data(m matrix, train []int) learn.Data {
 	data := learn.Data{Classes: len(s.classes), Series: m.recipe.series()}
 	for _, i := range train {
-		data.Rows, data.Labels = append(data.Rows, m.rows[i]), append(data.Labels, s.labels[i])
+		data.Rows = append(data.Rows, m.rows[i])
+		data.Labels = append(data.Labels, s.labels[i])
 	}
 	return data
 }

@@ -95,7 +95,8 @@ func (s *Study) Evaluate(ctx context.Context, runs int, tick func()) (Report, er
 			tick()
 		}
 	}
-	if report.Accuracy = stat.Mean(accuracies, nil); runs > 1 {
+	report.Accuracy = stat.Mean(accuracies, nil)
+	if runs > 1 {
 		report.StdDev = stat.StdDev(accuracies, nil)
 	}
 	report.Views, report.Features = weights.summary(s.recipe.views)
@@ -111,7 +112,8 @@ func (s *Study) split(run int) (train, test []int, seed uint64) {
 			dealt, labels = append(dealt, i), append(labels, class)
 		}
 	}
-	random, parts := learn.Stream(s.config.Seed, run), slices.Repeat([]int{-1}, len(s.labels))
+	random := learn.Stream(s.config.Seed, run)
+	parts := slices.Repeat([]int{-1}, len(s.labels))
 	for j, part := range learn.Deal(labels, splitParts, random) {
 		parts[dealt[j]] = part
 	}

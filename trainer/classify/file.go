@@ -39,7 +39,9 @@ func (m *Model) Write(w io.Writer) error {
 		return err
 	}
 	r := m.recipe
-	text, err := json.Marshal(document{m.classifier, m.classes, viewTexts(r.views), r.counts, r.dimensions, r.options.Complex, fitted})
+	text, err := json.Marshal(
+		document{m.classifier, m.classes, viewTexts(r.views), r.counts, r.dimensions, r.options.Complex, fitted},
+	)
 	if err != nil {
 		return err
 	}
@@ -65,7 +67,11 @@ func ReadModel(r io.Reader) (*Model, error) {
 		return nil, errors.New("this is not a graphsaw model; make one with graphsaw classify --save")
 	}
 	if version > formatVersion {
-		return nil, fmt.Errorf("the model has format %d, and this graphsaw reads formats up to %d; upgrade graphsaw, or train the model again", version, formatVersion)
+		return nil, fmt.Errorf(
+			"the model has format %d, and this graphsaw reads formats up to %d; upgrade graphsaw, or train the model again",
+			version,
+			formatVersion,
+		)
 	}
 	m, err := decode(buffered)
 	if err != nil {

@@ -54,7 +54,8 @@ func (all importance) add(r recipe, weights []float64) {
 	for v, spec := range r.views {
 		for _, p := range r.parts(spec) {
 			own := weights[:r.partLength(spec)]
-			if weights = weights[len(own):]; r.sampled(spec) {
+			weights = weights[len(own):]
+			if r.sampled(spec) {
 				own = bySteps(own, spec.Cells())
 			}
 			for cell, weight := range own {
@@ -67,7 +68,8 @@ func (all importance) add(r recipe, weights []float64) {
 }
 
 func (all importance) addCell(at site, spec view.Spec, steps []int, weight float64) {
-	if at.steps = fmt.Sprint(steps); all[at] == nil {
+	at.steps = fmt.Sprint(steps)
+	if all[at] == nil {
 		all[at] = &evidence{thresholds: make([][]float64, len(spec))}
 	}
 	e := all[at]
@@ -103,12 +105,18 @@ func (all importance) summary(specs []view.Spec) ([]Weight, []Feature) {
 	for _, at := range sites {
 		total += all[at].weight
 	}
-	views, features := make([]Weight, len(specs)), make([]Feature, len(sites))
+	views := make([]Weight, len(specs))
+	features := make([]Feature, len(sites))
 	for v, spec := range specs {
 		views[v].View = spec.String()
 	}
 	for i, at := range sites {
-		f := Feature{View: views[at.view].View, Dimension: at.dimension, Quantity: at.quantity, Weight: all[at].weight / total}
+		f := Feature{
+			View:      views[at.view].View,
+			Dimension: at.dimension,
+			Quantity:  at.quantity,
+			Weight:    all[at].weight / total,
+		}
 		for _, thresholds := range all[at].thresholds {
 			slices.Sort(thresholds)
 			f.Thresholds = append(f.Thresholds, thresholds[len(thresholds)/2])

@@ -15,7 +15,8 @@ type matrix struct {
 
 // vectorize returns the features of every graph, with quantiles taken from the graphs in train.
 func (s *Study) vectorize(ctx context.Context, train []int) (matrix, error) {
-	m, old := matrix{recipe: s.fixQuantiles(train), rows: make([][]float32, len(s.examples))}, s.latest
+	m := matrix{recipe: s.fixQuantiles(train), rows: make([][]float32, len(s.examples))}
+	old := s.latest
 	unchanged := make([]bool, len(m.recipe.views))
 	for v, spec := range old.recipe.views {
 		unchanged[v] = spec.String() == m.recipe.views[v].String()

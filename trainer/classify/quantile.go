@@ -52,7 +52,9 @@ func (p pool) quantiles(m int, chosen []bool) (thresholds []float64) {
 			continue
 		}
 		if len(thresholds) == 0 || taken*(m-len(thresholds)) >= left {
-			thresholds, left, taken = append(thresholds, x.value), left-taken, 0
+			thresholds = append(thresholds, x.value)
+			left = left - taken
+			taken = 0
 		}
 	}
 	return thresholds

@@ -38,7 +38,12 @@ const (
 )
 
 func newRecipe(config Config) recipe {
-	r := recipe{config.Views, config.Counts, slices.Compact(slices.Sorted(slices.Values(config.Dimensions))), config.Options}
+	r := recipe{
+		config.Views,
+		config.Counts,
+		slices.Compact(slices.Sorted(slices.Values(config.Dimensions))),
+		config.Options,
+	}
 	if len(r.views) == 0 {
 		r.views, r.counts = defaultViews(), true
 	}
@@ -64,7 +69,11 @@ func (r recipe) check(graphs int) error {
 		values += float64(graphs) * float64(len(r.parts(spec))) * float64(r.partLength(spec))
 	}
 	if values > maxValues {
-		return fmt.Errorf("these views give %.2g values over all graphs, and the limit is %.2g; use fewer views or thresholds", values, float64(maxValues))
+		return fmt.Errorf(
+			"these views give %.2g values over all graphs, and the limit is %.2g; use fewer views or thresholds",
+			values,
+			float64(maxValues),
+		)
 	}
 	return nil
 }

@@ -41,7 +41,8 @@ type sizeStep struct {
 func (s *sizeLine) observe(rows float64) sizeStep {
 	step := sizeStep{offset: math.Sqrt(rows) - s.Mean, variance: s.Variance, leverage: 1, young: s.Count < youngWindows}
 	// Counting alone moves √rows by ½, so a smaller spread says nothing of a slope.
-	step.spread, step.learnedOffset = 1.05*s.Variance+0.01, step.offset
+	step.spread = 1.05*s.Variance + 0.01
+	step.learnedOffset = step.offset
 	if s.Weight > 0 {
 		step.leverage += s.SquaredWeight / (s.Weight * s.Weight) * step.offset * step.offset / (step.spread + 0.01*s.Mean*s.Mean)
 	}
@@ -51,7 +52,8 @@ func (s *sizeLine) observe(rows float64) sizeStep {
 	// At first a window weighs as the square of its number, so the opening ones, in which every account is new, soon fade.
 	decay := min(math.Exp2(-1/halfLife), s.Count*s.Count/((s.Count+1)*(s.Count+1)))
 	s.Count++
-	s.Weight, s.SquaredWeight = s.Weight*decay+1, s.SquaredWeight*decay*decay+1
+	s.Weight = s.Weight*decay + 1
+	s.SquaredWeight = s.SquaredWeight*decay*decay + 1
 	step.rate = 1 / s.Weight
 	s.Mean += step.rate * step.learnedOffset
 	s.Variance = (1 - step.rate) * (s.Variance + step.rate*step.learnedOffset*step.learnedOffset)
@@ -75,10 +77,19 @@ func (l line) trend(offset float64, step sizeStep) float64 {
 // observe returns the expected log count and its standard deviation, and learns the observed one.
 // An outlier is learned only up to cellClip deviations, so that one window cannot blind the cell.
 func (l *line) observe(observed float64, step sizeStep) (expected, deviation float64) {
-	mean, covariance, variance := float64(l.Mean), float64(l.Covariance), float64(l.Variance)
+	mean := float64(l.Mean)
+	covariance := float64(l.Covariance)
+	variance := float64(l.Variance)
 	slope := covariance / step.spread
 	expected = mean + l.trend(step.offset, step)
-	deviation = math.Sqrt(max(variance-2*slope*covariance+slope*slope*step.variance, 0) + riseNoise*riseNoise + riseCounting*riseCounting*countingNoise(expected))
+	deviation = math.Sqrt(
+		max(
+			variance-2*slope*covariance+slope*slope*step.variance,
+			0,
+		) + riseNoise*riseNoise + riseCounting*riseCounting*countingNoise(
+			expected,
+		),
+	)
 	change := observed - mean
 	if trend := l.trend(step.learnedOffset, step); !step.young {
 		change = trend + clamp(change-trend, cellClip*deviation)
@@ -150,27 +161,38 @@ func rangeOf(expected, deviation float64) Range {
 // observe scores a grid by its cells' rises above the line, and a saw by its cells' jumps, either
 // way, from the nearer of their last two values. So a lasting change of a saw scores once.
 func (b *baseline) observe(result view.Result, step sizeStep) Judged {
-	cells, isSaw := len(result.Betti[0]), len(result.Thresholds) == 1
+	cells := len(result.Betti[0])
+	isSaw := len(result.Thresholds) == 1
 	if b.Tension == nil {
-		if b.Tension, b.Betti = make([]line, 2*cells), make([]line, 2*cells); isSaw {
-			b.Dip, b.Strides = make([]line, 2*cells), make([]stride, 2*cells)
+		b.Tension = make([]line, 2*cells)
+		b.Betti = make([]line, 2*cells)
+		if isSaw {
+			b.Dip = make([]line, 2*cells)
+			b.Strides = make([]stride, 2*cells)
 		}
 	}
-	j := Judged{Weight: 1, Surprise: make([]float64, 2*cells), Tension: make([]float64, 2*cells), Betti: make([]float64, 2*cells)}
+	j := Judged{
+		Weight:   1,
+		Surprise: make([]float64, 2*cells),
+		Tension:  make([]float64, 2*cells),
+		Betti:    make([]float64, 2*cells),
+	}
 	for i := range 2 * cells {
 		k, cell := i/cells, i%cells
 		observed := logOf(result.Births[k][cell] + result.Deaths[k][cell])
 		fit := b.Betti[i]
 		expected, deviation := b.Tension[i].observe(observed, step)
 		betti, bettiDeviation := b.Betti[i].observe(logOf(result.Betti[k][cell]), step)
-		if j.Surprise[i] = max(observed-expected, 0) / deviation; isSaw {
+		j.Surprise[i] = max(observed-expected, 0) / deviation
+		if isSaw {
 			j.Plateau = append(j.Plateau, rangeOf(betti, bettiDeviation))
 			betti, j.Surprise[i] = b.Strides[i].observe(logOf(result.Betti[k][cell]), fit, step)
 			j.Dip = append(j.Dip, rangeOf(b.Dip[i].observe(logOf(result.Betti[k][cell]-result.Births[k][cell]), step)))
 		}
 		j.Tension[i], j.Betti[i] = countOf(expected), countOf(betti)
 	}
-	if j.Score = topMean(j.Surprise, min(topRises, (2*cells+2)/3)); isSaw {
+	j.Score = topMean(j.Surprise, min(topRises, (2*cells+2)/3))
+	if isSaw {
 		j.Score = topMean(j.Surprise, topJumps)
 	}
 	return j
@@ -179,7 +201,14 @@ func (b *baseline) observe(result view.Result, step sizeStep) Judged {
 func (s *stride) observe(observed float64, fit line, step sizeStep) (expected, surprise float64) {
 	expected = float64(s.Last) + fit.trend(step.offset-float64(s.LastOffset), step)
 	moved := math.Abs(observed - expected)
-	if other := float64(s.BeforeLast) + fit.trend(step.offset-float64(s.BeforeLastOffset), step); math.Abs(observed-other) < moved {
+	if other := float64(
+		s.BeforeLast,
+	) + fit.trend(
+		step.offset-float64(s.BeforeLastOffset),
+		step,
+	); math.Abs(
+		observed-other,
+	) < moved {
 		expected = other
 	}
 	usual := float64(s.Step)

@@ -26,7 +26,8 @@ func Blame(ctx context.Context, filters *filter.Set, specs []view.Spec, judged [
 			return nil, err
 		}
 		cells := spec.Cells()
-		cellOf, members := make([]int32, g.Order()), make([]float64, cells)
+		cellOf := make([]int32, g.Order())
+		members := make([]float64, cells)
 		for v := range cellOf {
 			for _, axis := range axes {
 				cellOf[v] = cellOf[v]*int32(axis.Steps) + int32(axis.Entry[v])
@@ -36,7 +37,8 @@ func Blame(ctx context.Context, filters *filter.Set, specs []view.Spec, judged [
 		accumulateRows(members, spec, false)
 		share := make([]float64, cells)
 		for cell := range share {
-			z0, z1 := judged[i].Weight*judged[i].Surprise[cell], judged[i].Weight*judged[i].Surprise[cells+cell]
+			z0 := judged[i].Weight * judged[i].Surprise[cell]
+			z1 := judged[i].Weight * judged[i].Surprise[cells+cell]
 			share[cell] = (z0*z0 + z1*z1) / math.Sqrt(max(members[cell], 1))
 		}
 		accumulateRows(share, spec, true)

@@ -81,7 +81,8 @@ func (f *feed) play(edges []edge) detector.Verdict {
 	}
 	recency, usual := make([]float64, len(accounts)), make([]float64, len(accounts))
 	for v, account := range accounts {
-		if recency[v] = filter.NeverSeen; f.lastSeen[account] > 0 {
+		recency[v] = filter.NeverSeen
+		if f.lastSeen[account] > 0 {
 			recency[v] = float64(min(f.index+1-f.lastSeen[account], filter.NeverSeen))
 		}
 		usual[v], f.lastSeen[account] = f.activity[account]/float64(max(f.model.Learned, 1)), f.index+1
@@ -315,7 +316,8 @@ func TestAModelStopsGrowingAndJudgesAlikeOnceRestored(t *testing.T) {
 	if a, b := f.anomaly(), restored.anomaly(); !reflect.DeepEqual(a, b) || !a.Alert() {
 		t.Error("the restored model judges otherwise")
 	}
-	if f.pass(800); save().Len() > young*11/10 {
+	f.pass(800)
+	if save().Len() > young*11/10 {
 		t.Errorf("the model grew from %d to %d bytes", young, save().Len())
 	}
 }

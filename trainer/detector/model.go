@@ -101,13 +101,17 @@ func (m *Model) Observe(o Observation, alertRate float64) Verdict {
 		if m.Pause != 1 && nearlySame(m.Fingerprint, o.Fingerprint) {
 			shapeChance, v.Threshold = 1, max(v.Threshold, v.Score)
 		}
-		m.Learned, m.Fingerprint = m.Learned+1, append(m.Fingerprint[:0], o.Fingerprint...)
+		m.Learned = m.Learned + 1
+		m.Fingerprint = append(m.Fingerprint[:0], o.Fingerprint...)
 	}
 	if !v.Ready {
 		return Verdict{}
 	}
-	v.VolumeScore, v.Probability = max(o.Burst, total, 0), min(shapeChance, burstChance, totalChance, 1)
-	v.Shape, v.Burst, v.Total = shapeChance < alertRate, burstChance < alertRate, totalChance < alertRate
+	v.VolumeScore = max(o.Burst, total, 0)
+	v.Probability = min(shapeChance, burstChance, totalChance, 1)
+	v.Shape = shapeChance < alertRate
+	v.Burst = burstChance < alertRate
+	v.Total = totalChance < alertRate
 	v.Critical = v.Probability < alertRate/criticalFactor
 	switch {
 	case v.Alert():
@@ -140,7 +144,8 @@ func (m *Model) observeShape(o Observation) (float64, []Judged) {
 		return jumps, judged
 	}
 	for i, result := range o.Views {
-		if judged[i].Weight = 1 / grids; len(result.Thresholds) == 1 {
+		judged[i].Weight = 1 / grids
+		if len(result.Thresholds) == 1 {
 			judged[i].Weight = jumpWeight
 		}
 	}

@@ -22,9 +22,11 @@ type rhythm struct {
 
 // observe returns the expected rows and the distance from them in standard deviations, and learns.
 func (r *rhythm) observe(rows int64, season int) (expectedRows, surprise float64) {
-	observed, visits := math.Log1p(float64(rows)), float64(r.Visits[season])
+	observed := math.Log1p(float64(rows))
+	visits := float64(r.Visits[season])
 	if visits == 0 {
-		r.Offsets[season], r.Visits[season] = float32(observed-r.Level), 1
+		r.Offsets[season] = float32(observed - r.Level)
+		r.Visits[season] = 1
 		return float64(rows), 0
 	}
 	expected := max(r.Level+float64(r.Offsets[season]), 0)
@@ -45,7 +47,8 @@ func (r *rhythm) observe(rows int64, season int) (expectedRows, surprise float64
 		r.Level, r.Run = r.Level+residual, 0
 		return countOf(expected), surprise
 	default:
-		r.Run, residual = max(r.Run*side, 0)*side+side, clamp(residual, outlier*deviation)
+		r.Run = max(r.Run*side, 0)*side + side
+		residual = clamp(residual, outlier*deviation)
 	}
 	r.Visits[season] = min(r.Visits[season]+1, 100)
 	r.Offsets[season] += float32(max(1/(visits+1), seasonRate) * residual)

@@ -43,11 +43,13 @@ func (t *tail) fit() tailFit {
 	for i, x := range t.History {
 		f.logs[i] = math.Log1p(float64(x))
 	}
-	if slices.Sort(f.logs); len(f.logs) == 0 {
+	slices.Sort(f.logs)
+	if len(f.logs) == 0 {
 		return f
 	}
 	top := f.logs[len(f.logs)-int(tailShare*float64(len(f.logs))):]
-	f.start, f.share = f.logs[len(f.logs)-len(top)-1], float64(len(top)+1)/float64(len(f.logs)+1)
+	f.start = f.logs[len(f.logs)-len(top)-1]
+	f.share = float64(len(top)+1) / float64(len(f.logs)+1)
 	sum := priorScale * priorCount
 	// Past anomalies are capped, so that they do not hide the next.
 	for _, x := range top {
@@ -74,7 +76,8 @@ func (f tailFit) chance(value float64) float64 {
 func (t *tail) recurrences(o Observation) (keys [2]int, all [2]peaks) {
 	keys = [2]int{o.Season, seasons + o.Season%24}
 	for i, turn := range [2]int64{o.Week, 7*o.Week + int64(o.Season/24)} {
-		if all[i] = t.Peaks[keys[i]]; all[i].Turn != turn {
+		all[i] = t.Peaks[keys[i]]
+		if all[i].Turn != turn {
 			all[i] = peaks{turn, [3]float32{0, all[i].Values[0], all[i].Values[1]}}
 		}
 	}

@@ -108,7 +108,8 @@ func newMatching(a, b Diagram) (*matching, error) {
 	var inA, inB int64
 	m.from, m.supply, inA = distinct(a)
 	m.to, m.demand, inB = distinct(b)
-	m.supply, m.demand = append(m.supply, inB), append(m.demand, inA)
+	m.supply = append(m.supply, inB)
+	m.demand = append(m.demand, inA)
 	for _, sign := range []int{-1, 1} {
 		left, right := undyingBirths(a, sign), undyingBirths(b, sign)
 		if len(left) != len(right) {
@@ -129,7 +130,9 @@ func distinct(d Diagram) (points Diagram, counts []int64, total int64) {
 			continue
 		}
 		if _, seen := index[p]; !seen {
-			index[p], points, counts = len(points), append(points, p), append(counts, 0)
+			index[p] = len(points)
+			points = append(points, p)
+			counts = append(counts, 0)
 		}
 		counts[index[p]]++
 		total++

@@ -54,7 +54,8 @@ func (s *blockSpace) countPathsThrough(depth int32, meter *work.Meter) error {
 	// The sources are cut into parts by the block's size alone, and the parts are added in
 	// order, so the rounding is the same with any number of workers.
 	parts := min(1+cost>>21, 32)
-	if s.through = scratch.Zeroed(s.through, parts*n); parts == 1 {
+	s.through = scratch.Zeroed(s.through, parts*n)
+	if parts == 1 {
 		return s.searchPart(0, 1, depth, meter)
 	}
 	err := meter.Each(parts, func() func(int) error {
@@ -75,7 +76,9 @@ var pathSearchPool scratch.Pool[pathSearches]
 
 // searchPart searches from every parts-th batch of sources, into that part of s.through.
 func (s *blockSpace) searchPart(part, parts int, depth int32, meter *work.Meter) error {
-	f, n, search := &s.folded, s.folded.order(), pathSearchPool.Get()
+	f := &s.folded
+	n := s.folded.order()
+	search := pathSearchPool.Get()
 	defer pathSearchPool.Put(search)
 	through, batch := s.through[part*n:(part+1)*n], lanes
 	if depth > laneDepth || n > laneOrder {

@@ -25,7 +25,9 @@ func batchCost(a *adjacency, depth int32) float64 {
 // of vertices, lies at that distance from sources[i].
 func (s *bitSearch) run(a *adjacency, sources []int32, visit func(distance int32, vertices []int32, arrived []uint64)) {
 	n := a.order()
-	s.seen, s.frontier, s.next = scratch.Zeroed(s.seen, n), scratch.Zeroed(s.frontier, n), scratch.Zeroed(s.next, n)
+	s.seen = scratch.Zeroed(s.seen, n)
+	s.frontier = scratch.Zeroed(s.frontier, n)
+	s.next = scratch.Zeroed(s.next, n)
 	s.active = append(s.active[:0], sources...)
 	for lane, v := range sources {
 		s.seen[v], s.frontier[v] = 1<<lane, 1<<lane
@@ -36,7 +38,8 @@ func (s *bitSearch) run(a *adjacency, sources []int32, visit func(distance int32
 		for _, v := range s.active {
 			activeArcs += len(a.of(v))
 		}
-		if s.reached = s.reached[:0]; activeArcs*6 < len(a.to) {
+		s.reached = s.reached[:0]
+		if activeArcs*6 < len(a.to) {
 			s.push(a)
 		} else {
 			s.pull(a, everyLane)
@@ -73,7 +76,9 @@ func (s *bitSearch) pull(a *adjacency, everyLane uint64) {
 			continue
 		}
 		fresh := unionAt(s.frontier, a.of(int32(w))) &^ seen
-		s.next[w], s.seen[w], reached[count] = fresh, seen|fresh, int32(w)
+		s.next[w] = fresh
+		s.seen[w] = seen | fresh
+		reached[count] = int32(w)
 		count += isSet(fresh)
 	}
 	s.reached = reached[:count]

@@ -42,9 +42,14 @@ func (f *blockForest) reach(v int32) int32 { return f.componentSize[f.root[v]] }
 // split is Hopcroft and Tarjan's depth-first search, without recursion.
 func (f *blockForest) split(g *graph.Graph) {
 	n := g.Order()
-	f.ends, f.members, f.weights = scratch.Zeroed(f.ends, n+1)[:1], scratch.Sized(f.members, 2*n)[:0], scratch.Sized(f.weights, 2*n)[:0]
-	f.home, f.root, f.componentSize = scratch.Sized(f.home, n), scratch.Sized(f.root, n), scratch.Sized(f.componentSize, n)
-	f.found, f.hanging = scratch.Zeroed(f.found, n), scratch.Zeroed(f.hanging, n)
+	f.ends = scratch.Zeroed(f.ends, n+1)[:1]
+	f.members = scratch.Sized(f.members, 2*n)[:0]
+	f.weights = scratch.Sized(f.weights, 2*n)[:0]
+	f.home = scratch.Sized(f.home, n)
+	f.root = scratch.Sized(f.root, n)
+	f.componentSize = scratch.Sized(f.componentSize, n)
+	f.found = scratch.Zeroed(f.found, n)
+	f.hanging = scratch.Zeroed(f.hanging, n)
 	found, path, open := f.found, f.path[:0], f.open[:0]
 	var clock int32
 	for root := range int32(n) {
@@ -63,7 +68,8 @@ func (f *blockForest) split(g *graph.Graph) {
 				path, open = append(path, frame{w, 0, clock}), append(open, w)
 				continue
 			}
-			if path = path[:len(path)-1]; len(path) == 0 {
+			path = path[:len(path)-1]
+			if len(path) == 0 {
 				break
 			}
 			parent := &path[len(path)-1]
@@ -89,7 +95,8 @@ func (f *blockForest) nextChild(g *graph.Graph, at *frame) int32 {
 			low = min(low, f.found[w])
 		case g.Degree(w) == 1:
 			f.found[w], f.root[w], f.home[w] = f.found[v], f.root[v], int32(f.len())
-			f.members, f.weights = append(f.members, w, v), append(f.weights, 1, -1)
+			f.members = append(f.members, w, v)
+			f.weights = append(f.weights, 1, -1)
 			f.ends = append(f.ends, int32(len(f.members)))
 			f.hanging[v]++
 		default:
@@ -109,11 +116,13 @@ func (f *blockForest) closeBlock(open []int32, first, top int32) []int32 {
 	for v := int32(-1); v != first; {
 		v, open = open[len(open)-1], open[:len(open)-1]
 		f.home[v] = int32(f.len())
-		f.members, f.weights = append(f.members, v), append(f.weights, hanging[v]+1)
+		f.members = append(f.members, v)
+		f.weights = append(f.weights, hanging[v]+1)
 		below += hanging[v] + 1
 	}
 	hanging[top] += below
-	f.members, f.weights = append(f.members, top), append(f.weights, -below)
+	f.members = append(f.members, top)
+	f.weights = append(f.weights, -below)
 	f.ends = append(f.ends, int32(len(f.members)))
 	return open
 }

@@ -24,9 +24,13 @@ type brandes struct {
 func (b *brandes) prepare(f *folded) {
 	n := f.order()
 	b.folded = f
-	b.unseen, b.queue, b.rest = scratch.Zeroed(b.unseen, n), scratch.Zeroed(b.queue, n+1), scratch.Zeroed(b.rest, n+1)
+	b.unseen = scratch.Zeroed(b.unseen, n)
+	b.queue = scratch.Zeroed(b.queue, n+1)
+	b.rest = scratch.Zeroed(b.rest, n+1)
 	b.arcs = scratch.Zeroed(b.arcs, len(f.to)/2+1)
-	b.paths, b.share, b.mean = scratch.Zeroed(b.paths, n), scratch.Zeroed(b.share, n), scratch.Zeroed(b.mean, n)
+	b.paths = scratch.Zeroed(b.paths, n)
+	b.share = scratch.Zeroed(b.share, n)
+	b.mean = scratch.Zeroed(b.mean, n)
 	for class := range b.mean {
 		b.mean[class] = float64(f.weight[class]) / f.copies[class]
 	}
@@ -77,7 +81,8 @@ func (b *brandes) accumulateInLogs(source int32, arcs []arc, through []float64) 
 	}
 	logPaths[source] = 0
 	for _, a := range arcs {
-		x, y := logPaths[a.to], logPaths[a.from]+math.Log(b.copies[a.to])
+		x := logPaths[a.to]
+		y := logPaths[a.from] + math.Log(b.copies[a.to])
 		logPaths[a.to] = max(x, y) + math.Log1p(math.Exp(-math.Abs(x-y)))
 	}
 	for i := len(arcs) - 1; i >= 0; i-- {
@@ -93,7 +98,11 @@ func (b *brandes) accumulateInLogs(source int32, arcs []arc, through []float64) 
 
 // search fills arcs and levels with the shortest paths from source.
 func (b *brandes) search(source int32) {
-	unseen, queue, arcs, start, to := b.unseen, b.queue, b.arcs, b.start, b.to
+	unseen := b.unseen
+	queue := b.queue
+	arcs := b.arcs
+	start := b.start
+	to := b.to
 	for v := range unseen {
 		unseen[v] = 1
 	}

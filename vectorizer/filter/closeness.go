@@ -23,7 +23,8 @@ func closeness(g *graph.Graph, meter *work.Meter) ([]float64, error) {
 	inside := s.inside
 	for i, end := range forest.ends[1:] {
 		if first := forest.ends[i]; end-first == 2 {
-			inside[first], inside[first+1] = int64(forest.weights[first+1]), int64(forest.weights[first])
+			inside[first] = int64(forest.weights[first+1])
+			inside[first+1] = int64(forest.weights[first])
 		}
 	}
 	err := s.eachFoldedBlock(g, func(i int, depth int32) error {
@@ -70,7 +71,8 @@ func (s *blockSpace) distanceSums(depth int32, meter *work.Meter) ([]int64, erro
 		return nil, err
 	}
 	workers := min(meter.Workers(), batches)
-	if s.totals = scratch.Zeroed(s.totals, workers*n); batches == 1 {
+	s.totals = scratch.Zeroed(s.totals, workers*n)
+	if batches == 1 {
 		addDistances(f, sources, s.totals)
 		return s.totals, nil
 	}

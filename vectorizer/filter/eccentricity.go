@@ -35,8 +35,13 @@ var componentSpaces scratch.Pool[componentSpace]
 
 // eachComponent visits the components of the subgraph on the included vertices. During each
 // visit, the space's adjacency holds the component with its vertices numbered as in members.
-func (s *componentSpace) eachComponent(g *graph.Graph, included func(int32) bool, visit func(members []int32) error) error {
-	s.local, s.members = scratch.Zeroed(s.local, g.Order()), scratch.Sized(s.members, g.Order())
+func (s *componentSpace) eachComponent(
+	g *graph.Graph,
+	included func(int32) bool,
+	visit func(members []int32) error,
+) error {
+	s.local = scratch.Zeroed(s.local, g.Order())
+	s.members = scratch.Sized(s.members, g.Order())
 	local := s.local // -1 if left out, or else one more than the position in the component
 	for v := range local {
 		if !included(int32(v)) {
@@ -81,7 +86,8 @@ type eccentricityBounds struct {
 // solve leaves each vertex's eccentricity in lower.
 func (e *eccentricityBounds) solve(meter *work.Meter) error {
 	n := e.order()
-	e.lower, e.depth = scratch.Zeroed(e.lower, n), scratch.Sized(e.depth, n)
+	e.lower = scratch.Zeroed(e.lower, n)
+	e.depth = scratch.Sized(e.depth, n)
 	if n <= 3 { // Most components of sparse graphs: a vertex is next to all the others, or two hops from one.
 		for v := range e.lower {
 			e.lower[v] = int32(min(n-1, n-len(e.of(int32(v)))))
@@ -90,7 +96,8 @@ func (e *eccentricityBounds) solve(meter *work.Meter) error {
 	}
 	waiting := e.orderFromCentre()
 	cost := batchCost(&e.adjacency, e.depth[waiting[0]])
-	e.open, e.searched = append(e.open[:0], waiting...), scratch.Zeroed(e.searched, n)
+	e.open = append(e.open[:0], waiting...)
+	e.searched = scratch.Zeroed(e.searched, n)
 	open, searched := e.open, e.searched
 	for round := 0; len(waiting) > 0; round++ {
 		radius, needed := e.depth[waiting[0]], e.depth[waiting[0]]

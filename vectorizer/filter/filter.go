@@ -95,7 +95,11 @@ func (s *Set) Values(ctx context.Context, name string) ([]float64, error) {
 			return values, nil
 		}
 		choices := append(Names(), slices.Sorted(maps.Keys(attributes))...)
-		return nil, fmt.Errorf("%q is neither a filter nor a vertex attribute of this graph: use one of %s", name, strings.Join(choices, ", "))
+		return nil, fmt.Errorf(
+			"%q is neither a filter nor a vertex attribute of this graph: use one of %s",
+			name,
+			strings.Join(choices, ", "),
+		)
 	}
 	values, err := compute(s.graph, s.budget.Start(ctx, name))
 	if err != nil {

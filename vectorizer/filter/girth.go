@@ -21,7 +21,8 @@ func girth(g *graph.Graph, meter *work.Meter) ([]float64, error) {
 		}
 		cyclic.endList()
 	}
-	values, leaders := make([]float64, g.Order()), chainLeaders(cyclic)
+	values := make([]float64, g.Order())
+	leaders := chainLeaders(cyclic)
 	err := meter.Each(g.Order(), func() func(int) error {
 		search := cycleSearch{adjacency: cyclic, visits: make([]cycleVisit, g.Order())}
 		return func(v int) error {
@@ -50,7 +51,8 @@ func chainLeaders(a *adjacency) []int32 {
 		}
 		for leaders[first], stack = first, append(stack, first); len(stack) > 0; {
 			neighbors := a.of(stack[len(stack)-1])
-			if stack = stack[:len(stack)-1]; len(neighbors) != 2 {
+			stack = stack[:len(stack)-1]
+			if len(neighbors) != 2 {
 				continue
 			}
 			for _, w := range neighbors {
@@ -89,7 +91,8 @@ func (s *cycleSearch) shortest(source int32) (length int32, operations int) {
 			switch to := &s.visits[w]; {
 			case w == source:
 			case to.sourcePlusOne != source+1:
-				*to, s.queue = cycleVisit{source + 1, from.depth + 1, from.branch}, append(s.queue, w)
+				*to = cycleVisit{source + 1, from.depth + 1, from.branch}
+				s.queue = append(s.queue, w)
 			case to.branch != from.branch:
 				length = min(length, from.depth+to.depth+1)
 			}

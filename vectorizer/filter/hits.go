@@ -33,7 +33,8 @@ func limitOfPowers(out, in *adjacency, meter *work.Meter) ([]float64, error) {
 		piece.grow(v, out, in)
 		ones := slices.Repeat([]float64{1}, len(piece.rows))
 		rowSums := make([]float64, len(ones))
-		if piece.multiply(rowSums, ones); slices.Max(rowSums) < best*tie {
+		piece.multiply(rowSums, ones)
+		if slices.Max(rowSums) < best*tie {
 			continue
 		}
 		eigenvalue, unit, err := topEigenpair(ones, piece.multiply, 2*len(piece.columns.to), meter)
@@ -43,7 +44,8 @@ func limitOfPowers(out, in *adjacency, meter *work.Meter) ([]float64, error) {
 		best = max(best, eigenvalue)
 		length := vector.Sum(unit)
 		for i, row := range piece.rows {
-			values[row], eigenvalues[row] = max(unit[i]*length, 0), eigenvalue
+			values[row] = max(unit[i]*length, 0)
+			eigenvalues[row] = eigenvalue
 		}
 	}
 	greatest := 0.0

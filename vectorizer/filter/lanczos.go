@@ -12,7 +12,12 @@ import (
 // topEigenpair returns the greatest eigenvalue of a positive semidefinite operator and its unit
 // eigenvector. Lanczos's method needs about the square root of the power method's steps, which
 // matters on long, thin graphs. Its basis is computed twice and never stored.
-func topEigenpair(start []float64, multiply func(result, x []float64), cost int, meter *work.Meter) (float64, []float64, error) {
+func topEigenpair(
+	start []float64,
+	multiply func(result, x []float64),
+	cost int,
+	meter *work.Meter,
+) (float64, []float64, error) {
 	var eigenvalue float64
 	for range 2 { // The second round repairs what rounding cost the first.
 		vector.Scale(1/vector.Norm(start, 2), start)
@@ -53,7 +58,12 @@ type lanczos struct {
 
 func newLanczos(start []float64, multiply func(result, x []float64)) *lanczos {
 	n := len(start)
-	return &lanczos{multiply: multiply, previous: make([]float64, n), current: slices.Clone(start), next: make([]float64, n)}
+	return &lanczos{
+		multiply: multiply,
+		previous: make([]float64, n),
+		current:  slices.Clone(start),
+		next:     make([]float64, n),
+	}
 }
 
 func (l *lanczos) advance() (alpha, beta float64) {
@@ -61,7 +71,8 @@ func (l *lanczos) advance() (alpha, beta float64) {
 	vector.AddScaled(l.next, -l.beta, l.previous)
 	alpha = vector.Dot(l.next, l.current)
 	vector.AddScaled(l.next, -alpha, l.current)
-	if l.beta = math.Sqrt(vector.Dot(l.next, l.next)); l.beta > 0 {
+	l.beta = math.Sqrt(vector.Dot(l.next, l.next))
+	if l.beta > 0 {
 		vector.Scale(1/l.beta, l.next)
 	}
 	l.previous, l.current, l.next = l.current, l.next, l.previous
@@ -75,7 +86,8 @@ func topOfTridiagonal(diagonal, beside []float64) (float64, []float64) {
 	pivots := make([]float64, n)
 	definite := func(shift float64) bool {
 		for i := range n {
-			if pivots[i] = shift - diagonal[i]; i > 0 {
+			pivots[i] = shift - diagonal[i]
+			if i > 0 {
 				pivots[i] -= beside[i-1] * beside[i-1] / pivots[i-1]
 			}
 			if pivots[i] <= 0 {

@@ -34,7 +34,8 @@ type laneBrandes struct {
 // paths and share are as in brandes, but share includes the source's weight.
 func (b *laneBrandes) accumulate(f *folded, sources []int32, through []float64) {
 	arcs, fromSources := b.search(&f.adjacency, sources)
-	b.paths, b.share = scratch.Sized(b.paths, f.order()), scratch.Sized(b.share, f.order())
+	b.paths = scratch.Sized(b.paths, f.order())
+	b.share = scratch.Sized(b.share, f.order())
 	paths, share, copies := b.paths, b.share, f.copies
 	for v := range paths {
 		clear(paths[v][:len(sources)])
@@ -47,7 +48,9 @@ func (b *laneBrandes) accumulate(f *folded, sources []int32, through []float64) 
 		addLanes(&paths[a.to], &paths[a.from], a.lanes, copies[a.to])
 	}
 	for v := range paths {
-		own, counts, shares := float64(f.weight[v]), &paths[v], &share[v]
+		own := float64(f.weight[v])
+		counts := &paths[v]
+		shares := &share[v]
 		for lane, weight := range weights[:len(sources)] {
 			shares[lane] = own * weight / counts[lane]
 		}
@@ -80,7 +83,9 @@ func passBack(to, from, paths *[lanes]float64, set uint64, factor float64) (flow
 // search returns the arcs of the shortest paths, and how many of the first leave a source.
 func (b *laneBrandes) search(a *adjacency, sources []int32) (arcs []laneArc, fromSources int) {
 	n := a.order()
-	b.seen, b.frontier, b.active = scratch.Zeroed(b.seen, n), scratch.Zeroed(b.frontier, n), scratch.Sized(b.active, n+1)
+	b.seen = scratch.Zeroed(b.seen, n)
+	b.frontier = scratch.Zeroed(b.frontier, n)
+	b.active = scratch.Sized(b.active, n+1)
 	seen, frontier, active := b.seen, b.frontier, b.active
 	for lane, v := range sources {
 		seen[v], frontier[v] = 1<<lane, 1<<lane

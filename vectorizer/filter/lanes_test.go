@@ -26,7 +26,8 @@ func TestLanesAgreeWithOneSearchAtATime(t *testing.T) {
 					search.single.accumulate(source, want)
 				}
 			}
-			if largest = max(largest, f.order()); !vector.EqualApprox(got, want, 1e-9) {
+			largest = max(largest, f.order())
+			if !vector.EqualApprox(got, want, 1e-9) {
 				t.Errorf("got %v, want %v", got, want)
 			}
 			return nil

@@ -39,7 +39,8 @@ func listLengths(a *adjacency) []float64 {
 }
 
 func activity(g *graph.Graph) []float64 {
-	values, repeats := make([]float64, g.Order()), g.Details().Repeats
+	values := make([]float64, g.Order())
+	repeats := g.Details().Repeats
 	for i, row := range g.Rows() {
 		count := 1.0
 		if len(repeats) > 0 {
@@ -99,7 +100,8 @@ func core(g *graph.Graph) []float64 {
 		for head := 0; head < len(queue); head++ {
 			for _, w := range g.Neighbors(queue[head]) {
 				if left[w] > k {
-					if left[w]--; left[w] == k {
+					left[w]--
+					if left[w] == k {
 						queue = append(queue, w)
 					}
 				}

@@ -116,10 +116,12 @@ func (t *transport) splitBySign(u, v int32) (moved int64) {
 	for _, end := range [2]int32{u, v} {
 		for _, w := range t.graph.Neighbors(end) {
 			if mass := t.surplus[w]; mass > 0 {
-				t.supply, t.network.Supply = append(t.supply, w), append(t.network.Supply, mass)
+				t.supply = append(t.supply, w)
+				t.network.Supply = append(t.network.Supply, mass)
 				moved += mass
 			} else if mass < 0 {
-				t.demand, t.network.Demand = append(t.demand, w), append(t.network.Demand, -mass)
+				t.demand = append(t.demand, w)
+				t.network.Demand = append(t.network.Demand, -mass)
 			}
 			t.surplus[w] = 0
 		}

@@ -26,7 +26,9 @@ var clusterFamilies = []clusterFamily{
 }
 
 func (f clusterFamily) compute(g *graph.Graph, meter *work.Meter) ([][]float64, error) {
-	size, span, links := make([]float64, g.Order()), make([]float64, g.Order()), make([]float64, g.Order())
+	size := make([]float64, g.Order())
+	span := make([]float64, g.Order())
+	links := make([]float64, g.Order())
 	age, bounds := recency(g), componentSpaces.Get()
 	defer componentSpaces.Put(bounds)
 	err := bounds.eachComponent(g, func(v int32) bool { return age[v] >= f.leastRecency }, func(members []int32) error {
@@ -37,7 +39,9 @@ func (f clusterFamily) compute(g *graph.Graph, meter *work.Meter) ([][]float64, 
 			}
 		}
 		for position, v := range members {
-			size[v], span[v], links[v] = float64(len(members)), longestSpan, float64(len(bounds.of(int32(position))))
+			size[v] = float64(len(members))
+			span[v] = longestSpan
+			links[v] = float64(len(bounds.of(int32(position))))
 			if measured {
 				span[v] = float64(min(bounds.lower[position], longestSpan))
 			}

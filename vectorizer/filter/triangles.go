@@ -24,7 +24,8 @@ func triangles(g *graph.Graph, meter *work.Meter) ([]float64, error) {
 	const verticesPerTask = 1024
 	tasks := (n + verticesPerTask - 1) / verticesPerTask
 	workers := min(meter.Workers(), tasks)
-	s.counts, s.marked = scratch.Zeroed(s.counts, workers*n), scratch.Zeroed(s.marked, workers*n)
+	s.counts = scratch.Zeroed(s.counts, workers*n)
+	s.marked = scratch.Zeroed(s.marked, workers*n)
 	var started atomic.Int64
 	err := meter.Each(tasks, func() func(int) error {
 		own := (int(started.Add(1)) - 1) * n
@@ -62,7 +63,9 @@ var triangleSpaces scratch.Pool[triangleSpace]
 // most into the cache, and lists each vertex's neighbours of lower number.
 func (s *triangleSpace) pointUpward(g *graph.Graph) {
 	n := g.Order()
-	s.next, s.rank, s.vertexAt = scratch.Zeroed(s.next, n+1), scratch.Sized(s.rank, n), scratch.Sized(s.vertexAt, n)
+	s.next = scratch.Zeroed(s.next, n+1)
+	s.rank = scratch.Sized(s.rank, n)
+	s.vertexAt = scratch.Sized(s.vertexAt, n)
 	next, rank := s.next, s.rank
 	for v := range int32(n) {
 		next[n-g.Degree(v)]++
@@ -75,7 +78,8 @@ func (s *triangleSpace) pointUpward(g *graph.Graph) {
 		rank[v], s.vertexAt[*slot] = *slot, v
 		*slot++
 	}
-	start, to := scratch.Zeroed(s.up.start, n+1), scratch.Sized(s.up.to, g.Size()+1)
+	start := scratch.Zeroed(s.up.start, n+1)
+	to := scratch.Sized(s.up.to, g.Size()+1)
 	var kept int32
 	for r, v := range s.vertexAt {
 		for _, w := range g.Neighbors(v) {

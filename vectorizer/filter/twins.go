@@ -56,8 +56,12 @@ func (s *blockSpace) eachFoldedBlock(g *graph.Graph, visit func(index int, depth
 func (f *folded) findClasses() {
 	n := f.whole.order()
 	shift := 63 - bits.Len(uint(n))
-	f.slots, f.at, f.classOf = scratch.Zeroed(f.slots, 1<<(64-shift)), scratch.Zeroed(f.at, n), scratch.Zeroed(f.classOf, n)
-	f.first, f.copies, f.weight = f.first[:0], f.copies[:0], f.weight[:0]
+	f.slots = scratch.Zeroed(f.slots, 1<<(64-shift))
+	f.at = scratch.Zeroed(f.at, n)
+	f.classOf = scratch.Zeroed(f.classOf, n)
+	f.first = f.first[:0]
+	f.copies = f.copies[:0]
+	f.weight = f.weight[:0]
 	for v := range int32(n) {
 		var hash uint64
 		for _, w := range f.whole.of(v) {
@@ -70,7 +74,9 @@ func (f *folded) findClasses() {
 			slot = (slot + 1) & (len(f.slots) - 1)
 		}
 		if f.slots[slot] == 0 {
-			f.first, f.copies, f.weight = append(f.first, v), append(f.copies, 0), append(f.weight, 0)
+			f.first = append(f.first, v)
+			f.copies = append(f.copies, 0)
+			f.weight = append(f.weight, 0)
 			f.slots[slot] = int32(len(f.first))
 		}
 		class := f.slots[slot] - 1

@@ -66,7 +66,8 @@ func New(n int, rows []Row, details Details) (*Graph, error) {
 	}
 	space := workspaces.Get()
 	defer workspaces.Put(space)
-	space.neighbors, space.seen = scratch.Sized(space.neighbors, int(start[n+1])), scratch.Zeroed(space.seen, n/64+1)
+	space.neighbors = scratch.Sized(space.neighbors, int(start[n+1]))
+	space.seen = scratch.Zeroed(space.seen, n/64+1)
 	neighbors := space.neighbors
 	for _, row := range rows {
 		if row.Source != row.Target {

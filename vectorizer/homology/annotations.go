@@ -32,14 +32,19 @@ const storageCost = 32
 // reset makes room for the labels of that many edges.
 func (a *annotations) reset(edges int) {
 	clear(a.lists)
-	a.labels, a.lists = scratch.Sized(a.labels, edges+1)[:1], append(a.lists[:0], nil)
+	a.labels = scratch.Sized(a.labels, edges+1)[:1]
+	a.lists = append(a.lists[:0], nil)
 	a.labels[0] = label{birth: -1}
-	a.numbers, a.living, a.deaths, a.effort = scratch.Sized(a.numbers, edges+1), 0, 0, 0
+	a.numbers = scratch.Sized(a.numbers, edges+1)
+	a.living = 0
+	a.deaths = 0
+	a.effort = 0
 }
 
 func (a *annotations) create(step int) int32 {
 	id := int32(len(a.labels))
-	a.labels, a.numbers[id] = append(a.labels, label{birth: int32(step)}), id
+	a.labels = append(a.labels, label{birth: int32(step)})
+	a.numbers[id] = id
 	a.living++
 	return id
 }
@@ -108,11 +113,13 @@ func (a *annotations) sum(x, y int32) int32 {
 // fill adds a triangle whose edges have these labels. It returns the birth step of the loop
 // that dies, the youngest in the boundary, or -1 if the boundary was already trivial.
 func (a *annotations) fill(x, y, z int32) int {
-	if a.effort += 2; x == y && z == 0 || x == z && y == 0 || y == z && x == 0 {
+	a.effort += 2
+	if x == y && z == 0 || x == z && y == 0 || y == z && x == 0 {
 		return -1
 	}
 	a.left = a.add(a.left[:0], a.read(x), a.read(y))
-	if a.right = a.add(a.right[:0], a.left, a.read(z)); len(a.right) == 0 {
+	a.right = a.add(a.right[:0], a.left, a.read(z))
+	if len(a.right) == 0 {
 		return -1
 	}
 	last := len(a.right) - 1

@@ -54,7 +54,8 @@ func sweepCliques(order *entryOrder, places []place, rows, columns int, into Cou
 			f.present[rank] = int(places[v].row) <= row
 		}
 		return f.run(func(k int, bar Bar) {
-			if into.Births[k][first+bar.Birth]++; bar.Death != Never {
+			into.Births[k][first+bar.Birth]++
+			if bar.Death != Never {
 				into.Deaths[k][first+bar.Death]++
 			}
 		})
@@ -87,8 +88,10 @@ var filtrations scratch.Pool[filtration]
 func (f *filtration) prepare(order *entryOrder, fill bool, meter *work.Meter) {
 	n := len(order.vertexAt)
 	f.entryOrder, f.fill, f.meter = order, fill, meter
-	f.parts, f.label = scratch.Sized(f.parts, n), scratch.Sized(f.label, len(order.earlier))
-	f.spoke, f.present = scratch.Zeroed(f.spoke, n), scratch.Sized(f.present, n)
+	f.parts = scratch.Sized(f.parts, n)
+	f.label = scratch.Sized(f.label, len(order.earlier))
+	f.spoke = scratch.Zeroed(f.spoke, n)
+	f.present = scratch.Sized(f.present, n)
 }
 
 // run reports every bar of positive length of the subgraph on the present ranks.
@@ -105,7 +108,8 @@ func (f *filtration) run(report func(k int, bar Bar)) error {
 				continue
 			}
 			f.addEdge(v, edge, report)
-			if f.spoke[f.earlier[edge]] = edge + 1; f.loops.effort > 1<<16 {
+			f.spoke[f.earlier[edge]] = edge + 1
+			if f.loops.effort > 1<<16 {
 				if err := f.settle(); err != nil {
 					return err
 				}
@@ -153,18 +157,24 @@ func (f *filtration) addTriangles(v, edge int32, report func(k int, bar Bar)) (f
 	// more is false once no loop is alive, for then no further triangle changes anything.
 	triangle := func(side, base int32) (more bool) {
 		if !found {
-			found, f.label[edge] = true, f.loops.sum(f.label[side], f.label[base])
+			found = true
+			f.label[edge] = f.loops.sum(f.label[side], f.label[base])
 		} else if birth := f.loops.fill(f.label[edge], f.label[side], f.label[base]); birth >= 0 && birth < step {
 			report(1, Bar{birth, step})
 		}
 		return f.loops.living > 0
 	}
 	u := f.earlier[edge]
-	bases, sides := f.earlier[f.start[u]:f.start[u+1]], f.earlier[f.start[v]:edge]
+	bases := f.earlier[f.start[u]:f.start[u+1]]
+	sides := f.earlier[f.start[v]:edge]
 	if len(bases) > 16*len(sides) {
 		f.loops.effort += 16 * len(sides)
 		for _, w := range sides {
-			if i, shared := slices.BinarySearch(bases, w); shared && f.spoke[w] != 0 && !triangle(f.spoke[w]-1, f.start[u]+int32(i)) {
+			if i, shared := slices.BinarySearch(
+				bases,
+				w,
+			); shared && f.spoke[w] != 0 &&
+				!triangle(f.spoke[w]-1, f.start[u]+int32(i)) {
 				break
 			}
 		}

@@ -27,7 +27,8 @@ type forests struct {
 
 func (f *forests) sweep(g *graph.Graph, places []place, rows, columns int, into Counts, meter *work.Meter) error {
 	f.bucketEdges(g, places, rows, columns)
-	f.entering, f.grows = scratch.Zeroed(f.entering, rows*columns), scratch.Zeroed(f.grows, rows)
+	f.entering = scratch.Zeroed(f.entering, rows*columns)
+	f.grows = scratch.Zeroed(f.grows, rows)
 	for _, p := range places {
 		if p.row != absent {
 			f.entering[int(p.row)*columns+int(p.column)]++
@@ -35,9 +36,12 @@ func (f *forests) sweep(g *graph.Graph, places []place, rows, columns int, into 
 		}
 	}
 	f.parts = scratch.Sized(f.parts, len(places))
-	f.before.edges, f.now.edges = scratch.Sized(f.before.edges, len(places)), scratch.Sized(f.now.edges, len(places))
-	f.before.ends, f.now.ends = scratch.Zeroed(f.before.ends, columns+1), scratch.Zeroed(f.now.ends, columns+1)
-	f.vertices, f.loops = scratch.Zeroed(f.vertices, columns), scratch.Zeroed(f.loops, columns)
+	f.before.edges = scratch.Sized(f.before.edges, len(places))
+	f.now.edges = scratch.Sized(f.now.edges, len(places))
+	f.before.ends = scratch.Zeroed(f.before.ends, columns+1)
+	f.now.ends = scratch.Zeroed(f.now.ends, columns+1)
+	f.vertices = scratch.Zeroed(f.vertices, columns)
+	f.loops = scratch.Zeroed(f.loops, columns)
 	for row := range rows {
 		if !f.grows[row] {
 			into.repeatRow(row, columns)
@@ -61,7 +65,8 @@ func (f *forests) sweepCell(cell, column int, into *Counts) {
 	f.vertices[column] += f.entering[cell]
 	parts, forest, first := f.parts, f.now.edges, f.now.ends[column]
 	size, deaths := first, int32(0)
-	old, added := f.before.edges[f.before.ends[column]:f.before.ends[column+1]], f.edges[f.ends[cell]:f.ends[cell+1]]
+	old := f.before.edges[f.before.ends[column]:f.before.ends[column+1]]
+	added := f.edges[f.ends[cell]:f.ends[cell+1]]
 	for _, list := range [2][]graph.Row{old, added} {
 		for i, e := range list {
 			if i%warmedEdges == 0 && len(parts) > cachedVertices {
@@ -72,7 +77,8 @@ func (f *forests) sweepCell(cell, column int, into *Counts) {
 				continue
 			}
 			forest[size] = e
-			if size++; int(parts.merge(u, v)) != column {
+			size++
+			if int(parts.merge(u, v)) != column {
 				deaths++
 			}
 		}
@@ -80,7 +86,9 @@ func (f *forests) sweepCell(cell, column int, into *Counts) {
 	merges := size - first
 	f.now.ends[column+1] = size
 	f.loops[column] += int32(len(old)+len(added)) - merges
-	into.Births[0][cell], into.Deaths[0][cell], into.Births[1][cell] = f.vertices[column]-merges+deaths, deaths, f.loops[column]
+	into.Births[0][cell] = f.vertices[column] - merges + deaths
+	into.Deaths[0][cell] = deaths
+	into.Births[1][cell] = f.loops[column]
 }
 
 // bucketEdges sorts the edges by the cell at which they enter. Those outside the plane come last.
@@ -88,7 +96,8 @@ func (f *forests) bucketEdges(g *graph.Graph, places []place, rows, columns int)
 	cells, all := uint32(rows*columns), g.Edges()
 	f.cellOf = scratch.Sized(f.cellOf, len(all))
 	findCells(f.cellOf, all, places, uint32(columns), cells)
-	ends, edges := scratch.Zeroed(f.ends, int(cells)+3), scratch.Sized(f.edges, len(all))
+	ends := scratch.Zeroed(f.ends, int(cells)+3)
+	edges := scratch.Sized(f.edges, len(all))
 	for _, cell := range f.cellOf {
 		ends[cell+2]++
 	}

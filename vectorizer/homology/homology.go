@@ -51,7 +51,9 @@ func (c Counts) Tension(k int) []int32 {
 // window returns the cells from first up to last, sharing c's memory.
 func (c Counts) window(first, last int) Counts {
 	for k := range 2 {
-		c.Births[k], c.Deaths[k], c.Betti[k] = c.Births[k][first:last], c.Deaths[k][first:last], c.Betti[k][first:last]
+		c.Births[k] = c.Births[k][first:last]
+		c.Deaths[k] = c.Deaths[k][first:last]
+		c.Betti[k] = c.Betti[k][first:last]
 	}
 	return c
 }
@@ -87,7 +89,8 @@ func Sweep(ctx context.Context, g *graph.Graph, axes []Axis, kind Complex, budge
 	if err := check(g, axes, kind); err != nil {
 		return Counts{}, err
 	}
-	space, step := workspaces.Get(), "the sweep of the graph complex"
+	space := workspaces.Get()
+	step := "the sweep of the graph complex"
 	defer workspaces.Put(space)
 	if kind == Clique {
 		step = "the sweep of the clique complex"
@@ -97,7 +100,9 @@ func Sweep(ctx context.Context, g *graph.Graph, axes []Axis, kind Complex, budge
 		space.zeros = scratch.Zeroed(space.zeros, g.Order())
 		axes = []Axis{{Steps: 1, Entry: space.zeros}, axes[0]}
 	}
-	outer, across, along := axes[:len(axes)-2], axes[len(axes)-2], axes[len(axes)-1]
+	outer := axes[:len(axes)-2]
+	across := axes[len(axes)-2]
+	along := axes[len(axes)-1]
 	planes, planeCells := 1.0, across.Steps*along.Steps
 	for _, axis := range outer {
 		planes *= float64(axis.Steps)

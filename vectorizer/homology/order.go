@@ -18,15 +18,21 @@ type entryOrder struct {
 
 func (o *entryOrder) sort(g *graph.Graph, axis Axis) {
 	n := g.Order()
-	o.keys, o.vertexAt, o.rank = scratch.Sized(o.keys, n), scratch.Sized(o.vertexAt, n), scratch.Sized(o.rank, n)
-	o.step, o.start, o.earlier = scratch.Sized(o.step, n), scratch.Zeroed(o.start, n+2), scratch.Sized(o.earlier, g.Size())
+	o.keys = scratch.Sized(o.keys, n)
+	o.vertexAt = scratch.Sized(o.vertexAt, n)
+	o.rank = scratch.Sized(o.rank, n)
+	o.step = scratch.Sized(o.step, n)
+	o.start = scratch.Zeroed(o.start, n+2)
+	o.earlier = scratch.Sized(o.earlier, g.Size())
 	for v := range o.keys {
 		o.keys[v] = uint64(axis.Entry[v])<<48 | uint64(0xffff-min(g.Degree(int32(v)), 0xffff))<<32 | uint64(v)
 	}
 	slices.Sort(o.keys)
 	rank, start, earlier := o.rank, o.start, o.earlier
 	for r, key := range o.keys {
-		o.vertexAt[r], o.step[r], rank[uint32(key)] = int32(uint32(key)), uint16(key>>48), int32(r)
+		o.vertexAt[r] = int32(uint32(key))
+		o.step[r] = uint16(key >> 48)
+		rank[uint32(key)] = int32(r)
 	}
 	for r, v := range o.vertexAt {
 		end := start[r+1]

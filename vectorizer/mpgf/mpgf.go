@@ -64,7 +64,8 @@ func newAxis(thresholds []float64, convention Convention) (axis, error) {
 	for _, threshold := range thresholds {
 		a.edges = append(a.edges, a.sign*threshold)
 	}
-	if m == 0 || !slices.IsSorted(a.edges) || math.IsNaN(a.edges[0]) || math.IsInf(a.edges[0], 0) || math.IsInf(a.edges[m-1], 0) {
+	if m == 0 || !slices.IsSorted(a.edges) || math.IsNaN(a.edges[0]) || math.IsInf(a.edges[0], 0) ||
+		math.IsInf(a.edges[m-1], 0) {
 		return a, errors.New("mpgf: each axis needs finite thresholds that all rise or all fall")
 	}
 	if len(slices.Compact(slices.Clone(a.edges))) < m {

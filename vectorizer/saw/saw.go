@@ -49,7 +49,8 @@ func New(thresholds []float64, births, deaths []int32, lags ...float64) (*Functi
 
 // ascending returns increasing places such that sign·place is the threshold.
 func ascending(thresholds []float64) (places []float64, sign float64, err error) {
-	if sign = 1; thresholds[len(thresholds)-1] < thresholds[0] {
+	sign = 1
+	if thresholds[len(thresholds)-1] < thresholds[0] {
 		sign = -1
 	}
 	places = make([]float64, len(thresholds))
@@ -94,7 +95,12 @@ func chooseLags(places, given []float64) ([]float64, error) {
 			return nil, fmt.Errorf("saw: lag %g must be positive and finite", lag)
 		}
 		if j > 0 && lags[j-1]+lag > (places[j]-places[j-1])*(1+1e-12) {
-			return nil, fmt.Errorf("saw: the lags of thresholds %d and %d overlap: their sum must be at most %g", j-1, j, places[j]-places[j-1])
+			return nil, fmt.Errorf(
+				"saw: the lags of thresholds %d and %d overlap: their sum must be at most %g",
+				j-1,
+				j,
+				places[j]-places[j-1],
+			)
 		}
 	}
 	return lags, nil

@@ -13,7 +13,10 @@ func (a Axis) Thresholds(values []float64) ([]float64, error) {
 	var thresholds []float64
 	switch {
 	case a.Scale == Quantile:
-		return nil, fmt.Errorf("axis %s: quantiles are fitted on training graphs, so only classify takes them; use rangeM, ladder or a list", a)
+		return nil, fmt.Errorf(
+			"axis %s: quantiles are fitted on training graphs, so only classify takes them; use rangeM, ladder or a list",
+			a,
+		)
 	case a.Steps < 1 || a.Steps > homology.MaxSteps || a.Scale == Fixed && a.Steps != len(a.Values):
 		return nil, fmt.Errorf("axis %s: Steps must be the number of thresholds, from 1 to %d", a, homology.MaxSteps)
 	case a.Scale == Fixed:

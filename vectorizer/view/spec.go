@@ -39,7 +39,32 @@ type Axis struct {
 // A Spec is the axes of one view. Each row of cells along the last axis is a filtration.
 type Spec []Axis
 
-var ladder = []float64{1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048, 3072, 4096}
+var ladder = []float64{
+	1,
+	2,
+	3,
+	4,
+	6,
+	8,
+	12,
+	16,
+	24,
+	32,
+	48,
+	64,
+	96,
+	128,
+	192,
+	256,
+	384,
+	512,
+	768,
+	1024,
+	1536,
+	2048,
+	3072,
+	4096,
+}
 
 // Parse reads axes joined by commas, such as "degree,closeness:down:range5".
 // THRESHOLDS is rangeM (range10 by default), ladder, quantileM, or increasing values such as 1/2/5.
@@ -48,7 +73,11 @@ func Parse(text string) (Spec, error) {
 	for part := range strings.SplitSeq(text, ",") {
 		axis, err := parseAxis(part)
 		if err != nil {
-			return nil, fmt.Errorf("view %q: %w; write each axis as FILTER[:down][:THRESHOLDS], such as degree:down:1/2/5", text, err)
+			return nil, fmt.Errorf(
+				"view %q: %w; write each axis as FILTER[:down][:THRESHOLDS], such as degree:down:1/2/5",
+				text,
+				err,
+			)
 		}
 		spec = append(spec, axis)
 	}
@@ -97,7 +126,8 @@ func (a *Axis) parseThresholds(word string) error {
 			return nil
 		}
 	}
-	if a.Scale = Fixed; word == "ladder" {
+	a.Scale = Fixed
+	if word == "ladder" {
 		a.Values, a.Steps = slices.Clone(ladder), len(ladder)
 		return nil
 	}
@@ -111,7 +141,8 @@ func (a *Axis) parseThresholds(word string) error {
 		}
 		a.Values = append(a.Values, value)
 	}
-	if a.Steps = len(a.Values); a.Steps > homology.MaxSteps {
+	a.Steps = len(a.Values)
+	if a.Steps > homology.MaxSteps {
 		return fmt.Errorf("an axis has more than %d thresholds", homology.MaxSteps)
 	}
 	return nil

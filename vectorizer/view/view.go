@@ -66,8 +66,13 @@ func Compute(ctx context.Context, filters *filter.Set, spec Spec, options Option
 }
 
 // Entries returns each axis's thresholds and the step at which each vertex enters it.
-func Entries(ctx context.Context, filters *filter.Set, spec Spec) (thresholds [][]float64, axes []homology.Axis, err error) {
-	thresholds, axes = make([][]float64, len(spec)), make([]homology.Axis, len(spec))
+func Entries(
+	ctx context.Context,
+	filters *filter.Set,
+	spec Spec,
+) (thresholds [][]float64, axes []homology.Axis, err error) {
+	thresholds = make([][]float64, len(spec))
+	axes = make([]homology.Axis, len(spec))
 	for i, axis := range spec {
 		values, err := filters.Values(ctx, axis.Filter)
 		if err != nil {
@@ -83,7 +88,12 @@ func Entries(ctx context.Context, filters *filter.Set, spec Spec) (thresholds []
 
 // Diagrams returns the persistence diagrams of a one-axis view in dimensions 0 and 1, in the
 // filter's units. A class that never dies has an infinite death, negative if the axis goes down.
-func Diagrams(ctx context.Context, filters *filter.Set, spec Spec, options Options) (diagrams [2]diagram.Diagram, err error) {
+func Diagrams(
+	ctx context.Context,
+	filters *filter.Set,
+	spec Spec,
+	options Options,
+) (diagrams [2]diagram.Diagram, err error) {
 	if len(spec) != 1 {
 		return diagrams, errNotOneAxis
 	}

@@ -36,7 +36,8 @@ func TestEachStopsWhenCancelledPartWay(t *testing.T) {
 	last := 0
 	err := work.Budget{}.Start(ctx, "").Each(1000, func() func(int) error {
 		return func(task int) error {
-			if last = task; task == 3 {
+			last = task
+			if task == 3 {
 				cancel()
 			}
 			return nil

@@ -21,7 +21,8 @@ func (t Table) Append(more Table, from int) Table {
 	}
 	for i, column := range more.Columns {
 		values := reflect.ValueOf(column.Values)
-		t.Columns[i].Values = reflect.AppendSlice(reflect.ValueOf(t.Columns[i].Values), values.Slice(from, values.Len())).Interface()
+		t.Columns[i].Values = reflect.AppendSlice(reflect.ValueOf(t.Columns[i].Values), values.Slice(from, values.Len())).
+			Interface()
 	}
 	return t
 }

@@ -100,7 +100,8 @@ func decodeWithinBudget(t *testing.T, data []byte) {
 	runtime.ReadMemStats(&before)
 	_, _ = arrowio.Decode(data)
 	_ = arrowio.EachRow(t.Context(), bytes.NewReader(data), int64(len(data)), func([]string, [][]byte) error { return nil })
-	if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 512<<20+1000*uint64(len(data)) {
+	runtime.ReadMemStats(&after)
+	if after.TotalAlloc-before.TotalAlloc > 512<<20+1000*uint64(len(data)) {
 		t.Fatalf("%d bytes of input allocated %d MiB", len(data), (after.TotalAlloc-before.TotalAlloc)>>20)
 	}
 }
@@ -139,7 +140,8 @@ func BenchmarkMessage(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
-				if run(); err != nil {
+				run()
+				if err != nil {
 					b.Fatal(err)
 				}
 			}

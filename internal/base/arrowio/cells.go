@@ -15,9 +15,15 @@ import (
 
 // EachRow visits every row of Arrow or Parquet data as text, with the names of the columns.
 // Nulls and nested values are empty. The cells are reused.
-func EachRow(ctx context.Context, data io.ReaderAt, size int64, visit func(names []string, cells [][]byte) error) error {
+func EachRow(
+	ctx context.Context,
+	data io.ReaderAt,
+	size int64,
+	visit func(names []string, cells [][]byte) error,
+) error {
 	_, err := eachRecord(ctx, data, size, func(record arrow.Record) error {
-		names, cells := make([]string, record.NumCols()), make([][]byte, record.NumCols())
+		names := make([]string, record.NumCols())
+		cells := make([][]byte, record.NumCols())
 		formats, readable := make([]formatter, len(names)), false
 		for i, column := range record.Columns() {
 			names[i], formats[i] = record.ColumnName(i), formatterOf(column)
@@ -25,7 +31,8 @@ func EachRow(ctx context.Context, data io.ReaderAt, size int64, visit func(names
 		}
 		for row := 0; readable && row < int(record.NumRows()); row++ {
 			for i, column := range record.Columns() {
-				if cells[i] = cells[i][:0]; formats[i] != nil && column.IsValid(row) {
+				cells[i] = cells[i][:0]
+				if formats[i] != nil && column.IsValid(row) {
 					cells[i] = formats[i](cells[i], row)
 				}
 			}
@@ -59,7 +66,8 @@ func formatterOf(column arrow.Array) formatter {
 	case *array.Decimal256:
 		return decimalFormatter(a.DataType(), func(row int) string { return a.Value(row).BigInt().String() })
 	case *array.Timestamp:
-		kind, layout := a.DataType().(*arrow.TimestampType), time.RFC3339Nano
+		kind := a.DataType().(*arrow.TimestampType)
+		layout := time.RFC3339Nano
 		if kind.TimeZone == "" { // A time without a zone is read on the user's clock.
 			layout = "2006-01-02T15:04:05.999"
 		}

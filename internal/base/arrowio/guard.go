@@ -72,7 +72,11 @@ func (g *guardedMessages) take(n int64) ([]byte, error) {
 	}
 	part := make([]byte, n)
 	if got, err := g.data.ReadAt(part, g.offset); int64(got) < n {
-		return nil, fmt.Errorf("%w: %v", errCut, err) //nolint:errorlint // The library takes a wrapped io.EOF for a clean end.
+		return nil, fmt.Errorf(
+			"%w: %v",
+			errCut,
+			err,
+		) //nolint:errorlint // The library takes a wrapped io.EOF for a clean end.
 	}
 	g.offset += n
 	return part, nil
@@ -90,7 +94,9 @@ func (g *guardedMessages) enterFile() error {
 	if err != nil || string(tail[4:]) != fileMagic {
 		return errCut
 	}
-	g.offset, g.end, g.inFile = 8, g.end-10-int64(binary.LittleEndian.Uint32(tail)), true
+	g.offset = 8
+	g.end = g.end - 10 - int64(binary.LittleEndian.Uint32(tail))
+	g.inFile = true
 	// Writers pad the magic number to 8, 16, 32 or 64 bytes.
 	for g.offset < 64 {
 		if word, err := g.take(8); err != nil || binary.LittleEndian.Uint64(word) != 0 {
@@ -102,7 +108,8 @@ func (g *guardedMessages) enterFile() error {
 }
 
 func (g *guardedMessages) Message() (*ipc.Message, error) {
-	if g.finished = g.inFile && g.offset == g.end; g.finished {
+	g.finished = g.inFile && g.offset == g.end
+	if g.finished {
 		return nil, io.EOF
 	}
 	prefix, err := g.take(8)

@@ -110,7 +110,8 @@ func (n node) checkPairs(field int) {
 func (n node) checkField(depth int, holder *demand, all *demands) {
 	require(depth < maxFieldDepth)
 	n.vector(0, 1)
-	if holder.nodes++; n.Offset(slot(4)) != 0 {
+	holder.nodes++
+	if n.Offset(slot(4)) != 0 {
 		encoding := n.child(4)
 		holder = &demand{nodes: 1}
 		defer all.addDictionary(encoding.GetInt64Slot(slot(0), 0), holder)

@@ -24,7 +24,10 @@ func eachParquetRecord(data io.ReaderAt, size int64, visit func(arrow.Record) er
 	}
 	allocator := &budget{}
 	allocator.renew(size)
-	source, err := file.NewParquetReader(io.NewSectionReader(data, 0, size), file.WithReadProps(parquet.NewReaderProperties(allocator)))
+	source, err := file.NewParquetReader(
+		io.NewSectionReader(data, 0, size),
+		file.WithReadProps(parquet.NewReaderProperties(allocator)),
+	)
 	if err != nil {
 		return nil, err
 	}
@@ -48,10 +51,15 @@ func eachParquetRecord(data io.ReaderAt, size int64, visit func(arrow.Record) er
 }
 
 // openColumns takes each leaf that has one value a row, and the plain lists that Writer writes.
-func openColumns(source *file.Reader, group *file.RowGroupReader, allocator *budget) (columns []parquetColumn, err error) {
+func openColumns(
+	source *file.Reader,
+	group *file.RowGroupReader,
+	allocator *budget,
+) (columns []parquetColumn, err error) {
 	for i := range source.MetaData().Schema.NumColumns() {
 		leaf := source.MetaData().Schema.Column(i)
-		defined, repeated := leaf.MaxDefinitionLevel(), leaf.MaxRepetitionLevel()
+		defined := leaf.MaxDefinitionLevel()
+		repeated := leaf.MaxRepetitionLevel()
 		if repeated > 0 && defined > 1 || group.NumRows() == 0 {
 			continue
 		}
@@ -68,7 +76,8 @@ func openColumns(source *file.Reader, group *file.RowGroupReader, allocator *bud
 }
 
 func visitBatch(columns []parquetColumn, rows int64, visit func(arrow.Record) error) error {
-	fields, arrays := make([]arrow.Field, len(columns)), make([]arrow.Array, len(columns))
+	fields := make([]arrow.Field, len(columns))
+	arrays := make([]arrow.Array, len(columns))
 	for i, column := range columns {
 		column.reader.Reset()
 		if err := column.reader.Reserve(rows); err != nil {
@@ -81,7 +90,8 @@ func visitBatch(columns []parquetColumn, rows int64, visit func(arrow.Record) er
 		if column.leaf.MaxRepetitionLevel() > 0 {
 			name, data = column.leaf.ColumnPath()[0], column.lists(data)
 		}
-		fields[i], arrays[i] = arrow.Field{Name: name, Type: data.DataType()}, array.MakeFromData(data)
+		fields[i] = arrow.Field{Name: name, Type: data.DataType()}
+		arrays[i] = array.MakeFromData(data)
 	}
 	return visit(array.NewRecord(arrow.NewSchema(fields, nil), arrays, rows))
 }

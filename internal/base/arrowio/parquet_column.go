@@ -15,7 +15,9 @@ import (
 const maxDecimalBytes = 64
 
 var timeUnits = map[schema.TimeUnitType]arrow.TimeUnit{
-	schema.TimeUnitMillis: arrow.Millisecond, schema.TimeUnitMicros: arrow.Microsecond, schema.TimeUnitNanos: arrow.Nanosecond,
+	schema.TimeUnitMillis: arrow.Millisecond,
+	schema.TimeUnitMicros: arrow.Microsecond,
+	schema.TimeUnitNanos:  arrow.Nanosecond,
 }
 
 // A parquetColumn turns what its reader has just read into Arrow data.
@@ -27,19 +29,22 @@ type parquetColumn struct {
 // values gives the stored values the type that the column's annotation says they have.
 func (c parquetColumn) values() arrow.ArrayData {
 	stored := c.stored()
-	kind, wide := stored.DataType(), c.leaf.PhysicalType() == parquet.Types.Int64
+	kind := stored.DataType()
+	wide := c.leaf.PhysicalType() == parquet.Types.Int64
 	switch logical := c.leaf.LogicalType().(type) {
 	case schema.StringLogicalType:
 		kind = arrow.BinaryTypes.String
 	case schema.DateLogicalType:
 		kind = arrow.FixedWidthTypes.Date32
 	case *schema.TimeLogicalType:
-		if kind = arrow.FixedWidthTypes.Time32ms; wide {
+		kind = arrow.FixedWidthTypes.Time32ms
+		if wide {
 			kind = &arrow.Time64Type{Unit: timeUnits[logical.TimeUnit()]}
 		}
 	case *schema.TimestampLogicalType:
 		stamp := &arrow.TimestampType{Unit: timeUnits[logical.TimeUnit()]}
-		if kind = stamp; logical.IsAdjustedToUTC() {
+		kind = stamp
+		if logical.IsAdjustedToUTC() {
 			stamp.TimeZone = "UTC"
 		}
 	case *schema.IntLogicalType:
@@ -58,7 +63,8 @@ func (c parquetColumn) stored() arrow.ArrayData {
 	if binary, ok := c.reader.(file.BinaryRecordReader); ok {
 		return binary.GetBuilderChunks()[0].Data()
 	}
-	n, valid := c.reader.ValuesWritten(), c.reader.ReleaseValidBits()
+	n := c.reader.ValuesWritten()
+	valid := c.reader.ReleaseValidBits()
 	if c.reader.NullCount() == 0 {
 		valid = nil
 	}
@@ -121,5 +127,10 @@ func (c parquetColumn) lists(values arrow.ArrayData) arrow.ArrayData {
 		}
 		count += int32(c.reader.DefLevels()[i])
 	}
-	return newData(arrow.ListOf(values.DataType()), len(offsets), []arrow.ArrayData{values}, arrow.GetBytes(append(offsets, count)))
+	return newData(
+		arrow.ListOf(values.DataType()),
+		len(offsets),
+		[]arrow.ArrayData{values},
+		arrow.GetBytes(append(offsets, count)),
+	)
 }

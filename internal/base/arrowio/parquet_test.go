@@ -128,7 +128,8 @@ func TestLongParquetFilesReadBackHereAndInTheLibrary(t *testing.T) {
 type fullDisk struct{ room int }
 
 func (d *fullDisk) Write(data []byte) (int, error) {
-	if d.room -= len(data); d.room < 0 {
+	d.room -= len(data)
+	if d.room < 0 {
 		return 0, errors.New("no space left")
 	}
 	return len(data), nil

@@ -49,10 +49,15 @@ func recoverWriting(err *error) {
 func parquetNode(name string, kind arrow.DataType) schema.Node {
 	required := parquet.Repetitions.Required
 	if list, ok := kind.(*arrow.ListType); ok {
-		items := schema.MustGroup(schema.NewGroupNode("list", parquet.Repetitions.Repeated, schema.FieldList{parquetNode("element", list.Elem())}, -1))
-		return schema.MustGroup(schema.NewGroupNodeLogical(name, required, schema.FieldList{items}, schema.NewListLogicalType(), -1))
+		items := schema.MustGroup(
+			schema.NewGroupNode("list", parquet.Repetitions.Repeated, schema.FieldList{parquetNode("element", list.Elem())}, -1),
+		)
+		return schema.MustGroup(
+			schema.NewGroupNodeLogical(name, required, schema.FieldList{items}, schema.NewListLogicalType(), -1),
+		)
 	}
-	physical, logical := parquet.Types.Int64, schema.LogicalType(schema.NoLogicalType{})
+	physical := parquet.Types.Int64
+	logical := schema.LogicalType(schema.NoLogicalType{})
 	switch kind.ID() {
 	case arrow.BOOL:
 		physical = parquet.Types.Boolean
@@ -61,7 +66,8 @@ func parquetNode(name string, kind arrow.DataType) schema.Node {
 	case arrow.FLOAT64:
 		physical = parquet.Types.Double
 	case arrow.STRING:
-		physical, logical = parquet.Types.ByteArray, schema.StringLogicalType{}
+		physical = parquet.Types.ByteArray
+		logical = schema.StringLogicalType{}
 	case arrow.TIMESTAMP:
 		logical = schema.NewTimestampLogicalType(true, schema.TimeUnitMillis)
 	}
@@ -86,7 +92,8 @@ func (p *parquetFile) write(table Table) (err error) {
 			return err
 		}
 	}
-	if p.rows += int(record.NumRows()); p.rows >= groupRows {
+	p.rows += int(record.NumRows())
+	if p.rows >= groupRows {
 		err, p.group, p.rows = p.group.Close(), nil, 0
 	}
 	return err
@@ -108,7 +115,11 @@ func writeValues(chunk file.ColumnChunkWriter, values any, defined, repeated []i
 	case []float64:
 		_, err = chunk.(*file.Float64ColumnChunkWriter).WriteBatch(v, defined, repeated)
 	case []string:
-		_, err = chunk.(*file.ByteArrayColumnChunkWriter).WriteBatch(collect(len(v), func(i int) parquet.ByteArray { return []byte(v[i]) }), defined, repeated)
+		_, err = chunk.(*file.ByteArrayColumnChunkWriter).WriteBatch(
+			collect(len(v), func(i int) parquet.ByteArray { return []byte(v[i]) }),
+			defined,
+			repeated,
+		)
 	case []time.Time:
 		err = writeValues(chunk, collect(len(v), func(i int) int64 { return v[i].UnixMilli() }), nil, nil)
 	case [][]bool:
@@ -129,7 +140,8 @@ func writeValues(chunk file.ColumnChunkWriter, values any, defined, repeated []i
 func writeLists[T any](chunk file.ColumnChunkWriter, lists [][]T) error {
 	var defined, repeated []int16
 	for _, list := range lists {
-		defined, repeated = append(defined, int16(min(len(list), 1))), append(repeated, 0)
+		defined = append(defined, int16(min(len(list), 1)))
+		repeated = append(repeated, 0)
 		for range len(list) - 1 {
 			defined, repeated = append(defined, 1), append(repeated, 1)
 		}

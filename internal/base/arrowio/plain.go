@@ -43,7 +43,8 @@ func (c *schemaCache[K, V]) put(key K, value V) {
 
 // splitMessage returns a stream's first message up to its body, and what follows. Both are nil if it is cut.
 func splitMessage(stream []byte) (message, rest []byte) {
-	if len(stream) < 8 || little.Uint32(stream) != continuation || int64(little.Uint32(stream[4:])) > int64(len(stream)-8) {
+	if len(stream) < 8 || little.Uint32(stream) != continuation ||
+		int64(little.Uint32(stream[4:])) > int64(len(stream)-8) {
 		return nil, nil
 	}
 	end := 8 + int(little.Uint32(stream[4:]))

@@ -64,7 +64,8 @@ func (r *plainReader) array() int {
 
 // buffer returns the first bytes of the next buffer, which checkMessage has found to lie in the body.
 func (r *plainReader) buffer(size int) []byte {
-	offset, length := int(little.Uint64(r.buffers)), int(little.Uint64(r.buffers[8:]))
+	offset := int(little.Uint64(r.buffers))
+	length := int(little.Uint64(r.buffers[8:]))
 	require(size <= length && offset%8 == 0)
 	r.buffers = r.buffers[16:]
 	return r.body[offset : offset+size : offset+size]

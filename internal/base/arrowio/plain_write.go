@@ -44,7 +44,11 @@ func Encode(table Table) ([]byte, error) {
 		writtenSchemas.put(layout, schema)
 	}
 	n := len(table.Columns)
-	batch := plainBatch{nodes: make([][2]int64, 0, 2*n), buffers: make([][2]int64, 0, 4*n), contents: make([][]byte, 0, 2*n)}
+	batch := plainBatch{
+		nodes:    make([][2]int64, 0, 2*n),
+		buffers:  make([][2]int64, 0, 4*n),
+		contents: make([][]byte, 0, 2*n),
+	}
 	for _, column := range table.Columns {
 		batch.add(column.Values)
 	}
@@ -67,9 +71,11 @@ type plainBatch struct {
 }
 
 func (b *plainBatch) array(length int, contents ...[]byte) {
-	b.nodes, b.buffers = append(b.nodes, [2]int64{int64(length), 0}), append(b.buffers, [2]int64{int64(b.size), 0})
+	b.nodes = append(b.nodes, [2]int64{int64(length), 0})
+	b.buffers = append(b.buffers, [2]int64{int64(b.size), 0})
 	for _, content := range contents {
-		b.buffers, b.contents = append(b.buffers, [2]int64{int64(b.size), int64(len(content))}), append(b.contents, content)
+		b.buffers = append(b.buffers, [2]int64{int64(b.size), int64(len(content))})
+		b.contents = append(b.contents, content)
 		b.size += padded(len(content))
 	}
 }

@@ -18,7 +18,12 @@ type callerError struct{ error }
 
 // eachRecord visits the validated batches of Arrow or Parquet data. A panic in the library, or
 // in visit as it follows a damaged offset, becomes an error.
-func eachRecord(ctx context.Context, data io.ReaderAt, size int64, visit func(arrow.Record) error) (schema *arrow.Schema, err error) {
+func eachRecord(
+	ctx context.Context,
+	data io.ReaderAt,
+	size int64,
+	visit func(arrow.Record) error,
+) (schema *arrow.Schema, err error) {
 	start := make([]byte, 4)
 	_, _ = data.ReadAt(start, 0) // Input that is too short fails below.
 	format, decode := "Arrow", eachIPCRecord
@@ -35,7 +40,11 @@ func eachRecord(ctx context.Context, data io.ReaderAt, size int64, visit func(ar
 		case errors.As(err, &own):
 			err = own.error
 		case strings.Contains(err.Error(), "compression for"):
-			err = fmt.Errorf("the %s data cannot be unpacked (%s); write it again with snappy, gzip, brotli or zstd", format, err.Error())
+			err = fmt.Errorf(
+				"the %s data cannot be unpacked (%s); write it again with snappy, gzip, brotli or zstd",
+				format,
+				err.Error(),
+			)
 		default:
 			err = fmt.Errorf("the %s data is damaged or cannot be read (%s); write it again", format, err.Error())
 		}
@@ -58,7 +67,8 @@ func eachRecord(ctx context.Context, data io.ReaderAt, size int64, visit func(ar
 
 // holdsItsLength checks that an array's buffers are as long as its length and offsets say.
 func holdsItsLength(column arrow.Array) bool {
-	buffers, n := column.Data().Buffers(), column.Data().Offset()+column.Len()
+	buffers := column.Data().Buffers()
+	n := column.Data().Offset() + column.Len()
 	size := func(i int) int {
 		if i >= len(buffers) || buffers[i] == nil {
 			return 0

@@ -53,18 +53,23 @@ func Decode(data []byte) ([]Table, error) {
 }
 
 func decodeByLibrary(data []byte) (tables []Table, err error) {
-	schema, err := eachRecord(context.Background(), bytes.NewReader(data), int64(len(data)), func(record arrow.Record) error {
-		var table Table
-		for i, column := range record.Columns() {
-			values := valuesOf(column)
-			if values == nil {
-				return fmt.Errorf("the column %s has nulls or an unexpected type", record.ColumnName(i))
+	schema, err := eachRecord(
+		context.Background(),
+		bytes.NewReader(data),
+		int64(len(data)),
+		func(record arrow.Record) error {
+			var table Table
+			for i, column := range record.Columns() {
+				values := valuesOf(column)
+				if values == nil {
+					return fmt.Errorf("the column %s has nulls or an unexpected type", record.ColumnName(i))
+				}
+				table.Add(record.ColumnName(i), values)
 			}
-			table.Add(record.ColumnName(i), values)
-		}
-		tables = append(tables, table)
-		return nil
-	})
+			tables = append(tables, table)
+			return nil
+		},
+	)
 	if err != nil {
 		return nil, err
 	}
@@ -125,7 +130,8 @@ func split[T any](list *array.List, flat []T) [][]T {
 }
 
 func (t Table) record() arrow.Record {
-	fields, arrays := make([]arrow.Field, len(t.Columns)), make([]arrow.Array, len(t.Columns))
+	fields := make([]arrow.Field, len(t.Columns))
+	arrays := make([]arrow.Array, len(t.Columns))
 	for i, column := range t.Columns {
 		arrays[i] = array.MakeFromData(dataOf(column.Values))
 		fields[i] = arrow.Field{Name: column.Name, Type: arrays[i].DataType()}

@@ -42,7 +42,8 @@ func checkChunks(source *file.Reader, data io.ReaderAt, size int64) error {
 			if err != nil {
 				return err
 			}
-			start, length := chunk.DataPageOffset(), chunk.TotalCompressedSize()
+			start := chunk.DataPageOffset()
+			length := chunk.TotalCompressedSize()
 			if chunk.HasDictionaryPage() && chunk.DictionaryPageOffset() > 0 && chunk.DictionaryPageOffset() < start {
 				start = chunk.DictionaryPageOffset()
 			}
@@ -115,7 +116,8 @@ func (w *thriftWalker) structure(path []int64) error {
 		if err != nil || header&15 == 0 {
 			return err
 		}
-		if field += int64(header >> 4); header>>4 == 0 {
+		field += int64(header >> 4)
+		if header>>4 == 0 {
 			if field, err = binary.ReadVarint(w); err != nil {
 				return err
 			}

@@ -71,7 +71,8 @@ func (w *Writer) start(schema *arrow.Schema) error {
 	switch w.format {
 	case Arrow:
 		file, err := ipc.NewFileWriter(w.out, ipc.WithSchema(schema))
-		w.write, w.close = func(t Table) error { return file.Write(t.record()) }, file.Close
+		w.write = func(t Table) error { return file.Write(t.record()) }
+		w.close = file.Close
 		return err
 	case Parquet:
 		file, err := newParquetFile(w.out, schema)
@@ -81,7 +82,8 @@ func (w *Writer) start(schema *arrow.Schema) error {
 		return err
 	case CSV:
 		file := &csvFile{Writer: csv.NewWriter(w.out)}
-		w.write, w.close = file.write, func() error { file.Flush(); return file.Error() }
+		w.write = file.write
+		w.close = func() error { file.Flush(); return file.Error() }
 		return nil
 	}
 	return fmt.Errorf("the format is %q: use arrow, parquet or csv", w.format)

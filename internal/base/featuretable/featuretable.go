@@ -82,7 +82,10 @@ func (v Views) Add(table *arrowio.Table, rows [][]view.Result) {
 			}
 			return row[i]
 		})
-		table.Add(column(i, "thresholds"), Pluck(results, func(r view.Result) []float64 { return slices.Concat(r.Thresholds...) }))
+		table.Add(
+			column(i, "thresholds"),
+			Pluck(results, func(r view.Result) []float64 { return slices.Concat(r.Thresholds...) }),
+		)
 		for k := range 2 {
 			table.Add(column(i, "births", k), Pluck(results, func(r view.Result) []int32 { return r.Births[k] }))
 			table.Add(column(i, "deaths", k), Pluck(results, func(r view.Result) []int32 { return r.Deaths[k] }))
@@ -97,7 +100,9 @@ func (v Views) Add(table *arrowio.Table, rows [][]view.Result) {
 	}
 	text, _ := json.Marshal(described) // Thresholds are finite, so this cannot fail.
 	table.Metadata = NewMetadata()
-	table.Metadata["graphsaw.views"], table.Metadata["graphsaw.complex"], table.Metadata["graphsaw.legend"] = string(text), v.Complex.String(), legend
+	table.Metadata["graphsaw.views"] = string(text)
+	table.Metadata["graphsaw.complex"] = v.Complex.String()
+	table.Metadata["graphsaw.legend"] = legend
 }
 
 func column(view int, kind string, dimension ...int) string {
@@ -115,7 +120,8 @@ func describe(i int, spec view.Spec) viewMetadata {
 		if axis.Scale == view.Fixed {
 			about.Thresholds, _ = axis.Thresholds(nil) // A parsed axis is valid.
 		}
-		described.Shape, described.Axes = append(described.Shape, axis.Steps), append(described.Axes, about)
+		described.Shape = append(described.Shape, axis.Steps)
+		described.Axes = append(described.Axes, about)
 	}
 	return described
 }
@@ -134,7 +140,8 @@ func (v Views) Read(table arrowio.Table, row int) ([]view.Result, error) {
 			if len(rest) < axis.Steps {
 				return nil, fmt.Errorf("view %s lacks thresholds", spec)
 			}
-			r.Thresholds, rest = append(r.Thresholds, rest[:axis.Steps]), rest[axis.Steps:]
+			r.Thresholds = append(r.Thresholds, rest[:axis.Steps])
+			rest = rest[axis.Steps:]
 		}
 		for kind, grids := range map[string]*[2][]int32{"births": &r.Births, "deaths": &r.Deaths, "betti": &r.Betti} {
 			for k := range grids {
@@ -142,7 +149,8 @@ func (v Views) Read(table arrowio.Table, row int) ([]view.Result, error) {
 				if err != nil {
 					return nil, err
 				}
-				if grids[k] = lists[row]; len(grids[k]) != spec.Cells() || slices.Min(grids[k]) < 0 {
+				grids[k] = lists[row]
+				if len(grids[k]) != spec.Cells() || slices.Min(grids[k]) < 0 {
 					return nil, fmt.Errorf("the %s of view %s do not fit its grid", kind, spec)
 				}
 			}

@@ -40,7 +40,10 @@ func keyOf(text []byte) uint64 {
 		}
 	}
 	if n := len(text); n >= 8 && n <= 16 { // Two words hold it all, and mixing them costs less than a call.
-		high, low := bits.Mul64(binary.LittleEndian.Uint64(text)^wordSeeds[0], binary.LittleEndian.Uint64(text[n-8:])^wordSeeds[1])
+		high, low := bits.Mul64(
+			binary.LittleEndian.Uint64(text)^wordSeeds[0],
+			binary.LittleEndian.Uint64(text[n-8:])^wordSeeds[1],
+		)
 		return (high^low)>>32 | hashed
 	}
 	return maphash.Bytes(textSeed, text)>>32 | hashed
@@ -108,7 +111,10 @@ func (x *Index) widenDirect(slots []uint64) {
 	for _, slot := range slots {
 		greatest = max(greatest, slot>>32)
 	}
-	if size := int64(greatest + greatest/8); greatest < hashed/2 && size > int64(len(x.direct)) && size <= 8*int64(len(slots)) {
+	if size := int64(
+		greatest + greatest/8,
+	); greatest < hashed/2 && size > int64(len(x.direct)) &&
+		size <= 8*int64(len(slots)) {
 		x.direct = append(x.direct, make([]int32, int(size)-len(x.direct))...)
 	}
 }

@@ -26,7 +26,8 @@ type Remote struct {
 // String returns the URL without any credentials in it.
 func (r Remote) String() string {
 	servers := strings.Split(r.URL, ",")
-	if strings.Contains(r.URL, "@") && strings.Count(r.URL, "@") != len(servers) { // A comma or an @ may be part of a password.
+	if strings.Contains(r.URL, "@") &&
+		strings.Count(r.URL, "@") != len(servers) { // A comma or an @ may be part of a password.
 		return r.URL[strings.LastIndexByte(r.URL, '@')+1:]
 	}
 	for i, server := range servers {
@@ -38,9 +39,17 @@ func (r Remote) String() string {
 // lasting returns the options of a connection that outlives any outage.
 func lasting(log zerolog.Logger) []nats.Option {
 	return []nats.Option{
-		nats.Name("graphsaw"), nats.MaxReconnects(-1), nats.ReconnectWait(250 * time.Millisecond), nats.IgnoreAuthErrorAbort(),
-		nats.CustomInboxPrefix("_INBOX.graphsaw"), // A server's permissions can then keep other clients from hearing our replies.
-		nats.PingInterval(5 * time.Second), nats.MaxPingsOutstanding(3),
+		nats.Name(
+			"graphsaw",
+		),
+		nats.MaxReconnects(-1),
+		nats.ReconnectWait(250 * time.Millisecond),
+		nats.IgnoreAuthErrorAbort(),
+		nats.CustomInboxPrefix(
+			"_INBOX.graphsaw",
+		), // A server's permissions can then keep other clients from hearing our replies.
+		nats.PingInterval(5 * time.Second),
+		nats.MaxPingsOutstanding(3),
 		nats.ReconnectBufSize(-1), // A request fails while there is no connection, and its maker tries again.
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) {
 			if err != nil {
@@ -107,5 +116,6 @@ func Connect(ctx context.Context, r Remote, patient bool, log zerolog.Logger) (*
 
 func isUnreachable(err error) bool {
 	var network *net.OpError
-	return errors.Is(err, nats.ErrNoServers) || errors.Is(err, io.EOF) || errors.As(err, &network) && network.Op != "remote error"
+	return errors.Is(err, nats.ErrNoServers) || errors.Is(err, io.EOF) ||
+		errors.As(err, &network) && network.Op != "remote error"
 }

@@ -53,11 +53,21 @@ func Start(e Embedding, log zerolog.Logger) (_ *Server, err error) {
 		}
 	}()
 	options := &server.Options{
-		ServerName: "graphsaw", JetStream: true, StoreDir: e.Folder, SyncAlways: e.Folder != "", DontListen: e.Listen == "",
-		NoSigs:            true,                                  // Otherwise the server ends the process on a signal, before anything is drained.
-		JetStreamMaxStore: 1 << 60, JetStreamMaxMemory: 64 << 20, // The streams have limits of their own, and need no space reserved.
-		MaxPayload: max(e.MaxMessage, 1<<20), MaxPending: 1 << 30,
-		Authorization: e.Token, Username: e.User, Password: e.Password, TLSConfig: e.TLS, TLSTimeout: 5,
+		ServerName:         "graphsaw",
+		JetStream:          true,
+		StoreDir:           e.Folder,
+		SyncAlways:         e.Folder != "",
+		DontListen:         e.Listen == "",
+		NoSigs:             true, // Otherwise the server ends the process on a signal, before anything is drained.
+		JetStreamMaxStore:  1 << 60,
+		JetStreamMaxMemory: 64 << 20, // The streams have limits of their own, and need no space reserved.
+		MaxPayload:         max(e.MaxMessage, 1<<20),
+		MaxPending:         1 << 30,
+		Authorization:      e.Token,
+		Username:           e.User,
+		Password:           e.Password,
+		TLSConfig:          e.TLS,
+		TLSTimeout:         5,
 	}
 	if e.Listen != "" {
 		if options.Host, options.Port, err = splitAddress(e.Listen); err != nil {
@@ -82,7 +92,9 @@ func Start(e Embedding, log zerolog.Logger) (_ *Server, err error) {
 	if err := logger.fatal(); err != nil {
 		return nil, fmt.Errorf("the embedded NATS server cannot start: %w; check --listen and --data", err)
 	}
-	s.Conn, err = nats.Connect("", append(lasting(log), nats.InProcessServer(s.server), nats.Token(e.Token), nats.UserInfo(e.User, e.Password))...)
+	s.Conn, err = nats.Connect(
+		"",
+		append(lasting(log), nats.InProcessServer(s.server), nats.Token(e.Token), nats.UserInfo(e.User, e.Password))...)
 	return s, err
 }
 
@@ -125,7 +137,10 @@ func (s *Server) claim(folder string) (_ string, err error) {
 	if err != nil {
 		return "", fmt.Errorf("%w; give --data a folder that can be written", err)
 	} else if !locked {
-		return "", fmt.Errorf("the data folder %s is locked by another graphsaw; stop that one, or give another --data", folder)
+		return "", fmt.Errorf(
+			"the data folder %s is locked by another graphsaw; stop that one, or give another --data",
+			folder,
+		)
 	}
 	return folder, nil
 }

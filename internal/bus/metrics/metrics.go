@@ -42,15 +42,26 @@ func New() *Set {
 		FailedWindows: add.NewCounter(counter("failed_windows_total", "Windows that could not be vectorized.")),
 		Windows:       add.NewCounterVec(counter("windows_total", "Windows that each role finished."), []string{"role"}),
 		Alerts:        add.NewCounterVec(counter("alerts_total", "Alerts stored."), []string{"severity"}),
-		Retries:       add.NewCounterVec(counter("retries_total", "Requests to JetStream that failed and were made again."), []string{"request"}),
-		Failures:      add.NewCounterVec(counter("failures_total", "Times that a role met an error and started again."), []string{"role"}),
-		Backlog:       add.NewGauge(gauge("snapshot_backlog", "Snapshots that wait for a vectorizer or are with one.")),
-		StreamLimit:   add.NewGauge(gauge("stream_limit_bytes", "The size limit of each stream.")),
-		Partitions:    add.NewGaugeVec(gauge("partitions", "Partitions that this process owns."), []string{"role"}),
-		StreamBytes:   add.NewGaugeVec(gauge("stream_bytes", "The size of each stream."), []string{"stream"}),
-		Vectorizing:   add.NewHistogram(seconds("vectorize_seconds", "Time to compute one window's views.")),
-		Latency:       add.NewHistogram(seconds("score_latency_seconds", "Time from the input that closed a window to its stored score.")),
-		Checkpoints:   add.NewHistogramVec(seconds("checkpoint_seconds", "Time that a partition stood still for a checkpoint."), []string{"role"}),
+		Retries: add.NewCounterVec(
+			counter("retries_total", "Requests to JetStream that failed and were made again."),
+			[]string{"request"},
+		),
+		Failures: add.NewCounterVec(
+			counter("failures_total", "Times that a role met an error and started again."),
+			[]string{"role"},
+		),
+		Backlog:     add.NewGauge(gauge("snapshot_backlog", "Snapshots that wait for a vectorizer or are with one.")),
+		StreamLimit: add.NewGauge(gauge("stream_limit_bytes", "The size limit of each stream.")),
+		Partitions:  add.NewGaugeVec(gauge("partitions", "Partitions that this process owns."), []string{"role"}),
+		StreamBytes: add.NewGaugeVec(gauge("stream_bytes", "The size of each stream."), []string{"stream"}),
+		Vectorizing: add.NewHistogram(seconds("vectorize_seconds", "Time to compute one window's views.")),
+		Latency: add.NewHistogram(
+			seconds("score_latency_seconds", "Time from the input that closed a window to its stored score."),
+		),
+		Checkpoints: add.NewHistogramVec(
+			seconds("checkpoint_seconds", "Time that a partition stood still for a checkpoint."),
+			[]string{"role"},
+		),
 	}
 }
 

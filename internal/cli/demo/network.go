@@ -85,7 +85,10 @@ func (n *Network) join() {
 func (n *Network) pay(day int, from, to string, typical float64) {
 	hour := min(max(14+4*n.random.NormFloat64(), 0), 23.99)
 	at := firstDay.AddDate(0, 0, day).Add(time.Duration(hour * float64(time.Hour))).Truncate(time.Second)
-	n.Days[day] = append(n.Days[day], Payment{from, to, at, math.Ceil(100*typical*math.Exp(0.5*n.random.NormFloat64())) / 100})
+	n.Days[day] = append(
+		n.Days[day],
+		Payment{from, to, at, math.Ceil(100*typical*math.Exp(0.5*n.random.NormFloat64())) / 100},
+	)
 }
 
 // live plays an ordinary day: shopping, wages on working days, and money between neighbours. Weekends are quieter.

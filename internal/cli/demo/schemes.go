@@ -92,24 +92,44 @@ func (n *Network) plant() {
 
 // Compare writes each scheme beside the alert of its day, if there was one, and then the alerts of other days.
 func (n *Network) Compare(w io.Writer, alerts []schemas.Score) error {
-	table, found, others := terminal.NewTable(w, "DAY", "PLANTED", "RESULT", "ITS ACCOUNTS NAMED"), 0, slices.Clone(alerts)
+	table := terminal.NewTable(w, "DAY", "PLANTED", "RESULT", "ITS ACCOUNTS NAMED")
+	found := 0
+	others := slices.Clone(alerts)
 	for _, scheme := range n.Schemes {
 		result, named := "missed", ""
-		if i := slices.IndexFunc(others, func(a schemas.Score) bool { return a.Start.Value == scheme.Day.UnixMilli() }); i >= 0 {
-			hits := slices.DeleteFunc(slices.Clone(scheme.Accounts), func(id string) bool { return !slices.Contains(others[i].Accounts, id) })
+		if i := slices.IndexFunc(
+			others,
+			func(a schemas.Score) bool { return a.Start.Value == scheme.Day.UnixMilli() },
+		); i >= 0 {
+			hits := slices.DeleteFunc(
+				slices.Clone(scheme.Accounts),
+				func(id string) bool { return !slices.Contains(others[i].Accounts, id) },
+			)
 			if len(hits) > 0 { // An alert that names none of them is a false alarm on the right day.
-				result, named = "found, "+others[i].Severity, strconv.Itoa(len(hits))+" of "+strconv.Itoa(len(scheme.Accounts))
+				result = "found, " + others[i].Severity
+				named = strconv.Itoa(len(hits)) + " of " + strconv.Itoa(len(scheme.Accounts))
 				found, others = found+1, slices.Delete(others, i, i+1)
 			}
 		}
 		table.Row(scheme.Day.Format(time.DateOnly), scheme.Name, result, named)
 	}
 	for _, alert := range others {
-		table.Row(time.UnixMilli(alert.Start.Value).UTC().Format(time.DateOnly), "nothing", "false alarm, "+alert.Severity, "")
+		table.Row(
+			time.UnixMilli(alert.Start.Value).UTC().Format(time.DateOnly),
+			"nothing",
+			"false alarm, "+alert.Severity,
+			"",
+		)
 	}
 	if err := table.Flush(); err != nil {
 		return err
 	}
-	_, err := fmt.Fprintf(w, "\nFound %d of %d schemes, with %s.\n", found, len(n.Schemes), display.Counted(len(others), "false alarm"))
+	_, err := fmt.Fprintf(
+		w,
+		"\nFound %d of %d schemes, with %s.\n",
+		found,
+		len(n.Schemes),
+		display.Counted(len(others), "false alarm"),
+	)
 	return err
 }

@@ -79,7 +79,8 @@ func (j Job) Run(ctx context.Context, each Items, out io.Writer, tick func()) er
 		}
 	}
 	err := each(func(item Item) error {
-		open, size = append(open, result{Item: item}), size+item.Content.Size()+100
+		open = append(open, result{Item: item})
+		size = size + item.Content.Size() + 100
 		for _, spec := range j.Specs {
 			size += spec.Cells() / 10
 		}
@@ -122,8 +123,10 @@ func (j Job) compute(ctx context.Context, g *group, cores int) error {
 }
 
 func (j Job) computeOne(ctx context.Context, r *result, filters *filter.Set) (err error) {
-	r.Vertices, r.Edges = int64(r.Content.Order()), int64(r.Content.Size())
-	if r.views = make([]view.Result, len(j.Specs)); j.Diagrams {
+	r.Vertices = int64(r.Content.Order())
+	r.Edges = int64(r.Content.Size())
+	r.views = make([]view.Result, len(j.Specs))
+	if j.Diagrams {
 		r.diagrams = make([][2]diagram.Diagram, len(j.Specs))
 	}
 	for i, spec := range j.Specs {

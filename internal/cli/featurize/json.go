@@ -67,7 +67,12 @@ func (w *jsonWriter) appendView(out []byte, r *result, i int) []byte {
 	out = appendLists(out, `,"tension":`, w.tension[:], appendCounts)
 	if len(v.Thresholds) == 1 {
 		out = appendLists(out, `,"saw":`, [][]float64{
-			saw.Signature(v.Births[0], v.Deaths[0], w.SignatureLength), saw.Signature(v.Births[1], v.Deaths[1], w.SignatureLength),
+			saw.Signature(
+				v.Births[0],
+				v.Deaths[0],
+				w.SignatureLength,
+			),
+			saw.Signature(v.Births[1], v.Deaths[1], w.SignatureLength),
 		}, appendFloats)
 		if w.Diagrams {
 			out = appendLists(out, `,"diagrams":`, r.diagrams[i][:], appendPoints)

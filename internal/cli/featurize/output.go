@@ -50,7 +50,10 @@ func (j Job) table(results []result) arrowio.Table {
 		table.Add("label", featuretable.Pluck(results, func(r result) string { return r.Label }))
 	}
 	if results[0].Timed {
-		table.Add("start", featuretable.Times(results, results[0].Start.IsStep(), func(r result) int64 { return r.Start.Value }))
+		table.Add(
+			"start",
+			featuretable.Times(results, results[0].Start.IsStep(), func(r result) int64 { return r.Start.Value }),
+		)
 		table.Add("end", featuretable.Times(results, results[0].Start.IsStep(), func(r result) int64 { return r.End.Value }))
 	}
 	table.Add("rows", featuretable.Pluck(results, func(r result) int64 { return r.Rows }))

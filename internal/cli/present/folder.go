@@ -41,8 +41,27 @@ func NewFolder(path string) (f *Folder, err error) {
 		f.Discard()
 		return nil, fmt.Errorf("%w; give --out a folder that can be written", err)
 	}
-	f.alerts, f.scores = bufio.NewWriter(f.alertsFile), csv.NewWriter(f.scoresFile)
-	return f, f.scores.Write([]string{"graph", "sequence", "start", "end", "rows", "vertices", "edges", "state", "score", "volume_score", "alert", "severity", "cause", "incident", "summary"})
+	f.alerts = bufio.NewWriter(f.alertsFile)
+	f.scores = csv.NewWriter(f.scoresFile)
+	return f, f.scores.Write(
+		[]string{
+			"graph",
+			"sequence",
+			"start",
+			"end",
+			"rows",
+			"vertices",
+			"edges",
+			"state",
+			"score",
+			"volume_score",
+			"alert",
+			"severity",
+			"cause",
+			"incident",
+			"summary",
+		},
+	)
 }
 
 // Features returns the folder for the archive to write to.
@@ -59,8 +78,25 @@ func (f *Folder) Add(s schemas.Score) error {
 		return strconv.FormatFloat(*x, 'f', -1, 64)
 	}
 	err := f.scores.Write([]string{
-		display.Cell(s.Graph), count(s.Sequence), s.Start.String(), s.End.String(), count(s.Rows), count(s.Vertices), count(s.Edges), s.State,
-		figure(s.Score), figure(s.VolumeScore), strconv.FormatBool(s.Alert), s.Severity, s.Cause, display.Cell(s.Incident), display.Cell(s.Summary + s.Error),
+		display.Cell(
+			s.Graph,
+		),
+		count(s.Sequence),
+		s.Start.String(),
+		s.End.String(),
+		count(s.Rows),
+		count(s.Vertices),
+		count(s.Edges),
+		s.State,
+		figure(
+			s.Score,
+		),
+		figure(s.VolumeScore),
+		strconv.FormatBool(s.Alert),
+		s.Severity,
+		s.Cause,
+		display.Cell(s.Incident),
+		display.Cell(s.Summary + s.Error),
 	})
 	if err != nil || !s.Alert {
 		return err
@@ -71,7 +107,14 @@ func (f *Folder) Add(s schemas.Score) error {
 // Commit puts the files in place. It replaces the features of this run's graphs, and leaves other graphs' alone.
 func (f *Folder) Commit() error {
 	f.scores.Flush()
-	if err := errors.Join(f.scores.Error(), f.alerts.Flush(), f.scoresFile.Sync(), f.alertsFile.Sync(), f.scoresFile.Close(), f.alertsFile.Close()); err != nil {
+	if err := errors.Join(
+		f.scores.Error(),
+		f.alerts.Flush(),
+		f.scoresFile.Sync(),
+		f.alertsFile.Sync(),
+		f.scoresFile.Close(),
+		f.alertsFile.Close(),
+	); err != nil {
 		return err
 	}
 	old, oldErr := os.ReadDir(filepath.Join(f.path, featuresName))
@@ -88,7 +131,11 @@ func (f *Folder) Commit() error {
 		err = errors.Join(err, os.Rename(filepath.Join(f.staging, name), filepath.Join(f.path, name)))
 	}
 	for _, entry := range old {
-		if name := filepath.Join(featuresName, entry.Name()); err == nil && !names[name] && f.graphs[archive.GraphOf(entry.Name())] {
+		if name := filepath.Join(
+			featuresName,
+			entry.Name(),
+		); err == nil && !names[name] &&
+			f.graphs[archive.GraphOf(entry.Name())] {
 			err = os.Remove(filepath.Join(f.path, name))
 		}
 	}

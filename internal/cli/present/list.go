@@ -32,7 +32,8 @@ type List struct {
 
 // Add prints one score, without its grids.
 func (l *List) Add(score schemas.Score) error {
-	if score.Views = nil; l.JSON {
+	score.Views = nil
+	if l.JSON {
 		return json.NewEncoder(l.Out).Encode(score)
 	}
 	var text strings.Builder
@@ -48,7 +49,15 @@ func (l *List) Add(score schemas.Score) error {
 		row("GRAPH", "WINDOW", "STATE", "CAUSE", "SCORE", "VOLUME", "ROWS")
 		l.started = true
 	}
-	row(score.Graph, start, State(score), score.Cause, Figure(score.Score), Figure(score.VolumeScore), display.Count(score.Rows))
+	row(
+		score.Graph,
+		start,
+		State(score),
+		score.Cause,
+		Figure(score.Score),
+		Figure(score.VolumeScore),
+		display.Count(score.Rows),
+	)
 	for _, paragraph := range story(score) {
 		wrap(&text, display.Safe(paragraph))
 	}

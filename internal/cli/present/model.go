@@ -34,7 +34,11 @@ func NewModel(status schemas.Status, last *schemas.Score) Model {
 	if last == nil {
 		return m
 	}
-	m.Version, m.WarmUp, m.Threshold, m.ExpectedRows, m.Expected = last.Model, last.WarmUp, last.Threshold, last.ExpectedRows, last.Views
+	m.Version = last.Model
+	m.WarmUp = last.WarmUp
+	m.Threshold = last.Threshold
+	m.ExpectedRows = last.ExpectedRows
+	m.Expected = last.Views
 	if parts := strings.Split(last.Model, "-"); len(parts) == 3 {
 		m.Began, _ = strconv.ParseInt(parts[1], 10, 64)
 		m.Learned, _ = strconv.ParseInt(parts[2], 10, 64)

@@ -20,9 +20,14 @@ const shownLines = 3
 func Statuses(w io.Writer, statuses []schemas.Status) error {
 	table := terminal.NewTable(w, "GRAPH", "WINDOW", "SCORED", "LATEST", "LAG", "STATE", "LAST ALERT")
 	for _, s := range statuses {
-		scored, latest, state, alert := "0", "-", "no window has closed", "-"
+		scored := "0"
+		latest := "-"
+		state := "no window has closed"
+		alert := "-"
 		if s.Last != nil {
-			scored, latest, state = display.Count(s.Last.Sequence), When(s.Last.Window), State(*s.Last)
+			scored = display.Count(s.Last.Sequence)
+			latest = When(s.Last.Window)
+			state = State(*s.Last)
 			if s.Last.State == schemas.Warming {
 				state = fmt.Sprintf("warming, %d to go", s.Last.WarmUp)
 			}

@@ -31,7 +31,8 @@ func (t *Totals) Add(s schemas.Score) {
 	case s.State == schemas.Warming && s.Rows > 0:
 		t.learning++
 	case s.State == schemas.Failed:
-		if t.Failed++; t.Failed == 1 {
+		t.Failed++
+		if t.Failed == 1 {
 			t.FirstFailure = s
 		}
 	}
@@ -48,7 +49,10 @@ func (t *Totals) Add(s schemas.Score) {
 
 // TooShort returns a warning if some graph never finished its warm-up, and otherwise "".
 func (t *Totals) TooShort() string {
-	remedy := fmt.Sprintf("scores begin after %d windows with rows, so use a shorter --window or a longer file", detector.WarmUp)
+	remedy := fmt.Sprintf(
+		"scores begin after %d windows with rows, so use a shorter --window or a longer file",
+		detector.WarmUp,
+	)
 	switch {
 	case t.judged == t.graphs:
 		return ""
@@ -66,5 +70,11 @@ func (t *Totals) String() string {
 	if t.Alerts == 0 {
 		return text + ": no alerts"
 	}
-	return fmt.Sprintf("%s: %s (%s critical) in %s", text, display.Counted(t.Alerts, "alert"), display.Count(t.Critical), display.Counted(t.Incidents, "incident"))
+	return fmt.Sprintf(
+		"%s: %s (%s critical) in %s",
+		text,
+		display.Counted(t.Alerts, "alert"),
+		display.Count(t.Critical),
+		display.Counted(t.Incidents, "incident"),
+	)
 }

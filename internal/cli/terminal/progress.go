@@ -34,7 +34,8 @@ func NewProgress(w io.Writer, label string, total int64) *Progress {
 func (p *Progress) Add(units int64) {
 	p.lock.Lock()
 	defer p.lock.Unlock()
-	if p.done += units; p.out == nil || time.Since(p.started) < 300*time.Millisecond {
+	p.done += units
+	if p.out == nil || time.Since(p.started) < 300*time.Millisecond {
 		return
 	}
 	if p.bar == nil {

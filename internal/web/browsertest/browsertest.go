@@ -42,9 +42,14 @@ type Tab struct {
 // Open starts a browser that ends with the test. It skips the test if there is no Chromium.
 func Open(t testing.TB) *Tab {
 	t.Helper()
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(findChromium(t)), chromedp.WindowSize(1280, 900),
+	options := append(
+		chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath(findChromium(t)),
+		chromedp.WindowSize(1280, 900),
 		chromedp.NoSandbox, // Containers have none, and the tab opens only our own pages.
-		chromedp.DisableGPU, chromedp.StartTimeout(patience))
+		chromedp.DisableGPU,
+		chromedp.StartTimeout(patience),
+	)
 	allocator, stop := chromedp.NewExecAllocator(context.Background(), options...)
 	ctx, closeTab := chromedp.NewContext(allocator)
 	tab := &Tab{t: t, ctx: ctx}
@@ -160,14 +165,23 @@ func (b *Tab) Until(condition string) {
 		select {
 		case <-ticker.C:
 		case <-ctx.Done():
-			b.t.Fatalf("never true (%v): %s\nthe page says:\n%.2000s", err, condition, Eval[string](b, "document.body.innerText"))
+			b.t.Fatalf(
+				"never true (%v): %s\nthe page says:\n%.2000s",
+				err,
+				condition,
+				Eval[string](b, "document.body.innerText"),
+			)
 		}
 	}
 }
 
 // find is an expression for the first visible element that matches selector and contains text.
 func find(selector, text string) string {
-	return fmt.Sprintf("[...document.querySelectorAll(%s)].find((e) => e.checkVisibility() && e.textContent.includes(%s))", quote(selector), quote(text))
+	return fmt.Sprintf(
+		"[...document.querySelectorAll(%s)].find((e) => e.checkVisibility() && e.textContent.includes(%s))",
+		quote(selector),
+		quote(text),
+	)
 }
 
 func quote(text string) string {
@@ -211,17 +225,23 @@ func (b *Tab) Download(label string) (name, content string) {
 	ctx, cancel := context.WithTimeout(b.ctx, patience)
 	defer cancel()
 	folder := b.t.TempDir()
-	_, err := chromedp.CallBrowser(ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: folder, EventsEnabled: new(true)})
+	_, err := chromedp.CallBrowser(
+		ctx,
+		browser.SetDownloadBehavior,
+		browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: folder, EventsEnabled: new(true)},
+	)
 	b.must(err)
 	progress := chromedp.BrowserEvents(ctx, browser.DownloadProgress)
 	b.Click("button", label)
 	for event, err := range progress {
-		if b.must(err); event.State == "completed" {
+		b.must(err)
+		if event.State == "completed" {
 			break
 		}
 	}
 	entries, err := os.ReadDir(folder)
-	if b.must(err); len(entries) != 1 {
+	b.must(err)
+	if len(entries) != 1 {
 		b.t.Fatalf("%s downloaded %d files", label, len(entries))
 	}
 	data, err := os.ReadFile(filepath.Join(folder, entries[0].Name()))

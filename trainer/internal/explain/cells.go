@@ -33,22 +33,37 @@ func drivingCells(c Case) []schemas.Cell {
 	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.weight, a.weight) })
 	var cells []schemas.Cell
 	for _, found := range candidates {
-		spec, result, judged := c.Features.Specs[found.view], c.Features.Views[found.view], c.Verdict.Views[found.view]
+		spec := c.Features.Specs[found.view]
+		result := c.Features.Views[found.view]
+		judged := c.Verdict.Views[found.view]
 		k, index := found.index/spec.Cells(), found.index%spec.Cells()
 		cell := schemas.Cell{
-			View: spec.String(), Index: index, Dimension: k, Surprise: Round(judged.Surprise[found.index]),
-			Measure: "tension", Observed: int64(result.Births[k][index]) + int64(result.Deaths[k][index]), Expected: Round(judged.Tension[found.index]),
+			View:      spec.String(),
+			Index:     index,
+			Dimension: k,
+			Surprise:  Round(judged.Surprise[found.index]),
+			Measure:   "tension",
+			Observed:  int64(result.Births[k][index]) + int64(result.Deaths[k][index]),
+			Expected:  Round(judged.Tension[found.index]),
 		}
 		if len(spec) == 1 {
-			cell.Measure, cell.Observed, cell.Expected = "betti", int64(result.Betti[k][index]), Round(judged.Betti[found.index])
+			cell.Measure = "betti"
+			cell.Observed = int64(result.Betti[k][index])
+			cell.Expected = Round(judged.Betti[found.index])
 		}
 		for axis, step := range spec.Steps(index) {
 			cell.Thresholds = append(cell.Thresholds, result.Thresholds[axis][step])
 		}
-		cell.Text = fmt.Sprintf("%s among %s; %s expected", counted(cell, result), whom(spec, spec.Steps(index), cell.Thresholds), about(cell.Expected))
+		cell.Text = fmt.Sprintf(
+			"%s among %s; %s expected",
+			counted(cell, result),
+			whom(spec, spec.Steps(index), cell.Thresholds),
+			about(cell.Expected),
+		)
 		// The rows of a grid are nested, so one finding shows in several. The most surprising stands for them.
 		if !slices.ContainsFunc(cells, func(c schemas.Cell) bool {
-			return c.View == cell.View && c.Dimension == k && c.Observed == cell.Observed && (len(spec) == 1 || (c.Index-index)%spec[len(spec)-1].Steps == 0)
+			return c.View == cell.View && c.Dimension == k && c.Observed == cell.Observed &&
+				(len(spec) == 1 || (c.Index-index)%spec[len(spec)-1].Steps == 0)
 		}) {
 			cells = append(cells, cell)
 		}
@@ -61,7 +76,8 @@ func drivingCells(c Case) []schemas.Cell {
 
 // counted names what a cell counts: loops, or groups of accounts that are joined to each other.
 func counted(cell schemas.Cell, result view.Result) string {
-	births, deaths := result.Births[cell.Dimension][cell.Index], result.Deaths[cell.Dimension][cell.Index]
+	births := result.Births[cell.Dimension][cell.Index]
+	deaths := result.Deaths[cell.Dimension][cell.Index]
 	switch noun := []string{"separate group", "loop"}[cell.Dimension]; {
 	case cell.Measure == "betti":
 		return display.Counted(cell.Observed, noun)
@@ -82,7 +98,8 @@ func whom(spec view.Spec, steps []int, thresholds []float64) string {
 	var conditions []string
 	for i, axis := range spec {
 		// A cluster's size says enough of it, without its span.
-		repeats := i > 0 && conditions != nil && strings.HasSuffix(axis.Filter, "-span") && spec[i-1].Filter == strings.TrimSuffix(axis.Filter, "-span")+"s"
+		repeats := i > 0 && conditions != nil && strings.HasSuffix(axis.Filter, "-span") &&
+			spec[i-1].Filter == strings.TrimSuffix(axis.Filter, "-span")+"s"
 		if steps[i] < axis.Steps-1 && !repeats {
 			conditions = append(conditions, condition(axis, thresholds[i]))
 		}
@@ -110,7 +127,8 @@ var phrases = map[string]string{
 }
 
 func condition(axis view.Axis, threshold float64) string {
-	number, side := strconv.FormatFloat(threshold, 'g', 4, 64), " or less"
+	number := strconv.FormatFloat(threshold, 'g', 4, 64)
+	side := " or less"
 	if axis.Down {
 		side = " or more"
 	}

@@ -54,7 +54,9 @@ func (s *scene) evidence(rankings [][]float64) ([]string, *schemas.Evidence) {
 	for len(listed) > leastAccounts && involvement[listed[len(listed)-1]] < leastInvolvement {
 		listed = listed[:len(listed)-1]
 	}
-	ids, evidence, shown := []string{}, &schemas.Evidence{Edges: []schemas.Edge{}}, map[int32]bool{}
+	ids := []string{}
+	evidence := &schemas.Evidence{Edges: []schemas.Edge{}}
+	shown := map[int32]bool{}
 	if len(listed) == 0 {
 		return ids, nil
 	}
@@ -62,7 +64,12 @@ func (s *scene) evidence(rankings [][]float64) ([]string, *schemas.Evidence) {
 		if !shown[v] {
 			shown[v] = true
 			evidence.Accounts = append(evidence.Accounts, schemas.Account{
-				ID: s.IDs[v], Involvement: involvement, Recency: int(s.recency[v]), Sent: s.sent[v], Received: s.received[v], Usual: Round(s.usual[v]),
+				ID:          s.IDs[v],
+				Involvement: involvement,
+				Recency:     int(s.recency[v]),
+				Sent:        s.sent[v],
+				Received:    s.received[v],
+				Usual:       Round(s.usual[v]),
 			})
 		}
 	}
@@ -88,7 +95,10 @@ func (s *scene) evidence(rankings [][]float64) ([]string, *schemas.Evidence) {
 	})
 	var sample []int
 	for _, v := range s.named {
-		own := slices.DeleteFunc(slices.Clone(touching), func(i int) bool { return s.Edges[i].Source != v && s.Edges[i].Target != v })
+		own := slices.DeleteFunc(
+			slices.Clone(touching),
+			func(i int) bool { return s.Edges[i].Source != v && s.Edges[i].Target != v },
+		)
 		slices.SortStableFunc(own, func(i, j int) int { return cmp.Compare(s.Details.Repeats[j], s.Details.Repeats[i]) })
 		sample = append(sample, own[:min(len(own), namedEdges)]...)
 	}
@@ -101,7 +111,15 @@ func (s *scene) evidence(rankings [][]float64) ([]string, *schemas.Evidence) {
 		e := s.Edges[i]
 		show(e.Source, 0)
 		show(e.Target, 0)
-		evidence.Edges = append(evidence.Edges, schemas.Edge{Source: s.IDs[e.Source], Target: s.IDs[e.Target], Rows: int64(s.Details.Repeats[i]), Weight: s.Details.Weights[i]})
+		evidence.Edges = append(
+			evidence.Edges,
+			schemas.Edge{
+				Source: s.IDs[e.Source],
+				Target: s.IDs[e.Target],
+				Rows:   int64(s.Details.Repeats[i]),
+				Weight: s.Details.Weights[i],
+			},
+		)
 	}
 	return ids, evidence
 }

@@ -31,12 +31,14 @@ func Alert(ctx context.Context, score *schemas.Score, c Case) error {
 	}
 	var findings []string
 	var rankings [][]float64
-	if score.Cells = drivingCells(c); c.Verdict.Shape {
+	score.Cells = drivingCells(c)
+	if c.Verdict.Shape {
 		blame, err := detector.Blame(ctx, s.filters, c.Features.Specs, c.Verdict.Views)
 		if err != nil {
 			return err
 		}
-		rankings, findings = append(rankings, blame), append(findings, s.pattern(blame)...)
+		rankings = append(rankings, blame)
+		findings = append(findings, s.pattern(blame)...)
 		if len(score.Cells) > 0 {
 			findings = append(findings, score.Cells[0].Text)
 		}
@@ -46,7 +48,8 @@ func Alert(ctx context.Context, score *schemas.Score, c Case) error {
 		if err != nil {
 			return err
 		}
-		rankings, findings = append(rankings, s.aroundBurst(bursts)), append(findings, s.burst(bursts)...)
+		rankings = append(rankings, s.aroundBurst(bursts))
+		findings = append(findings, s.burst(bursts)...)
 	}
 	if c.Verdict.Total {
 		findings = append(findings, total(score.Rows, c.Verdict.ExpectedRows))
@@ -75,7 +78,13 @@ func newScene(ctx context.Context, c Case) (*scene, error) {
 		return nil, err
 	}
 	n := g.Order()
-	s := &scene{Snapshot: c.Snapshot, filters: filter.NewSet(g, work.Budget{Limit: c.WorkLimit}), sent: make([]int64, n), received: make([]int64, n), usual: make([]float64, n)}
+	s := &scene{
+		Snapshot: c.Snapshot,
+		filters:  filter.NewSet(g, work.Budget{Limit: c.WorkLimit}),
+		sent:     make([]int64, n),
+		received: make([]int64, n),
+		usual:    make([]float64, n),
+	}
 	copy(s.usual, s.Details.Attributes["usual"])
 	for i, e := range s.Edges {
 		s.sent[e.Source] += int64(s.Details.Repeats[i])
@@ -101,7 +110,8 @@ func (s *scene) burst(bursts []float64) []string {
 		return nil
 	}
 	v := top[0]
-	all, partners := s.sent[v]+s.received[v], s.filters.Graph().Neighbors(v)
+	all := s.sent[v] + s.received[v]
+	partners := s.filters.Graph().Neighbors(v)
 	if slices.Contains(s.named, v) && all < 2*int64(len(partners)) { // The pattern has said as much.
 		return nil
 	}
@@ -136,7 +146,8 @@ func (s *scene) aroundBurst(bursts []float64) []float64 {
 	}
 	busiest := max(slices.Max(ranking), 1)
 	for v, burst := range bursts {
-		if ranking[v] *= partnerShare / busiest; burst >= nearly*bursts[top[0]] {
+		ranking[v] *= partnerShare / busiest
+		if burst >= nearly*bursts[top[0]] {
 			ranking[v] = burst / bursts[top[0]]
 		}
 	}

@@ -40,7 +40,8 @@ func (s *scene) pattern(blame []float64) []string {
 	links, branching := 0, 0
 	for _, v := range group {
 		partners := count(s.filters.Graph().Neighbors(v), suspect)
-		if links += partners; partners > 2 {
+		links += partners
+		if partners > 2 {
 			branching++
 		}
 	}
@@ -57,7 +58,16 @@ func (s *scene) pattern(blame []float64) []string {
 	case 2*links >= 3*n:
 		shape = "A dense web"
 	}
-	return []string{fmt.Sprintf("%s of %s accounts%s with %s, around %s", shape, display.Count(n), s.unfamiliar(group), display.Counted(links, "link"), s.name(group[0]))}
+	return []string{
+		fmt.Sprintf(
+			"%s of %s accounts%s with %s, around %s",
+			shape,
+			display.Count(n),
+			s.unfamiliar(group),
+			display.Counted(links, "link"),
+			s.name(group[0]),
+		),
+	}
 }
 
 // reach returns the accounts that are joined to start through accounts that pass a test, the nearest first.
@@ -86,7 +96,9 @@ func (s *scene) span(group []int32, passes func(int32) bool) int {
 
 // fan describes a sparse group as the partners of one account, or of two that it lies between.
 func (s *scene) fan(group []int32, links int) []string {
-	member, pays, paid := make([]bool, len(s.IDs)), make([]float64, len(s.IDs)), make([]float64, len(s.IDs))
+	member := make([]bool, len(s.IDs))
+	pays := make([]float64, len(s.IDs))
+	paid := make([]float64, len(s.IDs))
 	for _, v := range group {
 		member[v] = true
 	}
@@ -98,7 +110,8 @@ func (s *scene) fan(group []int32, links int) []string {
 			paid[e.Target]++
 		}
 	}
-	source, sink := int32(slices.Index(pays, slices.Max(pays))), int32(slices.Index(paid, slices.Max(paid)))
+	source := int32(slices.Index(pays, slices.Max(pays)))
+	sink := int32(slices.Index(paid, slices.Max(paid)))
 	enough := max(hubShare*float64(len(group)), leastPattern-1)
 	var receivers, senders []int32
 	for _, e := range s.Edges {
@@ -114,7 +127,15 @@ func (s *scene) fan(group []int32, links int) []string {
 	}
 	switch out, in := pays[source] >= enough, paid[sink] >= enough; {
 	case out && in && source != sink && links <= 2*len(group):
-		return []string{fmt.Sprintf("A scatter and gather: %s sent to %s, and %s received from %s", s.name(source), accounts(receivers), s.name(sink), display.Count(len(senders)))}
+		return []string{
+			fmt.Sprintf(
+				"A scatter and gather: %s sent to %s, and %s received from %s",
+				s.name(source),
+				accounts(receivers),
+				s.name(sink),
+				display.Count(len(senders)),
+			),
+		}
 	case 2*links >= 3*len(group):
 		return nil
 	case out && pays[source] >= paid[sink]:

@@ -79,7 +79,8 @@ func newColumn(feature int, values []float32) column {
 	left, filled := len(values), 0
 	for i, x := range distinct[:len(distinct)-1] {
 		free := maxBins - len(c.cuts)
-		if filled += counts[i]; filled*free < left && len(distinct)-i > free {
+		filled += counts[i]
+		if filled*free < left && len(distinct)-i > free {
 			continue
 		}
 		cut := x/2 + distinct[i+1]/2
@@ -108,7 +109,8 @@ func newColumn(feature int, values []float32) column {
 
 // tally returns the distinct values in increasing order, and how often each occurs.
 func tally(values []float32) (distinct []float32, counts []int) {
-	if distinct, counts = tallyCounts(values); distinct != nil {
+	distinct, counts = tallyCounts(values)
+	if distinct != nil {
 		return distinct, counts
 	}
 	sorted := slices.Clone(values)
@@ -133,7 +135,8 @@ func tallyCounts(values []float32) (distinct []float32, counts []int) {
 	}
 	for x, count := range &seen {
 		if count > 0 {
-			distinct, counts = append(distinct, float32(x)), append(counts, int(count))
+			distinct = append(distinct, float32(x))
+			counts = append(counts, int(count))
 		}
 	}
 	return distinct, counts

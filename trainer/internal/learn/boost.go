@@ -31,7 +31,8 @@ func FitBoost(ctx context.Context, data Data, options Options) (Fit, error) {
 		return Fit{}, err
 	}
 	const stages = boostRounds / boostStride
-	parts, wrong := Deal(data.Labels, folds, Stream(options.Seed, -1)), newMistakes(len(boostDepths)*stages)
+	parts := Deal(data.Labels, folds, Stream(options.Seed, -1))
+	wrong := newMistakes(len(boostDepths) * stages)
 	err = options.each(ctx, folds*len(boostDepths), stateless(func(task int) error {
 		fold, depth := task%folds, task/folds
 		train, held := Part(parts, fold)
@@ -52,7 +53,8 @@ func FitBoost(ctx context.Context, data Data, options Options) (Fit, error) {
 		return Fit{}, err
 	}
 	best, rate := wrong.fewest(len(data.Rows))
-	depth, rounds := boostDepths[best/stages], (best%stages+1)*boostStride
+	depth := boostDepths[best/stages]
+	rounds := (best%stages + 1) * boostStride
 	b := newBooster(data, t, everyRow(len(data.Rows)), depth, options.Seed)
 	err = b.run(ctx, rounds)
 	settings := map[string]float64{"depth": float64(depth), "rounds": float64(rounds)}
@@ -86,7 +88,8 @@ func newBooster(data Data, t *table, train []int, depth int, seed uint64) *boost
 }
 
 func (b *booster) run(ctx context.Context, rounds int) error {
-	samples, shares := make([]sample, len(b.train)), make([][]float64, len(b.train))
+	samples := make([]sample, len(b.train))
+	shares := make([][]float64, len(b.train))
 	for range rounds {
 		for i, row := range b.train {
 			shares[i] = softmax(append(shares[i][:0], b.margins[row]...))

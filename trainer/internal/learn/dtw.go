@@ -26,7 +26,8 @@ func FitNeighbors(ctx context.Context, data Data, options Options) (Fit, error) 
 	if err != nil {
 		return Fit{}, err
 	}
-	parts, wrong := Deal(data.Labels, folds, Stream(options.Seed, -1)), newMistakes(len(neighborCounts))
+	parts := Deal(data.Labels, folds, Stream(options.Seed, -1))
+	wrong := newMistakes(len(neighborCounts))
 	err = options.each(ctx, folds, stateless(func(fold int) error {
 		train, held := Part(parts, fold)
 		for _, row := range held {
@@ -42,7 +43,12 @@ func FitNeighbors(ctx context.Context, data Data, options Options) (Fit, error) 
 	best, rate := wrong.fewest(len(data.Rows))
 	model.K = neighborCounts[best]
 	_, separation := spread(data)
-	return Fit{Model: model, Settings: map[string]float64{"neighbors": float64(model.K)}, Error: rate, Importance: separation}, err
+	return Fit{
+		Model:      model,
+		Settings:   map[string]float64{"neighbors": float64(model.K)},
+		Error:      rate,
+		Importance: separation,
+	}, err
 }
 
 func byDistance(rows []int, distances []float32) []int {
@@ -102,7 +108,8 @@ func warp(a, b []float32, band int, costs []uint32) float32 {
 
 // Shares implements Model. They are shares of the neighbours' votes.
 func (n *Neighbors) Shares(row []float32) []float64 {
-	distance, distances := n.newMetric(), make([]float32, len(n.Rows))
+	distance := n.newMetric()
+	distances := make([]float32, len(n.Rows))
 	for i, other := range n.Rows {
 		distances[i] = distance(row, other)
 	}

@@ -21,7 +21,8 @@ func FitForest(ctx context.Context, data Data, options Options) (Fit, error) {
 	}
 	best := shape{outputs: data.Classes, maxDepth: math.MaxInt, minLeaf: 1}
 	trial, least := options, math.Inf(1)
-	trial.Seed, trial.Trees = ^options.Seed, max(options.Trees/10, 10)
+	trial.Seed = ^options.Seed
+	trial.Trees = max(options.Trees/10, 10)
 	for _, tries := range triesAround(len(t.columns)) {
 		candidate := best
 		candidate.tries = tries
@@ -51,7 +52,8 @@ func triesAround(columns int) (candidates []int) {
 // with fewer trees than a count of mistakes does.
 func growForest(ctx context.Context, data Data, t *table, s shape, options Options) (fit Fit, loss float64, err error) {
 	forest := &Forest{Classes: data.Classes, Trees: make([]Tree, options.Trees)}
-	gains, unseen := make([][]float32, options.Trees), make([][]outOfBag, options.Trees)
+	gains := make([][]float32, options.Trees)
+	unseen := make([][]outOfBag, options.Trees)
 	err = options.each(ctx, options.Trees, func() func(int) error {
 		g, draws := newGrower(t, s), make([]int32, len(data.Rows))
 		var samples []sample
@@ -119,7 +121,8 @@ func (g *grower) findLeaves(node int32, rows []outOfBag) {
 
 // judge scores each row by the trees that did not draw it. Rows that every tree drew are left out.
 func (f *Forest) judge(labels []int, unseen [][]outOfBag) (errorRate, loss float64) {
-	sums, votes := make([]float64, len(labels)*f.Classes), make([]float64, len(labels))
+	sums := make([]float64, len(labels)*f.Classes)
+	votes := make([]float64, len(labels))
 	for i, rows := range unseen {
 		for _, r := range rows {
 			votes[r.row]++

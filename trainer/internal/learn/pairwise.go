@@ -14,7 +14,11 @@ type metric func(a, b []float32) float32
 // pairwise returns the distance between each two rows. newMetric is called once in each goroutine.
 func pairwise(ctx context.Context, rows [][]float32, options Options, newMetric func() metric) ([][]float32, error) {
 	if len(rows) > maxPairwiseRows {
-		return nil, fmt.Errorf("this classifier compares every two graphs, so it learns from %d at most, not %d; use the forest or boosting", maxPairwiseRows, len(rows))
+		return nil, fmt.Errorf(
+			"this classifier compares every two graphs, so it learns from %d at most, not %d; use the forest or boosting",
+			maxPairwiseRows,
+			len(rows),
+		)
 	}
 	distances := square(len(rows))
 	return distances, options.each(ctx, len(rows), func() func(int) error {

@@ -4,8 +4,10 @@ package learn
 // between the classes' means. Separation stands in for importance where a model has none of its own.
 func spread(data Data) (variance, separation []float64) {
 	features, n := len(data.Rows[0]), float64(len(data.Rows))
-	variance, separation = make([]float64, features), make([]float64, features)
-	sums, sizes := make([]float64, data.Classes*features), make([]float64, data.Classes)
+	variance = make([]float64, features)
+	separation = make([]float64, features)
+	sums := make([]float64, data.Classes*features)
+	sizes := make([]float64, data.Classes)
 	for i, row := range data.Rows {
 		sizes[data.Labels[i]]++
 		own := sums[data.Labels[i]*features:]
@@ -23,7 +25,8 @@ func spread(data Data) (variance, separation []float64) {
 			mean += sum / n
 			between += sum * sum / size / n
 		}
-		if variance[j] = max(variance[j]-mean*mean, 0); variance[j] > 0 {
+		variance[j] = max(variance[j]-mean*mean, 0)
+		if variance[j] > 0 {
 			separation[j] = max(between-mean*mean, 0) / variance[j]
 		}
 	}

@@ -36,7 +36,13 @@ func vote(machines []Machine, kernel []float32, classes int) []float64 {
 }
 
 // solvePairs returns a machine for each two classes that occur in train.
-func solvePairs(ctx context.Context, kernel [][]float32, data Data, train []int, cost float64) (machines []Machine, err error) {
+func solvePairs(
+	ctx context.Context,
+	kernel [][]float32,
+	data Data,
+	train []int,
+	cost float64,
+) (machines []Machine, err error) {
 	members := make([][]int, data.Classes)
 	for _, row := range train {
 		members[data.Labels[row]] = append(members[data.Labels[row]], row)
@@ -63,7 +69,9 @@ func solve(ctx context.Context, kernel [][]float32, positive, negative []int, co
 	const tolerance, flat = 1e-3, 1e-12
 	rows := slices.Concat(positive, negative)
 	// A weight lies from its floor to its floor plus the cost. A residual is the target less the margin.
-	weights, floors, residuals := make([]float64, len(rows)), make([]float64, len(rows)), slices.Repeat([]float64{1}, len(rows))
+	weights := make([]float64, len(rows))
+	floors := make([]float64, len(rows))
+	residuals := slices.Repeat([]float64{1}, len(rows))
 	for t := len(positive); t < len(rows); t++ {
 		floors[t], residuals[t] = -cost, -1
 	}
@@ -102,7 +110,8 @@ func solve(ctx context.Context, kernel [][]float32, positive, negative []int, co
 	machine := Machine{Bias: (high + low) / 2}
 	for t, weight := range weights {
 		if weight != 0 {
-			machine.Support, machine.Weights = append(machine.Support, rows[t]), append(machine.Weights, weight)
+			machine.Support = append(machine.Support, rows[t])
+			machine.Weights = append(machine.Weights, weight)
 		}
 	}
 	return machine, nil

@@ -27,7 +27,8 @@ type SVM struct {
 func FitSVM(ctx context.Context, data Data, options Options) (Fit, error) {
 	n := len(data.Rows)
 	variance, separation := spread(data)
-	model, varying := &SVM{Classes: data.Classes, Scales: make([]float32, len(variance))}, 0
+	model := &SVM{Classes: data.Classes, Scales: make([]float32, len(variance))}
+	varying := 0
 	for j, v := range variance {
 		if v > 0 {
 			model.Scales[j] = float32(1 / math.Sqrt(v))
@@ -38,7 +39,8 @@ func FitSVM(ctx context.Context, data Data, options Options) (Fit, error) {
 	if err != nil {
 		return Fit{}, err
 	}
-	parts, wrong := Deal(data.Labels, folds, Stream(options.Seed, -1)), newMistakes(len(svmWidths)*len(svmCosts))
+	parts := Deal(data.Labels, folds, Stream(options.Seed, -1))
+	wrong := newMistakes(len(svmWidths) * len(svmCosts))
 	var kernel [][]float32
 	for w, width := range svmWidths {
 		kernel = gaussian(kernel, distances, width/float64(max(varying, 1)))
@@ -62,7 +64,12 @@ func FitSVM(ctx context.Context, data Data, options Options) (Fit, error) {
 	model.Gamma = svmWidths[best/len(svmCosts)] / float64(max(varying, 1))
 	model.Machines, err = solvePairs(ctx, gaussian(kernel, distances, model.Gamma), data, everyRow(n), cost)
 	model.keepSupport(data.Rows)
-	return Fit{Model: model, Settings: map[string]float64{"cost": cost, "gamma": model.Gamma}, Error: rate, Importance: separation}, err
+	return Fit{
+		Model:      model,
+		Settings:   map[string]float64{"cost": cost, "gamma": model.Gamma},
+		Error:      rate,
+		Importance: separation,
+	}, err
 }
 
 func (s *SVM) squaredDistance(a, b []float32) float32 {
@@ -94,7 +101,8 @@ func (s *SVM) keepSupport(rows [][]float32) {
 	for _, machine := range s.Machines {
 		for i, row := range machine.Support {
 			if _, kept := places[row]; !kept {
-				places[row], s.Vectors = len(s.Vectors), append(s.Vectors, rows[row])
+				places[row] = len(s.Vectors)
+				s.Vectors = append(s.Vectors, rows[row])
 			}
 			machine.Support[i] = places[row]
 		}

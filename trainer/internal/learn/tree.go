@@ -47,7 +47,9 @@ func (t *Tree) valid(features, outputs int) bool {
 }
 
 func (t *Tree) addNode() int32 {
-	t.Feature, t.Threshold, t.Next = append(t.Feature, leaf), append(t.Threshold, 0), append(t.Next, 0)
+	t.Feature = append(t.Feature, leaf)
+	t.Threshold = append(t.Threshold, 0)
+	t.Next = append(t.Next, 0)
 	return int32(len(t.Next) - 1)
 }
 
@@ -100,10 +102,19 @@ func (g *grower) grow(samples []sample, random *rand.Rand) (Tree, []float32) {
 		g.order[i] = int32(i)
 	}
 	t := &g.tree
-	*t, g.gains, g.random = Tree{t.Feature[:0], t.Threshold[:0], t.Next[:0], t.Values[:0]}, append(g.gains[:0], 0), random
+	*t = Tree{t.Feature[:0], t.Threshold[:0], t.Next[:0], t.Values[:0]}
+	g.gains = append(g.gains[:0], 0)
+	g.random = random
 	g.splits = append(g.splits[:0], split{})
 	g.growNode(t.addNode(), samples, 0, 0)
-	return Tree{slices.Clone(t.Feature), slices.Clone(t.Threshold), slices.Clone(t.Next), slices.Clone(t.Values)}, slices.Clone(g.gains)
+	return Tree{
+			slices.Clone(t.Feature),
+			slices.Clone(t.Threshold),
+			slices.Clone(t.Next),
+			slices.Clone(t.Values),
+		}, slices.Clone(
+			g.gains,
+		)
 }
 
 func (g *grower) growNode(node int32, samples []sample, depth, constants int) {
@@ -125,9 +136,12 @@ func (g *grower) growNode(node int32, samples []sample, depth, constants int) {
 	}
 	first := g.tree.addNode()
 	g.tree.addNode()
-	g.gains, g.splits = append(g.gains, 0, 0), append(g.splits, split{}, split{})
+	g.gains = append(g.gains, 0, 0)
+	g.splits = append(g.splits, split{}, split{})
 	g.gains[node], g.splits[node] = float32(max(gain, 0)), best
-	g.tree.Feature[node], g.tree.Threshold[node], g.tree.Next[node] = int32(best.column.feature), best.column.cuts[best.bin], first
+	g.tree.Feature[node] = int32(best.column.feature)
+	g.tree.Threshold[node] = best.column.cuts[best.bin]
+	g.tree.Next[node] = first
 	size := 0
 	for i, s := range samples {
 		samples[i], samples[size] = samples[size], s

@@ -99,7 +99,8 @@ func TestMalformedTreesAreNotValid(t *testing.T) {
 		"too few thresholds": func(t *Tree) { t.Threshold = nil },
 	} {
 		tree := Tree{[]int32{0, leaf, leaf}, []float32{1, 0, 0}, []int32{1, 0, 2}, []float32{1, 0, 0, 1}}
-		if damage(&tree); tree.valid(1, 2) != (name == "") {
+		damage(&tree)
+		if tree.valid(1, 2) != (name == "") {
 			t.Errorf("misjudged a tree with %q", name)
 		}
 	}
@@ -110,7 +111,8 @@ func TestRowsReachTheSameLeavesTogetherAsAlone(t *testing.T) {
 	var samples []sample
 	var rows []outOfBag
 	for row, label := range data.Labels {
-		if rows = append(rows, outOfBag{row: int32(row)}); row < 200 {
+		rows = append(rows, outOfBag{row: int32(row)})
+		if row < 200 {
 			samples = append(samples, sample{int32(row), int32(label), mass{1, 1}})
 		}
 	}

@@ -34,7 +34,8 @@ func (b *Bipartite) MaxFlow(links func(link func(supply, demand int32))) (total 
 		sent := min(b.left[from], b.left[to])
 		b.left[from], b.left[to], total = b.left[from]-sent, b.left[to]-sent, total+sent
 		b.arcs = append(b.arcs, arc{to, b.head[from], math.MaxInt64 - sent}, arc{from, b.head[to], sent})
-		b.head[from], b.head[to] = int32(len(b.arcs)-2), int32(len(b.arcs)-1)
+		b.head[from] = int32(len(b.arcs) - 2)
+		b.head[to] = int32(len(b.arcs) - 1)
 	})
 	for b.layer() {
 		b.cursor = append(b.cursor[:0], b.head...)
@@ -78,7 +79,8 @@ func (b *Bipartite) send(v int32, offered int64) (sent int64) {
 			taken := b.send(a.to, min(offered-sent, a.room))
 			a.room -= taken
 			b.arcs[i^1].room += taken
-			if sent += taken; sent == offered {
+			sent += taken
+			if sent == offered {
 				break
 			}
 		}

@@ -56,8 +56,11 @@ type transport struct {
 // augment runs Dijkstra's search over reduced costs from one row to an unmet demand.
 func (t *transport) augment(source int, offered int64) (moved int64, operations int) {
 	rows, columns := len(t.cost), len(t.demand)
-	toRow, toColumn := slices.Repeat([]float64{math.Inf(1)}, rows), slices.Repeat([]float64{math.Inf(1)}, columns)
-	rowVia, columnVia, settled := make([]int, rows), make([]int, columns), make([]bool, columns)
+	toRow := slices.Repeat([]float64{math.Inf(1)}, rows)
+	toColumn := slices.Repeat([]float64{math.Inf(1)}, columns)
+	rowVia := make([]int, rows)
+	columnVia := make([]int, columns)
+	settled := make([]bool, columns)
 	reachRow := func(i int, distance float64) {
 		toRow[i] = distance
 		operations += columns
@@ -76,7 +79,8 @@ func (t *transport) augment(source int, offered int64) (moved int64, operations 
 				end = j
 			}
 		}
-		if settled[end] = true; t.demand[end] > 0 {
+		settled[end] = true
+		if t.demand[end] > 0 {
 			break
 		}
 		operations += rows + columns
@@ -100,7 +104,8 @@ func (t *transport) augment(source int, offered int64) (moved int64, operations 
 	t.demand[end] -= moved
 	for j := end; ; j = rowVia[columnVia[j]] {
 		i := columnVia[j]
-		if t.sent[j][i] += moved; i == source {
+		t.sent[j][i] += moved
+		if i == source {
 			return moved, operations
 		}
 		t.sent[rowVia[i]][i] -= moved
