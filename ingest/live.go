@@ -30,7 +30,7 @@ func release(batch *rows.Batch) {
 
 func collect(batch *rows.Batch) func(*read.Row) error {
 	return func(row *read.Row) error {
-		batch.Add(row.Source, row.Target, row.Time, row.Weight)
+		batch.AddIn(row.Unit, row.Source, row.Target, row.Time, row.Weight)
 		return nil
 	}
 }

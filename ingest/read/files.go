@@ -184,7 +184,7 @@ func (c *collector) addTable(p *parser) error {
 		}
 		c.Rows++
 		c.Times.add(row.Time, name, row.Line)
-		return series.Add(row.Source, row.Target, row.Time, row.Weight)
+		return series.AddIn(row.Unit, row.Source, row.Target, row.Time, row.Weight)
 	}, func(bad BadRow) error {
 		c.Rejected++
 		return c.job.Reject(bad)

@@ -57,6 +57,9 @@ type Options struct {
 	Sheet string
 	// MaxUnpacked is the most bytes that one file may unpack to.
 	MaxUnpacked int64
+	// Previous, if not 0, is the time in Unix milliseconds of the row that came before this input. It settles
+	// a local time in the hour that repeats when the clocks go back.
+	Previous int64
 }
 
 // A BadRow is a row that could not be used.
@@ -76,6 +79,8 @@ type Row struct {
 	// Time is in Unix milliseconds or in steps.
 	Time   int64
 	Weight float64
+	// Unit is the weight's currency or token. It is empty if the input names none.
+	Unit []byte
 	// Line and Original are as in BadRow, but Original is empty outside text files.
 	Line     int64
 	Original []byte

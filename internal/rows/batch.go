@@ -4,7 +4,6 @@ package rows
 import (
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"math"
 	"math/bits"
 	"slices"
@@ -20,10 +19,12 @@ const (
 	// MaxTime bounds the size of a time, so that it is exact in JSON.
 	MaxTime = 1 << 53
 
-	packedVersion = 1
-	fullRows      = 16384
-	fullIDBytes   = 384 << 10
-	maxUnpacked   = 16 << 20
+	// A batch is packed in the earlier format unless some row has a unit.
+	plainVersion, unitsVersion = 1, 2
+
+	fullRows    = 16384
+	fullIDBytes = 384 << 10
+	maxUnpacked = 16 << 20
 )
 
 // A Row is one transfer between two of its batch's ids.
@@ -32,6 +33,8 @@ type Row struct {
 	// Time is in Unix milliseconds, or in steps.
 	Time   int64
 	Weight float64
+	// Unit is 0 if the weight has no currency or token, and otherwise one more than its place in the batch's ids.
+	Unit int32
 }
 
 // A Batch is a list of rows with the ids that they use. The zero value is empty.
@@ -41,14 +44,31 @@ type Batch struct {
 	index intern.Index
 }
 
-// Add appends a row. It copies the ids.
+// Add appends a row whose weight has no unit. It copies the ids.
 func (b *Batch) Add(source, target []byte, time int64, weight float64) {
-	b.Rows = append(b.Rows, Row{b.index.Add(&b.IDs, source), b.index.Add(&b.IDs, target), time, weight})
+	b.AddIn(nil, source, target, time, weight)
+}
+
+// AddIn appends a row whose weight is in a currency or token, unless unit is empty.
+func (b *Batch) AddIn(unit, source, target []byte, time int64, weight float64) {
+	row := Row{Source: b.index.Add(&b.IDs, source), Target: b.index.Add(&b.IDs, target), Time: time, Weight: weight}
+	if len(unit) > 0 {
+		row.Unit = b.index.Add(&b.IDs, unit) + 1
+	}
+	b.Rows = append(b.Rows, row)
+}
+
+// UnitOf returns a row's currency or token, or nil.
+func (b *Batch) UnitOf(row Row) []byte {
+	if row.Unit == 0 {
+		return nil
+	}
+	return b.IDs.At(row.Unit - 1)
 }
 
 // AddFrom appends a row of another batch.
 func (b *Batch) AddFrom(other *Batch, row Row) {
-	b.Add(other.IDs.At(row.Source), other.IDs.At(row.Target), row.Time, row.Weight)
+	b.AddIn(other.UnitOf(row), other.IDs.At(row.Source), other.IDs.At(row.Target), row.Time, row.Weight)
 }
 
 // Full reports whether the batch should be packed now, so that it fits in a NATS message of the default size.
@@ -63,7 +83,7 @@ func (b *Batch) Reset() {
 
 // Pack returns a version byte, then an S2 block of: the count of ids, each id after its length,
 // the count of rows, and for each row its ends, its change in time and its weight, all as varints.
-// A weight has its bytes reversed, which makes round numbers short.
+// A weight has its bytes reversed, which makes round numbers short. Version 2 adds each row's unit at the end.
 func (b *Batch) Pack() []byte {
 	plain := binary.AppendUvarint(make([]byte, 0, b.IDs.Bytes()+2*b.IDs.Len()+12*len(b.Rows)+20), uint64(b.IDs.Len()))
 	for i := range int32(b.IDs.Len()) {
@@ -78,7 +98,14 @@ func (b *Batch) Pack() []byte {
 		plain = binary.AppendUvarint(plain, bits.ReverseBytes64(math.Float64bits(row.Weight)))
 		previous = row.Time
 	}
-	return append([]byte{packedVersion}, s2.Encode(nil, plain)...)
+	version := byte(plainVersion)
+	if slices.ContainsFunc(b.Rows, func(row Row) bool { return row.Unit != 0 }) {
+		version = unitsVersion
+		for _, row := range b.Rows {
+			plain = binary.AppendUvarint(plain, uint64(row.Unit))
+		}
+	}
+	return append([]byte{version}, s2.Encode(nil, plain)...)
 }
 
 var errDamaged = errors.New("the batch of rows is damaged")
@@ -86,8 +113,8 @@ var errDamaged = errors.New("the batch of rows is damaged")
 // Unpack replaces the batch with one that Pack wrote.
 func (b *Batch) Unpack(packed []byte) error {
 	b.Reset()
-	if len(packed) == 0 || packed[0] != packedVersion {
-		return fmt.Errorf("the batch of rows is not in format version %d; use the same graphsaw on both sides", packedVersion)
+	if len(packed) == 0 || packed[0] != plainVersion && packed[0] != unitsVersion {
+		return errors.New("the batch of rows is in an unknown format; use the same graphsaw on both sides")
 	}
 	if size, err := s2.DecodedLen(packed[1:]); err != nil || size > maxUnpacked {
 		return errDamaged
@@ -118,7 +145,12 @@ func (b *Batch) Unpack(packed []byte) error {
 		if in.failed || max(time, -time) > MaxTime || math.IsNaN(weight) || math.IsInf(weight, 0) {
 			return errDamaged
 		}
-		b.Rows = append(b.Rows, Row{int32(source), int32(target), time, weight})
+		b.Rows = append(b.Rows, Row{Source: int32(source), Target: int32(target), Time: time, Weight: weight})
+	}
+	if packed[0] == unitsVersion {
+		for i := range b.Rows {
+			b.Rows[i].Unit = int32(in.below(ids + 1))
+		}
 	}
 	if in.failed || len(in.rest) > 0 {
 		return errDamaged

@@ -66,3 +66,19 @@ func FuzzUnpack(f *testing.F) {
 		}
 	})
 }
+
+func TestUnitsSurvivePacking(t *testing.T) {
+	var batch, back rows.Batch
+	units := []string{"EUR", "", "JPY", "EUR"}
+	for i, unit := range units {
+		batch.AddIn([]byte(unit), []byte("EUR"), []byte("b"), int64(i), 1)
+	}
+	if err := back.Unpack(batch.Pack()); err != nil {
+		t.Fatal(err)
+	}
+	for i, unit := range units {
+		if got := string(back.UnitOf(back.Rows[i])); got != unit {
+			t.Errorf("row %d is in %q, not %q", i, got, unit)
+		}
+	}
+}

@@ -68,9 +68,14 @@ func (s *Spool) Series(graph string) *Series {
 // Len returns the number of rows.
 func (s *Series) Len() int64 { return s.count }
 
-// Add appends a row.
+// Add appends a row whose weight has no unit.
 func (s *Series) Add(source, target []byte, time int64, weight float64) error {
-	s.open.Add(source, target, time, weight)
+	return s.AddIn(nil, source, target, time, weight)
+}
+
+// AddIn appends a row whose weight is in a currency or token, unless unit is empty.
+func (s *Series) AddIn(unit, source, target []byte, time int64, weight float64) error {
+	s.open.AddIn(unit, source, target, time, weight)
 	s.count++
 	s.unsorted, s.latest = s.unsorted || time < s.latest, time
 	s.spool.waiting++
