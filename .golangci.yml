@@ -12,18 +12,47 @@ linters:
   settings:
     depguard:
       rules:
-        mathematics:
+        # Imports point one way: cmd, then cli, service and web, then bus, then the steps, then schemas and mathematics, then base.
+        steps:
           files:
-            - "**/vectorizer/*/**"
-            - "**/trainer/*/**"
-            - "**/ingest/window/**"
+            - "$all"
+            - "!$test"
+            - "!**/cmd/**"
+            - "!**/examples/**"
+            - "!**/internal/{bus,cli,service,web}/**"
           deny:
-            - pkg: github.com/nats-io
-              desc: the mathematics stays free of NATS
-            - pkg: github.com/graphsaw/graphsaw/internal/bus
-              desc: the mathematics stays free of NATS
-            - pkg: github.com/graphsaw/graphsaw/internal/base/arrowio
-              desc: the mathematics stays free of Arrow
+            - {pkg: github.com/nats-io, desc: "the library and its steps know no bus"}
+            - {pkg: github.com/rs/zerolog, desc: "the library and its steps do not log"}
+            - {pkg: github.com/graphsaw/graphsaw/internal/bus, desc: "the library and its steps know no bus"}
+            - {pkg: github.com/graphsaw/graphsaw/internal/service, desc: "it imports the steps"}
+            - {pkg: github.com/graphsaw/graphsaw/internal/cli, desc: "it imports the steps"}
+            - {pkg: github.com/graphsaw/graphsaw/internal/web, desc: "it imports the steps"}
+        mathematics:
+          files: ["**/vectorizer/*/**", "**/trainer/{classify,detector,internal/learn}/**", "**/ingest/window/**"]
+          deny:
+            - {pkg: github.com/graphsaw/graphsaw/internal/base/arrowio, desc: "the mathematics stays free of Arrow"}
+            - {pkg: github.com/graphsaw/graphsaw/schemas, desc: "the mathematics stays free of Arrow"}
+        earlier-steps:
+          files: ["**/ingest/**", "**/vectorizer/**", "**/schemas/**", "**/internal/{archive,rows}/**"]
+          deny:
+            - {pkg: github.com/graphsaw/graphsaw/trainer, desc: "a step does not know the steps after it"}
+        base:
+          files: ["**/internal/base/**"]
+          deny:
+            - {pkg: github.com/graphsaw/graphsaw/schemas, desc: "it imports base"}
+            - {pkg: github.com/graphsaw/graphsaw/ingest, desc: "it imports base"}
+            - {pkg: github.com/graphsaw/graphsaw/trainer, desc: "it imports base"}
+            - {pkg: github.com/graphsaw/graphsaw/internal/rows, desc: "it imports base"}
+        bus:
+          files: ["**/internal/bus/**"]
+          deny:
+            - {pkg: github.com/graphsaw/graphsaw/internal/service, desc: "it imports the bus"}
+            - {pkg: github.com/graphsaw/graphsaw/internal/web, desc: "the bus knows no page"}
+            - {pkg: github.com/graphsaw/graphsaw/internal/cli, desc: "the bus knows no terminal"}
+        service:
+          files: ["**/internal/{service,web}/**"]
+          deny:
+            - {pkg: github.com/graphsaw/graphsaw/internal/cli, desc: "the service knows no terminal"}
         arrow:
           files:
             - "$all"

@@ -3,7 +3,7 @@ package ingest
 import (
 	"slices"
 
-	"github.com/graphsaw/graphsaw/internal/feed"
+	"github.com/graphsaw/graphsaw/internal/rows"
 )
 
 const (
@@ -41,7 +41,7 @@ type mark struct {
 
 // An offer is the next rows of one chain.
 type offer struct {
-	feed.Place
+	rows.Place
 	hashes []uint64
 	// The first sameTime rows share one time.
 	sameTime int
@@ -142,7 +142,7 @@ func (l *ledger) record(o offer, known int, next int64) {
 			l.Recent = append(l.Recent, uint32(hash))
 			m.Next = l.Dropped + int64(len(l.Recent))
 		}
-		if chain.Rows%feed.MarkEvery != 0 && i < len(o.hashes)-1 {
+		if chain.Rows%rows.MarkEvery != 0 && i < len(o.hashes)-1 {
 			continue
 		}
 		if _, seen := l.byHash[m.Hash]; i >= known || !seen && next != unknown {

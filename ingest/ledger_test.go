@@ -7,7 +7,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/graphsaw/graphsaw/internal/feed"
+	"github.com/graphsaw/graphsaw/internal/rows"
 )
 
 func (l *ledger) take(o offer) int {
@@ -17,9 +17,9 @@ func (l *ledger) take(o offer) int {
 }
 
 // offer shows the ledger one window's rows, a letter each and all of one time, and returns how many it knew.
-func (l *ledger) offer(window int64, opening, closed bool, rows string) int {
-	o := offer{Place: feed.Place{Opening: opening}, window: window, closed: closed, sameTime: len(rows)}
-	for _, row := range rows {
+func (l *ledger) offer(window int64, opening, closed bool, letters string) int {
+	o := offer{Place: rows.Place{Opening: opening}, window: window, closed: closed, sameTime: len(letters)}
+	for _, row := range letters {
 		o.hashes = append(o.hashes, xxhash.Sum64(fmt.Append(nil, window, row)))
 	}
 	return l.take(o)
@@ -53,7 +53,7 @@ func TestAStreamIsKnownAgainWhereverItPauses(t *testing.T) {
 		var l ledger
 		added := 0
 		for _, length := range []int{1000, 1000, 700, 1900, 3000, 3000} {
-			place, known := feed.Place{Live: true, Chain: feed.Chain{Hash: 1}}, 0
+			place, known := rows.Place{Live: true, Chain: rows.Chain{Hash: 1}}, 0
 			for rest := stream[:length]; len(rest) > 0; {
 				part := rest[:min(len(rest), 10+random.IntN(400))]
 				known += l.take(offer{Place: place, hashes: part, sameTime: 1})

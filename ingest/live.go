@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,14 +9,14 @@ import (
 
 	"github.com/graphsaw/graphsaw/ingest/read"
 	"github.com/graphsaw/graphsaw/ingest/window"
-	"github.com/graphsaw/graphsaw/internal/bus"
-	"github.com/graphsaw/graphsaw/internal/feed"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
-var errNoRows = errors.New(
-	`it has no rows; send JSON such as {"src": "a", "dst": "b", "time": "2024-01-31T12:00:00Z"}, or CSV with a header`,
+var (
+	errNoRows = errors.New(`it has no rows; send JSON such as {"src": "a", "dst": "b", "time": "2024-01-31T12:00:00Z"}, ` +
+		"or CSV with a header")
+	errNoTimes = errors.New("the rows have no time; live rows need src, dst and time")
 )
 
 var batches = sync.Pool{New: func() any { return new(rows.Batch) }}
@@ -35,91 +36,95 @@ func collect(batch *rows.Batch) func(*read.Row) error {
 	}
 }
 
-func (g *graphState) heard(m bus.Message) { g.LastLive, g.Arrival = m.Sequence, m.Stored.UnixMilli() }
-
-// edges takes a producer's rows. The bad ones are rejected, and the rest are used.
-func (s *stage) edges(ctx context.Context, m bus.Message, name string) ([]schemas.Rejection, error) {
-	g, err := s.find(ctx, name, schemas.Settings{})
-	if err != nil {
-		return nil, err
+// readOptions has the kind of time and the zone that the graph's windows need.
+func (g *Graph) readOptions() read.Options {
+	options := read.Options{Clock: read.Calendar, Zone: g.rules.Width.Zone()}
+	if g.rules.Width.Steps() {
+		options.Clock = read.Steps
 	}
+	return options
+}
+
+func needTimes(_ string, _ read.Clock, timed bool) error {
+	if !timed {
+		return errNoTimes
+	}
+	return nil
+}
+
+func (g *Graph) heard(at Arrival) { g.state.LastLive, g.state.Arrival = at.Number, at.Time.UnixMilli() }
+
+// HasRows reports whether the graph has been given any usable input.
+func (g *Graph) HasRows() bool {
+	return g.state.LastLive != 0 || g.state.Series.HasHigh || len(g.state.Series.Ahead) > 0
+}
+
+// AddMessage takes a producer's rows, in any format that a file may have. It uses the good ones by the
+// watermark, and returns the rest. A message that cannot be read at all is a Refusal.
+func (g *Graph) AddMessage(ctx context.Context, data []byte, at Arrival, emit Emit) ([]schemas.Rejection, error) {
 	var rejected rejectedLines
 	batch := batches.Get().(*rows.Batch)
 	defer release(batch)
-	options := feed.ReadAs(g.rules.Width, read.Options{})
-	if err := read.Message(
-		ctx,
-		m.Data,
-		options,
-		read.Sink{Start: feed.NeedTimes, Use: collect(batch), Reject: func(bad read.BadRow) error {
-			rejected.add(bad.Reason, []byte(bad.Original))
-			return nil
-		}},
-	); err != nil {
-		return nil, refuse(err)
-	}
+	options := g.readOptions()
+	err := read.Message(ctx, data, options, read.Sink{Start: needTimes, Use: collect(batch), Reject: rejected.addBad})
 	switch {
-	case len(batch.Rows) == 0 && len(rejected.all) == 0:
-		return nil, refuse(errNoRows)
-	case len(batch.Rows) == 0 && len(rejected.all) == 1:
-		return nil, refuse(errors.New(rejected.all[0].reason))
+	case err != nil:
+		return nil, cmp.Or(ctx.Err(), Refuse(err))
 	case len(batch.Rows) == 0:
-		return rejected.rejections(), nil
+		return rejected.withoutGoodRows()
 	}
-	if err := s.admit(ctx, g); err != nil {
-		return nil, err
-	}
-	var refused refusedRows
-	if err := g.Series.AddLive(batch, batch.Rows, m.Stored.UnixMilli(), s.output(ctx, m, g, &refused)); err != nil {
+	refused, err := g.change(emit, func(out window.Output) error {
+		return g.state.Series.AddLive(batch, batch.Rows, at.Time.UnixMilli(), out)
+	})
+	if err != nil {
 		return nil, err
 	}
 	// Input that is all refused must not start the idle timeout of a graph that has only been backfilled.
-	if len(refused) < len(batch.Rows) || g.LastLive != 0 {
-		g.heard(m)
+	if len(refused) < len(batch.Rows) || g.state.LastLive != 0 {
+		g.heard(at)
 	}
 	if len(refused) > 0 { // Reading again is cheaper than keeping every row's text for the few that are refused.
-		err = read.Message(
-			ctx,
-			m.Data,
-			options,
-			read.Sink{Use: refused.originals(), Reject: func(read.BadRow) error { return nil }},
-		)
+		skip := func(read.BadRow) error { return nil }
+		err = read.Message(ctx, data, options, read.Sink{Use: refused.originals(), Reject: skip})
 	}
 	return refused.appendTo(&rejected, g.rules.Width), err
 }
 
-// snapshot takes a producer's whole graph, or none of it.
-func (s *stage) snapshot(ctx context.Context, m bus.Message, name string) error {
-	g, err := s.find(ctx, name, schemas.Settings{})
-	if err != nil {
-		return err
-	}
+// AddSnapshotMessage takes a producer's whole window, or refuses all of it.
+func (g *Graph) AddSnapshotMessage(ctx context.Context, data []byte, at Arrival, emit Emit) error {
 	var batch rows.Batch
-	whole, err := read.SnapshotMessage(ctx, m.Data, feed.ReadAs(g.rules.Width, read.Options{}), collect(&batch))
+	whole, err := read.SnapshotMessage(ctx, data, g.readOptions(), collect(&batch))
 	if err != nil {
-		return refuse(err)
+		return cmp.Or(ctx.Err(), Refuse(err))
 	}
-	if g.Series.TooFarAhead(whole.Time, m.Stored.UnixMilli()) {
-		return refuse(window.ErrAhead)
+	if g.state.Series.TooFarAhead(whole.Time, at.Time.UnixMilli()) {
+		return Refusal{window.ErrAhead}
 	}
-	if err := s.admit(ctx, g); err != nil {
+	if err := g.AddSnapshot(whole, &batch, emit); err != nil {
 		return err
 	}
-	reason, err := g.Series.AddSnapshot(whole.Time, &batch, func(describe func(string, map[string]float64)) {
+	g.heard(at)
+	return nil
+}
+
+// AddSnapshot takes a whole window and closes it, or refuses all of it.
+func (g *Graph) AddSnapshot(whole read.Snapshot, edges *rows.Batch, emit Emit) error {
+	listVertices := func(describe func(string, map[string]float64)) {
 		for _, vertex := range whole.Vertices {
 			describe(vertex.ID, vertex.Attributes)
 		}
-	}, s.output(ctx, m, g, &refusedRows{}))
-	if errors.Is(reason, window.ErrLate) {
-		reason = fmt.Errorf(
-			"its window has already closed, and the graph takes one snapshot for each --window %s; for snapshots that come more often, "+
-				"or are numbered 1, 2, 3, make a graph with graphsaw settings --graph NAME --window WIDTH",
-			g.Settings.Window,
-		)
 	}
-	if reason != nil {
-		return refuse(reason)
-	}
-	g.heard(m)
+	_, err := g.change(emit, func(out window.Output) error {
+		reason, err := g.state.Series.AddSnapshot(whole.Time, edges, listVertices, out)
+		if errors.Is(reason, window.ErrLate) {
+			reason = fmt.Errorf("its window has already closed, and the graph takes one snapshot for each --window %s; "+
+				"for snapshots that come more often, or are numbered 1, 2, 3, "+
+				"make a graph with graphsaw settings --graph NAME --window WIDTH", g.state.Settings.Window)
+		}
+		if reason != nil {
+			return Refusal{reason}
+		}
+		return err
+	})
 	return err
 }

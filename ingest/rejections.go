@@ -3,11 +3,11 @@ package ingest
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"math"
 
 	"github.com/graphsaw/graphsaw/ingest/read"
 	"github.com/graphsaw/graphsaw/ingest/window"
-	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -34,7 +34,7 @@ func (r *rejectedLines) add(reason string, line []byte) {
 		reason = "the message has many other bad rows; the rejections before this one give their reasons"
 	}
 	group := r.byReason[reason]
-	if group == nil || len(group.text)+len(line) >= bus.RejectionBytes {
+	if group == nil || len(group.text)+len(line) >= schemas.MaxRejectionBytes {
 		group = &rejectedGroup{reason: reason}
 		r.all, r.byReason[reason] = append(r.all, group), group
 	} else {
@@ -46,7 +46,7 @@ func (r *rejectedLines) add(reason string, line []byte) {
 
 func (r *rejectedLines) rejections() (all []schemas.Rejection) {
 	for _, group := range r.all {
-		parts := bus.Whole(group.text, group.reason)
+		parts := schemas.Reject(group.text, group.reason)
 		parts[0].Rows = group.rows
 		all = append(all, parts...)
 	}
@@ -105,4 +105,20 @@ func (r refusedRows) appendTo(rejected *rejectedLines, width window.Width) []sch
 		rejected.add(row.reason.Error(), row.original)
 	}
 	return rejected.rejections()
+}
+
+func (r *rejectedLines) addBad(bad read.BadRow) error {
+	r.add(bad.Reason, []byte(bad.Original))
+	return nil
+}
+
+// withoutGoodRows refuses a message whole if its rows are all bad for one reason.
+func (r *rejectedLines) withoutGoodRows() ([]schemas.Rejection, error) {
+	switch len(r.all) {
+	case 0:
+		return nil, Refusal{errNoRows}
+	case 1:
+		return nil, Refusal{errors.New(r.all[0].reason)}
+	}
+	return r.rejections(), nil
 }

@@ -35,7 +35,12 @@ type Features struct {
 }
 
 // Encode returns an Arrow IPC stream of one row.
-func (f Features) Encode() ([]byte, error) {
+func (f Features) Encode() ([]byte, error) { return arrowio.Encode(f.table()) }
+
+// Record returns an Arrow record batch of one row, with the columns of the feature files. It needs no releasing.
+func (f Features) Record() arrowio.Record { return f.table().Record() }
+
+func (f Features) table() arrowio.Table {
 	var table arrowio.Table
 	times := func(t Time) any {
 		return featuretable.Times([]Time{t}, t.IsStep(), func(t Time) int64 { return t.Value })
@@ -60,7 +65,7 @@ func (f Features) Encode() ([]byte, error) {
 		[][]view.Result{f.Views},
 	)
 	table.Metadata["graphsaw.legend"] += windowLegend
-	return arrowio.Encode(table)
+	return table
 }
 
 // DecodeFeatures reads one message of the features subject. Its times are in UTC.

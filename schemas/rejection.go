@@ -38,3 +38,19 @@ func (r Rejection) Original() []byte {
 	}
 	return []byte(r.Text)
 }
+
+// MaxRejectionBytes is the most original input in one rejection. JSON may make it six times as long.
+const MaxRejectionBytes = 128 << 10
+
+// Reject returns the rejections that keep all of some input, in parts if it is large.
+func Reject(original []byte, reason string) []Rejection {
+	parts := make([]Rejection, max((len(original)+MaxRejectionBytes-1)/MaxRejectionBytes, 1))
+	for i := range parts {
+		parts[i].Reason = reason
+		if len(parts) > 1 {
+			parts[i].Part, parts[i].Parts = i+1, len(parts)
+		}
+		parts[i].SetOriginal(original[i*MaxRejectionBytes : min((i+1)*MaxRejectionBytes, len(original))])
+	}
+	return parts
+}

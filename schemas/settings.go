@@ -1,5 +1,12 @@
 package schemas
 
+import (
+	"cmp"
+	"strings"
+
+	"github.com/graphsaw/graphsaw/vectorizer/work"
+)
+
 // DefaultMaxAccounts is the default size of a graph's table of accounts.
 const DefaultMaxAccounts = 1_000_000
 
@@ -36,3 +43,35 @@ func DefaultViews() []string {
 		"degree:down:1/2/3/4/6/8/12/16/24/32/48/64/128/256/1024",
 	}
 }
+
+// DefaultSettings returns the settings of a graph that nothing was said about.
+func DefaultSettings() Settings {
+	return Settings{
+		Window:      "1d",
+		MaxAccounts: DefaultMaxAccounts,
+		Analysis:    Analysis{Views: DefaultViews(), Complex: "graph", AlertRate: 0.02, WorkLimit: work.DefaultLimit},
+	}
+}
+
+// With returns the settings with each field replaced that change sets.
+func (s Settings) With(change Settings) Settings {
+	if inSteps(s.Window) != inSteps(cmp.Or(change.Window, s.Window)) {
+		s.Lateness = "" // It is in the other kind of time.
+	}
+	if len(change.Views) > 0 {
+		s.Views = change.Views
+	}
+	s.Window = cmp.Or(change.Window, s.Window)
+	s.Zone = cmp.Or(change.Zone, s.Zone)
+	s.Lateness = cmp.Or(change.Lateness, s.Lateness)
+	s.Idle = cmp.Or(change.Idle, s.Idle)
+	s.MaxAccounts = cmp.Or(change.MaxAccounts, s.MaxAccounts)
+	s.MaxOpenBytes = cmp.Or(change.MaxOpenBytes, s.MaxOpenBytes)
+	s.Complex = cmp.Or(change.Complex, s.Complex)
+	s.AlertRate = cmp.Or(change.AlertRate, s.AlertRate)
+	s.WorkLimit = cmp.Or(change.WorkLimit, s.WorkLimit)
+	return s
+}
+
+// inSteps reports whether a window's width is a bare number.
+func inSteps(width string) bool { return width != "" && strings.Trim(width, "0123456789") == "" }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/cli/present"
+	"github.com/graphsaw/graphsaw/schemas"
 )
 
 // queryFlags choose stored messages.
@@ -49,7 +50,7 @@ func (a *alertsCommand) Run(c *console) error {
 		}
 		err := a.run(c, b, func(q bus.Query) error {
 			return read(c.ctx, q, func(m bus.Message) error {
-				score, err := readScore(m, false)
+				score, err := readScore(m)
 				count++
 				if err != nil {
 					return err
@@ -62,4 +63,12 @@ func (a *alertsCommand) Run(c *console) error {
 		}
 		return err
 	})
+}
+
+// readScore decodes a score's details only if it is an alert.
+func readScore(m bus.Message) (schemas.Score, error) {
+	if score, err := m.Brief(); err != nil || !score.Alert {
+		return score, err
+	}
+	return m.Score()
 }

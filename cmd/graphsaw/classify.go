@@ -3,8 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"runtime"
 
 	"github.com/graphsaw/graphsaw/internal/base/disk"
@@ -48,6 +46,10 @@ func (cmd *classifyCommand) Run(c *console) error {
 	if err != nil {
 		return usageError(err)
 	}
+	inputs := append([]string{cmd.Labels}, cmd.Dataset...)
+	if err := c.checkOutputs(inputs, output{"--save", cmd.Save}, output{"--rejects", cmd.Rejects}); err != nil {
+		return err
+	}
 	examples, err := cmd.examples(c)
 	if err != nil {
 		return err
@@ -69,7 +71,6 @@ func (cmd *classifyCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	// The model comes first, because printing into a closed pipe ends the process.
 	return errors.Join(cmd.save(c, study), cmd.print(c.out, report))
 }
 
@@ -106,28 +107,7 @@ func (cmd *classifyCommand) config() (classify.Config, error) {
 	case cmd.Top < 0:
 		return config, errors.New("--top must be 0 or more")
 	}
-	err := cmd.checkSave()
-	if err == nil {
-		config.Views, config.Options, err = cmd.parse(cmd.limitFlags)
-	}
+	var err error
+	config.Views, config.Options, err = cmd.parse(cmd.limitFlags)
 	return config, err
-}
-
-// checkSave finds a mistaken --save before the training, not after it.
-func (cmd *classifyCommand) checkSave() error {
-	if cmd.Save == "" {
-		return nil
-	}
-	if folder, err := os.Stat(filepath.Dir(cmd.Save)); err != nil || !folder.IsDir() {
-		return fmt.Errorf("--save: there is no folder %s; create it first", filepath.Dir(cmd.Save))
-	}
-	if target, err := os.Stat(cmd.Save); err == nil && !target.Mode().IsRegular() {
-		return fmt.Errorf("--save: %s is not a regular file; name a file", cmd.Save)
-	}
-	for _, input := range append([]string{cmd.Labels}, cmd.Dataset...) {
-		if isSameFile(input, cmd.Save) {
-			return fmt.Errorf("--save would overwrite the input %s; name another file", input)
-		}
-	}
-	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/klauspost/compress/zip"
 
 	"github.com/graphsaw/graphsaw/ingest/tu"
+	"github.com/graphsaw/graphsaw/internal/base/disk"
 	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/trainer/classify"
 )
@@ -111,21 +112,15 @@ func whyNotTU(paths []string) string {
 // withoutFile leaves a file out of paths, also where they name the folder that it is in.
 func withoutFile(paths []string, file string) (rest []string) {
 	for _, path := range paths {
-		if entries, err := os.ReadDir(path); err == nil && isSameFile(path, filepath.Dir(file)) {
+		if entries, err := os.ReadDir(path); err == nil && disk.Same(path, filepath.Dir(file)) {
 			for _, entry := range entries {
 				if name := entry.Name(); name != filepath.Base(file) && !strings.HasPrefix(name, ".") {
 					rest = append(rest, filepath.Join(path, name))
 				}
 			}
-		} else if !isSameFile(path, file) {
+		} else if !disk.Same(path, file) {
 			rest = append(rest, path)
 		}
 	}
 	return rest
-}
-
-func isSameFile(a, b string) bool {
-	first, err := os.Stat(a)
-	second, secondErr := os.Stat(b)
-	return err == nil && secondErr == nil && os.SameFile(first, second)
 }

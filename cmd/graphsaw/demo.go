@@ -1,17 +1,15 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"os"
 	"time"
 
+	"github.com/graphsaw/graphsaw"
 	"github.com/graphsaw/graphsaw/internal/base/disk"
-	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/cli/demo"
-	"github.com/graphsaw/graphsaw/internal/feed"
-	"github.com/graphsaw/graphsaw/internal/oneshot"
+	"github.com/graphsaw/graphsaw/internal/service"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -38,67 +36,79 @@ Examples:
 
 func (d *demoCommand) Run(c *console) error {
 	switch {
+	case d.Pace < 0:
+		return usageError(errors.New("--pace is negative; give a time such as 500ms"))
 	case d.Report == "none":
 		d.Report = ""
-	case d.Report == "" && !d.Live && canWriteHere():
+	case d.Report == "" && !d.Live && disk.CheckWritable(demoReport) == nil:
 		d.Report = demoReport
 	}
-	s, err := d.begin(c)
+	s, err := d.begin(c, nil, output{"--csv", d.CSV})
 	if err != nil {
 		return err
 	}
 	defer s.close()
 	network := demo.New(d.Seed)
-	if d.CSV != "" {
-		if err := disk.Replace(d.CSV, network.WriteCSV); err != nil {
-			return err
-		}
-		c.log.Info().Msgf("wrote the payments; try graphsaw run %s --window 1d", d.CSV)
+	if err := d.writeCSV(c, network); err != nil {
+		return err
 	}
-	var alerts []schemas.Score
-	s.onAlert = func(alert schemas.Score) { alerts = append(alerts, alert) }
 	s.page.Title = "Demo: a made-up payment network"
 	s.page.Notes = []string{"Windows of 1d, with laundering schemes planted."}
-	conclude := func() error {
-		if !d.JSON {
-			_, _ = fmt.Fprintln(c.out)
-			if err := network.Compare(c.out, alerts); err != nil {
-				return err
-			}
+	var site *service.Site
+	if d.Live {
+		if site, err = d.listen(c, nil); err != nil {
+			return err
 		}
-		return s.summarize()
+		defer site.Close()
+	} else {
+		d.Pace = 0
 	}
-	job := oneshot.Job{
-		Settings: feed.Defaults(),
-		Finished: conclude,
-		Graphs: []feed.Graph{network.Graph("demo", func(ctx context.Context) error {
-			if !d.Live {
-				return nil
-			}
-			return bus.Pause(ctx, d.Pace)
-		})},
-	}
-	if !d.Live {
-		return s.run(job)
-	}
-	site, err := d.listen(c, nil)
+	stage, err := demo.Start(c.ctx, d.Vectorizers, site, c.log)
 	if err != nil {
 		return err
 	}
-	defer site.Close()
-	job.Started = func(b *bus.Bus) { site.Attach(b, nil) }
-	job.Finished = func() error {
-		if err := conclude(); err != nil {
-			return err
-		}
-		c.log.Info().Msg("the demo has ended, and the page stays up until Ctrl-C")
-		<-c.ctx.Done()
-		return nil
+	defer stage.Close()
+	if err := d.play(s, stage, network); err != nil || !d.Live {
+		return err
 	}
-	return s.run(job)
+	c.log.Info().Msg("the demo has ended, and the page stays up until Ctrl-C")
+	<-c.ctx.Done()
+	return nil
 }
 
-func canWriteHere() bool {
-	file, err := os.CreateTemp(".", ".graphsaw-")
-	return err == nil && errors.Join(file.Close(), os.Remove(file.Name())) == nil
+func (d *demoCommand) writeCSV(c *console, network *demo.Network) error {
+	if d.CSV == "" {
+		return nil
+	}
+	if info, err := os.Stat(d.CSV); err == nil && info.Mode().IsRegular() && info.Size() > 0 && !demo.Wrote(d.CSV) {
+		return usageError(fmt.Errorf("--csv %s: that file exists, and the demo did not write it; name another", d.CSV))
+	}
+	if err := disk.Replace(d.CSV, network.WriteCSV); err != nil {
+		return err
+	}
+	c.log.Info().Msgf("wrote the payments; try graphsaw run %s --window 1d", d.CSV)
+	return nil
+}
+
+func (d *demoCommand) play(s *scoring, stage *demo.Service, network *demo.Network) error {
+	var alerts []schemas.Score
+	s.expect(network.Rows())
+	err := stage.Play(s.ctx, network, d.Pace, func(w graphsaw.Window) error {
+		if w.Score.Alert {
+			alerts = append(alerts, w.Score)
+		}
+		return s.add(w)
+	})
+	if err != nil {
+		return err
+	}
+	if err := s.commit(); err != nil {
+		return err
+	}
+	if !d.JSON {
+		if err := network.Compare(s.list.Out, alerts); err != nil {
+			return err
+		}
+	}
+	return s.summarize()
 }

@@ -13,6 +13,7 @@ const (
 	exitUsage       = 2
 	exitInput       = 3
 	exitInterrupted = 130
+	exitClosedPipe  = 141
 )
 
 // An exitError gives an error an exit code other than exitFailure.

@@ -2,16 +2,14 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"math"
-	"path/filepath"
-	"strings"
 
-	"github.com/graphsaw/graphsaw/internal/archive"
 	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/bus"
-	"github.com/graphsaw/graphsaw/internal/cli/terminal"
+	"github.com/graphsaw/graphsaw/internal/service"
 )
 
 type exportCommand struct {
@@ -30,31 +28,20 @@ func (*exportCommand) Help() string {
 	graphsaw export --graph payments --from 100 --to 200 > windows.csv`
 }
 
-func (e *exportCommand) format(c *console) (arrowio.Format, error) {
-	extension := map[string]string{".arrow": "arrow", ".feather": "arrow", ".parquet": "parquet", ".csv": "csv"}[strings.ToLower(filepath.Ext(e.Out))]
-	switch format := arrowio.Format(cmp.Or(e.Format, extension)); {
-	case format == "" && e.Out != "":
-		return "", fmt.Errorf("--out %s: end the name in .arrow, .parquet or .csv, or give --format", e.Out)
-	case format == "":
-		return arrowio.CSV, nil
-	case e.Out == "" && format != arrowio.CSV && terminal.Is(c.out):
-		return "", fmt.Errorf("%s is not text; give --out FILE", format)
-	default:
-		return format, nil
-	}
-}
-
 func (e *exportCommand) Run(c *console) error {
-	format, err := e.format(c)
-	if err != nil {
-		return usageError(err)
+	format, err := c.chooseFormat(e.Format, e.Out, "csv", "arrow", "parquet")
+	if err = cmp.Or(err, c.checkOutputs(nil, output{"--out", e.Out})); err != nil {
+		return err
+	}
+	if e.From < 0 || e.To < 0 || e.To != 0 && e.To < e.From {
+		return usageError(errors.New("--from and --to are windows' numbers from 1, and --to is not the lesser"))
 	}
 	return e.withBus(c, e.Graph, func(b *bus.Bus) error {
 		status, err := chooseGraph(c, b, e.Graph)
 		if err != nil {
 			return err
 		}
-		span, err := archive.Survey(c.ctx, b, status.Graph, e.From, cmp.Or(e.To, math.MaxInt64))
+		span, err := service.Survey(c.ctx, b, status.Graph, e.From, cmp.Or(e.To, math.MaxInt64))
 		switch {
 		case err != nil:
 			return err
@@ -70,7 +57,7 @@ func (e *exportCommand) Run(c *console) error {
 			c.log.Warn().
 				Msgf("the windows before %d have other views, which one file cannot mix; export them with --to %d", span.First, span.First-1)
 		}
-		err = c.writeTo(e.Out, func(w io.Writer) error { return span.Export(c.ctx, b, w, format) })
+		err = c.writeTo(e.Out, func(w io.Writer) error { return span.Export(c.ctx, b, w, arrowio.Format(format)) })
 		if err == nil {
 			c.log.Info().Msgf("wrote windows %d to %d of %s", span.First, span.Last, status.Graph)
 		}

@@ -3,11 +3,8 @@ package main
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
-	"path/filepath"
 	"strconv"
-	"strings"
 
 	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/ingest/tu"
@@ -56,6 +53,9 @@ func (f *featuresCommand) Run(c *console) error {
 	if job.Format, err = f.format(c); err != nil {
 		return usageError(err)
 	}
+	if err := c.checkOutputs(f.Files, output{"--out", f.Out}, output{"--rejects", f.Rejects}); err != nil {
+		return err
+	}
 	compute := func(out io.Writer) error {
 		return f.eachGraph(c, func(total int, each featurize.Items) error {
 			bar := terminal.NewProgress(c.err, "computing", int64(total))
@@ -68,26 +68,19 @@ func (f *featuresCommand) Run(c *console) error {
 }
 
 func (f *featuresCommand) format(c *console) (string, error) {
-	format := f.Format
 	if f.JSON {
-		format = "json"
+		f.Format = "json"
 	}
-	if format == "" && f.Out != "" {
-		extension := strings.ToLower(filepath.Ext(f.Out))
-		format = map[string]string{".json": "json", ".jsonl": "json", ".arrow": "arrow", ".feather": "arrow", ".parquet": "parquet", ".csv": "csv"}[extension]
-		if format == "" {
-			return "", fmt.Errorf("--out %s: end the name in .json, .arrow, .parquet or .csv, or give --format", f.Out)
-		}
-	}
+	format, err := c.chooseFormat(f.Format, f.Out, "table", "json", "arrow", "parquet", "csv")
 	switch {
+	case err != nil:
+		return "", err
 	case f.SignatureLength < 2 || f.SignatureLength > 100_000:
 		return "", errors.New("--signature-length must be from 2 to 100000")
 	case f.Diagrams && format != "json":
 		return "", errors.New("--diagrams needs --json")
-	case f.Out == "" && terminal.Is(c.out) && (format == "arrow" || format == "parquet"):
-		return "", fmt.Errorf("%s is not text; give --out FILE", format)
 	}
-	return cmp.Or(format, "table"), nil
+	return format, nil
 }
 
 // eachGraph reads the input, then hands use the number of graphs, or -1, and a way to visit them.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/graphsaw/graphsaw/internal/feed"
+	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/vectorizer/filter"
 	"github.com/graphsaw/graphsaw/vectorizer/view"
@@ -46,11 +46,11 @@ func (f analysisFlags) change(live liveFlags, zone string) (schemas.Settings, er
 			return change, usageError(errors.New("--alert-rate is 0; give a share above 0, such as 0.001"))
 		}
 	}
-	trial := feed.Overlay(feed.Defaults(), change)
+	trial := schemas.DefaultSettings().With(change)
 	if f.Window == "" {
 		trial.Lateness = "" // Its unit must suit a window that is not known yet.
 	}
-	_, err := feed.Parse(trial)
+	_, err := ingest.WidthOf(trial)
 	return change, usageError(err)
 }
 

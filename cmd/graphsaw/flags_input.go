@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/graphsaw/graphsaw/ingest/read"
-	"github.com/graphsaw/graphsaw/internal/feed"
+	"github.com/graphsaw/graphsaw/ingest/window"
 )
 
 // inputFlags settle what a file leaves open, and say what to do with its bad rows.
@@ -30,7 +30,7 @@ type inputFlags struct {
 }
 
 func (f inputFlags) options(clock read.Clock) (read.Options, error) {
-	zone, err := feed.LoadZone(f.TZ)
+	zone, err := window.LoadZone(f.TZ)
 	return read.Options{
 		Source: f.Source, Target: f.Target, Time: f.Time, Weight: f.Weight, Graph: f.GraphColumn, Clock: clock, Zone: zone,
 		TimeUnit: f.TimeUnit, DateOrder: f.DateOrder, Decimal: f.Decimal, Delimiter: f.Delimiter, Header: f.Header,

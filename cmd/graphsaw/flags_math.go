@@ -1,6 +1,11 @@
 package main
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+
 	"github.com/graphsaw/graphsaw/vectorizer/homology"
 	"github.com/graphsaw/graphsaw/vectorizer/view"
 )
@@ -23,9 +28,20 @@ func (f viewFlags) parse(limits limitFlags, defaults ...string) ([]view.Spec, vi
 	if len(f.View) > 0 {
 		defaults = f.View
 	}
+	if limits.MaxCells < 1 {
+		return nil, options, usageError(errors.New("--max-cells must be 1 or more"))
+	}
 	specs, err := view.ParseAll(defaults)
+	err = cmp.Or(err, checkWorkLimit(limits.WorkLimit))
 	for i := 0; i < len(specs) && err == nil; i++ {
 		err = options.Check(specs[i])
 	}
 	return specs, options, usageError(err)
+}
+
+func checkWorkLimit(limit float64) error {
+	if limit < 0 || math.IsNaN(limit) {
+		return usageError(fmt.Errorf("--work-limit is %v; give a number of operations, such as 1e10", limit))
+	}
+	return nil
 }

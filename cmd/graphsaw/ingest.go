@@ -6,15 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"os"
 	"slices"
 	"time"
 
 	"github.com/graphsaw/graphsaw/ingest/read"
 	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/bus/feed"
 	"github.com/graphsaw/graphsaw/internal/cli/terminal"
-	"github.com/graphsaw/graphsaw/internal/feed"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -49,7 +48,7 @@ func (i *ingestCommand) Run(c *console) error {
 		i.Files = []string{"-"}
 	}
 	change, err := i.change(i.liveFlags, i.TZ)
-	if err = cmp.Or(err, i.checkFilters()); err != nil {
+	if err = cmp.Or(err, i.checkFilters(), c.checkOutputs(i.Files, output{"--rejects", i.Rejects})); err != nil {
 		return err
 	}
 	return i.withBus(c, i.Graph, func(b *bus.Bus) error {
@@ -62,21 +61,12 @@ func (i *ingestCommand) Run(c *console) error {
 		}
 		change.Zone = cmp.Or(i.TZ, "UTC")
 		send := i.backfill
-		if slices.Equal(i.Files, []string{"-"}) && !isFile(c) {
+		if slices.Equal(i.Files, []string{"-"}) && c.inputFile() == nil {
 			send = i.follow
 		}
 		receipts, err := send(c, b, change)
 		return cmp.Or(i.conclude(c, b, receipts), err)
 	})
-}
-
-func isFile(c *console) bool {
-	file, ok := c.in.(*os.File)
-	if !ok {
-		return false
-	}
-	info, err := file.Stat()
-	return err == nil && info.Mode().IsRegular()
 }
 
 func (i *ingestCommand) backfill(c *console, b *bus.Bus, change schemas.Settings) (map[string]feed.Receipt, error) {

@@ -48,6 +48,7 @@ func readInput(c *console, files []string, flags inputFlags, width string, graph
 		return nil, err
 	}
 	rejects := &rejectsFile{path: cmp.Or(flags.Rejects, defaultGraph(files)+".rejects.csv")}
+	rejects.harm = c.checkNotInput(files, output{"--rejects", rejects.path})
 	bar := terminal.NewProgress(c.err, "reading", 0)
 	result, err := read.Files(c.ctx, read.Job{
 		Paths: files, Stdin: c.in, Options: options, GraphPerFile: graphPerFile, Reject: rejects.add,

@@ -15,7 +15,9 @@ import (
 	"github.com/alecthomas/kong"
 	"github.com/rs/zerolog"
 
+	"github.com/graphsaw/graphsaw/internal/bus/broker"
 	"github.com/graphsaw/graphsaw/internal/cli/terminal"
+	"github.com/graphsaw/graphsaw/vectorizer/filter"
 )
 
 // version is set by the linker in release builds.
@@ -50,6 +52,8 @@ type console struct {
 }
 
 func main() {
+	// A closed pipe is then an error of the write, and no longer ends the process before it has cleaned up.
+	signal.Ignore(syscall.SIGPIPE)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
 	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
@@ -90,6 +94,10 @@ func (c *console) report(err error) int {
 	case c.ctx.Err() != nil:
 		c.log.Warn().Msg("interrupted")
 		return exitInterrupted
+	case errors.Is(err, syscall.EPIPE):
+		return exitClosedPipe
+	case errors.As(err, new(*filter.UnknownError)), errors.As(err, &broker.AddressError{}):
+		coded.code = exitUsage
 	case !errors.As(err, &coded):
 		coded.code = exitFailure
 	}

@@ -6,8 +6,8 @@ import (
 	"fmt"
 
 	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/bus/feed"
 	"github.com/graphsaw/graphsaw/internal/cli/present"
-	"github.com/graphsaw/graphsaw/internal/feed"
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/trainer/detector"
 )

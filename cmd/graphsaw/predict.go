@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -35,6 +36,10 @@ type namedPrediction struct {
 }
 
 func (cmd *predictCommand) Run(c *console) error {
+	inputs := append([]string{cmd.Model}, cmd.Files...)
+	if err := cmp.Or(checkWorkLimit(cmd.WorkLimit), c.checkOutputs(inputs, output{"--rejects", cmd.Rejects})); err != nil {
+		return err
+	}
 	model, err := openModel(cmd.Model)
 	if err != nil {
 		return inputError(fmt.Errorf("%s: %w", cmd.Model, err))

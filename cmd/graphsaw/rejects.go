@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"os"
 	"strconv"
+	"strings"
 
 	"github.com/graphsaw/graphsaw/ingest/read"
 	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/cli/present"
 )
 
 // reportedRejects bad rows are logged one by one. The file has them all.
@@ -16,7 +18,9 @@ const reportedRejects = 5
 
 // A rejectsFile keeps bad rows. It is created only when there is one.
 type rejectsFile struct {
-	path   string
+	path string
+	// harm, if set, says why the path must not be written.
+	harm   error
 	file   *os.File
 	writer *csv.Writer
 	first  []read.BadRow
@@ -24,12 +28,15 @@ type rejectsFile struct {
 }
 
 func (r *rejectsFile) add(bad read.BadRow) (err error) {
+	if r.harm != nil {
+		return fmt.Errorf("%s; it cannot be kept: %w", bad, r.harm)
+	}
 	if r.file == nil {
 		if r.file, err = os.Create(r.path); err != nil {
 			return fmt.Errorf("%s; it cannot be kept: %w; choose a place with --rejects", bad, err)
 		}
 		r.writer = csv.NewWriter(r.file)
-		_ = r.writer.Write([]string{"file", "line", "reason", "original"}) // The error stays in the writer.
+		_ = r.writer.Write(strings.Split(present.RejectsHeader, ",")) // The error stays in the writer.
 	}
 	r.count++
 	if len(r.first) < reportedRejects {
@@ -66,7 +73,7 @@ func (r *rejectsFile) discard() {
 			_ = os.Remove(r.path)
 		}
 	}
-	*r = rejectsFile{path: r.path}
+	*r = rejectsFile{path: r.path, harm: r.harm}
 }
 
 // judge closes the file, reports the bad rows, and fails if there are too many beside the good ones.

@@ -2,10 +2,12 @@ package main
 
 import (
 	"cmp"
-	"path/filepath"
+	"os"
 
-	"github.com/graphsaw/graphsaw/internal/feed"
-	"github.com/graphsaw/graphsaw/internal/oneshot"
+	"github.com/graphsaw/graphsaw"
+	"github.com/graphsaw/graphsaw/internal/base/disk"
+	"github.com/graphsaw/graphsaw/internal/cli/present"
+	"github.com/graphsaw/graphsaw/schemas"
 )
 
 type runCommand struct {
@@ -31,13 +33,14 @@ func (r *runCommand) Run(c *console) error {
 	if err = cmp.Or(err, r.checkFilters(), checkName("--graph", r.Graph)); err != nil {
 		return err
 	}
-	s, err := r.begin(c)
+	s, err := r.begin(c, r.Files, output{"--rejects", r.Rejects})
 	if err != nil {
 		return err
 	}
 	defer s.close()
-	if r.Rejects == "" && r.Out != "" {
-		r.Rejects = filepath.Join(r.Out, "rejects.csv")
+	rejectsInOut := r.Rejects == "" && r.Out != ""
+	if rejectsInOut {
+		r.Rejects = s.folder.Rejects()
 	}
 	in, err := readInput(c, r.Files, r.inputFlags, r.Window, false)
 	if err != nil {
@@ -49,11 +52,45 @@ func (r *runCommand) Run(c *console) error {
 	}
 	s.page.Title = cmp.Or(r.Graph, defaultGraph(r.Files))
 	s.page.Notes = []string{"Windows of " + change.Window + "."}
-	return s.run(
-		oneshot.Job{
-			Graphs:   in.graphs(c, r.Graph, r.Files),
-			Settings: feed.Overlay(feed.Defaults(), change),
-			Finished: s.summarize,
-		},
-	)
+	if err := r.score(s, in, change); err != nil {
+		return err
+	}
+	if err := s.commit(); err != nil {
+		return err
+	}
+	if r.Out != "" && (!rejectsInOut || in.Rejected == 0) {
+		r.removeStaleRejects(s)
+	}
+	return s.summarize()
+}
+
+// score passes each graph of the input through the library.
+func (r *runCommand) score(s *scoring, in *input, settings schemas.Settings) error {
+	values := in.Spool.Graphs()
+	s.list.Graphs = len(values) > 1
+	s.expect(in.Rows)
+	for _, value := range values {
+		detector, err := graphsaw.New(graphsaw.Config{
+			Graph: graphName(s.console, value, r.Graph, r.Files), Settings: settings, Workers: r.Vectorizers, OnWindow: s.add,
+		})
+		if err != nil {
+			return err
+		}
+		if err := detector.AddInput(s.ctx, in.Result, value); err != nil {
+			return err
+		}
+		if err := detector.Flush(s.ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// removeStaleRejects removes the bad rows of an earlier run, unless this run read or wrote that file.
+func (r *runCommand) removeStaleRejects(s *scoring) {
+	stale := s.folder.Rejects()
+	written := r.Rejects != stale && disk.Same(r.Rejects, stale)
+	if !written && s.checkNotInput(r.Files, output{"--out", stale}) == nil && present.IsRejectsFile(stale) {
+		_ = os.Remove(stale)
+	}
 }

@@ -1,36 +1,24 @@
 package main
 
 import (
-	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 	"time"
 
+	"github.com/graphsaw/graphsaw"
 	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/base/disk"
 	"github.com/graphsaw/graphsaw/internal/base/display"
-	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/cli/present"
 	"github.com/graphsaw/graphsaw/internal/cli/terminal"
-	"github.com/graphsaw/graphsaw/internal/oneshot"
 	"github.com/graphsaw/graphsaw/internal/web"
-	"github.com/graphsaw/graphsaw/schemas"
 )
 
 // listFlags choose how scores are printed.
 type listFlags struct {
 	JSON bool `help:"Print one JSON object a line."`
 	All  bool `help:"Print every window, not only the alerts."`
-}
-
-// readScore decodes a score's details only if they are wanted or it is an alert.
-func readScore(m bus.Message, details bool) (schemas.Score, error) {
-	if score, err := m.Brief(); err != nil || !details && !score.Alert {
-		return score, err
-	}
-	return m.Score()
 }
 
 // scoringFlags are what run and demo share.
@@ -51,7 +39,7 @@ func checkVectorizers(count int) error {
 	return nil
 }
 
-// A scoring takes a run's scores to everywhere that they are wanted.
+// A scoring takes a run's results to everywhere that they are wanted.
 type scoring struct {
 	*console
 	scoringFlags
@@ -59,87 +47,79 @@ type scoring struct {
 	folder *present.Folder
 	page   web.Report
 	totals present.Totals
-	// onAlert, if set, is told of each alert.
-	onAlert func(schemas.Score)
+	list   present.List
+	bar    *terminal.Progress
 }
 
-// begin checks the outputs before any work is done. The caller must close the scoring.
-func (f scoringFlags) begin(c *console) (s *scoring, err error) {
-	s = &scoring{console: c, scoringFlags: f, began: time.Now()}
+// begin checks the outputs, these and others, before any work is done. The caller must close the scoring.
+func (f scoringFlags) begin(c *console, inputs []string, others ...output) (*scoring, error) {
 	if err := checkVectorizers(f.Vectorizers); err != nil {
 		return nil, err
 	}
+	s := &scoring{console: c, scoringFlags: f, began: time.Now()}
+	outputs := append(others, output{"--report", f.Report})
 	if f.Out != "" {
-		if s.folder, err = present.NewFolder(f.Out); err != nil {
+		var err error
+		if s.folder, err = present.NewFolder(f.Out, arrowio.Format(f.Format)); err != nil {
 			return nil, err
 		}
+		for _, path := range s.folder.Replaces() {
+			outputs = append(outputs, output{"--out", path})
+		}
 	}
-	if info, err := os.Stat(filepath.Dir(f.Report)); f.Report != "" && (err != nil || !info.IsDir()) {
+	if err := c.checkOutputs(inputs, outputs...); err != nil {
 		s.close()
-		return nil, usageError(
-			fmt.Errorf("--report %s: there is no folder %s; make it first", f.Report, filepath.Dir(f.Report)),
-		)
+		return nil, err
 	}
+	s.list = present.List{Out: terminal.Above(c.out, c.err), JSON: f.JSON}
+	if f.Out != "" || f.Report != "" {
+		s.list.Out = forgiving{s.list.Out}
+	}
+	s.bar = terminal.NewProgress(c.err, "scoring", 0)
 	return s, nil
 }
 
 func (s *scoring) close() {
+	if s.bar != nil {
+		s.bar.Finish()
+	}
 	if s.folder != nil {
 		s.folder.Discard()
 	}
 }
 
-// run scores the job's graphs, prints as it goes, and puts the files in place.
-func (s *scoring) run(job oneshot.Job) error {
-	var rows int64
-	for _, graph := range job.Graphs {
-		rows += graph.Rows
+// expect starts the progress bar.
+func (s *scoring) expect(rows int64) { s.bar = terminal.NewProgress(s.err, "scoring", rows) }
+
+// add takes each window, graph by graph and in order.
+func (s *scoring) add(w graphsaw.Window) error {
+	s.totals.Add(w.Score)
+	s.bar.Add(w.Score.Rows)
+	if s.Report != "" {
+		s.page.Add(w.Score)
 	}
-	bar := terminal.NewProgress(s.err, "scoring", rows)
-	defer bar.Finish()
-	list := present.List{Out: terminal.Above(s.out, s.err), JSON: s.JSON, Graphs: len(job.Graphs) > 1}
-	job.Vectorizers = s.Vectorizers
-	job.Format = arrowio.Format(s.Format)
-	job.Log = s.log
 	if s.folder != nil {
-		job.Folder = s.folder.Features()
+		if err := s.folder.Add(w); err != nil {
+			return err
+		}
 	}
-	job.Score = func(m bus.Message) error {
-		score, err := readScore(m, s.Report != "")
+	if w.Score.Alert || s.All {
+		return s.list.Add(w.Score)
+	}
+	return nil
+}
+
+// commit puts the files in place.
+func (s *scoring) commit() error {
+	s.bar.Finish()
+	if s.folder != nil {
+		others, err := s.folder.Commit()
 		if err != nil {
 			return err
 		}
-		s.totals.Add(score)
-		if s.Report != "" {
-			s.page.Add(score)
-		}
-		if score.Alert && s.onAlert != nil {
-			s.onAlert(score)
-		}
-		if s.folder != nil {
-			err = s.folder.Add(score)
-		}
-		if score.Alert || s.All {
-			err = errors.Join(err, list.Add(score))
-		}
-		bar.Add(score.Rows)
-		return err
-	}
-	finished := job.Finished
-	job.Finished = func() error {
-		bar.Finish()
-		if err := s.commit(); err != nil || finished == nil {
-			return err
-		}
-		return finished()
-	}
-	return job.Run(s.ctx)
-}
-
-func (s *scoring) commit() error {
-	if s.folder != nil {
-		if err := s.folder.Commit(); err != nil {
-			return err
+		if len(others) > 0 {
+			s.log.Warn().Msgf("%s also holds the features of %s from earlier runs (%s); load one graph's files by its name",
+				s.Out, display.Counted(len(others), "other graph"), display.Shorten(strings.Join(others, ", "), 200))
 		}
 	}
 	if s.Report == "" {
@@ -174,7 +154,7 @@ func (s *scoring) summarize() error {
 			lines = append([]string{""}, lines...)
 		}
 		for _, line := range lines {
-			if _, err := fmt.Fprintln(s.out, display.Safe(line)); err != nil {
+			if _, err := fmt.Fprintln(s.list.Out, display.Safe(line)); err != nil {
 				return err
 			}
 		}

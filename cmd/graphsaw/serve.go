@@ -15,12 +15,13 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/bus/broker"
-	"github.com/graphsaw/graphsaw/internal/feed"
 	"github.com/graphsaw/graphsaw/internal/service"
 	"github.com/graphsaw/graphsaw/internal/web"
+	"github.com/graphsaw/graphsaw/schemas"
 )
 
 const (
@@ -86,6 +87,8 @@ func (s *serveCommand) check() error {
 		return errors.New("--stream-size must be at least 4MiB")
 	case s.MaxMessage < 1<<20 || s.MaxMessage > largestMessage:
 		return errors.New("--max-message must be from 1MiB to 64MiB")
+	case s.Drain < 0:
+		return errors.New("--drain is negative; give a time such as 8s")
 	case s.MaxGraphs < 1:
 		return errors.New("--max-graphs must be at least 1")
 	case len(s.Roles) == 0:
@@ -97,11 +100,8 @@ func (s *serveCommand) check() error {
 func (s *serveCommand) config() (service.Config, error) {
 	change, err := s.change(s.liveFlags, s.TZ)
 	config := service.Config{
-		Roles: slices.DeleteFunc(bus.Roles(), func(role string) bool { return !slices.Contains(s.Roles, role) }),
-		Defaults: feed.Overlay(
-			feed.Defaults(),
-			change,
-		),
+		Roles:       slices.DeleteFunc(bus.Roles(), func(role string) bool { return !slices.Contains(s.Roles, role) }),
+		Defaults:    schemas.DefaultSettings().With(change),
 		MaxGraphs:   s.MaxGraphs,
 		Vectorizers: cmp.Or(s.Vectorizers, runtime.GOMAXPROCS(0)),
 		Folder:      filepath.Join(cmp.Or(s.Out, s.Data), "features"),
@@ -109,7 +109,7 @@ func (s *serveCommand) config() (service.Config, error) {
 	}
 	config.Defaults.MaxOpenBytes = cmp.Or(config.Defaults.MaxOpenBytes, defaultMaxOpenBytes)
 	if err == nil {
-		_, err = feed.Parse(config.Defaults)
+		_, err = ingest.WidthOf(config.Defaults)
 	}
 	return config, usageError(cmp.Or(err, s.check()))
 }

@@ -60,7 +60,7 @@ func webSeeAccounts(t *testing.T, tab *browsertest.Tab) {
 // webServe starts the binary's service, and returns its addresses and what stops it.
 func webServe(t *testing.T, binary string) (page, broker string, stop func()) {
 	t.Helper()
-	command := exec.CommandContext(t.Context(), binary, "serve", "--data", t.TempDir(), "--listen", "127.0.0.1:0", "--http", "127.0.0.1:0", "--window", "1d")
+	command := exec.CommandContext(t.Context(), binary, "serve", "--data", t.TempDir(), "--listen", "127.0.0.1:0", "--http", "127.0.0.1:0", "--window", "1d", "--idle", "0")
 	log, err := command.StderrPipe()
 	if err == nil {
 		err = command.Start()
@@ -128,9 +128,9 @@ func TestWebPageOfTheRealBinary(t *testing.T) {
 	publish(1, 5)
 	tab.See(".graphs", "Warming up")
 	tab.Click(".graphs a", "pay")
-	publish(6, webAttackDay)
-	tab.See("main", "No alerts")
-	publish(webAttackDay+1, webAttackDay+1)
+	publish(6, 16)
+	tab.See("main", "5 more windows with rows") // Day 16 stays open until a later row comes.
+	publish(17, webAttackDay+1)
 	tab.See(".incidents", "9 Feb 2025")
 	tab.Click(".toast a", "9 Feb 2025")
 	webSeeAccounts(t, tab)

@@ -197,7 +197,21 @@ func isClutter(name string) bool {
 	hasPrefix := func(prefix string) bool { return strings.HasPrefix(base, prefix) }
 	return strings.Contains(name, "__MACOSX") || strings.HasSuffix(base, ".md") ||
 		strings.HasSuffix(base, "rejects.csv") ||
-		slices.ContainsFunc([]string{".", "~$", "_success", "_metadata", "_common_metadata", "readme", "license", "licence", "thumbs.db", "desktop.ini"}, hasPrefix)
+		slices.ContainsFunc(
+			[]string{
+				".",
+				"~$",
+				"_success",
+				"_metadata",
+				"_common_metadata",
+				"readme",
+				"license",
+				"licence",
+				"thumbs.db",
+				"desktop.ini",
+			},
+			hasPrefix,
+		)
 }
 
 func (u *unpacker) openColumnar(t *table, data io.ReaderAt, size int64) error {

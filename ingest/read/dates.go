@@ -210,7 +210,8 @@ func (p dateParts) resolve(order string, zone *time.Location) (int64, error) {
 	}
 	midnightAfter := p.hour == 24 && p.minute == 0 && p.second == 0
 	if month < 1 || month > 12 || day < 1 || day > 28 && day > time.Date(year, time.Month(month+1), 0, 0, 0, 0, 0, time.UTC).Day() ||
-		p.hour > 23 && !midnightAfter || p.minute > 59 ||
+		p.hour > 23 && !midnightAfter ||
+		p.minute > 59 ||
 		p.second > 60 {
 		return 0, errNoSuchDate
 	}

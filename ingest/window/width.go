@@ -172,3 +172,12 @@ func Suggest(span, rows int64, steps bool) string {
 	}
 	return choices[len(choices)-1]
 }
+
+// LoadZone returns the clock that --tz names. An empty name is UTC.
+func LoadZone(name string) (*time.Location, error) {
+	zone, err := time.LoadLocation(name)
+	if err != nil || name == "Local" { // Local would mean another clock on each machine of a cluster.
+		return nil, fmt.Errorf("--tz %s: no such zone; give a name such as UTC or America/New_York", name)
+	}
+	return zone, nil
+}

@@ -36,9 +36,7 @@ type Config struct {
 	Replicas   int
 	// StreamBytes bounds each stream.
 	StreamBytes int64
-	// Transient suits a bus that ends with its process: nothing is refused, checkpointed or retried.
-	Transient bool
-	Log       zerolog.Logger
+	Log         zerolog.Logger
 }
 
 // A Bus is one process's link to a deployment. It is safe for concurrent use.
@@ -55,7 +53,6 @@ type Bus struct {
 	largeSnapshots, largeCheckpoints                              objects
 
 	roster roster
-	local  transientState
 	// nextTurn is when each role may begin its next checkpoint, in Unix nanoseconds.
 	nextTurn [4]atomic.Int64
 	// troubled is the last time that a request failed, in Unix nanoseconds.

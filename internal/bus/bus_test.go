@@ -131,7 +131,7 @@ func TestSpentAndOrphanedObjectsAreCollected(t *testing.T) {
 func TestASnapshotIsNotStoredAgainAfterItsSubjectIsTrimmed(t *testing.T) {
 	b := newTestBus(t)
 	publish := func(p *Partition, sequence int64) {
-		must(t, p.PublishSnapshot(t.Context(), Envelope{Window: schemas.Window{Graph: "g", Sequence: sequence}}, schemas.Snapshot{}))
+		must(t, p.PublishSnapshot(t.Context(), Envelope{Header: schemas.Header{Window: schemas.Window{Graph: "g", Sequence: sequence}}}, schemas.Snapshot{}))
 	}
 	first, window := own(t, b, Ingest, "g", blobs{}), schemas.Window{Graph: "g", Sequence: 2}
 	publish(first, 1)

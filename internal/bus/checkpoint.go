@@ -33,9 +33,6 @@ func checkpointKey(role string, partition int) string { return role + "." + strc
 
 // acquire fences the partition's last owner, and loads its state.
 func (p *Partition) acquire(ctx context.Context, state State) (err error) {
-	if p.Transient {
-		return nil
-	}
 	if p.revision, err = p.checkpoints.get(ctx, p.key, &p.saved); err != nil {
 		return err
 	}
@@ -48,7 +45,7 @@ func (p *Partition) acquire(ctx context.Context, state State) (err error) {
 			return errors.Join(err, p.Verify(ctx))
 		}
 	}
-	if err := state.decode(gob.NewDecoder(s2.NewReader(bytes.NewReader(packed)))); err != nil {
+	if err := decodeState(state, gob.NewDecoder(s2.NewReader(bytes.NewReader(packed)))); err != nil {
 		return fmt.Errorf("the checkpoint %s is damaged (%w); restore the data from a backup", p.key, err)
 	}
 	return nil
@@ -81,7 +78,7 @@ type upload struct {
 func (p *Partition) beginSave(ctx context.Context, position uint64, state State) error {
 	var packed bytes.Buffer
 	packer := s2.NewWriter(&packed, s2.WriterConcurrency(1), s2.WriterBlockSize(64<<10))
-	if err := errors.Join(state.encode(gob.NewEncoder(packer)), packer.Close()); err != nil {
+	if err := errors.Join(state.Encode(gob.NewEncoder(packer)), packer.Close()); err != nil {
 		return err
 	}
 	u := &upload{checkpoint: checkpoint{Position: position}, done: make(chan struct{})}
@@ -132,9 +129,6 @@ func (p *Partition) save(ctx context.Context, position uint64, state State) erro
 
 // Verify fails if another process has taken the partition.
 func (p *Partition) Verify(ctx context.Context) error {
-	if p.Transient {
-		return nil
-	}
 	asked := time.Now()
 	last, err := p.last(ctx, p.checkpoints.stream, p.checkpoints.prefix+p.key)
 	if err == nil && last.Sequence != p.revision {

@@ -125,3 +125,12 @@ func (b *Bus) LastScorePlace(ctx context.Context) (uint64, error) {
 	state, err := b.askState(ctx, b.scores, "")
 	return state.LastSeq, err
 }
+
+// FeaturesOf returns a window's stored features.
+func (b *Bus) FeaturesOf(ctx context.Context, graph string, sequence int64) (schemas.Features, error) {
+	m, err := b.last(ctx, b.features, b.featureSubject(graph, strconv.FormatInt(sequence, 10)))
+	if err != nil {
+		return schemas.Features{}, err
+	}
+	return schemas.DecodeFeatures(m.Data)
+}

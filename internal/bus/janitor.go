@@ -30,9 +30,8 @@ type mark struct {
 // A janitor removes what every stage is done with. One process has the duty, and two would do no harm.
 type janitor struct {
 	*Bus
-	orphanAge      time.Duration
-	withoutArchive bool
-	mark           mark
+	orphanAge time.Duration
+	mark      mark
 	// Once the trainers pass the features up to featured, every snapshot up to vectorized is scored.
 	vectorized, featured, scored uint64
 }
@@ -88,10 +87,6 @@ func (j *janitor) sweep(ctx context.Context) error {
 func (j *janitor) takeMark(ctx context.Context) error {
 	floors := map[string]uint64{}
 	for _, role := range []string{Ingest, Trainer, Archive} {
-		if role == Archive && j.withoutArchive {
-			floors[role] = floors[Trainer]
-			continue
-		}
 		floor, err := j.floor(ctx, role)
 		if err != nil {
 			return err
@@ -146,16 +141,13 @@ func (j *janitor) trim(ctx context.Context) error {
 		for first, end := max(state.FirstSeq, 1), before(state); first < end && err == nil; {
 			first = min(first+step, end)
 			began := time.Now()
-			if err = stream.Purge(ctx, jetstream.WithPurgeSequence(first)); err == nil && first < end && !j.Transient {
+			if err = stream.Purge(ctx, jetstream.WithPurgeSequence(first)); err == nil && first < end {
 				err = Pause(ctx, trimRest*time.Since(began))
 			}
 		}
 		return err
 	}
 	limit := uint64(j.StreamBytes)
-	if j.Transient {
-		limit = transientBytes
-	}
 	return errors.Join(
 		trim(j.input, func(jetstream.StreamState) uint64 { return j.mark.input }),
 		trim(j.snapshots, func(state jetstream.StreamState) uint64 {
@@ -172,4 +164,11 @@ func (j *janitor) trim(ctx context.Context) error {
 			excess := 1 - 0.45*float64(limit)/float64(state.Bytes)
 			return min(j.mark.features, state.FirstSeq+1+uint64(excess*float64(state.Msgs)))
 		}))
+}
+
+// position returns the last input message that a partition will not read again.
+func (b *Bus) position(ctx context.Context, key string) (uint64, error) {
+	var saved checkpoint
+	_, err := b.checkpoints.get(ctx, key, &saved)
+	return saved.Position, err
 }

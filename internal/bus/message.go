@@ -120,13 +120,7 @@ func (b *Bus) firstFrom(
 // account for the window, whatever becomes of the body.
 type Envelope struct {
 	Version int `json:"version"`
-	schemas.Window
-	Analysis schemas.Analysis `json:"analysis"`
-	// ModelFrom is the first window after the last reset or change of views. The model starts afresh there.
-	ModelFrom int64 `json:"model_from,omitempty"`
-	// Season is the window's place in the week, and Week tells one week from the next.
-	Season int   `json:"season"`
-	Week   int64 `json:"week"`
+	schemas.Header
 	// Closed is when the input that closed the window was stored, in Unix microseconds.
 	Closed int64 `json:"closed"`
 	// Object names a snapshot that is in the object store. Error says why there is no snapshot at all.

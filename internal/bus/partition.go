@@ -82,7 +82,7 @@ type tenure struct {
 }
 
 // Own runs a stage on each partition that falls to this process, until the shift ends.
-// A stage that fails starts again from its checkpoint. On a transient bus, its error is returned.
+// A stage that fails starts again from its checkpoint.
 func (b *Bus) Own(shift Shift, role string, newStage func(*Partition) Stage) error {
 	var group sync.WaitGroup
 	watch, fail := context.WithCancelCause(shift.Drain)
@@ -121,7 +121,7 @@ func (b *Bus) Own(shift Shift, role string, newStage func(*Partition) Stage) err
 			}
 		}
 		b.Metrics.Partitions.WithLabelValues(role).Set(float64(owned))
-		if b.Transient || b.roster.isFresh() {
+		if b.roster.isFresh() {
 			b.roster.setMissing(role, missing)
 		}
 		_ = Pause(watch, pause)
@@ -146,8 +146,6 @@ func (b *Bus) serve(
 	switch {
 	case err == nil || shift.Abort.Err() != nil:
 		return nil
-	case b.Transient:
-		return err
 	case errors.Is(err, errFenced):
 		b.Log.Info().Str("partition", p.key).Msg(errFenced.Error())
 	default:
@@ -191,7 +189,7 @@ func (p *Partition) work(shift Shift, role string, stage Stage, loaded *atomic.B
 		if err == nil && m.Pending == 0 && time.Now().After(nextRest) {
 			err, nextRest = stage.Rest(ctx), time.Now().Add(restEvery/2)
 		}
-		if err == nil && !p.Transient && p.upload == nil && input.position != p.saved.Position {
+		if err == nil && p.upload == nil && input.position != p.saved.Position {
 			err = p.checkpointIfDue(ctx, role, stage, input.position)
 		}
 		if err == nil {
@@ -200,12 +198,6 @@ func (p *Partition) work(shift Shift, role string, stage Stage, loaded *atomic.B
 		if err != nil {
 			return err
 		}
-	}
-	if p.Transient { // Nothing will take up what is left, so it is finished now.
-		if err := input.each(ctx, false, func(m Message) error { return stage.Handle(ctx, m) }); err != nil {
-			return err
-		}
-		return stage.Settle(ctx)
 	}
 	if err := p.finishSave(ctx, true); err != nil || input.position == p.saved.Position {
 		return err
@@ -228,9 +220,6 @@ func (p *Partition) handle(ctx context.Context, stage Stage, m Message) error {
 		p.nextSave = time.Now().Add(shortestSave)
 	}
 	err := stage.Handle(ctx, m)
-	if err == nil && p.Transient {
-		p.local.positions.Store(p.key, m.Sequence)
-	}
 	return err
 }
 

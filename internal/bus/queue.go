@@ -27,7 +27,6 @@ func (b *Bus) Share(shift Shift, workers int, job Job) error {
 			AckWait:       ackWait,
 			MaxAckPending: 4096,
 			MaxWaiting:    4096,
-			MemoryStorage: b.Transient,
 		})
 	})
 	if shift.Drain.Err() != nil {
@@ -41,9 +40,6 @@ func (b *Bus) Share(shift Shift, workers int, job Job) error {
 		group.Go(func() error {
 			for drain.Err() == nil {
 				if err := b.pull(Shift{drain, shift.Abort}, queue, job); err != nil && drain.Err() == nil {
-					if b.Transient {
-						return err
-					}
 					b.noteTrouble("take a snapshot")
 					_ = Pause(drain, longestPause)
 				}
@@ -73,9 +69,6 @@ func (b *Bus) pull(shift Shift, queue jetstream.Consumer, job Job) error {
 			return err
 		}
 		if err := b.attempt(shift.Abort, msg, job); err != nil && shift.Abort.Err() == nil {
-			if b.Transient {
-				return err
-			}
 			b.Metrics.Failures.WithLabelValues(Vectorizer).Inc()
 			b.Log.Error().Str("subject", msg.Subject()).Msgf("%v; the snapshot will be delivered again", err)
 		}

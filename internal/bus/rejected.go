@@ -13,24 +13,9 @@ import (
 )
 
 const (
-	// RejectionBytes is the most original input in one rejection. JSON may make it six times as long.
-	RejectionBytes = 128 << 10
 	// pipelineGraph is the name under which damaged internal messages are rejected.
 	pipelineGraph = "_pipeline"
 )
-
-// Whole returns the rejections that keep all of some input, in parts if it is large.
-func Whole(original []byte, reason string) []schemas.Rejection {
-	parts := make([]schemas.Rejection, max((len(original)+RejectionBytes-1)/RejectionBytes, 1))
-	for i := range parts {
-		parts[i].Reason = reason
-		if len(parts) > 1 {
-			parts[i].Part, parts[i].Parts = i+1, len(parts)
-		}
-		parts[i].SetOriginal(original[i*RejectionBytes : min((i+1)*RejectionBytes, len(original))])
-	}
-	return parts
-}
 
 func (b *Bus) rejection(m Message, subject, graph string, r schemas.Rejection) (*nats.Msg, error) {
 	r.Version = schemas.Version
@@ -68,7 +53,7 @@ func (p *Partition) Reject(ctx context.Context, m Message, rejections []schemas.
 
 func (b *Bus) rejectInternal(ctx context.Context, m Message, reason error) error {
 	b.Log.Warn().Str("subject", m.Subject).Msg(reason.Error())
-	for i, r := range Whole(m.Data, reason.Error()) {
+	for i, r := range schemas.Reject(m.Data, reason.Error()) {
 		msg, err := b.rejection(m, m.Subject, pipelineGraph, r)
 		if err != nil {
 			return err

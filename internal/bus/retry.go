@@ -43,9 +43,6 @@ func (b *Bus) retryWithin(
 	attempt func(context.Context) error,
 ) error {
 	longest, nextWarning := 12*timeout, time.Now().Add(warnAfter)
-	if b.Transient {
-		timeout = longestTimeout
-	}
 	for pause := firstPause; ; pause = min(2*pause, longestPause) {
 		limited, cancel := context.WithTimeout(ctx, timeout)
 		err := attempt(limited)
@@ -58,7 +55,7 @@ func (b *Bus) retryWithin(
 			return err
 		case ctx.Err() != nil:
 			return ctx.Err()
-		case b.Transient || b.conn.IsClosed() || errors.Is(err, nats.ErrMaxPayload):
+		case b.conn.IsClosed() || errors.Is(err, nats.ErrMaxPayload):
 			return fmt.Errorf("cannot %s: %w", what, err)
 		}
 		b.noteTrouble(what)

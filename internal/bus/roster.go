@@ -90,7 +90,7 @@ func (b *Bus) shouldOwn(duty string, roles ...string) bool {
 		candidates = append(candidates, b.roster.byRole[role]...)
 	}
 	mine := xxhash.Sum64String(duty + b.id)
-	return b.Transient || slices.Contains(candidates, b.id) &&
+	return slices.Contains(candidates, b.id) &&
 		!slices.ContainsFunc(candidates, func(id string) bool { return xxhash.Sum64String(duty+id) > mine })
 }
 
@@ -111,7 +111,7 @@ func (r *roster) isFresh() bool {
 
 // Ready says why this process cannot do its share of the work in some roles, or returns nil.
 func (b *Bus) Ready(roles []string) error {
-	if !b.conn.IsConnected() || !b.Transient && !b.roster.isFresh() {
+	if !b.conn.IsConnected() || !b.roster.isFresh() {
 		return errors.New("JetStream does not answer")
 	}
 	b.roster.mutex.Lock()

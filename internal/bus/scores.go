@@ -73,7 +73,6 @@ func (p *Partition) PublishScore(
 	stored, err := p.publishScore(ctx, scores, score)
 	if stored {
 		p.Metrics.Windows.WithLabelValues(Trainer).Inc()
-		p.local.unscored.Add(-1)
 	}
 	return err
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/graphsaw/graphsaw/schemas"
-	"github.com/graphsaw/graphsaw/vectorizer/homology"
 )
 
 // inlineSnapshot is the most that a message carries, even where the server allows more.
@@ -25,14 +24,11 @@ func (p *Partition) PublishSnapshot(ctx context.Context, e Envelope, snapshot sc
 	if err != nil || e.Sequence <= o.number {
 		return err
 	}
-	if err := p.pace(ctx); err != nil {
-		return err
-	}
 	data, err := snapshot.Encode()
 	switch {
 	case err != nil:
 		return err
-	case !p.Transient && int64(len(data)) > p.StreamBytes/4*3:
+	case int64(len(data)) > p.StreamBytes/4*3:
 		e.Error = fmt.Sprintf(
 			"its snapshot of %d bytes is more than three quarters of a stream; raise --stream-size or use a shorter window",
 			len(data),
@@ -52,7 +48,6 @@ func (p *Partition) PublishSnapshot(ctx context.Context, e Envelope, snapshot sc
 	if stored {
 		p.Metrics.Windows.WithLabelValues(Ingest).Inc()
 		p.Metrics.Rows.Add(float64(e.Rows))
-		p.local.unscored.Add(1)
 	}
 	return err
 }
@@ -80,19 +75,6 @@ func (b *Bus) SnapshotOf(ctx context.Context, features Envelope) ([]byte, error)
 		return nil, fmt.Errorf("the snapshot: %w", ErrGone)
 	}
 	return b.SnapshotData(ctx, m, features)
-}
-
-// Blank returns the window's features without any values.
-func (e Envelope) Blank() schemas.Features {
-	specs, _ := e.Analysis.Specs() // The envelope has been checked.
-	return schemas.Features{Window: e.Window, Specs: specs, Complex: homology.Complex(e.Analysis.Complex)}
-}
-
-// Failed returns the features of a window that could not be vectorized.
-func (e Envelope) Failed(cause error) schemas.Features {
-	f := e.Blank()
-	f.Error = cause.Error()
-	return f
 }
 
 // PublishFeatures stores a window's features, unless they are stored. Each row has a subject of its own for that.

@@ -8,8 +8,9 @@ import (
 
 // A State is all that a checkpoint keeps of a stage.
 type State interface {
-	encode(*gob.Encoder) error
-	decode(*gob.Decoder) error
+	Encode(*gob.Encoder) error
+	// DecodeGraph reads the part of one graph, whose name has been read.
+	DecodeGraph(name string, in *gob.Decoder) error
 }
 
 // ByGraph is a State with a T for each graph. T's gob form is a stored format.
@@ -23,8 +24,8 @@ func (s ByGraph[T]) At(graph string) *T {
 	return s[graph]
 }
 
-// encode writes graph by graph, which keeps the encoder's buffer small.
-func (s ByGraph[T]) encode(out *gob.Encoder) error {
+// Encode writes graph by graph, which keeps the encoder's buffer small.
+func (s ByGraph[T]) Encode(out *gob.Encoder) error {
 	for graph, state := range s {
 		if err := errors.Join(out.Encode(graph), out.Encode(state)); err != nil {
 			return err
@@ -33,14 +34,17 @@ func (s ByGraph[T]) encode(out *gob.Encoder) error {
 	return nil
 }
 
-func (s ByGraph[T]) decode(in *gob.Decoder) error {
+// DecodeGraph implements State.
+func (s ByGraph[T]) DecodeGraph(name string, in *gob.Decoder) error { return in.Decode(s.At(name)) }
+
+func decodeState(state State, in *gob.Decoder) error {
 	for {
 		var graph string
 		err := in.Decode(&graph)
 		if errors.Is(err, io.EOF) {
 			return nil
 		} else if err == nil {
-			err = in.Decode(s.At(graph))
+			err = state.DecodeGraph(graph, in)
 		}
 		if err != nil {
 			return err

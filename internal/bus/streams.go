@@ -54,17 +54,10 @@ func (b *Bus) storeSubject(public string) string {
 	return b.subject("store", strings.TrimPrefix(public, string(b.Prefix)+"."))
 }
 
-func (b *Bus) maxBytes() int64 {
-	if b.Transient {
-		return -1
-	}
-	return b.StreamBytes
-}
-
 // workStream refuses new messages when it is full. Only the janitor removes any.
 func (b *Bus) workStream(name string, subjects ...string) jetstream.StreamConfig {
 	return jetstream.StreamConfig{
-		Name: b.name(name), Subjects: subjects, Replicas: b.Replicas, MaxBytes: b.maxBytes(), Discard: jetstream.DiscardNew,
+		Name: b.name(name), Subjects: subjects, Replicas: b.Replicas, MaxBytes: b.StreamBytes, Discard: jetstream.DiscardNew,
 		Metadata: map[string]string{versionKey: strconv.Itoa(schemas.Version), partitionsKey: strconv.Itoa(b.Partitions)},
 	}
 }
@@ -121,7 +114,7 @@ func (b *Bus) attach(ctx context.Context, create bool) error {
 		func() error { return b.settings.attach(ctx, b, "settings", 0, create) },
 		func() error { return b.receipts.attach(ctx, b, "receipts", receiptLife, create) },
 		func() error { return b.checkpoints.attach(ctx, b, "checkpoints", 0, create) },
-		func() error { return b.largeSnapshots.attach(ctx, b, "snapshots", b.maxBytes(), create) },
+		func() error { return b.largeSnapshots.attach(ctx, b, "snapshots", b.StreamBytes, create) },
 		func() error { return b.largeCheckpoints.attach(ctx, b, "checkpoints", -1, create) },
 		stream(&b.members, members),
 		stream(&b.rejected, b.history("rejected")),

@@ -168,6 +168,9 @@ func TestDemoShowsWhatItFoundAndMissed(t *testing.T) {
 	here := launch{dir: t.TempDir()}
 	out, _ := here.run(t, 0, "demo", "--csv", "demo.csv")
 	contains(t, out, "A fan-out", "A ring of 12 accounts", "A scatter and gather", "A fan-in", "A burst", "found, critical", "missed", "graphsaw-demo.html")
+	here.run(t, 0, "demo", "--csv", "other.csv", "--seed", "2", "--report", "none")
+	must(t, os.Rename(filepath.Join(here.dir, "other.csv"), filepath.Join(here.dir, "demo.csv")))
+	here.run(t, 0, "demo", "--csv", "demo.csv") // It replaces its own file.
 	again, _ := here.run(t, 0, "run", "demo.csv", "--window", "1d")
 	if alerts, _, _ := strings.Cut(again, "\n\n"); !strings.HasPrefix(out, alerts+"\n\n") || files(here.dir)["graphsaw-demo.html"] == "" {
 		t.Errorf("the demo wrote no report, or its CSV gives other alerts:\n%s", again)

@@ -39,7 +39,7 @@ func TestServeRefusesWhatIsUnsafeOrImpossible(t *testing.T) {
 		{"serve --server " + d.url + " --partitions 3" + free, 1, "have 16 partitions, which cannot change"},
 		{"status --server " + d.url + " --prefix other", 1, "no graphsaw streams under the prefix other"},
 		{"status --server nats://ann:hunter2@" + freeAddress(), 1, "no NATS server answers at 127.0.0.1"},
-		{"status --server nats://ann:hunter2%zz@127.0.0.1:1", 1, "is not a URL"},
+		{"status --server nats://ann:hunter2%zz@127.0.0.1:1", 2, "is not a URL"},
 	} {
 		_, log := launch{}.run(t, c.code, strings.Fields(c.args)...)
 		contains(t, log, c.want)

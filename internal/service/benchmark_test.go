@@ -26,7 +26,6 @@ import (
 	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/bus/broker"
-	"github.com/graphsaw/graphsaw/internal/feed"
 	"github.com/graphsaw/graphsaw/internal/service"
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -91,7 +90,7 @@ func newRig(b *testing.B, l load, change func(*service.Config)) *rig {
 	link, err := bus.Create(b.Context(), server.Conn, bus.Config{Prefix: schemas.DefaultPrefix, Log: zerolog.Nop()})
 	must(b, err)
 	config := service.Config{
-		Roles: bus.Roles(), Defaults: feed.Overlay(feed.Defaults(), schemas.Settings{Window: "1"}),
+		Roles: bus.Roles(), Defaults: schemas.DefaultSettings().With(schemas.Settings{Window: "1"}),
 		Vectorizers: runtime.NumCPU(), Folder: filepath.Join(folder, "features"), Format: arrowio.Arrow,
 	}
 	change(&config)

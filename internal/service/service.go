@@ -8,13 +8,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/graphsaw/graphsaw/ingest"
-	"github.com/graphsaw/graphsaw/internal/archive"
 	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/schemas"
-	"github.com/graphsaw/graphsaw/trainer"
-	"github.com/graphsaw/graphsaw/vectorizer"
 )
 
 // Config says what a process does.
@@ -45,15 +41,12 @@ func Start(b *bus.Bus, config Config) *Service {
 	s.failed, s.fail = context.WithCancelCause(context.Background())
 	shift.Abort, s.abort = context.WithCancel(context.Background())
 	shift.Drain, s.drain = context.WithCancel(shift.Abort)
-	for role, run := range map[string]func() error{
-		bus.Ingest:     func() error { return ingest.Run(shift, b, config.Defaults, config.MaxGraphs) },
-		bus.Vectorizer: func() error { return vectorizer.Run(shift, b, config.Vectorizers) },
-		bus.Trainer:    func() error { return trainer.Run(shift, b) },
-		bus.Archive:    func() error { return archive.Run(shift, b, config.Folder, config.Format) },
+	for role, run := range map[string]func(bus.Shift, *bus.Bus, Config) error{
+		bus.Ingest: runIngest, bus.Vectorizer: runVectorizer, bus.Trainer: runTrainer, bus.Archive: runArchive,
 	} {
 		if slices.Contains(config.Roles, role) {
 			s.stages.Go(func() error {
-				err := run()
+				err := run(shift, b, config)
 				if err != nil {
 					s.fail(err)
 				}
@@ -61,13 +54,9 @@ func Start(b *bus.Bus, config Config) *Service {
 			})
 		}
 	}
-	if !b.Transient {
-		// The process stays on the roster while it drains, so that its successors start from its last checkpoints.
-		s.duties.Go(func() { b.Attend(shift.Abort, config.Roles) })
-		s.duties.Go(func() { b.Tidy(shift.Drain) })
-	} else {
-		s.duties.Go(func() { b.TidyTransient(shift.Drain, config.Roles) })
-	}
+	// The process stays on the roster while it drains, so that its successors start from its last checkpoints.
+	s.duties.Go(func() { b.Attend(shift.Abort, config.Roles) })
+	s.duties.Go(func() { b.Tidy(shift.Drain) })
 	return s
 }
 

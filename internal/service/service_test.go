@@ -10,10 +10,11 @@ import (
 	"github.com/rs/zerolog"
 	"go.uber.org/goleak"
 
+	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/bus/broker"
-	"github.com/graphsaw/graphsaw/internal/feed"
+	"github.com/graphsaw/graphsaw/internal/bus/feed"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/internal/service"
 	"github.com/graphsaw/graphsaw/schemas"
@@ -33,7 +34,7 @@ func TestAServiceThatHasWorkedLeavesNoGoroutine(t *testing.T) {
 	defer server.Close()
 	b, err := bus.Create(t.Context(), server.Conn, bus.Config{Prefix: schemas.DefaultPrefix, Partitions: 2, Log: zerolog.Nop()})
 	must(t, err)
-	stages := service.Start(b, service.Config{Roles: bus.Roles(), Defaults: feed.Defaults(), Vectorizers: 2, Folder: t.TempDir(), Format: arrowio.Parquet})
+	stages := service.Start(b, service.Config{Roles: bus.Roles(), Defaults: schemas.DefaultSettings(), Vectorizers: 2, Folder: t.TempDir(), Format: arrowio.Parquet})
 	defer func() { must(t, stages.Stop(context.Background())) }()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
@@ -45,8 +46,8 @@ func TestAServiceThatHasWorkedLeavesNoGoroutine(t *testing.T) {
 	const total, perWindow = 9000, 700
 	for _, c := range []struct {
 		batch int
-		want  feed.Tally
-	}{{1000, feed.Tally{Added: total}}, {333, feed.Tally{Skipped: total}}} {
+		want  ingest.Tally
+	}{{1000, ingest.Tally{Added: total}}, {333, ingest.Tally{Skipped: total}}} {
 		receipt, err := feed.Graph{Name: "g", Steps: true, Each: func(_ context.Context, visit func(*rows.Batch) error) (err error) {
 			for from := 0; from < total && err == nil; from += c.batch {
 				var batch rows.Batch

@@ -8,12 +8,8 @@ import (
 	"github.com/graphsaw/graphsaw/vectorizer/view"
 )
 
-const (
-	// blameSpread is how much the blame of an account's neighbours adds to its own.
-	blameSpread = 2.0
-	// Beyond the noise of counting, an account's activity moves by burstDrift of itself.
-	burstDrift = 0.15
-)
+// blameSpread is how much the blame of an account's neighbours adds to its own.
+const blameSpread = 2.0
 
 // Blame returns each vertex's part in a window's shape score. It shares each cell's squared surprise
 // among the vertices that enter its row's sweep at its step.
@@ -77,14 +73,4 @@ func accumulateRows(grid []float64, spec view.Spec, fromLater bool) {
 }
 
 // Bursts returns the excess of each vertex's activity over its usual, in standard deviations.
-func Bursts(ctx context.Context, filters *filter.Set) ([]float64, error) {
-	activity, err := filters.Values(ctx, "activity")
-	if err != nil {
-		return nil, err
-	}
-	bursts := make([]float64, len(activity))
-	for v, usual := range filters.Graph().Details().Attributes["usual"] {
-		bursts[v] = (activity[v] - usual) / math.Sqrt(usual+0.5+burstDrift*burstDrift*usual*usual)
-	}
-	return bursts, nil
-}
+func Bursts(ctx context.Context, filters *filter.Set) ([]float64, error) { return filters.Bursts(ctx) }

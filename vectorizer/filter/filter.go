@@ -94,12 +94,7 @@ func (s *Set) Values(ctx context.Context, name string) ([]float64, error) {
 		if values, carried := attributes[name]; carried || s.graph.Order() == 0 {
 			return values, nil
 		}
-		choices := append(Names(), slices.Sorted(maps.Keys(attributes))...)
-		return nil, fmt.Errorf(
-			"%q is neither a filter nor a vertex attribute of this graph: use one of %s",
-			name,
-			strings.Join(choices, ", "),
-		)
+		return nil, &UnknownError{Name: name, attributes: slices.Sorted(maps.Keys(attributes))}
 	}
 	values, err := compute(s.graph, s.budget.Start(ctx, name))
 	if err != nil {
@@ -115,4 +110,15 @@ func floats(values []int32) []float64 {
 		result[i] = float64(x)
 	}
 	return result
+}
+
+// An UnknownError names something that is neither a built-in filter nor a vertex attribute of the graph.
+type UnknownError struct {
+	Name       string
+	attributes []string
+}
+
+func (e *UnknownError) Error() string {
+	choices := strings.Join(append(Names(), e.attributes...), ", ")
+	return fmt.Sprintf("%q is neither a filter nor a vertex attribute of this graph: use one of %s", e.Name, choices)
 }

@@ -76,7 +76,7 @@ func parquetNode(name string, kind arrow.DataType) schema.Node {
 
 func (p *parquetFile) write(table Table) (err error) {
 	defer recoverWriting(&err)
-	record := table.record()
+	record := table.Record()
 	if !record.Schema().Equal(p.columns) {
 		return errors.New("the tables of one Parquet file must have the same columns")
 	}

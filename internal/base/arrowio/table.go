@@ -129,7 +129,11 @@ func split[T any](list *array.List, flat []T) [][]T {
 	})
 }
 
-func (t Table) record() arrow.Record {
+// A Record is the Arrow library's record batch.
+type Record = arrow.Record
+
+// Record returns the table as a record batch that shares its numbers.
+func (t Table) Record() Record {
 	fields := make([]arrow.Field, len(t.Columns))
 	arrays := make([]arrow.Array, len(t.Columns))
 	for i, column := range t.Columns {

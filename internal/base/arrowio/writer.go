@@ -29,7 +29,7 @@ const (
 
 func encodeByLibrary(table Table) ([]byte, error) {
 	var out bytes.Buffer
-	record := table.record()
+	record := table.Record()
 	writer := ipc.NewWriter(&out, ipc.WithSchema(record.Schema()))
 	err := errors.Join(writer.Write(record), writer.Close())
 	return out.Bytes(), err
@@ -51,7 +51,7 @@ func NewWriter(w io.Writer, format Format) *Writer {
 // Write appends the rows of a table.
 func (w *Writer) Write(table Table) error {
 	if w.write == nil {
-		if err := w.start(table.record().Schema()); err != nil {
+		if err := w.start(table.Record().Schema()); err != nil {
 			return err
 		}
 	}
@@ -71,7 +71,7 @@ func (w *Writer) start(schema *arrow.Schema) error {
 	switch w.format {
 	case Arrow:
 		file, err := ipc.NewFileWriter(w.out, ipc.WithSchema(schema))
-		w.write = func(t Table) error { return file.Write(t.record()) }
+		w.write = func(t Table) error { return file.Write(t.Record()) }
 		w.close = file.Close
 		return err
 	case Parquet:

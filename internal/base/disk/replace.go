@@ -5,7 +5,9 @@ import (
 	"bufio"
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -13,6 +15,10 @@ import (
 
 // Replace replaces the file at path with what fill writes. A reader, or a crash, sees the old content or the new.
 func Replace(path string, fill func(io.Writer) error) error {
+	path, special := destination(path)
+	if special {
+		return writeInto(path, fill)
+	}
 	if err := ReplaceVia(filepath.Join(filepath.Dir(path), ".graphsaw-"+rand.Text()+".tmp"), path, fill); err != nil {
 		return err
 	}
@@ -49,4 +55,52 @@ func SyncFolder(path string) error {
 		return err
 	}
 	return errors.Join(folder.Sync(), folder.Close())
+}
+
+// destination follows the links in a path that exists. It also reports whether that is a device or a pipe,
+// which must be written to and not replaced.
+func destination(path string) (resolved string, special bool) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return path, false
+	}
+	if !info.Mode().IsRegular() && !info.IsDir() {
+		return path, true
+	}
+	if resolved, err = filepath.EvalSymlinks(path); err != nil {
+		return path, false
+	}
+	return resolved, false
+}
+
+func writeInto(path string, fill func(io.Writer) error) error {
+	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	buffer := bufio.NewWriter(file)
+	return errors.Join(fill(buffer), buffer.Flush(), file.Close())
+}
+
+// CheckWritable says why Replace would fail on a path, without changing what is there.
+func CheckWritable(path string) error {
+	path, special := destination(path)
+	if special {
+		return nil
+	}
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return errors.New("it is a folder; name a file")
+	}
+	folder := filepath.Dir(path)
+	if info, err := os.Stat(folder); err != nil || !info.IsDir() {
+		return fmt.Errorf("there is no folder %s; make it first", folder)
+	}
+	if _, err := os.Lstat(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%w; choose another name", errors.Unwrap(err))
+	}
+	probe, err := os.CreateTemp(folder, ".graphsaw-")
+	if err != nil {
+		return fmt.Errorf("the folder %s cannot be written (%w); choose another", folder, errors.Unwrap(err))
+	}
+	return errors.Join(probe.Close(), os.Remove(probe.Name()))
 }

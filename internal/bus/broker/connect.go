@@ -107,7 +107,7 @@ func Connect(ctx context.Context, r Remote, patient bool, log zerolog.Logger) (*
 	}
 	switch parse := (*url.Error)(nil); {
 	case errors.As(err, &parse): // Its text would repeat the credentials.
-		return nil, errors.New("--server is not a URL; write it like nats://127.0.0.1:4222, and escape any password in it")
+		return nil, AddressError{"--server is not a URL; write it like nats://127.0.0.1:4222, and escape any password in it"}
 	case isUnreachable(err):
 		return nil, fmt.Errorf("no NATS server answers at %s; start graphsaw serve, or check --server", r)
 	}
@@ -119,3 +119,8 @@ func isUnreachable(err error) bool {
 	return errors.Is(err, nats.ErrNoServers) || errors.Is(err, io.EOF) ||
 		errors.As(err, &network) && network.Op != "remote error"
 }
+
+// An AddressError says that an address is not written as one.
+type AddressError struct{ message string }
+
+func (e AddressError) Error() string { return e.message }

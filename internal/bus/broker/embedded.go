@@ -113,7 +113,7 @@ func splitAddress(address string) (host string, port int, err error) {
 		port, err = strconv.Atoi(text)
 	}
 	if err != nil || port < 0 || port > 65535 {
-		return "", 0, fmt.Errorf("--listen %s: give a host and a port, such as 127.0.0.1:4222", address)
+		return "", 0, AddressError{"--listen " + address + ": give a host and a port, such as 127.0.0.1:4222"}
 	}
 	if port == 0 {
 		port = server.RANDOM_PORT

@@ -2,19 +2,11 @@
 package demo
 
 import (
-	"cmp"
-	"context"
-	"encoding/csv"
 	"fmt"
-	"io"
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strconv"
 	"time"
-
-	"github.com/graphsaw/graphsaw/internal/feed"
-	"github.com/graphsaw/graphsaw/internal/rows"
 )
 
 const (
@@ -120,33 +112,10 @@ func (n *Network) poisson(mean float64) (count int) {
 	return count
 }
 
-// Graph returns the network as a source of rows, which calls before ahead of each day.
-func (n *Network) Graph(name string, before func(context.Context) error) feed.Graph {
-	graph := feed.Graph{Name: name, Each: func(ctx context.Context, visit func(*rows.Batch) error) error {
-		for _, payments := range n.Days {
-			var batch rows.Batch
-			for _, p := range payments {
-				batch.Add([]byte(p.From), []byte(p.To), p.Time.UnixMilli(), p.Amount)
-			}
-			if err := cmp.Or(before(ctx), visit(&batch)); err != nil {
-				return err
-			}
-		}
-		return nil
-	}}
+// Rows counts the payments.
+func (n *Network) Rows() (count int64) {
 	for _, payments := range n.Days {
-		graph.Rows += int64(len(payments))
+		count += int64(len(payments))
 	}
-	return graph
-}
-
-// WriteCSV writes the payments with a header.
-func (n *Network) WriteCSV(w io.Writer) error {
-	file := csv.NewWriter(w)
-	_ = file.Write([]string{"src", "dst", "time", "amount"}) // Errors stay in the writer.
-	for _, p := range slices.Concat(n.Days...) {
-		_ = file.Write([]string{p.From, p.To, p.Time.Format(time.RFC3339), strconv.FormatFloat(p.Amount, 'f', 2, 64)})
-	}
-	file.Flush()
-	return file.Error()
+	return count
 }

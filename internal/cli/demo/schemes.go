@@ -92,6 +92,9 @@ func (n *Network) plant() {
 
 // Compare writes each scheme beside the alert of its day, if there was one, and then the alerts of other days.
 func (n *Network) Compare(w io.Writer, alerts []schemas.Score) error {
+	if _, err := fmt.Fprintln(w); err != nil {
+		return err
+	}
 	table := terminal.NewTable(w, "DAY", "PLANTED", "RESULT", "ITS ACCOUNTS NAMED")
 	found := 0
 	others := slices.Clone(alerts)

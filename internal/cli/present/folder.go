@@ -5,71 +5,137 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
+	"strings"
 
+	"github.com/graphsaw/graphsaw"
 	"github.com/graphsaw/graphsaw/internal/archive"
+	"github.com/graphsaw/graphsaw/internal/base/arrowio"
+	"github.com/graphsaw/graphsaw/internal/base/disk"
 	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
-const featuresName, alertsName, scoresName = "features", "alerts.jsonl", "scores.csv"
+const (
+	featuresName = "features"
+	alertsName   = "alerts.jsonl"
+	scoresName   = "scores.csv"
+	rejectsName  = "rejects.csv"
+	scoresHeader = "graph,sequence,start,end,rows,vertices,edges,state,score,volume_score,alert,severity,cause,incident,summary"
+	// RejectsHeader is the first line of a file of bad rows.
+	RejectsHeader = "file,line,reason,original"
+)
 
 // A Folder is a run's output. It is built aside, so a run that fails leaves the last run's files as they were.
 type Folder struct {
-	path, staging          string
-	alertsFile, scoresFile *os.File
-	alerts                 *bufio.Writer
-	scores                 *csv.Writer
-	graphs                 map[string]bool
+	path, staging string
+	files         []*stagedFile
+	alerts        List
+	scores        *csv.Writer
+	features      archive.Folder
+	// windows has the feature files of the latest graph.
+	windows archive.Windows
+	graphs  map[string]bool
+}
+
+type stagedFile struct {
+	*bufio.Writer
+	file *os.File
 }
 
 // NewFolder begins the output at a path. The caller must Discard it, after Commit or without.
-func NewFolder(path string) (f *Folder, err error) {
-	f = &Folder{path: path, graphs: map[string]bool{}}
-	if err = os.MkdirAll(filepath.Join(path, featuresName), 0o777); err == nil {
-		f.staging, err = os.MkdirTemp(path, ".graphsaw-")
-	}
-	if err == nil {
-		f.alertsFile, err = os.Create(filepath.Join(f.staging, alertsName))
-	}
-	if err == nil {
-		f.scoresFile, err = os.Create(filepath.Join(f.staging, scoresName))
-	}
-	if err != nil {
+func NewFolder(path string, format arrowio.Format) (*Folder, error) {
+	f := &Folder{path: path, graphs: map[string]bool{}}
+	if err := f.open(format); err != nil {
 		f.Discard()
 		return nil, fmt.Errorf("%w; give --out a folder that can be written", err)
 	}
-	f.alerts = bufio.NewWriter(f.alertsFile)
-	f.scores = csv.NewWriter(f.scoresFile)
-	return f, f.scores.Write(
-		[]string{
-			"graph",
-			"sequence",
-			"start",
-			"end",
-			"rows",
-			"vertices",
-			"edges",
-			"state",
-			"score",
-			"volume_score",
-			"alert",
-			"severity",
-			"cause",
-			"incident",
-			"summary",
-		},
-	)
+	return f, nil
 }
 
-// Features returns the folder for the archive to write to.
-func (f *Folder) Features() string { return filepath.Join(f.staging, featuresName) }
+func (f *Folder) open(format arrowio.Format) (err error) {
+	if err := os.MkdirAll(filepath.Join(f.path, featuresName), 0o777); err != nil {
+		return err
+	}
+	if err := disk.CheckWritable(filepath.Join(f.path, featuresName, "any")); err != nil {
+		return err
+	}
+	if f.staging, err = os.MkdirTemp(f.path, ".graphsaw-"); err != nil {
+		return err
+	}
+	alerts, err := f.stage(alertsName)
+	if err != nil {
+		return err
+	}
+	scores, err := f.stage(scoresName)
+	if err != nil {
+		return err
+	}
+	f.alerts = List{Out: alerts, JSON: true}
+	f.scores = csv.NewWriter(scores)
+	f.features = archive.Folder{Path: filepath.Join(f.staging, featuresName), Format: format}
+	return errors.Join(f.scores.Write(strings.Split(scoresHeader, ",")), f.features.Prepare())
+}
 
-// Add writes one score.
-func (f *Folder) Add(s schemas.Score) error {
-	f.graphs[s.Graph] = true
+func (f *Folder) stage(name string) (io.Writer, error) {
+	file, err := os.Create(filepath.Join(f.staging, name))
+	if err != nil {
+		return nil, err
+	}
+	staged := &stagedFile{Writer: bufio.NewWriter(file), file: file}
+	f.files = append(f.files, staged)
+	return staged, nil
+}
+
+// Replaces returns the paths that Commit will write, apart from the Arrow files.
+func (f *Folder) Replaces() (paths []string) {
+	for _, staged := range f.files {
+		paths = append(paths, filepath.Join(f.path, filepath.Base(staged.file.Name())))
+	}
+	return paths
+}
+
+// Rejects returns the path for the run's bad rows.
+func (f *Folder) Rejects() string { return filepath.Join(f.path, rejectsName) }
+
+// IsRejectsFile reports whether a file begins as graphsaw's files of bad rows do.
+func IsRejectsFile(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }()
+	lines := bufio.NewScanner(file)
+	return lines.Scan() && lines.Text() == RejectsHeader
+}
+
+// Add writes one window. They must come graph by graph.
+func (f *Folder) Add(w graphsaw.Window) error {
+	if !f.graphs[w.Score.Graph] {
+		if err := f.windows.Flush(&f.features); err != nil {
+			return err
+		}
+		f.graphs[w.Score.Graph] = true
+		f.windows = archive.Windows{}
+	}
+	encoded, err := w.Features.Encode()
+	if err != nil {
+		return err
+	}
+	if err := f.windows.Add(&f.features, w.Features, encoded); err != nil {
+		return err
+	}
+	if err := f.scores.Write(scoreCells(w.Score)); err != nil || !w.Score.Alert {
+		return err
+	}
+	return f.alerts.Add(w.Score)
+}
+
+func scoreCells(s schemas.Score) []string {
 	count := func(n int64) string { return strconv.FormatInt(n, 10) }
 	figure := func(x *float64) string {
 		if x == nil {
@@ -77,74 +143,63 @@ func (f *Folder) Add(s schemas.Score) error {
 		}
 		return strconv.FormatFloat(*x, 'f', -1, 64)
 	}
-	err := f.scores.Write([]string{
-		display.Cell(
-			s.Graph,
-		),
-		count(s.Sequence),
-		s.Start.String(),
-		s.End.String(),
-		count(s.Rows),
-		count(s.Vertices),
-		count(s.Edges),
-		s.State,
-		figure(
-			s.Score,
-		),
-		figure(s.VolumeScore),
-		strconv.FormatBool(s.Alert),
-		s.Severity,
-		s.Cause,
-		display.Cell(s.Incident),
-		display.Cell(s.Summary + s.Error),
-	})
-	if err != nil || !s.Alert {
-		return err
+	return []string{
+		display.Cell(s.Graph), count(s.Sequence), s.Start.String(), s.End.String(),
+		count(s.Rows), count(s.Vertices), count(s.Edges), s.State, figure(s.Score), figure(s.VolumeScore),
+		strconv.FormatBool(s.Alert), s.Severity, s.Cause, display.Cell(s.Incident), display.Cell(s.Summary + s.Error),
 	}
-	return (&List{Out: f.alerts, JSON: true}).Add(s)
 }
 
-// Commit puts the files in place. It replaces the features of this run's graphs, and leaves other graphs' alone.
-func (f *Folder) Commit() error {
+// Commit puts the files in place. It replaces the Arrow files of this run's graphs.
+// It leaves those of other graphs alone, and returns their names.
+func (f *Folder) Commit() (others []string, err error) {
 	f.scores.Flush()
-	if err := errors.Join(
-		f.scores.Error(),
-		f.alerts.Flush(),
-		f.scoresFile.Sync(),
-		f.alertsFile.Sync(),
-		f.scoresFile.Close(),
-		f.alertsFile.Close(),
-	); err != nil {
-		return err
+	err = errors.Join(f.scores.Error(), f.windows.Flush(&f.features))
+	for _, staged := range f.files {
+		err = errors.Join(err, staged.Flush(), staged.file.Sync(), staged.file.Close())
 	}
-	old, oldErr := os.ReadDir(filepath.Join(f.path, featuresName))
-	fresh, freshErr := os.ReadDir(f.Features())
-	if err := errors.Join(oldErr, freshErr); err != nil {
-		return err
+	if err != nil {
+		return nil, err
 	}
-	names := map[string]bool{alertsName: true, scoresName: true}
-	for _, entry := range fresh {
-		names[filepath.Join(featuresName, entry.Name())] = true
-	}
-	var err error
-	for name := range names {
-		err = errors.Join(err, os.Rename(filepath.Join(f.staging, name), filepath.Join(f.path, name)))
-	}
-	for _, entry := range old {
-		if name := filepath.Join(
-			featuresName,
-			entry.Name(),
-		); err == nil && !names[name] &&
-			f.graphs[archive.GraphOf(entry.Name())] {
-			err = os.Remove(filepath.Join(f.path, name))
+	for i, path := range f.Replaces() {
+		if err := os.Rename(f.files[i].file.Name(), path); err != nil {
+			return nil, err
 		}
 	}
-	return err
+	return f.commitArchive(featuresName)
+}
+
+func (f *Folder) commitArchive(name string) (others []string, err error) {
+	from, to := filepath.Join(f.staging, name), filepath.Join(f.path, name)
+	old, oldErr := os.ReadDir(to)
+	fresh, freshErr := os.ReadDir(from)
+	if err := errors.Join(oldErr, freshErr); err != nil {
+		return nil, err
+	}
+	replaced := map[string]bool{}
+	for _, entry := range fresh {
+		if err := os.Rename(filepath.Join(from, entry.Name()), filepath.Join(to, entry.Name())); err != nil {
+			return nil, err
+		}
+		replaced[entry.Name()] = true
+	}
+	for _, entry := range old {
+		switch graph := archive.GraphOf(entry.Name()); {
+		case graph == "" || replaced[entry.Name()]:
+		case f.graphs[graph]:
+			err = errors.Join(err, os.Remove(filepath.Join(to, entry.Name())))
+		default:
+			others = append(others, graph)
+		}
+	}
+	return slices.Compact(others), err
 }
 
 // Discard removes whatever has not been committed.
 func (f *Folder) Discard() {
-	_, _ = f.alertsFile.Close(), f.scoresFile.Close()
+	for _, staged := range f.files {
+		_ = staged.file.Close()
+	}
 	if f.staging != "" {
 		_ = os.RemoveAll(f.staging)
 	}

@@ -1,11 +1,9 @@
-package feed
+package rows
 
 import (
 	"math"
 
 	"github.com/cespare/xxhash/v2"
-
-	"github.com/graphsaw/graphsaw/internal/rows"
 )
 
 // MarkEvery rows of a chain, the owner remembers its hash. Senders end their batches there
@@ -36,7 +34,7 @@ func mix(h uint64) uint64 {
 }
 
 // HashRows returns a hash of each row's content.
-func HashRows(batch *rows.Batch) []uint64 {
+func HashRows(batch *Batch) []uint64 {
 	ids := make([]uint64, batch.IDs.Len())
 	hashes := make([]uint64, len(batch.Rows))
 	for i := range ids {

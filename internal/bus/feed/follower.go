@@ -3,6 +3,7 @@ package feed
 import (
 	"cmp"
 	"context"
+	"errors"
 
 	"io"
 
@@ -51,7 +52,10 @@ func (f *Follower) Follow(
 				f.Change.Window = "1"
 			}
 			f.Told(how)
-			return NeedTimes(how, clock, timed)
+			if !timed {
+				return errors.New("the rows have no time; live rows need src, dst and time")
+			}
+			return nil
 		},
 		Use: func(row *read.Row) error {
 			good, f.sendErr = good+1, f.add(ctx, row)

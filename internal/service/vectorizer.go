@@ -1,6 +1,4 @@
-// Package vectorizer is the stage that turns snapshots into features. It keeps no state, so any
-// number of workers share one graph's windows. Its subpackages hold the mathematics, and know nothing of the pipeline.
-package vectorizer
+package service
 
 import (
 	"context"
@@ -11,6 +9,7 @@ import (
 
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/vectorizer"
 )
 
 const (
@@ -20,8 +19,9 @@ const (
 	inHand = 2
 )
 
-// Run vectorizes snapshots with some workers until the shift ends.
-func Run(shift bus.Shift, b *bus.Bus, workers int) error {
+// runVectorizer vectorizes snapshots with some workers until the shift ends.
+func runVectorizer(shift bus.Shift, b *bus.Bus, config Config) error {
+	workers := config.Vectorizers
 	computing := make(chan struct{}, workers)
 	return b.Share(shift, inHand*workers, func(ctx context.Context, m bus.Message, attempt int) error {
 		e, ok, err := b.Open(ctx, m)
@@ -50,7 +50,10 @@ func Run(shift bus.Shift, b *bus.Bus, workers int) error {
 		default:
 			computing <- struct{}{}
 			began := time.Now()
-			features, err = compute(ctx, e, data, min(runtime.GOMAXPROCS(0), runtime.NumCPU()))
+			var snapshot schemas.Snapshot
+			if snapshot, err = schemas.DecodeSnapshot(data); err == nil {
+				features, err = vectorizer.Vectorize(ctx, e.Header, snapshot, min(runtime.GOMAXPROCS(0), runtime.NumCPU()))
+			}
 			b.Metrics.Vectorizing.Observe(time.Since(began).Seconds())
 			<-computing
 		}
@@ -59,6 +62,8 @@ func Run(shift bus.Shift, b *bus.Bus, workers int) error {
 		}
 		if err != nil {
 			features = e.Failed(err)
+		}
+		if features.Error != "" {
 			b.Metrics.FailedWindows.Inc()
 		}
 		e.Snapshot, e.Edges = m.Sequence, features.Edges

@@ -1,4 +1,4 @@
-package archive
+package service
 
 import (
 	"context"
@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/graphsaw/graphsaw/internal/archive"
 	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/bus"
 )
@@ -48,13 +49,13 @@ func (s Span) Export(ctx context.Context, b *bus.Bus, w io.Writer, format arrowi
 		if row.Sequence != next || next > s.Last {
 			return nil
 		}
-		table, err := tableOf(row)
+		table, err := archive.TableOf(row.Blank(), row.Data)
 		if err != nil {
 			return err
 		}
 		if next == s.First {
-			layout = layoutOf(table)
-		} else if layoutOf(table) != layout {
+			layout = archive.LayoutOf(table)
+		} else if archive.LayoutOf(table) != layout {
 			return fmt.Errorf("its columns differ from the last window's; export it apart, with --from %d", next)
 		}
 		batch, next = batch.Append(table, 0), next+1

@@ -10,6 +10,7 @@ import (
 
 	"github.com/nats-io/nuid"
 
+	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -32,26 +33,13 @@ type Control struct {
 	Receipt string `json:"receipt,omitempty"`
 }
 
-// A Tally counts the rows that came in batches.
-type Tally struct {
-	Added   int64 `json:"added"`
-	Skipped int64 `json:"skipped"`
-	Refused int64 `json:"refused"`
-}
-
-// Since returns what was counted after an earlier tally.
-func (t Tally) Since(earlier Tally) Tally {
-	return Tally{t.Added - earlier.Added, t.Skipped - earlier.Skipped, t.Refused - earlier.Refused}
-}
-
 // A Receipt is the graph's state after a control.
 type Receipt struct {
 	// Error says why the control was refused.
 	Error    string           `json:"error,omitempty"`
 	Settings schemas.Settings `json:"settings"`
-	// Sequence is the graph's last window. Every snapshot up to it is stored.
-	Sequence int64 `json:"sequence"`
-	Tally
+	// Every snapshot up to the sequence is stored.
+	ingest.Progress
 }
 
 // A Refusal is the owner's reason for not carrying out a control.
@@ -68,13 +56,11 @@ func Ask(ctx context.Context, b *bus.Bus, graph string, control Control) (Receip
 	if err != nil {
 		return receipt, err
 	}
-	if !b.Transient {
-		slow := time.AfterFunc(warnAfter, func() {
-			b.Log.Warn().
-				Msg("still waiting for the service's ingest role; everything sent is stored, and graphsaw status shows what is running")
-		})
-		defer slow.Stop()
-	}
+	slow := time.AfterFunc(warnAfter, func() {
+		b.Log.Warn().
+			Msg("still waiting for the service's ingest role; everything sent is stored, and graphsaw status shows what is running")
+	})
+	defer slow.Stop()
 	if err = bus.Poll(
 		ctx,
 		func() (bool, error) { return b.Receipt(ctx, control.Receipt, &receipt) },

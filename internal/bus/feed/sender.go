@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/ingest/window"
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/rows"
@@ -22,7 +23,7 @@ type Sender struct {
 
 	bus   *bus.Bus
 	graph string
-	place Place
+	place rows.Place
 	// held has the rows past the last mark.
 	held           rows.Batch
 	sent           bool
@@ -35,13 +36,13 @@ func Open(ctx context.Context, b *bus.Bus, graph string, change schemas.Settings
 	if err != nil {
 		return nil, err
 	}
-	rules, err := Parse(receipt.Settings)
+	width, err := ingest.WidthOf(receipt.Settings)
 	s := &Sender{
 		Opened: receipt,
-		Width:  rules.Width,
+		Width:  width,
 		bus:    b,
 		graph:  graph,
-		place:  Place{Version: schemas.Version, Live: live, Opening: !live},
+		place:  rows.Place{Version: schemas.Version, Live: live, Opening: !live},
 	}
 	if live {
 		s.place.Hash = 1 // A stream's chain is never taken for a window's.
@@ -97,7 +98,7 @@ func (s *Sender) pastMark(part []rows.Row) int {
 	if continues {
 		count += s.place.Rows
 	}
-	return int(count % MarkEvery)
+	return int(count % rows.MarkEvery)
 }
 
 func (s *Sender) send(ctx context.Context, batch *rows.Batch) error {
@@ -105,7 +106,7 @@ func (s *Sender) send(ctx context.Context, batch *rows.Batch) error {
 		return nil
 	}
 	from, continues := s.lastPart(batch.Rows)
-	newWindow := Place{Version: schemas.Version}
+	newWindow := rows.Place{Version: schemas.Version}
 	if _, continues := s.lastPart(batch.Rows[:1]); !continues {
 		s.place = newWindow
 	}
@@ -115,7 +116,7 @@ func (s *Sender) send(ctx context.Context, batch *rows.Batch) error {
 	if !continues {
 		s.place = newWindow
 	}
-	for _, hash := range HashRows(batch)[from:] {
+	for _, hash := range rows.HashRows(batch)[from:] {
 		s.place.Add(hash)
 	}
 	s.highest = batch.Rows[len(batch.Rows)-1].Time

@@ -1,3 +1,5 @@
+// Package vectorizer is the step that turns a snapshot into features. It keeps no state, so any number of
+// workers can share one graph's windows. Its subpackages hold the mathematics.
 package vectorizer
 
 import (
@@ -7,9 +9,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/schemas"
-	"github.com/graphsaw/graphsaw/trainer/detector"
 	"github.com/graphsaw/graphsaw/vectorizer/filter"
 	"github.com/graphsaw/graphsaw/vectorizer/view"
 	"github.com/graphsaw/graphsaw/vectorizer/work"
@@ -21,17 +21,35 @@ const (
 	parallelEdges = 20_000
 )
 
-// compute returns a snapshot's features. Unless ctx ends, an error is the snapshot's own, and would come again.
-func compute(ctx context.Context, e bus.Envelope, data []byte, cores int) (f schemas.Features, err error) {
+// Vectorize computes a window's views on up to the given number of cores. A window that cannot be vectorized
+// gives features that say why. The only error is that of ctx.
+func Vectorize(
+	ctx context.Context,
+	header schemas.Header,
+	snapshot schemas.Snapshot,
+	cores int,
+) (schemas.Features, error) {
+	features, err := compute(ctx, header, snapshot, cores)
+	if errors.As(err, new(*work.LimitError)) {
+		err = fmt.Errorf("%w; choose a cheaper view or raise --work-limit", err)
+	}
+	if err != nil {
+		return header.Failed(err), ctx.Err()
+	}
+	return features, nil
+}
+
+func compute(
+	ctx context.Context,
+	header schemas.Header,
+	snapshot schemas.Snapshot,
+	cores int,
+) (f schemas.Features, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("a fault in graphsaw, please report it: %v", cause)
 		}
 	}()
-	snapshot, err := schemas.DecodeSnapshot(data)
-	if err != nil {
-		return f, err
-	}
 	g, err := snapshot.Graph()
 	if err != nil {
 		return f, err
@@ -39,27 +57,18 @@ func compute(ctx context.Context, e bus.Envelope, data []byte, cores int) (f sch
 	if g.Size() < parallelEdges {
 		cores = 1
 	}
-	f = e.Blank()
+	f = header.Blank()
 	f.Edges = int64(g.Size())
 	f.Fingerprint = fingerprint(snapshot)
 	f.Views = make([]view.Result, len(f.Specs))
-	filters := filter.NewSet(g, work.Budget{Limit: e.Analysis.WorkLimit, Workers: cores})
+	filters := filter.NewSet(g, work.Budget{Limit: header.Analysis.WorkLimit, Workers: cores})
 	for i, spec := range f.Specs {
-		if f.Views[i], err = view.Compute(
-			ctx,
-			filters,
-			spec,
-			view.Options{Complex: f.Complex},
-		); errors.As(
-			err,
-			new(*work.LimitError),
-		) {
-			return f, fmt.Errorf("%w; choose a cheaper view or raise --work-limit", err)
-		} else if err != nil {
+		f.Views[i], err = view.Compute(ctx, filters, spec, view.Options{Complex: f.Complex})
+		if err != nil {
 			return f, err
 		}
 	}
-	bursts, err := detector.Bursts(ctx, filters)
+	bursts, err := filters.Bursts(ctx)
 	for _, burst := range bursts {
 		f.Burst = max(f.Burst, burst)
 	}

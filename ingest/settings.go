@@ -1,0 +1,105 @@
+package ingest
+
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+	"slices"
+	"time"
+
+	"github.com/graphsaw/graphsaw/ingest/window"
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+const defaultIdle = time.Minute
+
+// rules are a graph's settings, parsed.
+type rules struct {
+	window.Rules
+	// idle is 0 if silence closes nothing.
+	idle time.Duration
+}
+
+// WidthOf checks a graph's settings and returns its windows' width. Its errors name the flag to correct.
+func WidthOf(settings schemas.Settings) (window.Width, error) {
+	r, err := parse(settings)
+	return r.Width, err
+}
+
+func parse(s schemas.Settings) (r rules, err error) {
+	r.MaxOpenBytes, r.MaxAccounts = s.MaxOpenBytes, s.MaxAccounts
+	if s.MaxAccounts < 0 {
+		return r, fmt.Errorf("--max-accounts is %d; give a number above 0", s.MaxAccounts)
+	}
+	zone, err := window.LoadZone(s.Zone)
+	if err != nil {
+		return r, err
+	}
+	if r.Width, err = window.ParseWidth(s.Window, zone); err != nil {
+		return r, err
+	}
+	if r.Lateness, err = parseLateness(s, r.Width); err != nil {
+		return r, err
+	}
+	if r.idle, err = parseIdle(s, r.Width); err != nil {
+		return r, err
+	}
+	_, err = s.Specs()
+	return r, err
+}
+
+func parseLateness(s schemas.Settings, width window.Width) (int64, error) {
+	switch s.Lateness {
+	case "":
+		return width.Size() / 10, nil
+	case "0", "0s":
+		return 0, nil
+	}
+	lateness, err := window.ParseWidth(s.Lateness, width.Zone())
+	if err != nil || lateness.Steps() != width.Steps() {
+		return 0, fmt.Errorf("--lateness %s: write it like the window %s, or give 0", s.Lateness, s.Window)
+	}
+	return lateness.Size(), nil
+}
+
+func parseIdle(s schemas.Settings, width window.Width) (time.Duration, error) {
+	switch {
+	case s.Idle == "" && width.Steps():
+		return 0, nil
+	case s.Idle == "":
+		return defaultIdle, nil
+	}
+	idle, err := time.ParseDuration(s.Idle)
+	if err != nil || idle < 0 {
+		return 0, fmt.Errorf("--idle %s: give a duration such as 30s or 2h, or 0 for never", s.Idle)
+	}
+	return idle, nil
+}
+
+// Configure applies the settings that change sets, from the next window on. With reset, or with new views,
+// the model starts afresh there. It reports whether anything changed. Every error is a Refusal.
+func (g *Graph) Configure(change schemas.Settings, reset bool) (changed bool, err error) {
+	current := g.state.Settings
+	wanted := current.With(change)
+	width, err := WidthOf(wanted)
+	if err != nil {
+		return false, Refusal{err}
+	}
+	if !sameWindows(width, g.rules.Width) {
+		const problem = "the graph %s has --window %s in %s, which cannot change; give those, or choose another --graph"
+		return false, Refusal{fmt.Errorf(problem, g.name, current.Window, cmp.Or(current.Zone, "UTC"))}
+	}
+	wanted.Window, wanted.Zone = current.Window, current.Zone // They keep their first spelling.
+	if !reset && reflect.DeepEqual(wanted, current) {
+		return false, nil
+	}
+	if reset || wanted.Complex != current.Complex || !slices.Equal(wanted.Views, current.Views) {
+		g.state.ModelFrom = g.state.Sequence + 1
+	}
+	return true, g.adopt(wanted)
+}
+
+func sameWindows(a, b window.Width) bool {
+	return a.Steps() == b.Steps() && a.Size() == b.Size() && a.Start(1) == b.Start(1) &&
+		a.Zone().String() == b.Zone().String()
+}

@@ -1,0 +1,268 @@
+package service
+
+import (
+	"cmp"
+	"context"
+	"encoding/gob"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"reflect"
+	"sync"
+	"time"
+
+	"github.com/graphsaw/graphsaw/ingest"
+	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/bus/feed"
+	"github.com/graphsaw/graphsaw/internal/rows"
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+var (
+	errNoGraph = ingest.Refuse(errors.New("there is no such graph; graphsaw status lists them"))
+	errForeign = ingest.Refuse(errors.New(
+		"only graphsaw's own commands may publish on this subject; producers use in.edges and in.snapshot"))
+)
+
+type ingestedGraphs map[string]*ingest.Graph
+
+func (graphs ingestedGraphs) Encode(out *gob.Encoder) error {
+	for name, g := range graphs {
+		if err := errors.Join(out.Encode(name), g.Encode(out)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (graphs ingestedGraphs) DecodeGraph(name string, in *gob.Decoder) (err error) {
+	graphs[name], err = ingest.Decode(name, in)
+	return err
+}
+
+// ingestStage turns the input into snapshots. It alone writes a graph's snapshots.
+type ingestStage struct {
+	*bus.Partition
+	config Config
+	// admission keeps this process's partitions from passing MaxGraphs together.
+	admission *sync.Mutex
+	graphs    ingestedGraphs
+}
+
+func runIngest(shift bus.Shift, b *bus.Bus, config Config) error {
+	var admission sync.Mutex
+	return b.Own(shift, bus.Ingest, func(p *bus.Partition) bus.Stage {
+		return &ingestStage{Partition: p, config: config, admission: &admission, graphs: ingestedGraphs{}}
+	})
+}
+
+func (s *ingestStage) State() bus.State             { return s.graphs }
+func (s *ingestStage) Start(context.Context) error  { return nil }
+func (s *ingestStage) Settle(context.Context) error { return nil }
+
+func (s *ingestStage) Handle(ctx context.Context, m bus.Message) error {
+	kind, name := m.Input()
+	var rejections []schemas.Rejection
+	err := schemas.CheckName(name)
+	switch {
+	case err != nil:
+		err = ingest.Refuse(err)
+	case kind == bus.Control:
+		rejections, err = s.control(ctx, m, name)
+	case kind == bus.Batch:
+		rejections, err = s.batch(ctx, m, name)
+	default:
+		rejections, err = s.produced(ctx, m, kind, name)
+	}
+	if errors.As(err, &ingest.Refusal{}) {
+		rejections = schemas.Reject(m.Data, err.Error())
+	} else if err != nil {
+		return err
+	}
+	return s.Reject(ctx, m, rejections)
+}
+
+func arrivalOf(m bus.Message) ingest.Arrival {
+	return ingest.Arrival{Number: m.Sequence, Time: m.Stored}
+}
+
+func (s *ingestStage) emit(ctx context.Context, m bus.Message, g *ingest.Graph) ingest.Emit {
+	return func(header schemas.Header, snapshot schemas.Snapshot) error {
+		if err := s.admit(ctx, header.Graph, g); err != nil {
+			return err
+		}
+		e := bus.Envelope{Version: schemas.Version, Header: header, Closed: m.Stored.UnixMicro()}
+		return s.PublishSnapshot(ctx, e, snapshot)
+	}
+}
+
+func (s *ingestStage) produced(
+	ctx context.Context,
+	m bus.Message,
+	kind, name string,
+) (rejections []schemas.Rejection, err error) {
+	g, err := s.find(ctx, name, schemas.Settings{})
+	if err != nil {
+		return nil, err
+	}
+	if kind == bus.Snapshot {
+		err = g.AddSnapshotMessage(ctx, m.Data, arrivalOf(m), s.emit(ctx, m, g))
+	} else {
+		rejections, err = g.AddMessage(ctx, m.Data, arrivalOf(m), s.emit(ctx, m, g))
+	}
+	if err != nil || !g.HasRows() {
+		return rejections, err
+	}
+	return rejections, s.admit(ctx, name, g)
+}
+
+// checkVersion stops the partition at input from a later release, which must not be lost.
+func checkVersion(m bus.Message, version int, decodeErr error) error {
+	if err := schemas.CheckVersion(m.Subject, version); version > schemas.Version {
+		return err
+	} else if err != nil || decodeErr != nil {
+		return errForeign
+	}
+	return nil
+}
+
+func (s *ingestStage) batch(ctx context.Context, m bus.Message, name string) ([]schemas.Rejection, error) {
+	var place rows.Place
+	var batch rows.Batch
+	err := errors.Join(m.Note(&place), batch.Unpack(m.Data))
+	if err := checkVersion(m, place.Version, err); err != nil {
+		return nil, err
+	}
+	g := s.graphs[name]
+	if g == nil {
+		return nil, errNoGraph
+	}
+	return g.AddBatch(place, &batch, arrivalOf(m), s.emit(ctx, m, g))
+}
+
+// control carries out an order. A refusal goes into its receipt, if it asks for one.
+func (s *ingestStage) control(ctx context.Context, m bus.Message, name string) ([]schemas.Rejection, error) {
+	var order feed.Control
+	err := json.Unmarshal(m.Data, &order)
+	if err == nil && order.Receipt != "" {
+		err = schemas.CheckName(order.Receipt)
+	}
+	if err := checkVersion(m, order.Version, err); err != nil {
+		return nil, err
+	}
+	var receipt feed.Receipt
+	rejections, err := s.obey(ctx, m, name, order)
+	switch {
+	case order.Receipt == "" || err != nil && !errors.As(err, &ingest.Refusal{}):
+		return rejections, err
+	case err != nil:
+		receipt.Error = err.Error()
+	default:
+		receipt = feed.Receipt{Settings: s.graphs[name].Settings(), Progress: s.graphs[name].Progress()}
+	}
+	return rejections, s.SaveReceipt(ctx, order.Receipt, receipt)
+}
+
+func (s *ingestStage) obey(
+	ctx context.Context,
+	m bus.Message,
+	name string,
+	order feed.Control,
+) ([]schemas.Rejection, error) {
+	if order.Settings != nil || order.Reset && s.graphs[name] != nil {
+		if err := s.configure(ctx, m, name, order); err != nil {
+			return nil, err
+		}
+	}
+	switch g := s.graphs[name]; {
+	case g == nil:
+		return nil, errNoGraph
+	case order.CloseThrough != nil:
+		return g.CloseThrough(*order.CloseThrough, s.emit(ctx, m, g))
+	case order.Flush:
+		return g.Flush(s.emit(ctx, m, g))
+	case order.IdleAfter != 0:
+		return g.Idle(order.IdleAfter, m.Stored, s.emit(ctx, m, g))
+	}
+	return nil, nil
+}
+
+func (s *ingestStage) configure(ctx context.Context, m bus.Message, name string, order feed.Control) error {
+	change := *cmp.Or(order.Settings, &schemas.Settings{})
+	g, err := s.find(ctx, name, change)
+	if err == nil {
+		err = s.admit(ctx, name, g)
+	}
+	if err != nil {
+		return err
+	}
+	if changed, err := g.Configure(change, order.Reset); err != nil || !changed {
+		return err
+	}
+	_, err = s.SaveGraph(
+		ctx,
+		name,
+		bus.GraphRecord{Current: g.Settings(), Since: m.Sequence, ModelFrom: g.Progress().ModelFrom},
+	)
+	return err
+}
+
+// Rest reports the silence of live graphs. It does so through the input, so that a replay closes the same windows.
+func (s *ingestStage) Rest(ctx context.Context) error {
+	for name, g := range s.graphs {
+		if since := g.IdleSince(time.Now(), s.Calm()); since != 0 {
+			order, err := json.Marshal(feed.Control{Version: schemas.Version, IdleAfter: since})
+			if err != nil {
+				return err
+			}
+			s.Offer(ctx, bus.Control, name, order)
+		}
+	}
+	return nil
+}
+
+// find returns a graph, which is new and not yet admitted if its input has not been used before.
+func (s *ingestStage) find(ctx context.Context, name string, change schemas.Settings) (*ingest.Graph, error) {
+	if g := s.graphs[name]; g != nil {
+		return g, nil
+	}
+	record, err := s.Graph(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	if record != nil {
+		return ingest.New(name, record.First)
+	}
+	return ingest.New(name, s.config.Defaults.With(change))
+}
+
+// admit makes a graph last. It is called only for usable input, so that noise makes no graphs.
+func (s *ingestStage) admit(ctx context.Context, name string, g *ingest.Graph) error {
+	if s.graphs[name] != nil {
+		return nil
+	}
+	s.admission.Lock()
+	defer s.admission.Unlock()
+	record, err := s.Graph(ctx, name)
+	if err != nil {
+		return err
+	}
+	if record == nil && s.config.MaxGraphs > 0 {
+		if count, err := s.CountGraphs(ctx); err != nil {
+			return err
+		} else if count >= s.config.MaxGraphs {
+			return ingest.Refuse(
+				fmt.Errorf("there are already %d graphs, which is the limit; raise --max-graphs on the service", count),
+			)
+		}
+	}
+	stands, err := s.SaveGraph(ctx, name, bus.GraphRecord{First: g.Settings(), Current: g.Settings()})
+	if err != nil {
+		return err
+	}
+	if !reflect.DeepEqual(stands.First, g.Settings()) {
+		return fmt.Errorf("another process made the graph %s first, with other settings", name)
+	}
+	s.graphs[name] = g
+	return nil
+}
