@@ -22,7 +22,20 @@ type Analysis struct {
 	AlertRate float64 `json:"alert_rate"`
 	// WorkLimit bounds the operations of each filter and sweep.
 	WorkLimit float64 `json:"work_limit"`
+	// Cases is Off if no cases are looked for, and Falls if a fall in volume raises no alert. Empty means On.
+	Cases string `json:"cases,omitempty"`
+	Falls string `json:"falls,omitempty"`
+	// CaseRate is the budget of case alerts, in cases a week. 0 means the default.
+	CaseRate float64 `json:"case_rate,omitempty"`
 }
+
+// The values of a setting that is a switch.
+const (
+	On  = "on"
+	Off = "off"
+)
+
+func isSwitch(value string) bool { return value == "" || value == On || value == Off }
 
 // Specs checks the analysis and returns its views, which the caller must not change.
 func (a Analysis) Specs() ([]view.Spec, error) {
@@ -33,6 +46,12 @@ func (a Analysis) Specs() ([]view.Spec, error) {
 		return nil, fmt.Errorf("--work-limit is %v; give a number of operations, such as 1e10", a.WorkLimit)
 	case a.Complex != string(homology.Graph) && a.Complex != string(homology.Clique):
 		return nil, fmt.Errorf("--complex is %q; give graph or clique", a.Complex)
+	case !isSwitch(a.Cases):
+		return nil, fmt.Errorf("--cases is %q; give on or off", a.Cases)
+	case !isSwitch(a.Falls):
+		return nil, fmt.Errorf("--falls is %q; give on or off", a.Falls)
+	case !(a.CaseRate >= 0 && a.CaseRate <= 1e6):
+		return nil, fmt.Errorf("--case-rate is %v; give a number of cases a week, such as 5", a.CaseRate)
 	case len(a.Views) == 0 || len(a.Views) > maxViews || len(text) > maxViewText:
 		return nil, fmt.Errorf("give from 1 to %d views, of at most %d characters in all", maxViews, maxViewText)
 	default:

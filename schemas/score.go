@@ -38,7 +38,9 @@ const (
 type Score struct {
 	Version int `json:"version"`
 	Window
-	State string `json:"state"`
+	// Revision counts the earlier scores of the same window, which this one replaces.
+	Revision int64  `json:"revision,omitempty"`
+	State    string `json:"state"`
 	// Score measures the shape and VolumeScore the traffic. Both are higher when more unusual.
 	// They are nil unless the state is Scored.
 	Score       *float64 `json:"score"`

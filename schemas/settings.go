@@ -70,6 +70,9 @@ func (s Settings) With(change Settings) Settings {
 	s.Complex = cmp.Or(change.Complex, s.Complex)
 	s.AlertRate = cmp.Or(change.AlertRate, s.AlertRate)
 	s.WorkLimit = cmp.Or(change.WorkLimit, s.WorkLimit)
+	s.Cases = cmp.Or(change.Cases, s.Cases)
+	s.Falls = cmp.Or(change.Falls, s.Falls)
+	s.CaseRate = cmp.Or(change.CaseRate, s.CaseRate)
 	return s
 }
 

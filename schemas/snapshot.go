@@ -1,11 +1,13 @@
 package schemas
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/base/featuretable"
@@ -20,6 +22,50 @@ type Snapshot struct {
 	Edges []graph.Row
 	// Details has each edge's repeats and weight, and the attributes "recency" and "usual".
 	Details graph.Details
+	// Times, Amounts and Units describe the rows: first the Details.Repeats[0] rows of Edges[0], then those of
+	// Edges[1], and so on. Amounts keep their sign. Units is nil if no row names a currency or token.
+	// All three are nil in a snapshot of format version 1.
+	Times   []int64
+	Amounts []float64
+	Units   []string
+	// Ignored has the rows that take no part in detection. Their times have no zone.
+	Ignored []Transfer
+}
+
+// HasRows reports whether the snapshot keeps its rows, which one of format version 1 does not.
+func (s Snapshot) HasRows() bool { return len(s.Times) > 0 || len(s.Edges) == 0 }
+
+// Transfers returns the rows that match, ignored ones included, in the order of time.
+// Their times are shown in zone, which is nil for steps.
+func (s Snapshot) Transfers(zone *time.Location, match func(source, target string) bool) []Transfer {
+	if !s.HasRows() {
+		return nil
+	}
+	var transfers []Transfer
+	end := 0
+	for i, edge := range s.Edges {
+		start := end
+		end += int(s.Details.Repeats[i])
+		source, target := s.IDs[edge.Source], s.IDs[edge.Target]
+		if !match(source, target) {
+			continue
+		}
+		for row := start; row < end; row++ {
+			transfer := Transfer{Source: source, Target: target, Time: Time{s.Times[row], zone}, Weight: s.Amounts[row]}
+			if s.Units != nil {
+				transfer.Unit = s.Units[row]
+			}
+			transfers = append(transfers, transfer)
+		}
+	}
+	for _, transfer := range s.Ignored {
+		if match(transfer.Source, transfer.Target) {
+			transfer.Time.Zone = zone
+			transfers = append(transfers, transfer)
+		}
+	}
+	slices.SortStableFunc(transfers, func(a, b Transfer) int { return cmp.Compare(a.Time.Value, b.Time.Value) })
+	return transfers
 }
 
 // Graph returns the snapshot's graph, whose vertices are numbered like IDs.

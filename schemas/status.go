@@ -11,4 +11,22 @@ type Status struct {
 	// Last and LastAlert are brief. They are nil if there is none.
 	Last      *Score `json:"last"`
 	LastAlert *Score `json:"last_alert"`
+	// SilentSince is the end of the last window with rows, while a feed that should have rows has none.
+	SilentSince *Time `json:"silent_since,omitempty"`
+	Intake
+	// CaseModel is nil until the graph has had a case.
+	CaseModel *CaseModel `json:"case_model,omitempty"`
+}
+
+// Intake counts a graph's rows that are in none of its windows.
+type Intake struct {
+	// Rejected counts the rows that could not be used, and Late those of them whose window had closed.
+	Rejected int64 `json:"rejected,omitempty"`
+	Late     int64 `json:"late,omitempty"`
+	// NeededLateness is the --lateness that would have kept every late row.
+	NeededLateness string `json:"needed_lateness,omitempty"`
+	// Held counts the rows that are far ahead of the others, and wait for more rows to confirm their date.
+	// HeldFrom is the earliest of their times.
+	Held     int64 `json:"held,omitempty"`
+	HeldFrom *Time `json:"held_from,omitempty"`
 }

@@ -24,6 +24,14 @@ func (p Prefix) Alerts(graph, severity string) string {
 	return string(p) + ".alerts." + graph + "." + severity
 }
 
+// Cases carries a Case when it becomes an alert, and again when it has grown.
+func (p Prefix) Cases(graph, severity string) string {
+	return string(p) + ".cases." + graph + "." + severity
+}
+
+// Verdicts takes analysts' verdicts, as JSON.
+func (p Prefix) Verdicts(graph string) string { return string(p) + ".in.verdicts." + graph }
+
 // Rejected carries a Rejection for whatever could not be used.
 func (p Prefix) Rejected(graph string) string { return string(p) + ".rejected." + graph }
 
@@ -32,3 +40,9 @@ func (p Prefix) AlertStream() string { return string(p) + "_alerts" }
 
 // ScoreStream names the stream on which a durable subscriber to scores makes its consumer.
 func (p Prefix) ScoreStream() string { return string(p) + "_scores" }
+
+// CaseStream names the stream on which a durable subscriber to cases makes its consumer.
+func (p Prefix) CaseStream() string { return string(p) + "_cases" }
+
+// BackfillHeader is "true" on scores, alerts and cases about the past, of which nobody should be notified.
+const BackfillHeader = "Graphsaw-Backfill"

@@ -70,4 +70,6 @@ type Window struct {
 	Vertices int64 `json:"vertices"`
 	// Edges counts distinct pairs of different accounts.
 	Edges int64 `json:"edges"`
+	// Ignored counts those of Rows that the graph's settings keep out of detection. Feature files do not have it.
+	Ignored int64 `json:"ignored,omitempty"`
 }

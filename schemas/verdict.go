@@ -1,0 +1,50 @@
+package schemas
+
+import (
+	"errors"
+	"fmt"
+	"time"
+)
+
+// The values of a verdict.
+const (
+	Confirmed = "confirmed"
+	Dismissed = "dismissed"
+	// Open withdraws an earlier verdict.
+	Open = "open"
+)
+
+// MaxNoteBytes bounds a verdict's note, and maxVerdictText each of its other texts.
+const MaxNoteBytes, maxVerdictText = 4096, 1024
+
+// A Verdict is an analyst's decision on a case or on an account. A later one on the same thing replaces it.
+type Verdict struct {
+	Graph string `json:"graph,omitempty"`
+	// Exactly one of Case and Account is set.
+	Case    string `json:"case,omitempty"`
+	Account string `json:"account,omitempty"`
+	Verdict string `json:"verdict"`
+	Note    string `json:"note,omitempty"`
+	// By names the analyst. It is free text, and is not checked.
+	By string `json:"by,omitempty"`
+	// Time is when the verdict became known, on the clock of the graph's rows. It counts only from then.
+	// Without one, it counts from the next window that closes.
+	Time *Time `json:"time,omitempty"`
+	// Received is when the service stored it.
+	Received time.Time `json:"received,omitzero"`
+}
+
+// Check refuses a verdict that is incomplete or too large.
+func (v Verdict) Check() error {
+	switch {
+	case (v.Case == "") == (v.Account == ""):
+		return errors.New("a verdict names either a case or an account")
+	case v.Verdict != Confirmed && v.Verdict != Dismissed && v.Verdict != Open:
+		return fmt.Errorf("the verdict is %.40q; give confirmed, dismissed or open", v.Verdict)
+	case len(v.Note) > MaxNoteBytes:
+		return fmt.Errorf("the note has %d bytes; shorten it to %d", len(v.Note), MaxNoteBytes)
+	case max(len(v.Case), len(v.Account), len(v.By)) > maxVerdictText:
+		return fmt.Errorf("a verdict's case, account and analyst may each have up to %d bytes", maxVerdictText)
+	}
+	return nil
+}
