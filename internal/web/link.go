@@ -1,33 +1,22 @@
 package web
 
 import (
-	"regexp"
+	"net/url"
+	"strconv"
 	"strings"
 )
 
-var (
-	importLine  = regexp.MustCompile(`(?m)^import \{[^}]*\} from "\./([\w-]+\.js)";\n`)
-	exportStart = regexp.MustCompile(`(?m)^export `)
-)
+// WindowLink returns the address of a window's page, or an alert's. Base is the address of the live page, such as
+// https://example.org/graphsaw. page/routes.js reads these links.
+func WindowLink(base, graph string, sequence int64) string {
+	return graphLink(base, graph) + "/" + strconv.FormatInt(sequence, 10)
+}
 
-// link joins a JavaScript module and all that it imports into one, each after its imports, so that
-// building needs no bundler. Imports must be by name, without renaming. The modules then share one
-// scope, where a name declared twice is a syntax error.
-func link(entry string, read func(name string) string) string {
-	var linked strings.Builder
-	seen := map[string]bool{}
-	var add func(name string)
-	add = func(name string) {
-		if seen[name] {
-			return
-		}
-		seen[name] = true
-		source := read(name)
-		for _, match := range importLine.FindAllStringSubmatch(source, -1) {
-			add(match[1])
-		}
-		linked.WriteString(exportStart.ReplaceAllString(importLine.ReplaceAllString(source, ""), ""))
-	}
-	add(entry)
-	return linked.String()
+// CaseLink returns the address of a case's page. It still works after another case has absorbed this one.
+func CaseLink(base, graph, id string) string {
+	return graphLink(base, graph) + "/cases/" + url.PathEscape(id)
+}
+
+func graphLink(base, graph string) string {
+	return strings.TrimSuffix(base, "/") + "/#/graphs/" + url.PathEscape(graph)
 }

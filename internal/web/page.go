@@ -37,7 +37,7 @@ var loadShell = sync.OnceValue(func() shell {
 		) + embedded(
 			"page/pictures.css",
 		),
-		ourJS: link("main.js", func(name string) string { return embedded("page/" + name) }),
+		ourJS: bundle("main.js", func(name string) string { return embedded("page/" + name) }),
 	}
 	// A report is a copy of the libraries, so it carries their licences.
 	for _, name := range libraries {

@@ -22,7 +22,7 @@ func TestLinkPutsEachModuleOnceAfterItsImports(t *testing.T) {
 		"a.js":    "import { b } from \"./b.js\";\nexport function a() {}\n",
 		"b.js":    "export const b = 1;\n",
 	}
-	if got, want := link("main.js", func(name string) string { return modules[name] }), "const b = 1;\nfunction a() {}\na(b);\n"; got != want {
+	if got, want := bundle("main.js", func(name string) string { return modules[name] }), "const b = 1;\nfunction a() {}\na(b);\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

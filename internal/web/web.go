@@ -22,11 +22,13 @@ type Source interface {
 	Follow(ctx context.Context, visit func(schemas.Score) error) error
 }
 
-// Options say who may read.
+// Options say who may read and write.
 type Options struct {
 	// Token admits whoever presents it, from any address. Without one, only requests from
 	// loopback that name a loopback host are answered.
 	Token string
+	// ReadOnly refuses verdicts.
+	ReadOnly bool
 }
 
 // Handler serves the page, the JSON API and the server-sent events, behind Guard.

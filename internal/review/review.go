@@ -1,0 +1,128 @@
+// Package review works out where cases and accounts stand from analysts' verdicts.
+// The page, the report and the command line share it.
+package review
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+// A Book indexes the verdicts of one graph.
+type Book struct {
+	verdicts []schemas.Verdict
+	// byCase and byAccount hold indexes into verdicts, in rising order.
+	byCase, byAccount map[string][]int
+}
+
+// NewBook takes a graph's verdicts, oldest first.
+func NewBook(verdicts []schemas.Verdict) Book {
+	book := Book{verdicts: verdicts, byCase: map[string][]int{}, byAccount: map[string][]int{}}
+	for i, verdict := range verdicts {
+		if verdict.Case != "" {
+			book.byCase[verdict.Case] = append(book.byCase[verdict.Case], i)
+		} else {
+			book.byAccount[verdict.Account] = append(book.byAccount[verdict.Account], i)
+		}
+	}
+	return book
+}
+
+// Standing applies the first of these rules that fits:
+//
+//  1. The latest verdict on the case itself confirms or dismisses it.
+//  2. It is confirmed if it absorbed a confirmed case, or if more than half of its accounts are confirmed.
+//  3. It is dismissed if it absorbed a dismissed case, or if all of its accounts are dismissed.
+//  4. It is open.
+//
+// Reopening a case sets aside every verdict that came before, so that an analyst can always reopen it.
+func (b Book) Standing(c schemas.Case) schemas.Standing {
+	since := 0
+	if own := b.byCase[c.ID]; len(own) > 0 {
+		since = own[len(own)-1]
+		if verdict := b.verdicts[since]; verdict.Verdict != schemas.Open {
+			return schemas.Standing{Verdict: verdict.Verdict}
+		}
+	}
+	absorbed := b.latestByValue(b.byCase, c.Merged, since)
+	accounts := b.latestByValue(b.byAccount, c.Accounts, since)
+	switch confirmed, dismissed := len(accounts[schemas.Confirmed]), len(accounts[schemas.Dismissed]); {
+	case len(absorbed[schemas.Confirmed]) > 0:
+		return inherited(absorbed[schemas.Confirmed][0])
+	case 2*confirmed > len(c.Accounts):
+		reason := fmt.Sprintf("%d of its %d accounts are confirmed.", confirmed, len(c.Accounts))
+		return schemas.Standing{Verdict: schemas.Confirmed, Reason: reason}
+	case len(absorbed[schemas.Dismissed]) > 0:
+		return inherited(absorbed[schemas.Dismissed][0])
+	case dismissed > 0 && dismissed == len(c.Accounts):
+		return schemas.Standing{Verdict: schemas.Dismissed, Reason: "All of its accounts are dismissed."}
+	}
+	return schemas.Standing{Verdict: schemas.Open}
+}
+
+func inherited(verdict schemas.Verdict) schemas.Standing {
+	reason := fmt.Sprintf("It absorbed case %s, which was %s.", verdict.Case, verdict.Verdict)
+	return schemas.Standing{Verdict: verdict.Verdict, Reason: reason}
+}
+
+// latestByValue groups the latest verdict on each name by its value. It skips those before the index since.
+func (b Book) latestByValue(index map[string][]int, names []string, since int) map[string][]schemas.Verdict {
+	groups := map[string][]schemas.Verdict{}
+	for _, name := range names {
+		if places := index[name]; len(places) > 0 && places[len(places)-1] >= since {
+			verdict := b.verdicts[places[len(places)-1]]
+			groups[verdict.Verdict] = append(groups[verdict.Verdict], verdict)
+		}
+	}
+	return groups
+}
+
+// Brief returns a case as lists show it: brief, with its standing.
+func (b Book) Brief(c schemas.Case) schemas.ReviewedCase {
+	return schemas.ReviewedCase{Case: c.Brief(), Standing: b.Standing(c)}
+}
+
+// Full returns a whole case with its standing, and every verdict that bears on it.
+func (b Book) Full(c schemas.Case) schemas.ReviewedCase {
+	places := slices.Clone(b.byCase[c.ID])
+	for _, id := range c.Merged {
+		places = append(places, b.byCase[id]...)
+	}
+	for _, account := range c.Accounts {
+		places = append(places, b.byAccount[account]...)
+	}
+	slices.Sort(places)
+	return schemas.ReviewedCase{Case: c, Standing: b.Standing(c), Verdicts: b.at(places)}
+}
+
+// Lookup begins an account's lookup with its verdicts, and those of the graph's ranked cases that have it.
+// The caller adds its alerts and transfers.
+func (b Book) Lookup(graph, account string, cases []schemas.Case) schemas.AccountLookup {
+	lookup := schemas.AccountLookup{
+		Graph:        graph,
+		Account:      account,
+		Verdict:      schemas.Open,
+		Verdicts:     b.at(b.byAccount[account]),
+		Cases:        []schemas.ReviewedCase{},
+		Alerts:       []schemas.Score{},
+		TransferList: schemas.TransferList{Transfers: []schemas.Transfer{}},
+	}
+	if count := len(lookup.Verdicts); count > 0 {
+		lookup.Verdict = lookup.Verdicts[count-1].Verdict
+	}
+	for _, c := range cases {
+		if slices.Contains(c.Accounts, account) {
+			lookup.Cases = append(lookup.Cases, b.Brief(c))
+		}
+	}
+	return lookup
+}
+
+func (b Book) at(places []int) []schemas.Verdict {
+	verdicts := make([]schemas.Verdict, len(places))
+	for i, place := range places {
+		verdicts[i] = b.verdicts[place]
+	}
+	return verdicts
+}
