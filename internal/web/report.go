@@ -19,10 +19,15 @@ type limits struct {
 	points int
 }
 
+// caseBytes and transferBytes are the shares that cases and alerts' transfers may take. The windows' accounts and
+// pictures get whatever they and the timelines leave.
+func (l limits) caseBytes() int     { return l.bytes / 4 }
+func (l limits) transferBytes() int { return l.bytes / 5 }
+
 // defaultLimits keep the file under 5 MB with the page around the data.
 var defaultLimits = limits{bytes: 4_600_000, points: 40_000}
 
-// A Report collects scores and writes them as one HTML file of under 5 MB. When they do not all
+// A Report collects scores and cases, and writes them as one HTML file of under 5 MB. When they do not all
 // fit, it leaves out the least unusual first, and the page says so.
 //
 // The zero value is ready to use. It is not safe for concurrent use.
@@ -31,12 +36,15 @@ type Report struct {
 	Title string
 	Notes []string
 
-	limits  limits
-	graphs  map[string]*history
-	points  int
-	details details
-	packer  packer
-	err     error
+	limits limits
+	graphs map[string]*history
+	points int
+	// details has the windows' accounts and pictures, and transfers has the alerts' rows.
+	details, transfers details
+	cases              []schemas.Case
+	verdicts           map[string][]schemas.Verdict
+	packer             packer
+	err                error
 }
 
 // Add takes a full score. Each graph's scores must come in order. It does not change the score.
@@ -55,23 +63,25 @@ func (r *Report) Add(score schemas.Score) {
 		r.thin()
 	}
 	if len(score.Accounts) > 0 || len(score.Cells) > 0 || score.Evidence != nil {
-		r.addDetail(score, evidencePart, roundEvidence(score))
+		r.addDetail(&r.details, r.limits.bytes, score, evidencePart, func() any { return roundEvidence(score) })
 	}
 	if len(score.Views) > 0 {
-		r.addDetail(score, viewsPart, roundViews(score.Views))
+		r.addDetail(&r.details, r.limits.bytes, score, viewsPart, func() any { return roundViews(score.Views) })
 	}
 }
 
-func (r *Report) addDetail(score schemas.Score, part part, content any) {
+// addDetail offers one part of a window to a pool of limit bytes. It makes the content only if the pool wants it.
+func (r *Report) addDetail(pool *details, limit int, score schemas.Score, part part, content func() any) {
 	d := detail{graph: score.Graph, sequence: score.Sequence, part: part, rank: rankOf(score)}
-	if r.details.offer(d) {
-		var err error
-		if d.packed, err = r.packer.pack(content); err != nil {
-			r.err = cmp.Or(r.err, fmt.Errorf("window %d of %s: %w", score.Sequence, score.Graph, err))
-			return
-		}
-		r.details.add(d, r.limits.bytes)
+	if !pool.offer(d) {
+		return
 	}
+	var err error
+	if d.packed, err = r.packer.pack(content()); err != nil {
+		r.err = cmp.Or(r.err, fmt.Errorf("window %d of %s: %w", score.Sequence, score.Graph, err))
+		return
+	}
+	pool.add(d, limit)
 }
 
 // thin drops a tenth of the timelines' points or more, from the fullest lanes. It reports whether
@@ -98,9 +108,9 @@ func (r *Report) thin() bool {
 type reportData struct {
 	// Index is a reportIndex.
 	Index []byte `json:"index"`
-	// Details are keyed by graph/sequence/part.
+	// Details are keyed by graph/sequence/part, or by graph/cases/id.
 	Details map[string][]byte `json:"details"`
-	// LeftOut counts the windows that lost each part.
+	// LeftOut counts the windows that lost each part, and the cases that were left out.
 	LeftOut map[part]int `json:"left_out"`
 }
 
@@ -127,25 +137,35 @@ func (r *Report) encode() ([]byte, error) {
 	if r.err != nil {
 		return nil, r.err
 	}
-	index, err := r.packIndex()
+	cases, err := r.packCases(r.limits.caseBytes())
+	if err != nil {
+		return nil, err
+	}
+	index, err := r.packIndex(cases)
 	for err == nil && encodedSize(index) > r.limits.bytes/2 && r.thin() {
-		index, err = r.packIndex()
+		index, err = r.packIndex(cases)
 	}
 	if err != nil {
 		return nil, err
 	}
-	r.details.shrink(r.limits.bytes - encodedSize(index))
-	data := reportData{Index: index, Details: map[string][]byte{}, LeftOut: r.details.leftOut()}
-	for _, d := range r.details.kept {
-		data.Details[d.key()] = d.packed
+	r.details.shrink(r.limits.bytes - encodedSize(index) - cases.detailBytes - r.transfers.bytes)
+
+	data := reportData{Index: index, Details: cases.details, LeftOut: map[part]int{casesPart: cases.leftOut}}
+	for _, pool := range []*details{&r.details, &r.transfers} {
+		maps.Copy(data.LeftOut, pool.leftOut())
+		for _, d := range pool.kept {
+			data.Details[d.key()] = d.packed
+		}
 	}
 	return json.Marshal(data) // It escapes <, so no text can end the script element.
 }
 
-func (r *Report) packIndex() ([]byte, error) {
+func (r *Report) packIndex(cases packedCases) ([]byte, error) {
 	index := reportIndex{Title: r.Title, Notes: append([]string{}, r.Notes...), Graphs: []reportGraph{}}
 	for _, name := range slices.Sorted(maps.Keys(r.graphs)) {
-		index.Graphs = append(index.Graphs, r.graphs[name].summary())
+		graph := r.graphs[name].summary()
+		graph.Cases = cases.briefs[name]
+		index.Graphs = append(index.Graphs, graph)
 	}
 	return r.packer.pack(index)
 }

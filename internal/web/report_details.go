@@ -4,14 +4,18 @@ import (
 	"cmp"
 	"container/heap"
 	"fmt"
+	"maps"
+	"slices"
 )
 
-// A part is a piece of a full score that a report can keep or leave out.
+// A part is a kind of content that a report can keep or leave out.
 type part string
 
 const (
-	evidencePart part = "evidence" // an alert's accounts, cells and evidence
-	viewsPart    part = "views"
+	evidencePart  part = "evidence" // an alert's accounts, cells and evidence
+	viewsPart     part = "views"
+	transfersPart part = "transfers"
+	casesPart     part = "cases"
 )
 
 // A detail is one part of one window.
@@ -26,14 +30,20 @@ type detail struct {
 func (d detail) key() string { return fmt.Sprintf("%s/%d/%s", d.graph, d.sequence, d.part) }
 
 // size is what the detail adds to the file.
-func (d detail) size() int { return len(d.key()) + len(`"":"",`) + encodedSize(d.packed) }
+func (d detail) size() int { return entrySize(d.key(), d.packed) }
+
+func entrySize(key string, packed []byte) int { return len(key) + len(`"":"",`) + encodedSize(packed) }
 
 // compare puts first what a report gives up first: ordinary windows' views, then alerts' views,
 // and last the accounts, which are what a reader acts on.
 func (d detail) compare(other detail) int {
 	switch d.part {
 	case other.part:
-		return cmp.Or(d.rank.compare(other.rank), cmp.Compare(d.sequence, other.sequence), cmp.Compare(d.graph, other.graph))
+		return cmp.Or(
+			d.rank.compare(other.rank),
+			cmp.Compare(d.sequence, other.sequence),
+			cmp.Compare(d.graph, other.graph),
+		)
 	case viewsPart:
 		return -1
 	}
@@ -76,7 +86,7 @@ func (s *details) shrink(limit int) {
 }
 
 func (s *details) leftOut() map[part]int {
-	counts := map[part]int{evidencePart: s.offered[evidencePart], viewsPart: s.offered[viewsPart]}
+	counts := maps.Clone(s.offered)
 	for _, d := range s.kept {
 		counts[d.part]--
 	}
@@ -94,6 +104,6 @@ func (h *detailHeap) Push(d any)        { *h = append(*h, d.(detail)) }
 func (h *detailHeap) Pop() any {
 	last := len(*h) - 1
 	d := (*h)[last]
-	(*h)[last], *h = detail{}, (*h)[:last]
+	*h = slices.Delete(*h, last, last+1)
 	return d
 }

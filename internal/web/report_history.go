@@ -64,7 +64,8 @@ func (l *lane) add(score schemas.Score) int {
 // halve doubles the stretch that a point stands for, and returns the number of points lost.
 func (l *lane) halve() int {
 	old := l.points
-	l.shift, l.points = l.shift+1, nil
+	l.shift++
+	l.points = nil
 	for _, score := range old {
 		l.add(score)
 	}
@@ -125,10 +126,11 @@ func (h *history) add(score schemas.Score) int {
 }
 
 type reportGraph struct {
-	Graph     string          `json:"graph"`
-	LastAlert *schemas.Score  `json:"last_alert"`
-	Totals    totals          `json:"totals"`
-	Timeline  []schemas.Score `json:"timeline"`
+	Graph     string                 `json:"graph"`
+	LastAlert *schemas.Score         `json:"last_alert"`
+	Totals    totals                 `json:"totals"`
+	Timeline  []schemas.Score        `json:"timeline"`
+	Cases     []schemas.ReviewedCase `json:"cases,omitempty"`
 }
 
 // summary always has the first and the last window, so that the timeline spans the whole run.
