@@ -1,0 +1,69 @@
+// Package webhook posts window alerts and case alerts to HTTP receivers, at least once each.
+// docs/webhooks.md gives the formats and the rules for retries.
+package webhook
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"sync"
+
+	"github.com/nats-io/nats.go/jetstream"
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/rs/zerolog"
+
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+// Config says what is sent where. Every field but Secrets is needed.
+type Config struct {
+	Prefix schemas.Prefix
+	// Receivers must have different names.
+	Receivers []Receiver
+	Secrets   []Secret
+	Links     Links
+
+	Log      zerolog.Logger
+	Registry prometheus.Registerer
+	// Report is told what is wrong with one source of problems, or "" once nothing is. It must not block.
+	Report func(source, problem string)
+}
+
+// A Sender delivers to every receiver. Processes that have the same receiver share its deliveries.
+type Sender struct {
+	client *http.Client
+	queues []*queue
+	stop   context.CancelFunc
+	done   sync.WaitGroup
+}
+
+// Start returns once every receiver has its durable consumers, so that it misses no alert that is stored later.
+// ctx bounds only that. The caller must Stop the sender.
+func Start(ctx context.Context, js jetstream.JetStream, config Config) (*Sender, error) {
+	s := &Sender{client: newClient()}
+	sources := []source{
+		{eventType: alertEvent, stream: config.Prefix.AlertStream(), decode: config.Links.decodeAlert},
+		{eventType: caseEvent, stream: config.Prefix.CaseStream(), decode: config.Links.decodeCase},
+	}
+	for _, receiver := range config.Receivers {
+		for _, source := range sources {
+			q := newQueue(js, s.client, config, receiver, source)
+			if err := q.attachPatiently(ctx); err != nil {
+				return nil, fmt.Errorf("%s needs a consumer on the stream %s: %w", receiver.Name, source.stream, err)
+			}
+			s.queues = append(s.queues, q)
+		}
+	}
+	ctx, s.stop = context.WithCancel(context.WithoutCancel(ctx))
+	for _, q := range s.queues {
+		s.done.Go(func() { q.run(ctx) })
+	}
+	return s, nil
+}
+
+// Stop does not wait for receivers. A request that it cuts short is made again, by whichever process comes next.
+func (s *Sender) Stop() {
+	s.stop()
+	s.done.Wait()
+	s.client.CloseIdleConnections()
+}
