@@ -9,7 +9,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
 	"github.com/graphsaw/graphsaw/internal/service/webhook"
+	"github.com/graphsaw/graphsaw/internal/web"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -65,12 +69,33 @@ func checkPublicURL(address string) error {
 	return nil
 }
 
-// links returns the links to the page. siteURL is where this process serves it.
+// startWebhooks delivers until stop is called. It must come before the stages, whose first alerts would otherwise
+// count as the past. siteURL is where this process serves the page.
+func (f webhookFlags) startWebhooks(
+	c *console, conn *nats.Conn, siteURL string, config webhook.Config,
+) (stop func(), err error) {
+	js, err := jetstream.New(conn)
+	if err != nil {
+		return nil, err
+	}
+	config.Links = f.links(siteURL)
+	config.Log = c.log
+	sender, err := webhook.Start(c.ctx, js, config)
+	if err != nil {
+		return nil, err
+	}
+	for _, receiver := range config.Receivers {
+		c.log.Info().Bool("signed", len(config.Secrets) > 0).Msg("new alerts and cases go to " + receiver.Name)
+	}
+	return sender.Stop, nil
+}
+
+// links returns the links to the page.
 func (f webhookFlags) links(siteURL string) webhook.Links {
-	base := strings.TrimRight(cmp.Or(f.PublicURL, siteURL), "/")
+	base := cmp.Or(f.PublicURL, siteURL)
 	return webhook.Links{
-		Alert: func(s schemas.Score) string { return fmt.Sprintf("%s/#/graphs/%s/%d", base, s.Graph, s.Sequence) },
-		Case:  func(c schemas.Case) string { return fmt.Sprintf("%s/#/graphs/%s/cases/%s", base, c.Graph, c.ID) },
+		Alert: func(s schemas.Score) string { return web.WindowLink(base, s.Graph, s.Sequence) },
+		Case:  func(c schemas.Case) string { return web.CaseLink(base, c.Graph, c.ID) },
 	}
 }
 
