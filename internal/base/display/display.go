@@ -2,6 +2,7 @@
 package display
 
 import (
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -9,11 +10,14 @@ import (
 )
 
 // Safe spells out every character that could move the cursor, recolour the screen or reorder text.
-func Safe(text string) string {
+func Safe(text string) string { return spellOut(text, "") }
+
+// spellOut escapes, as Go does, each character that is neither graphic nor among those to keep.
+func spellOut(text, keep string) string {
 	var safe strings.Builder
 	for i, r := range text {
 		_, size := utf8.DecodeRuneInString(text[i:])
-		if unicode.IsGraphic(r) && (r != utf8.RuneError || size > 1) {
+		if unicode.IsGraphic(r) && (r != utf8.RuneError || size > 1) || strings.ContainsRune(keep, r) {
 			safe.WriteRune(r)
 			continue
 		}
@@ -23,17 +27,23 @@ func Safe(text string) string {
 	return safe.String()
 }
 
-// Cell makes text stay text in a CSV file: a spreadsheet would run it as a formula if it began
-// with one of =+-@, so it gets a leading apostrophe. Plain numbers are left alone.
+// The page's export.js has the same patterns.
+var (
+	formula = regexp.MustCompile(`^[ \t\n]*[=+\-@]`)
+	// numeric matches what a spreadsheet takes for a number, a short date or a time, such as 007, 1e5 or 3-4.
+	numeric = regexp.MustCompile(`^([\d.,]*\d[\d.,]*([eE][-+]?\d+)?%?|\d{1,2}([-/:]\d{1,4}){1,2})$`)
+	// survives matches the numbers that a spreadsheet shows as they are written, and IPv4 addresses.
+	survives = regexp.MustCompile(`^(0|-?[1-9]\d{0,10}|\d+(\.\d+){3})$`)
+)
+
+// Cell makes text stay text in a CSV file. Text that a spreadsheet would run as a formula, or change by taking
+// it for a number, gets a leading apostrophe. Characters are spelled out as in Safe, but for tabs and line feeds.
 func Cell(text string) string {
-	trimmed := strings.TrimLeft(text, " \t\r\n")
-	if trimmed == "" || !strings.ContainsRune("=+-@", rune(trimmed[0])) {
-		return text
+	text = spellOut(text, "\t\n")
+	if (formula.MatchString(text) || numeric.MatchString(text)) && !survives.MatchString(text) {
+		return "'" + text
 	}
-	if _, err := strconv.ParseFloat(text, 64); err == nil && !strings.ContainsAny(text, "iInN") {
-		return text
-	}
-	return "'" + text
+	return text
 }
 
 // Shorten cuts text to at most limit characters, with an ellipsis.

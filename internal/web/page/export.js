@@ -1,15 +1,48 @@
 // Copying and downloading. Users' text must stay text in a spreadsheet too.
 import { button, el } from "./dom.js";
 
+// The patterns of display.Cell, in Go.
+const FORMULA = /^[ \t\n]*[=+\-@]/;
+const NUMERIC = /^([\d.,]*\d[\d.,]*([eE][-+]?\d+)?%?|\d{1,2}([-/:]\d{1,4}){1,2})$/;
+const SURVIVES = /^(0|-?[1-9]\d{0,10}|\d+(\.\d+){3})$/;
+const UNPRINTABLE = /[^\p{L}\p{M}\p{N}\p{P}\p{S}\p{Zs}\t\n]/gu;
+const SHORT_ESCAPES = new Map([[7, "a"], [8, "b"], [11, "v"], [12, "f"], [13, "r"]]);
+
 /**
- * A spreadsheet would run text that begins with one of =+-@, so it gets a leading apostrophe,
- * as in terminal.Cell. Plain numbers are left alone.
+ * @param {number} code
+ * @param {number} digits
+ */
+const hex = (code, digits) => code.toString(16).padStart(digits, "0");
+
+/**
+ * Spells a character as Go does.
+ * @param {string} character
+ */
+function goEscape(character) {
+  const code = character.codePointAt(0) ?? 0;
+  if (SHORT_ESCAPES.has(code)) return `\\${SHORT_ESCAPES.get(code)}`;
+  if (code < 0x80) return `\\x${hex(code, 2)}`;
+  return code < 0x10000 ? `\\u${hex(code, 4)}` : `\\U${hex(code, 8)}`;
+}
+
+/**
+ * Spells a character inside a JSON string, which keeps its meaning.
+ * @param {string} character
+ */
+function jsonEscape(character) {
+  return character.split("").map((unit) => `\\u${hex(unit.charCodeAt(0), 4)}`).join("");
+}
+
+/**
+ * Text that a spreadsheet would run as a formula, or change by taking it for a number, gets a leading
+ * apostrophe. Characters that could command a terminal are spelled out.
  * @param {string | number} value
  */
 function csvCell(value) {
-  let text = String(value);
-  if (/^\s*[=+\-@]/.test(text) && !/^[+-](\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text)) text = `'${text}`;
-  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  if (typeof value === "number") return String(value);
+  let text = value.replace(UNPRINTABLE, goEscape);
+  if ((FORMULA.test(text) || NUMERIC.test(text)) && !SURVIVES.test(text)) text = `'${text}`;
+  return /[",;\t\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 /** @param {(string | number)[][]} rows */
@@ -24,7 +57,9 @@ export function csvText(rows) {
  */
 export function downloadButton(label, name, content) {
   return button(label, () => {
-    const href = URL.createObjectURL(new Blob([content()], { type: name.endsWith(".csv") ? "text/csv" : "application/json" }));
+    const isCSV = name.endsWith(".csv");
+    const text = isCSV ? content() : content().replace(UNPRINTABLE, jsonEscape);
+    const href = URL.createObjectURL(new Blob([text], { type: isCSV ? "text/csv" : "application/json" }));
     el("a", { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   });
