@@ -78,7 +78,7 @@ func TestForeignTypesAsText(t *testing.T) {
 		got = string(bytes.Join(cells, []byte("|")))
 		return nil
 	})
-	if err != nil || got != "x|longer than twelve bytes|1250e-2|2024-01-31|0x00ff" {
+	if err != nil || got != "x|longer than twelve bytes|12.5|2024-01-31|0x00ff" {
 		t.Errorf("%q, %v", got, err)
 	}
 }

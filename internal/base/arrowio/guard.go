@@ -29,10 +29,21 @@ func IsIPC(start []byte) bool {
 	return len(start) >= 8 && (string(start[:6]) == fileMagic || binary.LittleEndian.Uint32(start) == continuation)
 }
 
+// A markerRule says whether a stream needs its end marker. The format lets a writer leave it out,
+// but graphsaw's own streams always have it, so that one cut between two messages is noticed.
+type markerRule bool
+
+const markerRequired, markerOptional markerRule = true, false
+
 // eachIPCRecord is the one Arrow decoder. The library trusts the lengths in its input, so every
-// length is checked against the input before the library sees it, and a stream must have its end marker.
-func eachIPCRecord(data io.ReaderAt, size int64, visit func(arrow.Record) error) (*arrow.Schema, error) {
-	messages := &guardedMessages{data: data, end: size, budget: &budget{}}
+// length is checked against the input before the library sees it.
+func eachIPCRecord(
+	data io.ReaderAt,
+	size int64,
+	marker markerRule,
+	visit func(arrow.Record) error,
+) (*arrow.Schema, error) {
+	messages := &guardedMessages{data: data, end: size, marker: marker, budget: &budget{}}
 	if err := messages.enterFile(); err != nil {
 		return nil, err
 	}
@@ -56,11 +67,13 @@ func eachIPCRecord(data io.ReaderAt, size int64, visit func(arrow.Record) error)
 }
 
 type guardedMessages struct {
-	data             io.ReaderAt
-	offset, end      int64
-	inFile, finished bool
-	budget           *budget
-	demands          demands
+	data        io.ReaderAt
+	offset, end int64
+	footerSize  int64 // of a file, whose footer begins at end
+	marker      markerRule
+	finished    bool
+	budget      *budget
+	demands     demands
 }
 
 func (g *guardedMessages) Retain()  {}
@@ -72,11 +85,8 @@ func (g *guardedMessages) take(n int64) ([]byte, error) {
 	}
 	part := make([]byte, n)
 	if got, err := g.data.ReadAt(part, g.offset); int64(got) < n {
-		return nil, fmt.Errorf(
-			"%w: %v",
-			errCut,
-			err,
-		) //nolint:errorlint // The library takes a wrapped io.EOF for a clean end.
+		//nolint:errorlint // The library takes a wrapped io.EOF for a clean end.
+		return nil, fmt.Errorf("%w: %v", errCut, err)
 	}
 	g.offset += n
 	return part, nil
@@ -95,8 +105,9 @@ func (g *guardedMessages) enterFile() error {
 		return errCut
 	}
 	g.offset = 8
-	g.end = g.end - 10 - int64(binary.LittleEndian.Uint32(tail))
-	g.inFile = true
+	g.footerSize = int64(binary.LittleEndian.Uint32(tail))
+	g.end -= 10 + g.footerSize
+	g.marker = markerOptional
 	// Writers pad the magic number to 8, 16, 32 or 64 bytes.
 	for g.offset < 64 {
 		if word, err := g.take(8); err != nil || binary.LittleEndian.Uint64(word) != 0 {
@@ -108,7 +119,8 @@ func (g *guardedMessages) enterFile() error {
 }
 
 func (g *guardedMessages) Message() (*ipc.Message, error) {
-	g.finished = g.inFile && g.offset == g.end
+	start := g.offset
+	g.finished = g.marker == markerOptional && start == g.end
 	if g.finished {
 		return nil, io.EOF
 	}
@@ -136,12 +148,33 @@ func (g *guardedMessages) Message() (*ipc.Message, error) {
 	if err != nil {
 		return nil, err
 	}
+	if !g.demands.hasSchema && g.footerSize > 0 {
+		g.offset = start
+		return g.footerSchema()
+	}
 	body, err := g.take(bodyLength)
 	if err != nil {
 		return nil, err
 	}
 	g.budget.renew(bodyLength + length)
 	return ipc.NewMessage(memory.NewBufferBytes(metadata), memory.NewBufferBytes(body)), nil
+}
+
+// footerSchema stands in for the first message of a file that has its schema only in its footer,
+// as Arrow for JavaScript writes them.
+func (g *guardedMessages) footerSchema() (*ipc.Message, error) {
+	footer := make([]byte, min(g.footerSize, maxMetadata))
+	if n, _ := g.data.ReadAt(footer, g.end); n < len(footer) {
+		return nil, errCut
+	}
+	metadata, err := schemaMessageFromFooter(footer)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := g.demands.checkMessage(metadata); err != nil {
+		return nil, err
+	}
+	return ipc.NewMessage(memory.NewBufferBytes(metadata), memory.NewBufferBytes(nil)), nil
 }
 
 // budget is an allocator that panics before it gives out far more than the input could unpack to.

@@ -24,6 +24,7 @@ type demand struct{ nodes, views int }
 
 // demands holds what a stream's schema asks of its later messages. The zero value asks nothing.
 type demands struct {
+	hasSchema    bool
 	batch        demand
 	dictionaries map[int64]demand
 }
@@ -36,12 +37,12 @@ func (d *demands) checkMessage(metadata []byte) (bodyLength int64, err error) {
 			err = errHeader
 		}
 	}()
-	left := 4 * len(metadata)
-	message := node{flatbuffers.Table{Bytes: metadata, Pos: flatbuffers.GetUOffsetT(metadata)}, &left}
+	message := rootNode(metadata)
 	bodyLength = message.GetInt64Slot(slot(3), 0)
 	message.checkPairs(4)
 	switch header := message.child(2); message.GetByteSlot(slot(1), 0) {
 	case schemaMessage:
+		d.hasSchema = true
 		header.eachTable(1, func(field node) { field.checkField(0, &d.batch, d) })
 		header.checkPairs(2)
 		header.vector(3, 8)
@@ -59,6 +60,11 @@ func (d *demands) checkMessage(metadata []byte) (bodyLength int64, err error) {
 type node struct {
 	flatbuffers.Table
 	left *int
+}
+
+func rootNode(buffer []byte) node {
+	left := 4 * len(buffer)
+	return node{flatbuffers.Table{Bytes: buffer, Pos: flatbuffers.GetUOffsetT(buffer)}, &left}
 }
 
 func slot(field int) flatbuffers.VOffsetT { return flatbuffers.VOffsetT(4 + 2*field) }

@@ -50,27 +50,30 @@ func eachParquetRecord(data io.ReaderAt, size int64, visit func(arrow.Record) er
 	return arrow.NewSchema(nil, &metadata), nil
 }
 
-// openColumns takes each leaf that has one value a row, and the plain lists that Writer writes.
+// openColumns takes each leaf that has one value a row or a simple list of them.
 func openColumns(
 	source *file.Reader,
 	group *file.RowGroupReader,
 	allocator *budget,
 ) (columns []parquetColumn, err error) {
 	for i := range source.MetaData().Schema.NumColumns() {
-		leaf := source.MetaData().Schema.Column(i)
-		defined := leaf.MaxDefinitionLevel()
-		repeated := leaf.MaxRepetitionLevel()
-		if repeated > 0 && defined > 1 || group.NumRows() == 0 {
+		column, usable := describeColumn(source.MetaData().Schema.Column(i))
+		if !usable || group.NumRows() == 0 {
 			continue
 		}
 		pages, err := group.GetColumnPageReader(i)
 		if err != nil {
 			return nil, err
 		}
-		levels := file.LevelInfo{NullSlotUsage: 1, DefLevel: defined, RepLevel: repeated, RepeatedAncestorDefLevel: repeated}
-		reader := file.NewRecordReader(leaf, levels, arrow.BinaryTypes.Binary, allocator, source.BufferPool())
-		reader.SetPageReader(pages)
-		columns = append(columns, parquetColumn{leaf, reader})
+		levels := file.LevelInfo{
+			NullSlotUsage:            1,
+			DefLevel:                 column.leaf.MaxDefinitionLevel(),
+			RepLevel:                 column.leaf.MaxRepetitionLevel(),
+			RepeatedAncestorDefLevel: column.itemLevel,
+		}
+		column.reader = file.NewRecordReader(column.leaf, levels, arrow.BinaryTypes.Binary, allocator, source.BufferPool())
+		column.reader.SetPageReader(&plainPages{PageReader: pages, leaf: column.leaf, budget: allocator})
+		columns = append(columns, column)
 	}
 	return columns, nil
 }
@@ -86,11 +89,11 @@ func visitBatch(columns []parquetColumn, rows int64, visit func(arrow.Record) er
 		if got, err := column.reader.ReadRecords(rows); err != nil || got != rows {
 			return errors.Join(errors.New("a column has fewer rows than the footer says"), err)
 		}
-		name, data := column.leaf.Path(), column.values()
+		data := column.values()
 		if column.leaf.MaxRepetitionLevel() > 0 {
-			name, data = column.leaf.ColumnPath()[0], column.lists(data)
+			data = column.lists(data)
 		}
-		fields[i] = arrow.Field{Name: name, Type: data.DataType()}
+		fields[i] = arrow.Field{Name: column.name, Type: data.DataType()}
 		arrays[i] = array.MakeFromData(data)
 	}
 	return visit(array.NewRecord(arrow.NewSchema(fields, nil), arrays, rows))

@@ -22,8 +22,36 @@ var timeUnits = map[schema.TimeUnitType]arrow.TimeUnit{
 
 // A parquetColumn turns what its reader has just read into Arrow data.
 type parquetColumn struct {
-	leaf   *schema.Column
-	reader file.RecordReader
+	name string
+	leaf *schema.Column
+	// itemLevel is the least definition level at which a list has an item, be it null. It is 0 outside lists.
+	itemLevel int16
+	reader    file.RecordReader
+}
+
+// describeColumn reports false for a leaf in a map, or in a list of lists or of structs. It also passes over
+// other writers' lists of floats, which can be large and are never accounts.
+func describeColumn(leaf *schema.Column) (column parquetColumn, usable bool) {
+	column = parquetColumn{name: leaf.Path(), leaf: leaf}
+	if leaf.MaxRepetitionLevel() == 0 {
+		return column, true
+	}
+	column.itemLevel = leaf.MaxDefinitionLevel()
+	repeated := leaf.SchemaNode()
+	if repeated.RepetitionType() == parquet.Repetitions.Optional {
+		column.itemLevel--
+	}
+	if repeated.RepetitionType() != parquet.Repetitions.Repeated {
+		repeated = repeated.Parent()
+	}
+	group, isGroup := repeated.(*schema.GroupNode)
+	isSimple := leaf.MaxRepetitionLevel() == 1 && repeated.RepetitionType() == parquet.Repetitions.Repeated &&
+		(!isGroup || group.NumFields() == 1)
+	if isSimple && repeated.Parent().ConvertedType() == schema.ConvertedTypes.List {
+		column.name = repeated.Parent().Path()
+	}
+	isFloat := leaf.PhysicalType() == parquet.Types.Float || leaf.PhysicalType() == parquet.Types.Double
+	return column, isSimple && (!isFloat || leaf.MaxDefinitionLevel() == 1)
 }
 
 // values gives the stored values the type that the column's annotation says they have.
@@ -99,14 +127,14 @@ func spellDecimals(unscaled arrow.Array, scale int32) arrow.ArrayData {
 			return ""
 		}
 		if binary, ok := unscaled.(interface{ Value(int) []byte }); ok {
-			return string(appendScale(signedDigits(binary.Value(row)), scale))
+			return spellDecimal(signedDigits(binary.Value(row)), scale)
 		}
-		return string(appendScale([]byte(unscaled.ValueStr(row)), scale))
+		return spellDecimal(unscaled.ValueStr(row), scale)
 	}))
 }
 
 // signedDigits spells a big-endian number in two's complement. Like the library, it panics on damage.
-func signedDigits(value []byte) []byte {
+func signedDigits(value []byte) string {
 	if len(value) == 0 || len(value) > maxDecimalBytes {
 		panic("a decimal has an impossible length")
 	}
@@ -114,23 +142,25 @@ func signedDigits(value []byte) []byte {
 	if value[0] >= 0x80 {
 		number.Sub(number, new(big.Int).Lsh(big.NewInt(1), uint(8*len(value))))
 	}
-	return number.Append(nil, 10)
+	return number.String()
 }
 
-// lists groups the values by their levels: a repetition of 0 begins a row, and a definition of 0 leaves it empty.
+// lists groups the values by their levels: a repetition of 0 begins a row, and a low definition makes it empty or null.
 func (c parquetColumn) lists(values arrow.ArrayData) arrow.ArrayData {
 	var offsets []int32
+	var present []bool
 	var count int32
 	for i, repetition := range c.reader.RepLevels()[:c.reader.LevelsPos()] {
 		if repetition == 0 {
 			offsets = append(offsets, count)
+			present = append(present, c.reader.DefLevels()[i] >= c.itemLevel-1)
 		}
-		count += int32(c.reader.DefLevels()[i])
+		if c.reader.DefLevels()[i] >= c.itemLevel {
+			count++
+		}
 	}
-	return newData(
-		arrow.ListOf(values.DataType()),
-		len(offsets),
-		[]arrow.ArrayData{values},
-		arrow.GetBytes(append(offsets, count)),
-	)
+	offsets = append(offsets, count)
+	buffers := []*memory.Buffer{dataOf(present).Buffers()[1], memory.NewBufferBytes(arrow.GetBytes(offsets))}
+	kind := arrow.ListOf(values.DataType())
+	return array.NewData(kind, len(present), buffers, []arrow.ArrayData{values}, array.UnknownNullCount, 0)
 }

@@ -33,7 +33,7 @@ var foreignColumns = []struct {
 	{arrow.PrimitiveTypes.Uint32, `4000000000`, "4000000000"},
 	{arrow.PrimitiveTypes.Uint64, `"18000000000000000001"`, "18000000000000000001"},
 	{arrow.PrimitiveTypes.Float32, `0.1`, "0.1"},
-	{&arrow.Decimal128Type{Precision: 30, Scale: 2}, `"-12.50"`, "-1250e-2"},
+	{&arrow.Decimal128Type{Precision: 30, Scale: 2}, `"-12.50"`, "-12.5"},
 	{&arrow.Decimal128Type{Precision: 5}, `"128"`, "128"},
 	{arrow.FixedWidthTypes.Date32, `"2024-01-31"`, "2024-01-31"},
 	{arrow.FixedWidthTypes.Time32ms, `"16:05:09.25"`, "16:05:09.250"},
@@ -41,7 +41,7 @@ var foreignColumns = []struct {
 	{arrow.FixedWidthTypes.Timestamp_ns, `"2024-01-31T16:05:09.25Z"`, "2024-01-31T16:05:09.25Z"},
 	{&arrow.TimestampType{Unit: arrow.Microsecond}, `"2024-01-31T16:05:09"`, "2024-01-31T16:05:09"},
 	{arrow.StructOf(arrow.Field{Name: "id", Type: arrow.PrimitiveTypes.Int64, Nullable: true}), `{"id":5}`, "5"},
-	{arrow.ListOf(arrow.PrimitiveTypes.Int64), `[1,2]`, ""},
+	{arrow.ListOf(arrow.PrimitiveTypes.Int64), `[1,null,2]`, `["1","2"]`},
 }
 
 // foreignParquet has a row of values, then a row of nulls, that many times.
@@ -71,7 +71,7 @@ func TestParquetOfOtherWritersAsText(t *testing.T) {
 	for _, options := range [][]pqarrow.WriterOption{nil, {pqarrow.WithDeprecatedInt96Timestamps(true)}} {
 		data, row := foreignParquet(t, 5000, options...), 0
 		err := arrowio.EachRow(t.Context(), bytes.NewReader(data), int64(len(data)), func(names []string, cells [][]byte) error {
-			if len(cells) != len(foreignColumns)-1 || names[len(names)-1] != "c15.id" {
+			if len(cells) != len(foreignColumns) || !slices.Equal(names[15:], []string{"c15.id", "c16"}) {
 				return fmt.Errorf("the columns are %v", names)
 			}
 			for i, cell := range cells {

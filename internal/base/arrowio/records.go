@@ -22,13 +22,14 @@ func eachRecord(
 	ctx context.Context,
 	data io.ReaderAt,
 	size int64,
+	marker markerRule,
 	visit func(arrow.Record) error,
 ) (schema *arrow.Schema, err error) {
 	start := make([]byte, 4)
 	_, _ = data.ReadAt(start, 0) // Input that is too short fails below.
-	format, decode := "Arrow", eachIPCRecord
+	format := "Arrow"
 	if IsParquet(start) {
-		format, decode = "Parquet", eachParquetRecord
+		format = "Parquet"
 	}
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -40,16 +41,13 @@ func eachRecord(
 		case errors.As(err, &own):
 			err = own.error
 		case strings.Contains(err.Error(), "compression for"):
-			err = fmt.Errorf(
-				"the %s data cannot be unpacked (%s); write it again with snappy, gzip, brotli or zstd",
-				format,
-				err.Error(),
-			)
+			const remedy = "write it again with snappy, gzip, brotli, LZ4 or zstd"
+			err = fmt.Errorf("the %s data cannot be unpacked (%s); %s", format, err.Error(), remedy)
 		default:
 			err = fmt.Errorf("the %s data is damaged or cannot be read (%s); write it again", format, err.Error())
 		}
 	}()
-	return decode(data, size, func(record arrow.Record) error {
+	checkAndVisit := func(record arrow.Record) error {
 		for _, column := range record.Columns() {
 			if int64(column.Len()) != record.NumRows() || !holdsItsLength(column) {
 				return errors.New("a column's length or offsets are wrong")
@@ -62,7 +60,11 @@ func eachRecord(
 			return callerError{err}
 		}
 		return nil
-	})
+	}
+	if IsParquet(start) {
+		return eachParquetRecord(data, size, checkAndVisit)
+	}
+	return eachIPCRecord(data, size, marker, checkAndVisit)
 }
 
 // holdsItsLength checks that an array's buffers are as long as its length and offsets say.
@@ -92,6 +94,14 @@ func holdsItsLength(column arrow.Array) bool {
 		return size(1) >= 8*(n+1) && rising(a.ValueOffsets(), size(2))
 	case *array.List:
 		return size(1) >= 4*(n+1) && rising(a.Offsets()[:n+1], a.ListValues().Len()) && holdsItsLength(a.ListValues())
+	case array.ListLike: // Its offsets are checked as they are followed.
+		return holdsItsLength(a.ListValues())
+	case *array.Struct:
+		for i := range a.NumField() {
+			if a.Field(i).Len() < a.Len() || !holdsItsLength(a.Field(i)) {
+				return false
+			}
+		}
 	case *array.Dictionary:
 		return holdsItsLength(a.Indices()) && holdsItsLength(a.Dictionary())
 	}

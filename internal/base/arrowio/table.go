@@ -57,6 +57,7 @@ func decodeByLibrary(data []byte) (tables []Table, err error) {
 		context.Background(),
 		bytes.NewReader(data),
 		int64(len(data)),
+		markerRequired,
 		func(record arrow.Record) error {
 			var table Table
 			for i, column := range record.Columns() {
