@@ -108,7 +108,7 @@ func decodeWithinBudget(t *testing.T, data []byte) {
 
 func TestNoChangedByteCausesAHugeAllocation(t *testing.T) {
 	decodeWithinBudget(t, []byte(`{"src":"abc"}`))
-	for _, data := range [][]byte{encoded(t, "stream"), foreign(t), encoded(t, arrowio.Parquet)} {
+	for _, data := range [][]byte{encoded(t, "stream"), foreign(t), encoded(t, arrowio.Parquet), fixture(t, "short-v1.parquet")} {
 		for i := range data {
 			changed := bytes.Clone(data)
 			changed[i] ^= 0x7f
@@ -123,6 +123,9 @@ func FuzzDecode(f *testing.F) {
 	}
 	f.Add(foreign(f))
 	f.Add(foreignParquet(f, 1))
+	f.Add(fixture(f, "short-v1.parquet"))
+	f.Add(fixture(f, "short-v2.parquet"))
+	f.Add(withSchemaInFooterOnly(encoded(f, arrowio.Arrow)))
 	f.Fuzz(decodeWithinBudget)
 }
 
