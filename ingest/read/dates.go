@@ -186,8 +186,9 @@ func (s *dateScanner) word() bool {
 // needsOrder reports whether the spelling leaves open which number is which.
 func (p dateParts) needsOrder() bool { return p.month == 0 && p.digits[0] != 4 }
 
-// resolve returns Unix milliseconds. order is dmy, mdy, ymd, or empty if it is not known.
-func (p dateParts) resolve(order string, zone *time.Location) (int64, error) {
+// resolve returns the date as a clock shows it, or as Unix milliseconds if it has a zone.
+// order is dmy, mdy, ymd, or empty if it is not known.
+func (p dateParts) resolve(order string) (wallTime, error) {
 	var year, month, day int
 	switch a, b, c := p.numbers[0], p.numbers[1], p.numbers[2]; {
 	case p.month > 0 && p.digits[0] == 4:
@@ -209,18 +210,15 @@ func (p dateParts) resolve(order string, zone *time.Location) (int64, error) {
 		year = 1970 + (year+30)%100
 	}
 	midnightAfter := p.hour == 24 && p.minute == 0 && p.second == 0
-	if month < 1 || month > 12 || day < 1 || day > 28 && day > time.Date(year, time.Month(month+1), 0, 0, 0, 0, 0, time.UTC).Day() ||
-		p.hour > 23 && !midnightAfter ||
-		p.minute > 59 ||
-		p.second > 60 {
+	isDay := month >= 1 && month <= 12 && day >= 1 && (day <= 28 || day <= daysIn(year, month))
+	isClock := (p.hour <= 23 || midnightAfter) && p.minute <= 59 && p.second <= 60
+	if !isDay || !isClock {
 		return 0, errNoSuchDate
 	}
-	if p.hasZone {
-		zone = time.UTC
-	}
-	return time.Date(year, time.Month(month), day, p.hour, p.minute, p.second-p.zoneSeconds, 0, zone).
-		UnixMilli() +
-		int64(
-			p.milli,
-		), nil
+	t := time.Date(year, time.Month(month), day, p.hour, p.minute, p.second-p.zoneSeconds, 0, time.UTC)
+	return wallTime(t.UnixMilli() + int64(p.milli)), nil
+}
+
+func daysIn(year, month int) int {
+	return time.Date(year, time.Month(month+1), 0, 0, 0, 0, 0, time.UTC).Day()
 }

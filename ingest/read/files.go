@@ -88,9 +88,9 @@ func (j Job) eachParser(ctx context.Context, all inputs, canSurvey bool, visit f
 			if j.blank != nil {
 				j.blank(t.name)
 			}
-			return t.each(
-				func(*record) error { return errors.New("no row is complete within its first 16 MiB; check the file") },
-			)
+			return t.each(func(*record) error {
+				return fmt.Errorf("no row is complete within its first %d MiB; check the file", longHeadBytes>>20)
+			})
 		}
 		p, err := newParser(t, j.Options, canSurvey)
 		if err != nil {

@@ -84,7 +84,7 @@ func FuzzValues(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		for kind := range compactDates + 1 {
-			parser := timeParser{kind: kind, order: dateOrders[len(text)%3], zone: time.UTC}
+			parser := newTimeParser(kind, Options{DateOrder: dateOrders[len(text)%3]})
 			got, err := parser.parse([]byte(text))
 			want, oracle := time.Parse(time.RFC3339, text)
 			if err == nil && (max(got, -got) > rows.MaxTime || oracle == nil && got != want.UnixMilli()) {

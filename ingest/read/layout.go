@@ -20,9 +20,9 @@ type layout struct {
 	width      int
 	headerLine int64
 
-	source, target, weight, graph int
-	time, timeOfDay               int
-	timeKind                      timeKind
+	source, target, weight, graph, unit int
+	time, timeOfDay                     int
+	timeKind                            timeKind
 	// markedIDs is set if some ids begin with # or %, so that such a line is no comment.
 	markedIDs bool
 
@@ -31,7 +31,16 @@ type layout struct {
 }
 
 func newLayout(t *table, options Options) (*layout, error) {
-	l := &layout{options: options, source: none, target: none, weight: none, graph: none, time: none, timeOfDay: none}
+	l := &layout{
+		options:   options,
+		source:    none,
+		target:    none,
+		weight:    none,
+		graph:     none,
+		time:      none,
+		timeOfDay: none,
+		unit:      none,
+	}
 	l.names, l.headerLine, l.rows = findHeader(t, options)
 	l.width = len(l.names)
 	if l.names == nil {
@@ -40,7 +49,7 @@ func newLayout(t *table, options Options) (*layout, error) {
 	if l.width < 2 {
 		return nil, errors.New("no line has two columns; if the separator is unusual, give it with --delimiter")
 	}
-	for _, step := range []func() error{l.takeChosen, l.findNamedEnds, l.findTime, l.findNamedWeight, l.inferRest, l.settleTimeKind} {
+	for _, step := range []func() error{l.takeChosen, l.findNamedEnds, l.findTime, l.findNamedWeight, l.inferRest, l.findUnit, l.settleTimeKind} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -69,7 +78,8 @@ func (l *layout) labels(columns []int) string {
 // free returns the columns that have no role yet and pass the test.
 func (l *layout) free(test func(column int) bool) (columns []int) {
 	for column := range l.width {
-		if !slices.Contains([]int{l.source, l.target, l.weight, l.graph, l.time, l.timeOfDay}, column) && test(column) {
+		if !slices.Contains([]int{l.source, l.target, l.weight, l.graph, l.time, l.timeOfDay, l.unit}, column) &&
+			test(column) {
 			columns = append(columns, column)
 		}
 	}
@@ -108,10 +118,12 @@ func (l *layout) takeChosen() error {
 	}{
 		{"source", l.options.Source, &l.source}, {"target", l.options.Target, &l.target}, {"time", l.options.Time, &l.time},
 		{"weight", l.options.Weight, &l.weight}, {"graph-column", l.options.Graph, &l.graph},
+		{"currency", l.options.Unit, &l.unit},
 	} {
 		columns := chosenColumns(l.names, l.width, role.choice)
 		switch {
-		case role.choice == "", role.choice == "none" && (role.flag == "time" || role.flag == "weight"):
+		case role.choice == "",
+			role.choice == "none" && (role.flag == "time" || role.flag == "weight" || role.flag == "currency"):
 		case len(columns) == 0:
 			return fmt.Errorf("--%s %s: there is no such column; %s", role.flag, role.choice, l.allColumns())
 		case len(columns) > 1:
@@ -273,6 +285,9 @@ func (l *layout) describe(t *table) string {
 	}
 	if l.weight != none && l.hasValues(l.weight) {
 		roles = append(roles, "amount "+l.label(l.weight))
+	}
+	if l.unit != none && l.hasValues(l.unit) {
+		roles = append(roles, "currency "+l.label(l.unit))
 	}
 	if l.graph != none {
 		roles = append(roles, "graph "+l.label(l.graph))

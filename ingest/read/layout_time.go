@@ -6,7 +6,6 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"time"
 )
 
 var timeOfDayPattern = regexp.MustCompile(`^\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([AaPp][Mm]|Z|UTC|[+-]\d\d:?\d\d)?$`)
@@ -75,8 +74,8 @@ func (l *layout) sameTimes(a, b int) bool {
 	const hour = 3_600_000
 	day := l.coarseness(b) == 2
 	for _, order := range []string{"dmy", "mdy"} {
-		x := timeParser{kind: l.kindOf(a), order: order, zone: time.UTC}
-		y := timeParser{kind: l.kindOf(b), order: order, zone: time.UTC}
+		x := newTimeParser(l.kindOf(a), Options{DateOrder: order})
+		y := newTimeParser(l.kindOf(b), Options{DateOrder: order})
 		compared, differing := 0, 0
 		for _, r := range l.rows {
 			s, err := x.parse(cellAt(r, a))

@@ -37,6 +37,12 @@ var (
 		),
 		strings.Fields("amountusd valueusd amounteur volume bytes"),
 	}
+	// Anyone can give a token the symbol of another, so its address comes first.
+	unitNames = [][]string{
+		strings.Fields("currency currencycode ccy curr paymentcurrency währung waehrung devise moneda valuta"),
+		strings.Fields("tokenaddress tokencontract erc20 mint"),
+		strings.Fields("token tokensymbol symbol asset coin denom tokenname"),
+	}
 )
 
 // endNames spells each stem alone and with the words for an account around it. A bare "in" or "out" is no name.

@@ -10,7 +10,7 @@ import (
 
 // The limits on input.
 const (
-	maxRecordBytes = 16 << 20
+	maxRecordBytes = 64 << 20
 	maxColumns     = 16384
 	maxJSONDepth   = 64
 	maxPacking     = 3 // archives and compression, one inside another
@@ -37,6 +37,8 @@ type Options struct {
 	// Source, Target, Time, Weight and Graph each choose a column by its name or by its position
 	// from 1. Time and Weight may be "none". Graph, if set, splits the input into graphs.
 	Source, Target, Time, Weight, Graph string
+	// Unit chooses the column of the amounts' currency or token in the same way. It may be "none".
+	Unit string
 	// Clock is the kind of time that the caller's window needs.
 	Clock Clock
 	// Zone is the clock of times that name no zone. The default is UTC.

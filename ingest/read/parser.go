@@ -2,12 +2,12 @@ package read
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 	"unicode/utf8"
 
@@ -42,11 +42,9 @@ func newParser(t *table, options Options, canSurvey bool) (*parser, error) {
 		canSurvey: canSurvey,
 		needed:    1 + max(l.source, l.target, l.time, l.timeOfDay, l.weight, l.graph),
 	}
-	p.times = timeParser{
-		kind:  l.timeKind,
-		unit:  options.TimeUnit,
-		order: options.DateOrder,
-		zone:  cmp.Or(options.Zone, time.UTC),
+	p.times = newTimeParser(l.timeKind, options)
+	if p.times.clock.zone != time.UTC {
+		p.times.clock.firstTimes = sync.OnceValue(p.sampleTimes)
 	}
 	p.amounts = amountParser{
 		mark:          map[string]byte{"point": '.', "comma": ','}[options.Decimal],
@@ -54,6 +52,18 @@ func newParser(t *table, options Options, canSurvey bool) (*parser, error) {
 		surveyOnComma: canSurvey,
 	}
 	return p, nil
+}
+
+// sampleTimes returns the times in the sample as they are written, without regard to the user's zone.
+func (p *parser) sampleTimes() (walls []wallTime) {
+	times := newTimeParser(p.times.kind, Options{TimeUnit: p.times.unit, DateOrder: p.times.order})
+	spare := parser{layout: p.layout}
+	for _, r := range p.rows {
+		if t, err := times.parse(spare.timeCell(&r)); err == nil {
+			walls = append(walls, wallTime(t))
+		}
+	}
+	return walls
 }
 
 // each visits every row below the header, as usable or as bad.
@@ -135,6 +145,9 @@ func (p *parser) parse(r *record) (err error) {
 		if row.Time, err = p.times.parse(cell); err != nil {
 			return fmt.Errorf("the time %s %w", quote(cell), err)
 		}
+	}
+	if p.unit != none {
+		row.Unit = cleanUnit(cellAt(*r, p.unit))
 	}
 	if p.weight != none {
 		if row.Weight, err = p.amounts.parse(cells[p.weight]); err != nil {

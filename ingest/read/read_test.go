@@ -24,7 +24,7 @@ import (
 )
 
 type outcome struct {
-	rows []string // as "source>target@time*weight"
+	rows []string // as "source>target@time*weight", with the weight's unit after it
 	bad  []read.BadRow
 	*read.Result
 }
@@ -47,7 +47,7 @@ func readPaths(t *testing.T, options read.Options, paths ...string) (o outcome, 
 				if o.Clock == read.Calendar {
 					when = time.UnixMilli(r.Time).UTC().Format("2006-01-02T15:04:05.999")
 				}
-				o.rows = append(o.rows, fmt.Sprintf("%s%s>%s@%s*%v", graph, b.IDs.At(r.Source), b.IDs.At(r.Target), when, r.Weight))
+				o.rows = append(o.rows, fmt.Sprintf("%s%s>%s@%s*%v%s", graph, b.IDs.At(r.Source), b.IDs.At(r.Target), when, r.Weight, b.UnitOf(r)))
 			}
 			return nil
 		}))
@@ -292,7 +292,7 @@ func TestDamagedAndOversizedInputIsAnError(t *testing.T) {
 		"truncated":       {cut(long), long[:len(long)/2], cut(zipped("a.csv", plain)), "[" + jsonFirst + ","},
 		"damaged":         {cut(columnar(t, arrowio.Parquet)), cut(columnar(t, arrowio.Arrow)), cut(columnar(t, ""))},
 		"no rows":         {"", "src,dst,time\n", "[]"},
-		"limit of 16 MiB": {plain + strings.Repeat("x", 17<<20)},
+		"limit of 64 MiB": {plain + strings.Repeat("x", 65<<20)},
 		"64 levels":       {`{"a":` + strings.Repeat("[", 100_000)},
 		"--max-unpacked":  {gzipped(plain + strings.Repeat("\n", 33<<20))},
 		"nested":          {gzipped(gzipped(gzipped(gzipped(plain))))},

@@ -2,12 +2,10 @@ package read
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"time"
 )
 
 // maxAttributes bounds the names of vertex attributes in one snapshot.
@@ -68,7 +66,7 @@ func SnapshotMessage(ctx context.Context, data []byte, options Options, use func
 	if err := json.Unmarshal(data, &whole); err != nil || whole.Time == nil || !bytes.HasPrefix(whole.Edges, []byte("[")) {
 		return snapshot, errors.Join(errNoSnapshotTime, err)
 	}
-	times := timeParser{zone: cmp.Or(options.Zone, time.UTC)}
+	times := newTimeParser(unixTimes, options)
 	if options.Clock == Steps {
 		times.kind = stepNumbers
 	}

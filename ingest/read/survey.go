@@ -3,7 +3,6 @@ package read
 import (
 	"cmp"
 	"fmt"
-	"time"
 )
 
 // A survey reads all the input once to settle the order of day and month, and the decimal mark.
@@ -60,15 +59,15 @@ func (s *survey) add(p *parser) error {
 
 // addDate reports whether the date's meaning depends on the order.
 func (s *survey) addDate(parts dateParts) bool {
-	meanings := map[string]int64{}
+	meanings := map[string]wallTime{}
 	for _, order := range dateOrders {
 		// Only 24-01-31 is a usual way to put a short year first.
 		plausible := order != "ymd" || parts.separator == '-' && parts.digits[2] <= 2
-		if t, err := parts.resolve(order, time.UTC); err == nil && plausible {
+		if t, err := parts.resolve(order); err == nil && plausible {
 			meanings[order] = t
 		}
 	}
-	distinct := map[int64]bool{}
+	distinct := map[wallTime]bool{}
 	for _, order := range dateOrders {
 		if t, possible := meanings[order]; possible {
 			distinct[t] = true

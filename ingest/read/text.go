@@ -10,7 +10,9 @@ import (
 	"golang.org/x/text/transform"
 )
 
-const headBytes = 1 << 20
+// The head of a text, which its sample is taken from, has headBytes. With few lines it has up to longHeadBytes,
+// and more only to complete its first line.
+const headBytes, longHeadBytes = 1 << 20, 16 << 20
 
 // A pauser is live input, which may have nothing more for a long while.
 type pauser interface{ paused() bool }
@@ -92,18 +94,15 @@ type textBuffer struct {
 // more reads on. It may move the data, so earlier slices of it are void.
 func (b *textBuffer) more() error {
 	if len(b.data) > maxRecordBytes {
-		return fmt.Errorf(
-			"line %d is longer than the limit of %d MiB; check for an unclosed quote, or drop the long column",
-			b.line+1,
-			maxRecordBytes>>20,
-		)
+		const remedy = "check for an unclosed quote, or drop the long column"
+		return fmt.Errorf("line %d is longer than the limit of %d MiB; %s", b.line+1, maxRecordBytes>>20, remedy)
 	}
 	if err := b.unpacker.ctx.Err(); err != nil {
 		return err
 	}
 	if cap(b.data)-len(b.data) < 4096 {
-		if len(b.storage) < 2*len(b.data)+4096 {
-			b.storage = make([]byte, max(4*len(b.data), 64<<10))
+		if len(b.storage) < min(2*len(b.data), maxRecordBytes)+4096 {
+			b.storage = make([]byte, min(max(4*len(b.data), 64<<10), maxRecordBytes+4096))
 		}
 		b.data = b.storage[:copy(b.storage, b.data)]
 	}
@@ -150,10 +149,11 @@ func (b *textBuffer) foldLineEnds(text []byte) (length int) {
 // input as much as came before a pause.
 func (b *textBuffer) head() ([]byte, error) {
 	for lines, counted := 0, 0; !b.ended; {
-		lines = lines + bytes.Count(b.data[counted:], []byte("\n"))
+		lines += bytes.Count(b.data[counted:], []byte("\n"))
 		counted = len(b.data)
 		isJSON := looksLikeJSON(b.data)
-		if len(b.data) >= headBytes && lines >= 20 || len(b.data) >= maxRecordBytes && (lines > 0 || isJSON) ||
+		if len(b.data) >= headBytes && lines >= 20 || len(b.data) >= longHeadBytes && lines > 0 ||
+			len(b.data) >= maxRecordBytes && isJSON ||
 			(lines >= 2 || lines == 1 && isJSON) && b.paused() {
 			break
 		}

@@ -2,6 +2,7 @@ package read
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"math"
 	"strconv"
@@ -42,10 +43,15 @@ var (
 type timeParser struct {
 	kind        timeKind
 	unit, order string
-	zone        *time.Location
+	clock       localClock
 	// Sorted input repeats its times, so the last one is remembered.
 	lastText []byte
 	last     int64
+}
+
+func newTimeParser(kind timeKind, options Options) timeParser {
+	clock := localClock{zone: cmp.Or(options.Zone, time.UTC), previous: options.Previous}
+	return timeParser{kind: kind, unit: options.TimeUnit, order: options.DateOrder, clock: clock}
 }
 
 func (p *timeParser) parse(cell []byte) (t int64, err error) {
@@ -58,7 +64,9 @@ func (p *timeParser) parse(cell []byte) (t int64, err error) {
 		err = errNoSuchDate
 	}
 	if err == nil {
-		p.lastText, p.last = append(p.lastText[:0], cell...), t
+		p.lastText = append(p.lastText[:0], cell...)
+		p.last = t
+		p.clock.follow(t)
 	}
 	return t, err
 }
@@ -79,13 +87,14 @@ func (p *timeParser) parseCalendar(cell []byte) (int64, error) {
 		if !ok {
 			return 0, errNotTime
 		}
-		return parts.resolve(p.order, p.zone)
+		wall, err := parts.resolve(p.order)
+		if err != nil || parts.hasZone {
+			return int64(wall), err
+		}
+		return p.clock.instant(wall), nil
 	case p.kind == serialDates && x >= 1 && x < endOfSerials:
 		// A serial number has too few digits to be exact, and midnight must not fall a millisecond short.
-		wall := time.Unix(int64(math.Round((x-firstSerial)*86400)), 0).UTC()
-		return time.Date(wall.Year(), wall.Month(), wall.Day(), wall.Hour(), wall.Minute(), wall.Second(), 0, p.zone).
-				UnixMilli(),
-			nil
+		return p.clock.instant(1000 * wallTime(math.Round((x-firstSerial)*86400))), nil
 	case p.kind == serialDates || math.Abs(x) > 9e18:
 		return 0, errNotTime
 	}
@@ -130,7 +139,7 @@ func isCompactDate(cell []byte) bool {
 		return false
 	}
 	parts, ok := scanDate(cell)
-	_, err := parts.resolve("", time.UTC)
+	_, err := parts.resolve("")
 	return ok && err == nil
 }
 
@@ -140,7 +149,7 @@ func isDate(cell []byte) bool {
 	if !ok || isNumber(cell) {
 		return false
 	}
-	_, dayFirst := parts.resolve("dmy", time.UTC)
-	_, monthFirst := parts.resolve("mdy", time.UTC)
+	_, dayFirst := parts.resolve("dmy")
+	_, monthFirst := parts.resolve("mdy")
 	return dayFirst == nil || monthFirst == nil
 }
