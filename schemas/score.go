@@ -34,6 +34,24 @@ const (
 	CauseBoth   = "both"
 )
 
+// The kinds of finding. Later releases may add kinds.
+const (
+	FindingFanOut        = "fan-out"
+	FindingFanIn         = "fan-in"
+	FindingScatterGather = "scatter-gather"
+	FindingRing          = "ring"
+	FindingChain         = "chain"
+	FindingWeb           = "web"
+	FindingCluster       = "cluster"
+	FindingBurst         = "burst"
+	// FindingDiffuse is a change of shape that no connected group of accounts explains.
+	FindingDiffuse = "diffuse"
+	// FindingRise, FindingFall and FindingRepeatedRows are about the number of rows.
+	FindingRise         = "rise"
+	FindingFall         = "fall"
+	FindingRepeatedRows = "repeated-rows"
+)
+
 // A Score is the judgement of one window. An alert is a score with Alert set, without its Views.
 type Score struct {
 	Version int `json:"version"`
@@ -56,16 +74,24 @@ type Score struct {
 	// WarmUp is the number of windows with rows still to come before the first score.
 	WarmUp int64  `json:"warm_up,omitempty"`
 	Error  string `json:"error,omitempty"`
+	// Partial is set if the input began or ended inside the window, so that some of its rows are missing.
+	Partial bool `json:"partial,omitempty"`
+	// SilentSince is the end of the last window with rows, while a feed that should have rows has none.
+	SilentSince *Time `json:"silent_since,omitempty"`
+	// Routine describes what the same accounts have done several times before. It counts toward no alert.
+	Routine []string `json:"routine,omitempty"`
 
 	Alert    bool   `json:"alert"`
 	ID       string `json:"id,omitempty"`
 	Severity string `json:"severity,omitempty"`
 	Cause    string `json:"cause,omitempty"`
-	// Incident is the id of the first alert of an unbroken disturbance.
+	// Incident is the id of the first alert in a run of alerts that share accounts or a cause.
 	Incident string `json:"incident,omitempty"`
 	// Summary says in one plain line what is unusual.
 	Summary string `json:"summary,omitempty"`
-	// Accounts lists the most involved first. It is empty on an alert for silence.
+	// Findings lists each separate thing that is unusual, the strongest first.
+	Findings []Finding `json:"findings,omitempty"`
+	// Accounts lists the most involved first. It is empty if the rows are only too few or repeated.
 	Accounts []string  `json:"accounts,omitzero"`
 	Cells    []Cell    `json:"cells,omitempty"`
 	Evidence *Evidence `json:"evidence,omitempty"`
@@ -74,10 +100,20 @@ type Score struct {
 	Views []View `json:"views,omitempty"`
 }
 
-// Brief returns the score without its accounts, cells, evidence and views.
+// Brief returns the score without its findings, accounts, cells, evidence and views.
 func (s Score) Brief() Score {
-	s.Accounts, s.Cells, s.Evidence, s.Views = nil, nil, nil, nil
+	s.Findings, s.Accounts, s.Cells, s.Evidence, s.Views = nil, nil, nil, nil, nil
 	return s
+}
+
+// A Finding is one separate thing that is unusual in an alert's window.
+type Finding struct {
+	Kind string `json:"kind"`
+	// Text is one sentence, without its full stop.
+	Text string `json:"text"`
+	// Size counts its accounts. Accounts has those of them that the alert lists, the most involved first.
+	Size     int      `json:"size,omitempty"`
+	Accounts []string `json:"accounts,omitempty"`
 }
 
 // A Cell is one place in a view that drove an alert.
@@ -103,6 +139,8 @@ type Evidence struct {
 	// Accounts has the alert's accounts in their order, then the other ends of the edges.
 	Accounts []Account `json:"accounts"`
 	Edges    []Edge    `json:"edges"`
+	// OtherUnits has the further sums of the edges whose rows are in several currencies or tokens.
+	OtherUnits []Total `json:"other_units,omitempty"`
 	// TotalEdges counts the edges among the alert's accounts, sampled or not.
 	TotalEdges int `json:"total_edges"`
 }
@@ -114,6 +152,8 @@ type Account struct {
 	Involvement float64 `json:"involvement"`
 	// Recency is the number of windows since it was last seen. 257 means never, or longer ago.
 	Recency int `json:"recency"`
+	// New is set if it was never seen before.
+	New bool `json:"new,omitempty"`
 	// Sent and Received count its rows in this window, and Usual is their usual sum.
 	Sent     int64   `json:"sent"`
 	Received int64   `json:"received"`
@@ -122,10 +162,20 @@ type Account struct {
 
 // An Edge is all the rows from one account to another in a window.
 type Edge struct {
+	Source string `json:"src"`
+	Target string `json:"dst"`
+	Rows   int64  `json:"rows"`
+	// Weight is the sum of the amounts in Unit, with their signs. Unit is the one that most of the rows name, if any.
+	Weight float64 `json:"weight"`
+	Unit   string  `json:"unit,omitempty"`
+}
+
+// A Total is the sum of an edge's amounts in a unit other than the edge's own.
+type Total struct {
 	Source string  `json:"src"`
 	Target string  `json:"dst"`
-	Rows   int64   `json:"rows"`
 	Weight float64 `json:"weight"`
+	Unit   string  `json:"unit,omitempty"`
 }
 
 // A View is one view of a window, beside what the model expected. Each pair holds dimensions

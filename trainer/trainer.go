@@ -23,6 +23,14 @@ type Graph struct {
 	Began  int64
 	// Incident is the id of the first alert of the latest incident.
 	Incident string
+	// History is what is known of the graph besides its model.
+	History history
+}
+
+// history is zero in a graph that an earlier release stored.
+type history struct {
+	// Active counts the windows with rows, across restarts of the model.
+	Active int64
 }
 
 // A SnapshotFunc gives the snapshot of the window that is being judged. Only unusual windows need theirs.
