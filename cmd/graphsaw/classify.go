@@ -21,9 +21,9 @@ type classifyCommand struct {
 	Model     string `help:"The classifier: forest, svm, boost or dtw." enum:"forest,svm,boost,dtw" default:"forest"`
 	Trees     int    `help:"Trees in the forest." default:"500"`
 	Runs      int    `help:"Random 80/20 splits to test on. With --save, 0 skips testing." default:"30"`
-	Seed      uint64 `help:"Settles the splits and the training." default:"1"`
+	Seed      uint64 `help:"Seed of the random splits and of the training." default:"1"`
 	Save      string `help:"Train on all the graphs and write the model here, for graphsaw predict." placeholder:"FILE"`
-	Top       int    `help:"How many of the weightiest features to report." default:"10"`
+	Top       int    `help:"How many of the most important features to report." default:"10"`
 	JSON      bool   `help:"Print one JSON object."`
 	limitFlags
 	inputFlags
@@ -36,7 +36,7 @@ Examples:
 
 	graphsaw classify PROTEINS.zip
 	graphsaw classify PROTEINS.zip --view betweenness,closeness --model svm --runs 5
-	graphsaw classify edges.csv --graph-column case --labels labels.csv --save cases.model`
+	graphsaw classify edges.csv --graph-column graph --labels labels.csv --save shapes.model`
 }
 
 const maxTrees = 100_000

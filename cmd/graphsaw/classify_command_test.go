@@ -133,7 +133,7 @@ func TestClassifyExplainsWrongFlags(t *testing.T) {
 	for args, want := range map[string]string{
 		"--dimension 2": "0 or 1", "--runs 0": "0 with --save", "--trees 0": "--trees must be", "--top=-1": "--top must be",
 		"--model oracle": "--model must be", "--view degree:quantile1": "quantile10", "--view degree,core --max-cells 50": "raise --max-cells",
-		"--save absent/m": "create it first", "--save graphs": "name a file", "--save SHAPES.zip": "would overwrite the input",
+		"--save absent/m": "make it first", "--save graphs": "name a file", "--save SHAPES.zip": "would overwrite the input",
 	} {
 		if _, log := classifyRun(t, exitUsage, "classify SHAPES.zip "+args); !strings.Contains(log, want) {
 			t.Errorf("%s: no %q in %s", args, want, log)

@@ -62,31 +62,28 @@ func (cmd *classifyCommand) examples(c *console) ([]classify.Example, error) {
 		return nil, err
 	}
 	if len(examples) == 1 {
-		return nil, inputError(
-			errors.New(
-				"the input is one graph; give a file for each graph, or name the column that tells them apart with --graph-column",
-			),
-		)
+		return nil, inputError(errors.New("the input is one graph; give a file for each graph, " +
+			"or name the column that tells them apart with --graph-column"))
 	}
 	unused, err := labels.apply(examples)
 	if err != nil {
 		return nil, inputError(fmt.Errorf("%s: %w", cmd.Labels, err))
 	}
 	if len(unused) > 0 {
-		c.log.Warn().
-			Msgf("%s: left out %s without a graph, such as %q", cmd.Labels, display.Counted(len(unused), "label"), unused[0])
+		count := display.Counted(len(unused), "label")
+		c.log.Warn().Msgf("%s: left out %s without a graph, such as %q", cmd.Labels, count, unused[0])
 	}
 	return examples, nil
 }
 
+// selfLabelled reads a TU data set with its own labels, which is the only input that needs no --labels.
 func (cmd *classifyCommand) selfLabelled(c *console) ([]classify.Example, error) {
 	if _, err := os.Stat(cmd.Dataset[0]); err != nil && cmd.Dataset[0] != "-" {
 		return nil, inputError(fmt.Errorf("%s: %w; check the name", cmd.Dataset[0], errors.Unwrap(err)))
 	}
 	if !isTU(cmd.Dataset) {
-		return nil, inputError(
-			fmt.Errorf("%s; for edge lists, give --labels FILE with a name,label line for each graph", whyNotTU(cmd.Dataset)),
-		)
+		const remedy = "for edge lists, give --labels FILE with a name,label line for each graph"
+		return nil, inputError(fmt.Errorf("%s; %s", whyNotTU(cmd.Dataset), remedy))
 	}
 	examples, err := readExamples(c, cmd.Dataset, cmd.inputFlags)
 	if err == nil && len(examples) > 0 && examples[0].Label == "" {
@@ -109,7 +106,7 @@ func whyNotTU(paths []string) string {
 	return "there are no labels: the input is not a TU data set, which is a folder or a zip with NAME_graph_indicator.txt"
 }
 
-// withoutFile leaves a file out of paths, also where they name the folder that it is in.
+// withoutFile returns paths without a file. A folder that holds the file is replaced by its other, unhidden entries.
 func withoutFile(paths []string, file string) (rest []string) {
 	for _, path := range paths {
 		if entries, err := os.ReadDir(path); err == nil && disk.Same(path, filepath.Dir(file)) {

@@ -74,13 +74,10 @@ func splitLabels(text []byte, separator rune) (lines labelFile, err error) {
 		}
 		number, _ := reader.FieldPos(0)
 		switch {
-		case strings.TrimSpace(strings.Join(fields, "")) == "":
+		case strings.TrimSpace(strings.Join(fields, "")) == "": // a blank line
 		case len(fields) != 2:
-			return lines, fmt.Errorf(
-				"line %d has %s; write two, the graph's name and its label",
-				number,
-				display.Counted(len(fields), "field"),
-			)
+			count := display.Counted(len(fields), "field")
+			return lines, fmt.Errorf("line %d has %s; write two, the graph's name and its label", number, count)
 		default:
 			lines = append(lines, labelLine{number, strings.TrimSpace(fields[0]), strings.TrimSpace(fields[1])})
 		}
@@ -88,7 +85,7 @@ func splitLabels(text []byte, separator rune) (lines labelFile, err error) {
 }
 
 // apply labels every example, by its name or by its file's name. It returns the names that match
-// no graph, except on the first line, which is then a header.
+// no graph. A first line that matches none is taken for a header.
 func (f labelFile) apply(examples []classify.Example) (unused []string, err error) {
 	places := map[string]int{}
 	lines := make([]labelLine, len(examples))
@@ -103,16 +100,10 @@ func (f labelFile) apply(examples []classify.Example) (unused []string, err erro
 		switch {
 		case !found && n > 0:
 			unused = append(unused, line.name)
-		case !found:
+		case !found: // the header
 		case lines[i].label != "" && lines[i].label != line.label:
-			return nil, fmt.Errorf(
-				"graph %q is %q on line %d and %q on line %d; keep one of them",
-				line.name,
-				lines[i].label,
-				lines[i].number,
-				line.label,
-				line.number,
-			)
+			return nil, fmt.Errorf("graph %q is %q on line %d and %q on line %d; keep one of them",
+				line.name, lines[i].label, lines[i].number, line.label, line.number)
 		default:
 			lines[i] = line
 		}
@@ -125,11 +116,8 @@ func (f labelFile) apply(examples []classify.Example) (unused []string, err erro
 		}
 	}
 	if len(missing) > 0 {
-		return nil, fmt.Errorf(
-			"no label for %s, such as %q; write a name,label line for each graph",
-			display.Counted(len(missing), "graph"),
-			missing[0],
-		)
+		return nil, fmt.Errorf("no label for %s, such as %q; write a name,label line for each graph",
+			display.Counted(len(missing), "graph"), missing[0])
 	}
 	return unused, nil
 }

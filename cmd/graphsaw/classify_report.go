@@ -18,6 +18,25 @@ func (cmd *classifyCommand) print(w io.Writer, report classify.Report) error {
 	if cmd.JSON {
 		return json.NewEncoder(w).Encode(report)
 	}
+	sections := []func(io.Writer, classify.Report) error{printClassRecall}
+	if len(report.Features) > 0 {
+		sections = append(sections, printViewWeights, printFeatureWeights)
+	}
+	if _, err := io.WriteString(w, accuracyLines(report)); err != nil {
+		return err
+	}
+	for _, section := range sections {
+		if _, err := fmt.Fprintln(w); err != nil {
+			return err
+		}
+		if err := section(w, report); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func accuracyLines(report classify.Report) string {
 	method := "cross-validated"
 	if report.Classifier == "forest" {
 		method = "out-of-bag"
@@ -26,33 +45,11 @@ func (cmd *classifyCommand) print(w io.Writer, report classify.Report) error {
 	if len(report.Runs) > 1 {
 		accuracy += fmt.Sprintf(" ± %.1f", 100*report.StdDev)
 	}
-	_, err := fmt.Fprintf(
-		w,
-		"Accuracy %s over %s of %s (%s).\nAlways answering the largest class gives %s. The %s error is %s.\n",
-		accuracy,
-		display.Counted(len(report.Runs), "random 80/20 split"),
-		display.Counted(
-			report.Graphs,
-			"graph",
-		),
-		report.Classifier,
-		asPercent(report.Baseline),
-		method,
-		asPercent(report.TrainingError),
-	)
-	tables := []func(io.Writer, classify.Report) error{printClassRecall}
-	if len(report.Features) > 0 {
-		tables = append(tables, printViewWeights, printFeatureWeights)
-	}
-	for _, table := range tables {
-		if err == nil {
-			_, err = fmt.Fprintln(w)
-		}
-		if err == nil {
-			err = table(w, report)
-		}
-	}
-	return err
+	splits := display.Counted(len(report.Runs), "random 80/20 split")
+	graphs := display.Counted(report.Graphs, "graph")
+	return fmt.Sprintf("Accuracy %s over %s of %s (%s).\n", accuracy, splits, graphs, report.Classifier) +
+		fmt.Sprintf("Always answering the largest class gives %s. ", asPercent(report.Baseline)) +
+		fmt.Sprintf("The %s error is %s.\n", method, asPercent(report.TrainingError))
 }
 
 func printClassRecall(w io.Writer, report classify.Report) error {
@@ -72,9 +69,10 @@ func printClassRecall(w io.Writer, report classify.Report) error {
 
 func printViewWeights(w io.Writer, report classify.Report) error {
 	table := terminal.NewTable(w, "VIEW", "WEIGHT IN DIMENSION 0", "IN DIMENSION 1")
-	for _, v := range slices.SortedStableFunc(slices.Values(report.Views), func(a, b classify.Weight) int {
+	byWeight := slices.SortedStableFunc(slices.Values(report.Views), func(a, b classify.Weight) int {
 		return cmp.Compare(b.Weight[0]+b.Weight[1], a.Weight[0]+a.Weight[1])
-	}) {
+	})
+	for _, v := range byWeight {
 		table.Row(v.View, asPercent(v.Weight[0]), asPercent(v.Weight[1]))
 	}
 	return table.Flush()

@@ -26,8 +26,8 @@ type predictCommand struct {
 func (*predictCommand) Help() string {
 	return `Examples:
 
-	graphsaw predict cases.model new-case.csv
-	graphsaw predict cases.model edges.csv --graph-column case --json`
+	graphsaw predict shapes.model new-graph.csv
+	graphsaw predict shapes.model edges.csv --graph-column graph --json`
 }
 
 type namedPrediction struct {
@@ -37,7 +37,8 @@ type namedPrediction struct {
 
 func (cmd *predictCommand) Run(c *console) error {
 	inputs := append([]string{cmd.Model}, cmd.Files...)
-	if err := cmp.Or(checkWorkLimit(cmd.WorkLimit), c.checkOutputs(inputs, output{"--rejects", cmd.Rejects})); err != nil {
+	err := cmp.Or(checkWorkLimit(cmd.WorkLimit), c.checkOutputs(inputs, output{"--rejects", cmd.Rejects}))
+	if err != nil {
 		return err
 	}
 	model, err := openModel(cmd.Model)
@@ -48,7 +49,7 @@ func (cmd *predictCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	// Workers that have no graph of their own help with the others'.
+	// With fewer graphs than cores, each graph gets several workers.
 	cores := runtime.GOMAXPROCS(0)
 	predictions := make([]namedPrediction, len(examples))
 	budget := work.Budget{Limit: cmd.WorkLimit, Workers: cores / max(len(examples), 1)}

@@ -33,7 +33,7 @@ type row struct {
 func main() {
 	program := flag.String("graphsaw", "./graphsaw", "the program to measure")
 	runs := flag.String("runs", "30", "random splits for each figure")
-	// The default views were chosen on the splits of other seeds. Keep it so when changing them.
+	// Never tune the default views on this seed, or the published figures would flatter them.
 	seed := flag.String("seed", "2021", "the seed of the splits")
 	flag.Parse()
 	log.SetFlags(0)
@@ -41,9 +41,8 @@ func main() {
 		log.Fatal("give one folder of TU data sets, such as BZR.zip")
 	}
 	rows, err := measureAll(flag.Arg(0), func(args ...string) (result, error) {
-		return measure(
-			exec.Command(*program, append([]string{"classify", "--json", "--runs", *runs, "--seed", *seed}, args...)...),
-		)
+		command := []string{"classify", "--json", "--runs", *runs, "--seed", *seed}
+		return measure(exec.Command(*program, append(command, args...)...))
 	})
 	if err != nil {
 		log.Fatal(err)

@@ -23,27 +23,21 @@ func tables(rows []row) string {
 }
 
 func defaultTable(rows []row) string {
-	table := "| Set | Largest class | Paper's MPGF | Best network | graphsaw | Lead over the network | CPU s |\n|---|--:|--:|--:|--:|--:|--:|\n"
+	table := "| Set | Largest class | Paper's MPGF | Best network | graphsaw | Lead over the network | CPU s |\n" +
+		"|---|--:|--:|--:|--:|--:|--:|\n"
 	var baseline, theirs, ours float64
 	for _, r := range rows {
-		network, lead, s := "", "", r.standard.score()
+		s := r.standard.score()
+		var network, lead string
 		if r.network != "" {
 			network = fmt.Sprintf("%s %.2f", r.network, r.networkScore)
 			lead = fmt.Sprintf("%+.1f", s.mean-r.networkScore)
 		}
-		table += fmt.Sprintf(
-			"| %s | %.1f | %s | %s | %s | %s | %s |\n",
-			r.name,
-			100*r.standard.Baseline,
-			r.grid,
-			network,
-			s,
-			lead,
-			r.standard.seconds(),
-		)
-		baseline = baseline + 100*r.standard.Baseline
-		theirs = theirs + r.grid.mean
-		ours = ours + s.mean
+		table += fmt.Sprintf("| %s | %.1f | %s | %s | %s | %s | %s |\n",
+			r.name, 100*r.standard.Baseline, r.grid, network, s, lead, r.standard.seconds())
+		baseline += 100 * r.standard.Baseline
+		theirs += r.grid.mean
+		ours += s.mean
 	}
 	n := float64(len(rows))
 	return table + fmt.Sprintf("| Mean | %.1f | %.1f | | %.1f | | |\n", baseline/n, theirs/n, ours/n)
@@ -54,14 +48,16 @@ func replicaTable(rows []row, pick func(row) (view string, paper score, ours res
 	var theirs, ours float64
 	for _, r := range rows {
 		view, paper, result := pick(r)
-		s, verdict := result.score(), "within"
+		s := result.score()
+		verdict := "within"
 		if s.mean > paper.mean+paper.deviation {
 			verdict = "above"
 		} else if s.mean < paper.mean-paper.deviation {
 			verdict = "below"
 		}
 		table += fmt.Sprintf("| %s | `%s` | %s | %s | %s | %s |\n", r.name, view, paper, s, verdict, result.seconds())
-		theirs, ours = theirs+paper.mean, ours+s.mean
+		theirs += paper.mean
+		ours += s.mean
 	}
 	n := float64(len(rows))
 	return table + fmt.Sprintf("| Mean | | %.1f | %.1f | | |\n", theirs/n, ours/n)

@@ -44,9 +44,9 @@ type Config struct {
 	Classifier string
 	// Trees is the size of the forest, 500 by default.
 	Trees int
-	// Seed settles the splits and the training.
+	// Seed determines the random splits and the training.
 	Seed uint64
-	// Budget limits the work on each graph. Its workers share the graphs and the training.
+	// Budget limits the work on each graph, and gives the number of goroutines for the filters and the training.
 	Budget work.Budget
 }
 
@@ -72,7 +72,7 @@ type Study struct {
 	sizes    []int // of the classes
 	filters  []*filter.Set
 	pools    map[string]pool
-	// latest is the last matrix, whose views are reused wherever their thresholds are the same.
+	// latest is the previous split's matrix. A view whose thresholds have not changed is copied from it.
 	latest matrix
 }
 
@@ -117,17 +117,11 @@ func (s *Study) numberClasses() error {
 	case len(s.classes) == 1:
 		return fmt.Errorf("every graph is in class %q; give graphs of two classes or more", s.classes[0])
 	case len(s.classes) > maxClasses:
-		return fmt.Errorf(
-			"there are %d classes, and the limit is %d; group the labels into fewer classes",
-			len(s.classes),
-			maxClasses,
-		)
+		return fmt.Errorf("there are %d classes, and the limit is %d; group the labels into fewer classes",
+			len(s.classes), maxClasses)
 	case testable < splitParts:
-		return fmt.Errorf(
-			"%d graphs share their class with another, and an 80/20 split needs %d; give more graphs of each class",
-			testable,
-			splitParts,
-		)
+		return fmt.Errorf("%d graphs share their class with another, and an 80/20 split needs %d; "+
+			"give more graphs of each class", testable, splitParts)
 	}
 	for _, example := range s.examples {
 		class, _ := slices.BinarySearch(s.classes, example.Label)
@@ -183,7 +177,7 @@ func (s *Study) eachGraph(ctx context.Context, task func(i int) error) error {
 	})
 }
 
-// fit learns thresholds and a classifier from the graphs in train alone. The matrix has every graph.
+// fit learns thresholds and a classifier from the graphs in train alone. The matrix has rows for the others too.
 func (s *Study) fit(ctx context.Context, train []int, seed uint64) (matrix, learn.Fit, error) {
 	m, err := s.vectorize(ctx, train)
 	if err != nil {

@@ -10,7 +10,7 @@ import (
 	"github.com/graphsaw/graphsaw/trainer/internal/learn"
 )
 
-// splitParts makes the test part a fifth.
+// A split deals the graphs into splitParts parts, and tests on one of them.
 const splitParts = 5
 
 // A Report says how well held-out graphs were classified. Accuracies and weights are fractions.
@@ -27,7 +27,7 @@ type Report struct {
 	Classes       []Class  `json:"classes"`
 	Views         []Weight `json:"views"`
 	Runs          []Run    `json:"runs"`
-	// Features lists those that mattered, the weightiest first.
+	// Features lists those with a weight above 0, the greatest first.
 	Features []Feature `json:"features"`
 }
 
@@ -109,7 +109,8 @@ func (s *Study) split(run int) (train, test []int, seed uint64) {
 	var dealt, labels []int
 	for i, class := range s.labels {
 		if s.sizes[class] > 1 {
-			dealt, labels = append(dealt, i), append(labels, class)
+			dealt = append(dealt, i)
+			labels = append(labels, class)
 		}
 	}
 	random := learn.Stream(s.config.Seed, run)

@@ -39,9 +39,15 @@ func (m *Model) Write(w io.Writer) error {
 		return err
 	}
 	r := m.recipe
-	text, err := json.Marshal(
-		document{m.classifier, m.classes, viewTexts(r.views), r.counts, r.dimensions, r.options.Complex, fitted},
-	)
+	text, err := json.Marshal(document{
+		Classifier: m.classifier,
+		Classes:    m.classes,
+		Views:      viewTexts(r.views),
+		Counts:     r.counts,
+		Dimensions: r.dimensions,
+		Complex:    r.options.Complex,
+		Fitted:     fitted,
+	})
 	if err != nil {
 		return err
 	}
@@ -58,20 +64,18 @@ func (m *Model) Write(w io.Writer) error {
 
 // ReadModel reads a stored model, and refuses one that is damaged or of a newer format.
 func ReadModel(r io.Reader) (*Model, error) {
-	buffered, version := bufio.NewReader(r), 0
+	buffered := bufio.NewReader(r)
 	line, err := buffered.ReadSlice('\n')
 	if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, bufio.ErrBufferFull) {
 		return nil, err
 	}
+	var version int
 	if _, err := fmt.Sscanf(string(line), heading, &version); err != nil || version < 1 {
 		return nil, errors.New("this is not a graphsaw model; make one with graphsaw classify --save")
 	}
 	if version > formatVersion {
-		return nil, fmt.Errorf(
-			"the model has format %d, and this graphsaw reads formats up to %d; upgrade graphsaw, or train the model again",
-			version,
-			formatVersion,
-		)
+		return nil, fmt.Errorf("the model has format %d, and this graphsaw reads formats up to %d; "+
+			"upgrade graphsaw, or train the model again", version, formatVersion)
 	}
 	m, err := decode(buffered)
 	if err != nil {
@@ -105,7 +109,7 @@ func (d document) model() (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The grids passed the limit that was set in training. The limit on all values still applies.
+	// MaxCells was checked in training, perhaps with a raised limit, so only maxValues is checked here.
 	r := recipe{specs, d.Counts, d.Dimensions, view.Options{Complex: d.Complex, MaxCells: math.MaxInt}}
 	if err := r.check(splitParts); err != nil {
 		return nil, err

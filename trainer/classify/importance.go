@@ -14,7 +14,7 @@ import (
 )
 
 // A Weight is one view's share of all importance, in dimensions 0 and 1. For trees, importance is
-// the gain of their splits; for the other classifiers, it is how far a feature alone parts the classes.
+// the gain of their splits; for the other classifiers, it is how far a feature alone separates the classes.
 type Weight struct {
 	View   string     `json:"view"`
 	Weight [2]float64 `json:"weight"`
@@ -24,7 +24,7 @@ type Weight struct {
 type Feature struct {
 	View      string `json:"view"`
 	Dimension int    `json:"dimension"`
-	// Quantity is saw, betti, births or deaths. A signature's samples count for their nearest step.
+	// Quantity is saw, betti, births or deaths. The weight of a signature's sample goes to the nearest step.
 	Quantity string `json:"quantity"`
 	// Thresholds has a value per axis: the median over the runs for quantiles, and for a range the
 	// fraction of the way from a graph's least value to its greatest.
@@ -34,7 +34,7 @@ type Feature struct {
 	Weight float64 `json:"weight"`
 }
 
-// A site names a feature across runs, in which quantiles differ, and so may their number.
+// A site identifies a feature by its steps. Its column would not do: the number of quantiles differs between runs.
 type site struct {
 	view int
 	part
@@ -48,7 +48,7 @@ type evidence struct {
 
 type importance map[site]*evidence
 
-// add records one run's weights, which count as much as any other run's.
+// add records one run's weights, scaled to a sum of 1 so that every run counts equally.
 func (all importance) add(r recipe, weights []float64) {
 	total := floats.Sum(weights)
 	for v, spec := range r.views {
@@ -131,10 +131,11 @@ func (all importance) summary(specs []view.Spec) ([]Weight, []Feature) {
 func inWords(spec view.Spec, thresholds []float64) string {
 	words := make([]string, len(spec))
 	for i, axis := range spec {
-		relation, value := "≤", fmt.Sprintf("%.5g", thresholds[i])
+		relation := "≤"
 		if axis.Down {
 			relation = "≥"
 		}
+		value := fmt.Sprintf("%.5g", thresholds[i])
 		if axis.Scale == view.Range {
 			value = fmt.Sprintf("%.0f%% of its range", 100*thresholds[i])
 		}

@@ -21,7 +21,8 @@ func (s *Study) vectorize(ctx context.Context, train []int) (matrix, error) {
 	for v, spec := range old.recipe.views {
 		unchanged[v] = spec.String() == m.recipe.views[v].String()
 	}
-	width, oldStarts := m.recipe.width(), old.recipe.starts()
+	width := m.recipe.width()
+	oldStarts := old.recipe.starts()
 	err := s.eachGraph(ctx, func(i int) (err error) {
 		row := make([]float32, 0, width)
 		for v, spec := range m.recipe.views {
@@ -52,7 +53,8 @@ func (s *Study) fixQuantiles(train []int) recipe {
 		for i := range spec {
 			if axis := &spec[i]; axis.Scale == view.Quantile {
 				axis.Values = s.pools[axis.Filter].quantiles(axis.Steps, chosen)
-				axis.Scale, axis.Steps = view.Fixed, len(axis.Values)
+				axis.Scale = view.Fixed
+				axis.Steps = len(axis.Values)
 			}
 		}
 		fixed.views = append(fixed.views, spec)

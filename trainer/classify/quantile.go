@@ -31,8 +31,8 @@ func newPool(values [][]float64) (p pool) {
 }
 
 // quantiles returns from 1 to m increasing thresholds, from the least value on the chosen graphs
-// to the greatest. Each takes an even share of the values above the one before it, so a value
-// that most vertices have, such as a betweenness of 0, uses up one threshold and no more.
+// to the greatest. After each threshold, the values above it are divided evenly among the thresholds
+// that remain. So a value that most vertices have, such as a betweenness of 0, uses up only one.
 func (p pool) quantiles(m int, chosen []bool) (thresholds []float64) {
 	left := 0
 	for _, x := range p {
@@ -53,7 +53,7 @@ func (p pool) quantiles(m int, chosen []bool) (thresholds []float64) {
 		}
 		if len(thresholds) == 0 || taken*(m-len(thresholds)) >= left {
 			thresholds = append(thresholds, x.value)
-			left = left - taken
+			left -= taken
 			taken = 0
 		}
 	}

@@ -15,7 +15,7 @@ import (
 // maxValues keeps the features of all graphs within 2 GB.
 const maxValues = 1 << 29
 
-// A recipe turns a graph into a row of features: view after view, and within a view, part after part.
+// A recipe turns a graph into a row of features: the parts of its first view, then those of the next, and so on.
 type recipe struct {
 	views      []view.Spec
 	counts     bool
@@ -39,13 +39,14 @@ const (
 
 func newRecipe(config Config) recipe {
 	r := recipe{
-		config.Views,
-		config.Counts,
-		slices.Compact(slices.Sorted(slices.Values(config.Dimensions))),
-		config.Options,
+		views:      config.Views,
+		counts:     config.Counts,
+		dimensions: slices.Compact(slices.Sorted(slices.Values(config.Dimensions))),
+		options:    config.Options,
 	}
 	if len(r.views) == 0 {
-		r.views, r.counts = defaultViews(), true
+		r.views = defaultViews()
+		r.counts = true
 	}
 	if len(r.dimensions) == 0 {
 		r.dimensions = []int{0, 1}
@@ -69,15 +70,13 @@ func (r recipe) check(graphs int) error {
 		values += float64(graphs) * float64(len(r.parts(spec))) * float64(r.partLength(spec))
 	}
 	if values > maxValues {
-		return fmt.Errorf(
-			"these views give %.2g values over all graphs, and the limit is %.2g; use fewer views or thresholds",
-			values,
-			float64(maxValues),
-		)
+		return fmt.Errorf("these views give %.2g values over all graphs, and the limit is %.2g; "+
+			"use fewer views or thresholds", values, float64(maxValues))
 	}
 	return nil
 }
 
+// sampled reports whether a view is summarised by its saw signature.
 func (r recipe) sampled(spec view.Spec) bool { return len(spec) == 1 && !r.counts }
 
 func (r recipe) parts(spec view.Spec) (parts []part) {

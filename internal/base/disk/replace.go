@@ -1,4 +1,4 @@
-// Package disk writes files without harm: whole or not at all, and leaving no scratch files behind.
+// Package disk replaces files atomically, compares paths, and makes scratch files that remove themselves.
 package disk
 
 import (

@@ -21,7 +21,7 @@ func Same(a, b string) bool {
 	return firstErr == nil && secondErr == nil && os.SameFile(first, second)
 }
 
-// Holds reports whether a path is an existing regular file, or a folder with that file somewhere in it, by any name.
+// Holds reports whether path is the given file, or a folder that contains it at any depth and under any name.
 func Holds(path string, file fs.FileInfo) bool {
 	root, _ := destination(path)
 	found := false

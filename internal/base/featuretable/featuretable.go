@@ -17,8 +17,9 @@ import (
 const (
 	version = "1"
 	legend  = "One row per graph or window. The columns viewN_* belong to entry N of graphsaw.views. " +
-		"births, deaths and betti count components (0) and loops (1) in each cell of the view's grid, flattened with the last axis fastest; " +
-		"tension is births + deaths. saw is the saw function, sampled evenly. thresholds lists each axis in turn, in sweep order."
+		"births, deaths and betti count components (0) and loops (1) in each cell of the view's grid, " +
+		"flattened with the last axis fastest; tension is births + deaths. " +
+		"saw is the saw function, sampled evenly. thresholds lists each axis in turn, in sweep order."
 )
 
 // Views describes the view columns of a table.
@@ -82,10 +83,8 @@ func (v Views) Add(table *arrowio.Table, rows [][]view.Result) {
 			}
 			return row[i]
 		})
-		table.Add(
-			column(i, "thresholds"),
-			Pluck(results, func(r view.Result) []float64 { return slices.Concat(r.Thresholds...) }),
-		)
+		thresholds := Pluck(results, func(r view.Result) []float64 { return slices.Concat(r.Thresholds...) })
+		table.Add(column(i, "thresholds"), thresholds)
 		for k := range 2 {
 			table.Add(column(i, "births", k), Pluck(results, func(r view.Result) []int32 { return r.Births[k] }))
 			table.Add(column(i, "deaths", k), Pluck(results, func(r view.Result) []int32 { return r.Deaths[k] }))
@@ -93,7 +92,11 @@ func (v Views) Add(table *arrowio.Table, rows [][]view.Result) {
 			table.Add(column(i, "tension", k), Pluck(results, func(r view.Result) []int32 { return r.Tension(k) }))
 			if len(spec) == 1 && v.SignatureLength > 0 {
 				table.Add(column(i, "saw", k), Pluck(results, func(r view.Result) []float64 {
-					return saw.Signature(r.Births[k], r.Deaths[k], v.SignatureLength*min(len(r.Births[k]), 1))
+					length := v.SignatureLength
+					if len(r.Births[k]) == 0 { // The row has no results.
+						length = 0
+					}
+					return saw.Signature(r.Births[k], r.Deaths[k], length)
 				}))
 			}
 		}

@@ -15,31 +15,33 @@ var (
 	wordSeeds = [2]uint64{rand.Uint64(), rand.Uint64()}
 )
 
-// An Index finds the strings of one List. The zero value is empty.
+// An Index finds the strings of one List, by open addressing with linear probing. The zero value is empty.
 type Index struct {
-	slots []uint64 // a key, then one more than the string's number
+	slots []uint64 // the key in the high 32 bits, and the string's number plus 1 in the low; 0 if free
 	count int      // of the slots in use
 	// direct replaces the slots for keys below its length. Most edge lists number their vertices
 	// densely, and this table of them is a fraction of the size, so more of it stays in the cache.
 	direct []int32
 }
 
-// hashed marks a key that is a hash. Any other key is the string itself.
+// hashed marks a key that is a hash. Any other key is the value of a string of digits.
 const hashed = 1 << 31
 
-// keyOf spells the commonest ids, plain numbers of up to nine digits, in the key itself.
-// Finding one then reads only its slot, and not the list too.
+// keyOf returns a 32-bit key. For the commonest ids, plain numbers of up to nine digits, it is the number.
+// Equal keys then mean equal strings, so a lookup need not read the list.
 func keyOf(text []byte) uint64 {
 	if len(text) > 0 && len(text) <= 9 && (text[0] != '0' || len(text) == 1) {
-		var value, others uint64
+		var value, digitCheck uint64
 		for _, c := range text {
-			value, others = 10*value+uint64(c-'0'), others|(uint64(c-'0')+6)
+			digit := uint64(c - '0')
+			value = 10*value + digit
+			digitCheck |= digit + 6 // It stays below 16 only if every digit is below 10, and needs no branch.
 		}
-		if others < 16 {
+		if digitCheck < 16 {
 			return value
 		}
 	}
-	if n := len(text); n >= 8 && n <= 16 { // Two words hold it all, and mixing them costs less than a call.
+	if n := len(text); n >= 8 && n <= 16 { // Two overlapping words cover it, and mixing them is faster than maphash.
 		high, low := bits.Mul64(
 			binary.LittleEndian.Uint64(text)^wordSeeds[0],
 			binary.LittleEndian.Uint64(text[n-8:])^wordSeeds[1],
@@ -62,7 +64,8 @@ func (x *Index) Add(list *List, text []byte) int32 {
 	if 8*x.count >= 5*len(x.slots) {
 		x.grow()
 	}
-	key, mask := keyOf(text), uint64(len(x.slots)-1)
+	key := keyOf(text)
+	mask := uint64(len(x.slots) - 1)
 	if key < uint64(len(x.direct)) {
 		if x.direct[key] == 0 {
 			x.direct[key] = list.Append(text) + 1
@@ -85,7 +88,8 @@ func (x *Index) Add(list *List, text []byte) int32 {
 
 func (x *Index) grow() {
 	old := x.slots
-	x.slots, x.count = make([]uint64, max(64, 2*len(old))), 0
+	x.slots = make([]uint64, max(64, 2*len(old)))
+	x.count = 0
 	x.widenDirect(old)
 	mask := uint64(len(x.slots) - 1)
 	for _, slot := range old {
@@ -111,10 +115,8 @@ func (x *Index) widenDirect(slots []uint64) {
 	for _, slot := range slots {
 		greatest = max(greatest, slot>>32)
 	}
-	if size := int64(
-		greatest + greatest/8,
-	); greatest < hashed/2 && size > int64(len(x.direct)) &&
-		size <= 8*int64(len(slots)) {
+	size := int64(greatest + greatest/8)
+	if greatest < hashed/2 && size > int64(len(x.direct)) && size <= 8*int64(len(slots)) {
 		x.direct = append(x.direct, make([]int32, int(size)-len(x.direct))...)
 	}
 }

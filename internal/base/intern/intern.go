@@ -39,4 +39,7 @@ func (l *List) Append(text []byte) int32 {
 }
 
 // Reset empties the list and keeps its memory.
-func (l *List) Reset() { l.data, l.ends = l.data[:0], l.ends[:0] }
+func (l *List) Reset() {
+	l.data = l.data[:0]
+	l.ends = l.ends[:0]
+}
