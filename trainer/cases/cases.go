@@ -1,0 +1,157 @@
+// Package cases is the step that finds small, slow schemes: connected sets of rows that may span many windows.
+// It ranks them, keeps their alerts within a budget, and learns from analysts' verdicts.
+// docs/cases.md has the method and the limits.
+package cases
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/trainer/internal/rank"
+	"github.com/graphsaw/graphsaw/trainer/internal/trails"
+)
+
+const (
+	// defaultRate is the budget of alerts, in cases a week, where the analysis gives none.
+	defaultRate = 5
+	// maxNewCases bounds the cases that one window can open. The most promising are taken.
+	maxNewCases  = 256
+	dayInMillis  = 24 * 60 * 60 * 1000
+	stateVersion = 1
+)
+
+// A Graph is all that is kept of one graph's cases. The zero value is ready, and encoding/gob stores it exactly.
+// The same windows and verdicts always give the same updates. It is not safe for concurrent use.
+type Graph struct{ state state }
+
+type state struct {
+	Version int
+	Finder  trails.Finder
+	Memory  rank.Memory
+	// Waiting has the verdicts that do not count yet.
+	Waiting waitingVerdicts
+}
+
+// An Update is a new state of a case.
+type Update struct {
+	Case schemas.Case `json:"case"`
+	// Announce is set if the case has become an alert, or is an alert that has grown, and is not dismissed.
+	Announce bool `json:"announce,omitempty"`
+}
+
+// A candidate is a trail that has changed, and is or may become a case.
+type candidate struct {
+	trail    *trails.Trail
+	strength trails.Strength
+}
+
+// Observe takes the graph's next window, and returns the cases that it opened or changed, highest score first.
+// It does nothing if the analysis has cases off. After an error the graph must be discarded.
+func (g *Graph) Observe(ctx context.Context, header schemas.Header, snapshot schemas.Snapshot) ([]Update, error) {
+	if header.Analysis.Cases == schemas.Off {
+		return nil, nil
+	}
+	window, err := windowOf(header, snapshot)
+	if err != nil {
+		return nil, err
+	}
+	if err := g.applyVerdicts(ctx, header.Start.Value); err != nil {
+		return nil, err
+	}
+	changed, err := g.state.Finder.Add(ctx, window)
+	if err != nil {
+		return nil, err
+	}
+	rate := cmp.Or(header.Analysis.CaseRate, defaultRate)
+	g.state.Memory.Pass(float64(header.End.Value-header.Start.Value)/float64(window.Day), rate)
+	var reports []report
+	for _, c := range g.candidates(changed) {
+		next, err := g.report(ctx, header, c)
+		if err != nil {
+			return nil, err
+		}
+		reports = append(reports, next)
+	}
+	slices.SortStableFunc(reports, func(a, b report) int { return cmp.Compare(b.Score, a.Score) })
+	updates := make([]Update, len(reports))
+	for i, r := range reports {
+		updates[i] = g.decide(r, rate)
+	}
+	return updates, nil
+}
+
+// windowOf returns a snapshot's rows. A snapshot of format version 1 has none.
+func windowOf(header schemas.Header, s schemas.Snapshot) (trails.Window, error) {
+	w := trails.Window{End: header.End.Value, Day: dayInMillis}
+	w.Width = max((header.End.Value-header.Start.Value)/max(header.Gap, 1), 1)
+	if header.Start.IsStep() {
+		w.Day = w.Width
+	}
+	if len(s.Times) == 0 {
+		return w, nil
+	}
+	fits := len(s.Details.Repeats) == len(s.Edges)
+	rows := 0
+	for i := 0; fits && i < len(s.Edges); i++ {
+		edge := s.Edges[i]
+		rows += int(s.Details.Repeats[i])
+		fits = min(edge.Source, edge.Target, s.Details.Repeats[i]) >= 0 && int(max(edge.Source, edge.Target)) < len(s.IDs)
+	}
+	if !fits || len(s.Times) != rows || len(s.Amounts) != rows || len(s.Units) != 0 && len(s.Units) != rows {
+		return w, errors.New("the snapshot's lists of accounts, edges and rows do not fit together")
+	}
+	w.IDs = s.IDs
+	w.Edges = s.Edges
+	w.Repeats = s.Details.Repeats
+	w.Times = s.Times
+	w.Amounts = s.Amounts
+	if len(s.Units) > 0 {
+		w.Units = s.Units
+	}
+	return w, nil
+}
+
+// candidates returns the changed trails that are cases already, and then the most promising of the others.
+func (g *Graph) candidates(changed []*trails.Trail) []candidate {
+	var known, fresh []candidate
+	for _, trail := range changed {
+		c := candidate{trail, trail.Strength()}
+		switch {
+		case len(trail.Cases) > 0:
+			known = append(known, c)
+		case g.state.Memory.Admits(c.strength.Promise()):
+			fresh = append(fresh, c)
+		}
+	}
+	slices.SortStableFunc(fresh, func(a, b candidate) int {
+		return cmp.Compare(b.strength.Promise(), a.strength.Promise())
+	})
+	return append(known, fresh[:min(len(fresh), maxNewCases)]...)
+}
+
+// GobEncode implements gob.GobEncoder.
+func (g Graph) GobEncode() ([]byte, error) {
+	var data bytes.Buffer
+	g.state.Version = stateVersion
+	err := gob.NewEncoder(&data).Encode(&g.state)
+	return data.Bytes(), err
+}
+
+// GobDecode implements gob.GobDecoder.
+func (g *Graph) GobDecode(data []byte) error {
+	*g = Graph{}
+	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&g.state); err != nil {
+		return err
+	}
+	if g.state.Version > stateVersion {
+		return fmt.Errorf("the cases were saved in format %d, and this graphsaw reads up to %d; upgrade it",
+			g.state.Version, stateVersion)
+	}
+	return nil
+}

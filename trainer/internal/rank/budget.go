@@ -1,0 +1,75 @@
+package rank
+
+const (
+	// leastAlertScore keeps a quiet graph from alerting on its best noise.
+	leastAlertScore = 6.0
+	// The threshold aims at this share of the budget, which leaves room for a run of bad luck.
+	aim = 0.75
+	// The threshold comes from the cases of the last lookBackDays.
+	lookBackDays = 84.0
+	// Unused budget is saved for at most savedWeeks.
+	savedWeeks = 4.0
+	// A case is outstanding if its score is this many times that of every other, once there are enoughCases.
+	outstanding, enoughCases = 2.0, 20
+)
+
+// A Budget counts the alerts that may still be raised.
+type Budget struct{ Credit float64 }
+
+// Pass moves time on by some days, in which the budget earns its rate of alerts a week.
+func (m *Memory) Pass(days, rate float64) {
+	m.Today += days
+	m.Budget.Credit = min(m.Budget.Credit+rate*days/7, max(rate*savedWeeks, 1))
+}
+
+// A Grade says how a case's score stands among those of the recent cases.
+type Grade int
+
+// The grades.
+const (
+	Ordinary Grade = iota
+	// High scores come at less than the budget's rate, and Rare ones at less than a tenth of it.
+	High
+	Rare
+	// Outstanding scores are far above every other.
+	Outstanding
+)
+
+// Grade ranks the score of a remembered case, for a budget of rate alerts a week.
+func (m *Memory) Grade(key uint64, score, rate float64) Grade {
+	if score < leastAlertScore {
+		return Ordinary
+	}
+	var others, higher, best float64
+	for i := range m.Examples.Values {
+		e := &m.Examples.Values[i]
+		if m.Examples.Keys[i] == key || e.Absorbed {
+			continue
+		}
+		others++
+		best = max(best, e.Score*e.Factor)
+		if e.Score*e.Factor >= score && m.Today-e.Day <= lookBackDays {
+			higher++
+		}
+	}
+	allowed := rate * min(m.Today, lookBackDays) / 7
+	switch {
+	case others >= enoughCases && score >= outstanding*best:
+		return Outstanding
+	case higher+1 <= allowed/10 && score >= 2*leastAlertScore:
+		return Rare
+	case higher < aim*allowed:
+		return High
+	}
+	return Ordinary
+}
+
+// Spend reports whether a case of some grade becomes an alert, and if so takes it from the budget.
+// An outstanding case may overdraw the budget by one.
+func (b *Budget) Spend(grade Grade) bool {
+	if grade == Ordinary || b.Credit < 0 || b.Credit < 1 && grade != Outstanding {
+		return false
+	}
+	b.Credit--
+	return true
+}

@@ -1,0 +1,135 @@
+package trails
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// The limits of a finder's memory.
+const (
+	// MaxRecentRows and MaxAccounts bound what is kept. At either limit the oldest go first.
+	MaxRecentRows = 1 << 18
+	MaxAccounts   = 1 << 18
+	// A generation lasts for generationPairs pairs or generationDays, and a pair is forgotten after
+	// keptGenerations without a row.
+	generationPairs = 1 << 17
+	generationDays  = 90
+	keptGenerations = 4
+	// At each generation's end, accounts' counts and habits shrink to this share, so that old behaviour fades.
+	fading = 0.8
+)
+
+// A generation is a stretch of the stream, by which the ages of pairs are counted.
+type generation struct {
+	// Number wraps around.
+	Number uint8
+	Began  int64
+	Pairs  int
+	// FirstRows has the serial numbers at which the latest generations began, oldest first.
+	FirstRows []int64
+}
+
+func pairKey(source, target uint64) uint64 {
+	return source*0x9e3779b97f4a7c15 ^ bits.RotateLeft64(target, 31)
+}
+
+// markPair notes that a pair has had a row, and reports whether the pair is new.
+func (f *Finder) markPair(source, target uint64) (isNew bool) {
+	index, isNew := f.Pairs.Add(pairKey(source, target))
+	if isNew || f.Pairs.Values[index] != f.Generation.Number {
+		f.Pairs.Values[index] = f.Generation.Number
+		f.Generation.Pairs++
+	}
+	return isNew
+}
+
+// advance moves the clock to a row's time, and forgets what is too old or does not fit.
+func (f *Finder) advance(now int64) {
+	if !f.Clock.Started {
+		f.Generation.Began = now
+	}
+	if now != f.Clock.Now || !f.Clock.Started {
+		f.Clock.advance(now)
+		f.expireBefore(now - f.Clock.span(horizon))
+	}
+	if len(f.Rows) >= MaxRecentRows {
+		f.expireOldest()
+	}
+	if f.Generation.Pairs >= generationPairs || f.Clock.days(now-f.Generation.Began) >= generationDays {
+		f.nextGeneration()
+	}
+	if len(f.Accounts.Keys) >= MaxAccounts-1 {
+		latest := make([]int64, len(f.Accounts.Keys))
+		for i, a := range f.Accounts.Values {
+			latest[i] = max(a.Latest[sending], a.Latest[receiving])
+		}
+		slices.Sort(latest)
+		f.forgetUpTo(latest[len(latest)/4])
+	}
+}
+
+func (f *Finder) expireBefore(time int64) {
+	for len(f.Rows) > 0 && f.Rows[0].Time < time {
+		f.expireOldest()
+	}
+}
+
+func (f *Finder) expireOldest() {
+	oldest := &f.Rows[0]
+	if oldest.Evidence > 0 {
+		for _, index := range oldest.Accounts {
+			f.account(index).Habit += oldest.Evidence
+		}
+	}
+	oldest.trail = nil
+	f.Rows = f.Rows[1:]
+	f.Expired++
+}
+
+func (f *Finder) nextGeneration() {
+	g := &f.Generation
+	g.Number++
+	g.Began = f.Clock.Now
+	g.Pairs = 0
+	f.Pairs.Keep(func(i int) bool { return g.Number-f.Pairs.Values[i] <= keptGenerations })
+	g.FirstRows = append(g.FirstRows, f.Expired+int64(len(f.Rows)))
+	if len(g.FirstRows) > keptGenerations {
+		f.forgetUpTo(g.FirstRows[0])
+		g.FirstRows = g.FirstRows[1:]
+	}
+	f.Level.fade()
+	for i := range f.Accounts.Values {
+		a := &f.Accounts.Values[i]
+		a.Count[sending] *= fading
+		a.Count[receiving] *= fading
+		a.Habit *= fading
+		a.Since = f.Clock.Now - int64(fading*float64(f.Clock.Now-a.Since))
+	}
+}
+
+// forgetUpTo drops the rows up to a serial number, and the accounts that have no later ones.
+func (f *Finder) forgetUpTo(serial int64) {
+	for f.Expired < serial {
+		f.expireOldest()
+	}
+	inUse := make([]bool, len(f.Accounts.Keys))
+	for _, r := range f.Rows {
+		inUse[r.Accounts[sending]] = true
+		inUse[r.Accounts[receiving]] = true
+	}
+	renumbered := make([]int32, len(inUse))
+	var kept int32
+	f.Accounts.Keep(func(i int) bool {
+		a := &f.Accounts.Values[i]
+		if !inUse[i] && max(a.Latest[sending], a.Latest[receiving]) <= serial {
+			return false
+		}
+		renumbered[i] = kept
+		kept++
+		return true
+	})
+	for i := range f.Rows {
+		r := &f.Rows[i]
+		r.Accounts = [2]int32{renumbered[r.Accounts[sending]], renumbered[r.Accounts[receiving]]}
+	}
+}

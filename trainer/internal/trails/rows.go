@@ -1,0 +1,183 @@
+package trails
+
+import (
+	"math"
+	"strings"
+
+	"github.com/graphsaw/graphsaw/trainer/internal/keyed"
+)
+
+// The two ends of a row, which index its accounts and an account's lists.
+const (
+	sending   = 0
+	receiving = 1
+)
+
+// maxRepeats is the most later rows of a pair that go with its first.
+const maxRepeats = 7
+
+// A Transfer is one row of the input.
+type Transfer struct {
+	Source, Target string
+	Time           int64
+	Amount         float64
+	Unit           string
+}
+
+// A row is a recent transfer.
+type row struct {
+	Serial, Time int64
+	Amount       float64
+	Unit         string
+	Accounts     [2]int32
+	// Previous is, at each end, the serial number of that account's last row in the same direction, or 0.
+	Previous [2]int64
+	// Repeat is the serial number of the pair's latest repeat. In a repeat, it is that of the one before.
+	Repeat  int64
+	Repeats uint8
+	// Reversed is set once the money has gone back.
+	Reversed bool
+	// Log is the logarithm of the amount.
+	Log float32
+	// Hub is the share of the graph's pairs that the busier of its accounts is in.
+	Hub float32
+	// Evidence is half the weight of its links, which becomes its accounts' habit when it expires.
+	Evidence float32
+
+	trail *Trail
+}
+
+// An account is what is remembered of one account's first rows with each partner.
+type account struct {
+	ID string
+	// Latest and Count are, for each direction, the serial number of its last row and the number of its rows.
+	Latest [2]int64
+	Count  [2]float32
+	// Since is the time from which Count runs.
+	Since int64
+	// Habit is the weight of its links before the horizon.
+	Habit float32
+}
+
+// row returns the row with a serial number, or nil if it has expired. The next record invalidates the pointer.
+func (f *Finder) row(serial int64) *row {
+	if serial <= f.Expired {
+		return nil
+	}
+	return &f.Rows[serial-f.Expired-1]
+}
+
+func (f *Finder) account(index int32) *account { return &f.Accounts.Values[index] }
+
+func (f *Finder) accountOf(key uint64, id string) int32 {
+	index, isNew := f.Accounts.Add(key)
+	if isNew {
+		f.Accounts.Values[index] = account{ID: strings.Clone(id), Since: f.Clock.Now}
+	}
+	return int32(index)
+}
+
+// record appends a transfer to the recent rows.
+func (f *Finder) record(t Transfer, accounts [2]int32) *row {
+	serial := f.Expired + int64(len(f.Rows)) + 1
+	f.Rows = keyed.Append(f.Rows, row{
+		Serial: serial, Time: t.Time, Amount: t.Amount, Unit: strings.Clone(t.Unit), Accounts: accounts,
+		Log: logOf(t.Amount),
+	})
+	return f.row(serial)
+}
+
+// enlist makes a row the latest of its two accounts, so that later rows can link to it.
+func (f *Finder) enlist(r *row) {
+	for end, index := range r.Accounts {
+		a := f.account(index)
+		r.Previous[end] = a.Latest[end]
+		a.Latest[end] = r.Serial
+		a.Count[end]++
+	}
+}
+
+// recentRow returns the first row from source to target, if it is among the last few of either account.
+func (f *Finder) recentRow(source, target uint64) *row {
+	return f.rowBetween([2]int32{int32(f.Accounts.Find(source)), int32(f.Accounts.Find(target))})
+}
+
+func (f *Finder) rowBetween(accounts [2]int32) *row {
+	if accounts[sending] < 0 || accounts[receiving] < 0 {
+		return nil
+	}
+	for end, index := range accounts {
+		r := f.row(f.account(index).Latest[end])
+		for range lookBack {
+			if r == nil {
+				return nil // All of this account's recent rows have been seen.
+			}
+			if r.Accounts == accounts {
+				return r
+			}
+			r = f.row(r.Previous[end])
+		}
+	}
+	return nil
+}
+
+// isEstablished reports whether a pair's first row is too old for further rows to go with it.
+func (f *Finder) isEstablished(source, target uint64) bool {
+	return f.Pairs.Find(pairKey(source, target)) >= 0 && f.recentRow(source, target) == nil
+}
+
+// addRepeat keeps a later row of a pair with its first, so that a trail shows both.
+func (f *Finder) addRepeat(first *row, t Transfer) {
+	if first.Repeats < maxRepeats {
+		f.accompany(first.Serial, f.record(t, first.Accounts))
+	}
+}
+
+// accompany makes a row a repeat of the one with a serial number.
+func (f *Finder) accompany(serial int64, repeat *row) {
+	first := f.row(serial)
+	repeat.Repeat = first.Repeat
+	first.Repeat = repeat.Serial
+	first.Repeats++
+	if trail := first.trail; trail != nil && trail.hasRoom(1, f.bytesOf(repeat)) {
+		f.addMember(trail, repeat, true)
+		f.touch(trail)
+	}
+}
+
+// addReversal takes a negative amount. It undoes a recent row of the same size between the same accounts.
+func (f *Finder) addReversal(t Transfer, source, target uint64) {
+	accounts := [2]int32{int32(f.Accounts.Find(source)), int32(f.Accounts.Find(target))}
+	for _, ends := range [][2]int32{accounts, {accounts[receiving], accounts[sending]}} {
+		if original := f.rowBetween(ends); original != nil && original.isUndoneBy(-t.Amount, t.Unit) {
+			f.reverse(original.Serial, f.record(t, accounts))
+			return
+		}
+	}
+}
+
+// isRefund reports whether a row sends a recent receipt back whole, and if so undoes that receipt.
+// Where most amounts are the same, as when the input has none, equal amounts show nothing.
+func (f *Finder) isRefund(r *row) bool {
+	original := f.rowBetween([2]int32{r.Accounts[receiving], r.Accounts[sending]})
+	if original == nil || !original.isUndoneBy(r.Amount, r.Unit) || f.amountsOf(r.Unit).stockShare(r.Amount) > 0.5 {
+		return false
+	}
+	f.reverse(original.Serial, r)
+	return true
+}
+
+func (r *row) isUndoneBy(amount float64, unit string) bool {
+	return !r.Reversed && r.Unit == unit && math.Abs(r.Amount-amount) <= 1e-9*amount
+}
+
+// reverse withdraws a row's links, and keeps it from making more.
+func (f *Finder) reverse(serial int64, reversal *row) {
+	original := f.row(serial)
+	original.Reversed = true
+	f.accompany(serial, reversal)
+	if original.trail != nil {
+		original.trail.unlink(serial)
+		f.touch(original.trail)
+	}
+}
