@@ -4,15 +4,17 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"runtime"
 
 	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/ingest/window"
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/trainer"
+	"github.com/graphsaw/graphsaw/trainer/cases"
 )
 
-// Config describes a detector. Only OnWindow is needed.
+// Config describes a detector. It needs OnWindow or OnCase.
 type Config struct {
 	// Graph names the graph in the results, as 1 to 64 of A-Z, a-z, 0-9, _ and -. The default is "graph".
 	Graph string
@@ -22,6 +24,9 @@ type Config struct {
 	Workers int
 	// OnWindow receives each window in order, one call at a time. Its error ends the detector's use.
 	OnWindow func(Window) error
+	// OnCase receives each new state of a case, after the window that gave it and never during another call.
+	// Its error ends the detector's use. Without it, no cases are looked for.
+	OnCase func(cases.Update) error
 }
 
 // A Window is the result of one closed window. The caller may keep it, and must not change it.
@@ -41,6 +46,7 @@ type Detector struct {
 	width   window.Width
 	ingest  *ingest.Graph
 	trainer trainer.Graph
+	cases   cases.Graph
 	// failure is the error that left the steps out of line with each other, after which nothing works.
 	failure error
 }
@@ -59,8 +65,11 @@ func newDetector(config Config, windows *ingest.Graph) (*Detector, error) {
 	if err := schemas.CheckName(config.Graph); err != nil {
 		return nil, err
 	}
+	if config.OnWindow == nil && config.OnCase == nil {
+		return nil, errors.New("the configuration needs OnWindow or OnCase, to receive the results")
+	}
 	if config.OnWindow == nil {
-		return nil, errors.New("the configuration needs OnWindow, to receive the results")
+		config.OnWindow = func(Window) error { return nil }
 	}
 	if config.Workers < 1 {
 		config.Workers = runtime.GOMAXPROCS(0)
@@ -68,6 +77,27 @@ func newDetector(config Config, windows *ingest.Graph) (*Detector, error) {
 	width, err := ingest.WidthOf(windows.Settings())
 	return &Detector{config: config, width: width, ingest: windows}, err
 }
+
+// AddVerdicts takes analysts' verdicts, from which the ranking of cases learns. Each counts from its time,
+// or without one from the next window that closes. An invalid verdict refuses them all.
+func (d *Detector) AddVerdicts(verdicts ...schemas.Verdict) error {
+	for i, verdict := range verdicts {
+		err := verdict.Check()
+		if err == nil && verdict.Time != nil && verdict.Time.IsStep() != d.width.Steps() {
+			err = fmt.Errorf("its kind of time does not suit the window %s", d.ingest.Settings().Window)
+		}
+		if err != nil {
+			return fmt.Errorf("%w every verdict, for the one at index %d: %w", ErrRefused, i, err)
+		}
+	}
+	for _, verdict := range verdicts {
+		d.cases.Learn(verdict)
+	}
+	return nil
+}
+
+// CaseModel describes what the detector has learned from verdicts.
+func (d *Detector) CaseModel() schemas.CaseModel { return d.cases.Model() }
 
 // Flush closes the last window. Later rows for it are refused.
 func (d *Detector) Flush(ctx context.Context) error {

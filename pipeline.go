@@ -10,32 +10,41 @@ import (
 
 	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/trainer/cases"
 	"github.com/graphsaw/graphsaw/vectorizer"
 )
 
-// A pending window is on its way through the steps. Its features are there once vectorized is closed.
+// A pending window is on its way through the steps. Its features are there once vectorized is closed,
+// and its cases once searched is closed.
 type pending struct {
 	header schemas.Header
 	Window
-	vectorized chan struct{}
+	updates              []cases.Update
+	vectorized, searched chan struct{}
 }
 
-// run joins the steps for one call. While feed closes windows, workers vectorize them, and the trainer takes
-// them in order. The short queue bounds the memory, whatever the length of the input.
+// run joins the steps for one call. While feed closes windows, workers vectorize them, one goroutine
+// searches them for cases, and the trainer takes them in order. The short queue bounds the memory, whatever the length of the input.
 func (d *Detector) run(ctx context.Context, feed func(ingest.Emit) error) error {
 	if d.failure != nil {
 		return fmt.Errorf("the detector failed earlier, so make or restore another: %w", d.failure)
 	}
 	steps, ctx := errgroup.WithContext(ctx)
-	steps.SetLimit(1 + d.config.Workers)
+	steps.SetLimit(2 + d.config.Workers)
 	queue := make(chan *pending, 2*d.config.Workers)
+	// A window enters toSearch after queue, and is searched before the trainer takes another. So this never fills.
+	toSearch := make(chan *pending, cap(queue)+1)
 	steps.Go(func() error { return d.judgeInOrder(ctx, queue) })
+	steps.Go(func() error { return d.searchInOrder(ctx, toSearch) })
 
 	var emitErr error
 	feedErr := feed(func(header schemas.Header, snapshot schemas.Snapshot) error {
-		next := &pending{header: header, Window: Window{Snapshot: snapshot}, vectorized: make(chan struct{})}
+		next := &pending{header: header, Window: Window{Snapshot: snapshot}}
+		next.vectorized = make(chan struct{})
+		next.searched = make(chan struct{})
 		select {
 		case queue <- next:
+			toSearch <- next
 			steps.Go(func() error { return next.vectorize(ctx) })
 		case <-ctx.Done():
 			emitErr = context.Cause(ctx)
@@ -43,6 +52,7 @@ func (d *Detector) run(ctx context.Context, feed func(ingest.Emit) error) error 
 		return emitErr
 	})
 	close(queue)
+	close(toSearch)
 	d.failure = cmp.Or(steps.Wait(), emitErr)
 	return cmp.Or(d.failure, feedErr)
 }
@@ -55,12 +65,32 @@ func (p *pending) vectorize(ctx context.Context) (err error) {
 	return err
 }
 
+func (d *Detector) searchInOrder(ctx context.Context, queue <-chan *pending) (err error) {
+	for next := range queue {
+		if d.config.OnCase != nil {
+			if next.updates, err = d.cases.Observe(ctx, next.header, next.Snapshot); err != nil {
+				return err
+			}
+		}
+		close(next.searched)
+	}
+	return nil
+}
+
+// await returns once a step is done, or the run has failed.
+func await(ctx context.Context, done <-chan struct{}) error {
+	select {
+	case <-done:
+		return nil
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
+
 func (d *Detector) judgeInOrder(ctx context.Context, queue <-chan *pending) (err error) {
 	for next := range queue {
-		select {
-		case <-next.vectorized:
-		case <-ctx.Done():
-			return context.Cause(ctx)
+		if err := await(ctx, next.vectorized); err != nil {
+			return err
 		}
 		snapshot := func() (schemas.Snapshot, error) { return next.Snapshot, nil }
 		if next.Score, err = d.trainer.Judge(ctx, next.header, next.Features, snapshot); err != nil {
@@ -68,6 +98,14 @@ func (d *Detector) judgeInOrder(ctx context.Context, queue <-chan *pending) (err
 		}
 		if err := d.config.OnWindow(next.Window); err != nil {
 			return err
+		}
+		if err := await(ctx, next.searched); err != nil {
+			return err
+		}
+		for _, update := range next.updates {
+			if err := d.config.OnCase(update); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

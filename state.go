@@ -15,7 +15,9 @@ import (
 // A saved detector is stateMagic and then a gob stream: a savedHead, and the state of each step in turn.
 const (
 	stateMagic   = "graphsaw detector\n"
-	stateVersion = 2
+	stateVersion = 3
+	// casesVersion is the first format that has cases.
+	casesVersion = 3
 )
 
 type savedHead struct {
@@ -34,7 +36,7 @@ func (d *Detector) Save(w io.Writer) error {
 	packer := s2.NewWriter(w) // Its checksums show damage.
 	out := gob.NewEncoder(packer)
 	head := savedHead{Version: stateVersion, Graph: d.config.Graph}
-	return cmp.Or(out.Encode(head), d.ingest.Encode(out), out.Encode(&d.trainer), packer.Close())
+	return cmp.Or(out.Encode(head), d.ingest.Encode(out), out.Encode(&d.trainer), out.Encode(&d.cases), packer.Close())
 }
 
 // Restore returns a detector that carries on from what Save wrote. It keeps its saved name. The settings that
@@ -66,6 +68,12 @@ func Restore(r io.Reader, config Config) (*Detector, error) {
 		return nil, err
 	}
 	if err := in.Decode(&d.trainer); err != nil {
+		return nil, damaged(err)
+	}
+	if head.Version < casesVersion {
+		return d, nil
+	}
+	if err := in.Decode(&d.cases); err != nil {
 		return nil, damaged(err)
 	}
 	return d, nil

@@ -1,5 +1,12 @@
 package schemas
 
+import _ "embed" // for the JSON Schema
+
+// CaseJSONSchema is the JSON Schema of cases.
+//
+//go:embed case.schema.json
+var CaseJSONSchema string
+
 // A Case is one state of a small connected set of rows that may span many windows.
 type Case struct {
 	Version int    `json:"version"`
@@ -24,17 +31,19 @@ type Case struct {
 	Accounts []string `json:"accounts"`
 	// Rows counts its transfers.
 	Rows int64 `json:"rows"`
-	// Merged names the cases that this one has absorbed, which have no later states.
+	// Merged names all the cases that this one has ever absorbed, directly or not. They have no later states.
 	Merged []string `json:"merged,omitempty"`
+	// Figures has the numbers behind its score, by name. docs/cases.md defines them.
+	Figures map[string]float64 `json:"figures,omitempty"`
 	// Transfers are in the order of time.
 	Transfers []Transfer `json:"transfers,omitempty"`
 	// Views has the saw functions and grids of the case's subgraph.
 	Views []View `json:"views,omitempty"`
 }
 
-// Brief returns the case without its transfers and views.
+// Brief returns the case without its figures, transfers and views.
 func (c Case) Brief() Case {
-	c.Transfers, c.Views = nil, nil
+	c.Figures, c.Transfers, c.Views = nil, nil, nil
 	return c
 }
 

@@ -11,8 +11,9 @@ import (
 )
 
 type runCommand struct {
-	Files []string `arg:"" name:"file" help:"Files or folders of transfers, or - for standard input."`
-	Graph string   `placeholder:"NAME" help:"Name of the graph. The default is a safe form of the first file's name."`
+	Files  []string `arg:"" name:"file" help:"Files or folders of transfers, or - for standard input."`
+	Graph  string   `placeholder:"NAME" help:"Name of the graph. The default is a safe form of the first file's name."`
+	Labels string   `placeholder:"FILE" help:"Verdicts to learn from: a table of account or case, verdict (confirmed, dismissed or open) and time."`
 	analysisFlags
 	scoringFlags
 	inputFlags
@@ -25,6 +26,7 @@ Examples:
 
 	graphsaw run payments.csv --window 1d
 	graphsaw run payments.csv.gz --window 1d --out results --report report.html
+	graphsaw run payments.csv --window 1d --labels verdicts.csv --out results
 	graphsaw run flows.parquet --window 1h --source client --target server --json --all`
 }
 
@@ -33,7 +35,7 @@ func (r *runCommand) Run(c *console) error {
 	if err = cmp.Or(err, r.checkFilters(), checkName("--graph", r.Graph)); err != nil {
 		return err
 	}
-	s, err := r.begin(c, r.Files, output{"--rejects", r.Rejects})
+	s, err := r.begin(c, r.inputs(), output{"--rejects", r.Rejects})
 	if err != nil {
 		return err
 	}
@@ -41,6 +43,10 @@ func (r *runCommand) Run(c *console) error {
 	rejectsInOut := r.Rejects == "" && r.Out != ""
 	if rejectsInOut {
 		r.Rejects = s.folder.Rejects()
+	}
+	rejects := output{"--rejects", cmp.Or(r.Rejects, defaultGraph(r.Files)+".rejects.csv")}
+	if err := c.checkNotInput([]string{r.Labels}, rejects); err != nil {
+		return err
 	}
 	in, err := readInput(c, r.Files, r.inputFlags, r.Window, false)
 	if err != nil {
@@ -50,9 +56,13 @@ func (r *runCommand) Run(c *console) error {
 	if change.Window, err = in.settleWindow(c, r.Window, r.inputFlags); err != nil {
 		return err
 	}
+	verdicts, err := readLabels(c, r.Labels, in)
+	if err != nil {
+		return err
+	}
 	s.page.Title = cmp.Or(r.Graph, defaultGraph(r.Files))
 	s.page.Notes = []string{"Windows of " + change.Window + "."}
-	if err := r.score(s, in, change); err != nil {
+	if err := r.score(s, in, change, verdicts); err != nil {
 		return err
 	}
 	if err := s.commit(); err != nil {
@@ -64,17 +74,27 @@ func (r *runCommand) Run(c *console) error {
 	return s.summarize()
 }
 
-// score passes each graph of the input through the library.
-func (r *runCommand) score(s *scoring, in *input, settings schemas.Settings) error {
+// inputs lists every file and folder that the run reads.
+func (r *runCommand) inputs() []string { return append([]string{r.Labels}, r.Files...) }
+
+// score passes each graph of the input through the library. The verdicts apply to all of them.
+func (r *runCommand) score(s *scoring, in *input, settings schemas.Settings, verdicts []schemas.Verdict) error {
 	values := in.Spool.Graphs()
 	s.list.Graphs = len(values) > 1
 	s.expect(in.Rows)
 	for _, value := range values {
+		name := graphName(s.console, value, r.Graph, r.Files)
 		detector, err := graphsaw.New(graphsaw.Config{
-			Graph: graphName(s.console, value, r.Graph, r.Files), Settings: settings, Workers: r.Vectorizers, OnWindow: s.add,
+			Graph: name, Settings: settings, Workers: r.Vectorizers, OnWindow: s.add, OnCase: s.addCase,
 		})
 		if err != nil {
 			return err
+		}
+		if err := detector.AddVerdicts(verdicts...); err != nil {
+			return err
+		}
+		if s.Report != "" && len(verdicts) > 0 {
+			s.page.AddVerdicts(name, verdicts)
 		}
 		if err := detector.AddInput(s.ctx, in.Result, value); err != nil {
 			return err
@@ -90,7 +110,7 @@ func (r *runCommand) score(s *scoring, in *input, settings schemas.Settings) err
 func (r *runCommand) removeStaleRejects(s *scoring) {
 	stale := s.folder.Rejects()
 	written := r.Rejects != stale && disk.Same(r.Rejects, stale)
-	if !written && s.checkNotInput(r.Files, output{"--out", stale}) == nil && present.IsRejectsFile(stale) {
+	if !written && s.checkNotInput(r.inputs(), output{"--out", stale}) == nil && present.IsRejectsFile(stale) {
 		_ = os.Remove(stale)
 	}
 }

@@ -13,6 +13,8 @@ import (
 	"github.com/graphsaw/graphsaw/internal/cli/present"
 	"github.com/graphsaw/graphsaw/internal/cli/terminal"
 	"github.com/graphsaw/graphsaw/internal/web"
+	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/trainer/cases"
 )
 
 // listFlags choose how scores are printed.
@@ -24,13 +26,17 @@ type listFlags struct {
 // scoringFlags are what run and demo share.
 type scoringFlags struct {
 	listFlags
-	Out         string `placeholder:"DIR" help:"Write features/, scores.csv and alerts.jsonl to this folder."`
+	Out         string `placeholder:"DIR" help:"Write cases.jsonl, alerts.jsonl, scores.csv, features/ and cases/ to this folder."`
 	Format      string `enum:"arrow,parquet" default:"arrow" help:"Format of the feature files: arrow or parquet."`
 	Report      string `placeholder:"FILE.html" help:"Write a report that opens in any browser."`
 	Vectorizers int    `placeholder:"N" help:"Windows that are vectorized at once. The default is one for each core."`
 }
 
-const maxVectorizers = 1024
+const (
+	maxVectorizers = 1024
+	// shownCases are printed. cases.jsonl has the others.
+	shownCases = 10
+)
 
 func checkVectorizers(count int) error {
 	if count < 0 || count > maxVectorizers {
@@ -47,6 +53,7 @@ type scoring struct {
 	folder *present.Folder
 	page   web.Report
 	totals present.Totals
+	cases  present.Ranking
 	list   present.List
 	bar    *terminal.Progress
 }
@@ -97,6 +104,7 @@ func (s *scoring) add(w graphsaw.Window) error {
 	s.bar.Add(w.Score.Rows)
 	if s.Report != "" {
 		s.page.Add(w.Score)
+		s.page.AddTransfers(w.Score, w.Snapshot)
 	}
 	if s.folder != nil {
 		if err := s.folder.Add(w); err != nil {
@@ -109,11 +117,33 @@ func (s *scoring) add(w graphsaw.Window) error {
 	return nil
 }
 
-// commit puts the files in place.
+// addCase takes each state of a case, after the window that gave it.
+func (s *scoring) addCase(update cases.Update) error {
+	s.cases.Add(update.Case)
+	if s.folder == nil {
+		return nil
+	}
+	return s.folder.AddCase(update.Case)
+}
+
+// commit puts the files in place, and prints the top cases.
 func (s *scoring) commit() error {
 	s.bar.Finish()
+	ranked := s.cases.Best()
+	if err := s.commitFiles(ranked); err != nil || s.JSON || len(ranked) == 0 {
+		return err
+	}
+	if s.totals.Alerts > 0 || s.All {
+		if _, err := fmt.Fprintln(s.list.Out); err != nil {
+			return err
+		}
+	}
+	return present.WriteCases(s.list.Out, ranked[:min(len(ranked), shownCases)], s.list.Graphs)
+}
+
+func (s *scoring) commitFiles(ranked []schemas.Case) error {
 	if s.folder != nil {
-		others, err := s.folder.Commit()
+		others, err := s.folder.Commit(ranked)
 		if err != nil {
 			return err
 		}
@@ -125,6 +155,7 @@ func (s *scoring) commit() error {
 	if s.Report == "" {
 		return nil
 	}
+	s.page.AddCases(ranked)
 	return disk.Replace(s.Report, s.page.Write)
 }
 
@@ -134,11 +165,12 @@ func (s *scoring) summarize() error {
 		s.log.Warn().Msg(warning)
 	}
 	lines := []string{fmt.Sprintf("%s. Took %.1f s.", &s.totals, time.Since(s.began).Seconds())}
+	if s.cases.Count > 0 {
+		lines = append(lines, s.cases.String()+".")
+	}
 	if s.Out != "" {
-		lines = append(
-			lines,
-			fmt.Sprintf("Features are in %s, beside scores.csv and alerts.jsonl.", filepath.Join(s.Out, "features")),
-		)
+		features := filepath.Join(s.Out, "features")
+		lines = append(lines, "Features are in "+features+", beside scores.csv, alerts.jsonl and cases.jsonl.")
 	}
 	if s.Report != "" {
 		lines = append(lines, "Open "+s.Report+" in a browser to see each window.")
@@ -148,9 +180,10 @@ func (s *scoring) summarize() error {
 			Int64("rows", s.totals.Rows).
 			Int64("windows", s.totals.Windows).
 			Int64("alerts", s.totals.Alerts).
+			Int64("cases", s.cases.Count).
 			Msg(strings.Join(lines, " "))
 	} else {
-		if s.totals.Alerts > 0 || s.All {
+		if s.totals.Alerts > 0 || s.All || s.cases.Count > 0 {
 			lines = append([]string{""}, lines...)
 		}
 		for _, line := range lines {
@@ -160,13 +193,8 @@ func (s *scoring) summarize() error {
 		}
 	}
 	if first := s.totals.FirstFailure; s.totals.Failed > 0 {
-		return fmt.Errorf(
-			"%s could not be scored; the first is %s at %s: %s",
-			display.Counted(s.totals.Failed, "window"),
-			first.Graph,
-			first.Start,
-			first.Error,
-		)
+		return fmt.Errorf("%s could not be scored; the first is %s at %s: %s",
+			display.Counted(s.totals.Failed, "window"), first.Graph, first.Start, first.Error)
 	}
 	return nil
 }

@@ -66,7 +66,7 @@ func TestRunScoresEveryWindowAndLeavesOnlyItsOutput(t *testing.T) {
 		t.Errorf("the alert has the accounts %v and the cells %+v", planted.Accounts, planted.Cells)
 	}
 	contains(t, scores[25].Summary, "No rows at all; about 60 expected")
-	for folder, want := range map[string]int{temporary: 0, here.dir: 1, filepath.Join(here.dir, "out"): 3} {
+	for folder, want := range map[string]int{temporary: 0, here.dir: 1, filepath.Join(here.dir, "out"): 5} {
 		if left, _ := os.ReadDir(folder); len(left) != want {
 			t.Errorf("%s holds %v", folder, left)
 		}

@@ -21,24 +21,28 @@ import (
 )
 
 const (
-	featuresName = "features"
-	alertsName   = "alerts.jsonl"
-	scoresName   = "scores.csv"
-	rejectsName  = "rejects.csv"
-	scoresHeader = "graph,sequence,start,end,rows,vertices,edges,state,score,volume_score,alert,severity,cause,incident,summary"
+	featuresName  = "features"
+	caseFilesName = "cases"
+	casesName     = "cases.jsonl"
+	alertsName    = "alerts.jsonl"
+	scoresName    = "scores.csv"
+	rejectsName   = "rejects.csv"
+	scoresHeader  = "graph,sequence,start,end,rows,vertices,edges,state,score,volume_score,alert,severity,cause,incident,summary"
 	// RejectsHeader is the first line of a file of bad rows.
 	RejectsHeader = "file,line,reason,original"
 )
 
 // A Folder is a run's output. It is built aside, so a run that fails leaves the last run's files as they were.
 type Folder struct {
-	path, staging string
-	files         []*stagedFile
-	alerts        List
-	scores        *csv.Writer
-	features      archive.Folder
-	// windows has the feature files of the latest graph.
+	path, staging       string
+	files               []*stagedFile
+	alerts              List
+	scores              *csv.Writer
+	cases               io.Writer
+	features, caseFiles archive.Folder
+	// windows and states have the feature files and the case files of the latest graph.
 	windows archive.Windows
+	states  archive.Cases
 	graphs  map[string]bool
 }
 
@@ -58,11 +62,13 @@ func NewFolder(path string, format arrowio.Format) (*Folder, error) {
 }
 
 func (f *Folder) open(format arrowio.Format) (err error) {
-	if err := os.MkdirAll(filepath.Join(f.path, featuresName), 0o777); err != nil {
-		return err
-	}
-	if err := disk.CheckWritable(filepath.Join(f.path, featuresName, "any")); err != nil {
-		return err
+	for _, name := range []string{featuresName, caseFilesName} {
+		if err := os.MkdirAll(filepath.Join(f.path, name), 0o777); err != nil {
+			return err
+		}
+		if err := disk.CheckWritable(filepath.Join(f.path, name, "any")); err != nil {
+			return err
+		}
 	}
 	if f.staging, err = os.MkdirTemp(f.path, ".graphsaw-"); err != nil {
 		return err
@@ -75,10 +81,14 @@ func (f *Folder) open(format arrowio.Format) (err error) {
 	if err != nil {
 		return err
 	}
+	if f.cases, err = f.stage(casesName); err != nil {
+		return err
+	}
 	f.alerts = List{Out: alerts, JSON: true}
 	f.scores = csv.NewWriter(scores)
 	f.features = archive.Folder{Path: filepath.Join(f.staging, featuresName), Format: format}
-	return errors.Join(f.scores.Write(strings.Split(scoresHeader, ",")), f.features.Prepare())
+	f.caseFiles = archive.Folder{Path: filepath.Join(f.staging, caseFilesName), Format: format}
+	return errors.Join(f.scores.Write(strings.Split(scoresHeader, ",")), f.features.Prepare(), f.caseFiles.Prepare())
 }
 
 func (f *Folder) stage(name string) (io.Writer, error) {
@@ -116,11 +126,12 @@ func IsRejectsFile(path string) bool {
 // Add writes one window. They must come graph by graph.
 func (f *Folder) Add(w graphsaw.Window) error {
 	if !f.graphs[w.Score.Graph] {
-		if err := f.windows.Flush(&f.features); err != nil {
+		if err := f.flush(); err != nil {
 			return err
 		}
 		f.graphs[w.Score.Graph] = true
 		f.windows = archive.Windows{}
+		f.states = archive.Cases{}
 	}
 	encoded, err := w.Features.Encode()
 	if err != nil {
@@ -133,6 +144,13 @@ func (f *Folder) Add(w graphsaw.Window) error {
 		return err
 	}
 	return f.alerts.Add(w.Score)
+}
+
+// AddCase writes one state of a case to the Arrow files. It must follow a window of its graph.
+func (f *Folder) AddCase(c schemas.Case) error { return f.states.Add(&f.caseFiles, c) }
+
+func (f *Folder) flush() error {
+	return errors.Join(f.windows.Flush(&f.features), f.states.Flush(&f.caseFiles))
 }
 
 func scoreCells(s schemas.Score) []string {
@@ -150,11 +168,11 @@ func scoreCells(s schemas.Score) []string {
 	}
 }
 
-// Commit puts the files in place. It replaces the Arrow files of this run's graphs.
+// Commit writes the ranked cases, and puts the files in place. It replaces the Arrow files of this run's graphs.
 // It leaves those of other graphs alone, and returns their names.
-func (f *Folder) Commit() (others []string, err error) {
+func (f *Folder) Commit(ranked []schemas.Case) (others []string, err error) {
 	f.scores.Flush()
-	err = errors.Join(f.scores.Error(), f.windows.Flush(&f.features))
+	err = errors.Join(f.scores.Error(), f.flush(), WriteCasesJSON(f.cases, ranked))
 	for _, staged := range f.files {
 		err = errors.Join(err, staged.Flush(), staged.file.Sync(), staged.file.Close())
 	}
@@ -165,6 +183,9 @@ func (f *Folder) Commit() (others []string, err error) {
 		if err := os.Rename(f.files[i].file.Name(), path); err != nil {
 			return nil, err
 		}
+	}
+	if _, err := f.commitArchive(caseFilesName); err != nil {
+		return nil, err
 	}
 	return f.commitArchive(featuresName)
 }

@@ -1,0 +1,122 @@
+package present
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+// maxRanked is the most cases that a ranking lists.
+const maxRanked = 5000
+
+// A Ranking keeps the last state of the best cases. The zero value is empty.
+type Ranking struct {
+	// Count is the number of cases that no other has absorbed.
+	Count int64
+
+	latest map[caseKey]*schemas.Case
+	// absorbed has, for each case that has absorbed others, how many of them Count has allowed for.
+	absorbed map[caseKey]int
+	alerts   map[caseKey]bool
+}
+
+type caseKey struct{ graph, id string }
+
+// Add takes the next state of a case.
+func (r *Ranking) Add(c schemas.Case) {
+	if r.latest == nil {
+		r.latest = map[caseKey]*schemas.Case{}
+		r.absorbed = map[caseKey]int{}
+		r.alerts = map[caseKey]bool{}
+	}
+	if c.Revision == 1 {
+		r.Count++
+	}
+	key := caseKey{c.Graph, c.ID}
+	for _, id := range c.Merged[min(r.absorbed[key], len(c.Merged)):] {
+		other := caseKey{c.Graph, id}
+		r.Count += int64(r.absorbed[other]) - 1
+		delete(r.latest, other)
+		delete(r.absorbed, other)
+		delete(r.alerts, other)
+	}
+	if len(c.Merged) > 0 {
+		r.absorbed[key] = len(c.Merged)
+	}
+	if c.Alert {
+		r.alerts[key] = true
+	}
+	r.latest[key] = &c
+	// The margin leaves enough cases even if some of the best are absorbed or fall later.
+	if len(r.latest) >= maxRanked+maxRanked/2 {
+		for _, worse := range r.sorted()[maxRanked+maxRanked/4:] {
+			delete(r.latest, caseKey{worse.Graph, worse.ID})
+		}
+	}
+}
+
+func (r *Ranking) sorted() []*schemas.Case {
+	return slices.SortedFunc(maps.Values(r.latest), func(a, b *schemas.Case) int {
+		return cmp.Or(cmp.Compare(b.Score, a.Score), cmp.Compare(a.Graph, b.Graph), cmp.Compare(a.ID, b.ID))
+	})
+}
+
+// Best returns the cases, highest score first.
+func (r *Ranking) Best() []schemas.Case {
+	best := make([]schemas.Case, min(len(r.latest), maxRanked))
+	for i, c := range r.sorted()[:len(best)] {
+		best[i] = *c
+	}
+	return best
+}
+
+func (r *Ranking) String() string {
+	return fmt.Sprintf("%s ranked, with %s", display.Counted(r.Count, "case"), display.Counted(len(r.alerts), "case alert"))
+}
+
+// WriteCasesJSON writes a line for each case, without its grids.
+func WriteCasesJSON(w io.Writer, cases []schemas.Case) error {
+	out := json.NewEncoder(w)
+	for _, c := range cases {
+		c.Views = nil
+		if err := out.Encode(c); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// WriteCases prints a table with each case's summary under its row, and if asked a column for its graph.
+func WriteCases(w io.Writer, cases []schemas.Case, withGraphs bool) error {
+	var text strings.Builder
+	row := func(graph string, cells ...any) {
+		fmt.Fprintf(&text, "%-13s  %-8s  %7s  %-16s  %8s  %5s", cells...)
+		if withGraphs {
+			text.WriteString("  " + graph)
+		}
+		text.WriteByte('\n')
+	}
+	row("GRAPH", "CASE", "ALERT", "SCORE", "START", "ACCOUNTS", "ROWS")
+	for _, c := range cases {
+		row(c.Graph, display.Safe(c.ID), cmp.Or(c.Severity, "no"), Figure(&c.Score), toTheMinute(c.Start),
+			display.Count(len(c.Accounts)), display.Count(c.Rows))
+		wrap(&text, display.Safe(c.Summary)+".")
+	}
+	_, err := io.WriteString(w, text.String())
+	return err
+}
+
+func toTheMinute(t schemas.Time) string {
+	if t.IsStep() {
+		return t.String()
+	}
+	return time.UnixMilli(t.Value).In(t.Zone).Format("2006-01-02 15:04")
+}
