@@ -15,6 +15,7 @@ func Describe(graph string, sequence int64, width window.Width, w *window.Window
 		Gap:      w.Gap,
 		Rows:     w.Rows,
 		Vertices: int64(len(w.IDs)),
+		Ignored:  int64(len(w.Exempt)),
 	}
 }
 

@@ -16,14 +16,20 @@ type Graph struct {
 	name  string
 	rules rules
 	state state
+	// late has the late rows that TakeLate has not yet given.
+	late []*rows.Batch
 }
 
 // state is a graph's stored form. Its field names are part of the checkpoint format.
 type state struct {
 	Settings schemas.Settings
 	Series   *window.Series
-	Ledger   ledger
-	Tally    Tally
+	Overlap  overlap
+	// Ledger is what format version 1 knew of the rows that commands had sent. Decode moves it into Overlap.
+	Ledger *ledgerV1
+	Tally  Tally
+	Losses losses
+	Shown  shown
 	// Sequence is the last snapshot's, and ModelFrom the first since the model was last reset.
 	Sequence, ModelFrom int64
 	// LastLive is the input message that last fed the graph, or 0 if that was a backfill.
@@ -63,6 +69,8 @@ func Decode(name string, in *gob.Decoder) (*Graph, error) {
 	if err := in.Decode(&g.state); err != nil {
 		return nil, err
 	}
+	g.state.Overlap.inherit(g.state.Ledger, g.state.Series)
+	g.state.Ledger = nil
 	return g, g.adopt(g.state.Settings)
 }
 
@@ -83,15 +91,24 @@ func (g *Graph) Settings() schemas.Settings { return g.state.Settings }
 
 // Progress says how far a graph has come.
 type Progress struct {
-	// Sequence is the last window that was emitted, and ModelFrom the first since the model was last reset.
+	// Sequence is the last window that has closed, and ModelFrom the first since the model was last reset.
 	Sequence  int64 `json:"sequence"`
 	ModelFrom int64 `json:"model_from,omitempty"`
+	// Order is the Header.Order of the last window that was emitted, whether closed or provisional.
+	Order int64 `json:"order,omitempty"`
 	Tally
+	Intake schemas.Intake `json:"intake,omitzero"`
 }
 
 // Progress returns the graph's progress.
 func (g *Graph) Progress() Progress {
-	return Progress{Sequence: g.state.Sequence, ModelFrom: g.state.ModelFrom, Tally: g.state.Tally}
+	return Progress{
+		Sequence:  g.state.Sequence,
+		ModelFrom: g.state.ModelFrom,
+		Order:     g.order(),
+		Tally:     g.state.Tally,
+		Intake:    g.Intake(),
+	}
 }
 
 // A Tally counts the rows that came in batches.
@@ -99,68 +116,30 @@ type Tally struct {
 	Added   int64 `json:"added"`
 	Skipped int64 `json:"skipped"`
 	Refused int64 `json:"refused"`
+	// Unchecked counts those of Skipped whose windows are too old for their rows to be remembered.
+	Unchecked int64 `json:"unchecked,omitempty"`
 }
 
 // Since returns what was counted after an earlier tally.
 func (t Tally) Since(earlier Tally) Tally {
-	return Tally{t.Added - earlier.Added, t.Skipped - earlier.Skipped, t.Refused - earlier.Refused}
-}
-
-// change runs one change of the series, numbers the windows that it closes, and returns the rows that it refuses.
-func (g *Graph) change(emit Emit, apply func(window.Output) error) (refused refusedRows, err error) {
-	err = apply(window.Output{Refuse: refused.add, Emit: func(w *window.Window) error {
-		g.state.Sequence++
-		header := schemas.Header{
-			Window:    Describe(g.name, g.state.Sequence, g.rules.Width, w),
-			Analysis:  g.state.Settings.Analysis,
-			ModelFrom: g.state.ModelFrom,
-		}
-		header.Season, header.Week = g.rules.Width.Season(w.Index)
-		return emit(header, schemas.Snapshot{IDs: w.IDs, Edges: w.Edges, Details: w.Details})
-	}})
-	return refused, err
-}
-
-// rejecting is change for rows whose text is not at hand.
-func (g *Graph) rejecting(emit Emit, apply func(window.Output) error) ([]schemas.Rejection, error) {
-	refused, err := g.change(emit, apply)
-	return refused.appendTo(&rejectedLines{}, g.rules.Width), err
+	return Tally{
+		Added:     t.Added - earlier.Added,
+		Skipped:   t.Skipped - earlier.Skipped,
+		Refused:   t.Refused - earlier.Refused,
+		Unchecked: t.Unchecked - earlier.Unchecked,
+	}
 }
 
 // AddSorted takes trusted rows in the order of time. A row closes every window before its own.
 func (g *Graph) AddSorted(batch *rows.Batch, emit Emit) ([]schemas.Rejection, error) {
-	return g.rejecting(emit, func(out window.Output) error { return g.state.Series.AddSorted(batch, batch.Rows, out) })
+	change := g.begin(emit)
+	return change.end(g.state.Series.AddSorted(batch, batch.Rows, change.output()))
 }
 
-// Flush closes every open window.
+// Flush trusts every held row, and closes every open window.
 func (g *Graph) Flush(emit Emit) ([]schemas.Rejection, error) {
 	g.state.LastLive = 0
-	return g.rejecting(emit, g.state.Series.Flush)
-}
-
-// CloseThrough closes the windows up to that of a time.
-func (g *Graph) CloseThrough(time int64, emit Emit) ([]schemas.Rejection, error) {
-	return g.rejecting(emit, func(out window.Output) error { return g.state.Series.CloseThrough(time, out) })
-}
-
-// IdleSince returns the number of the last input if a silence until now would close a window, and otherwise 0.
-// Only the last healthyFor of the silence counts, since the rest may be an outage's and not the producer's.
-func (g *Graph) IdleSince(now time.Time, healthyFor time.Duration) uint64 {
-	silence := min(now.Sub(time.UnixMilli(g.state.Arrival)), healthyFor)
-	if g.rules.idle == 0 || silence < g.rules.idle || !g.state.Series.Due(g.idleness(now)) {
-		return 0
-	}
-	return g.state.LastLive
-}
-
-// Idle takes note of a silence from an input until now. It does nothing if other input has come since.
-func (g *Graph) Idle(since uint64, now time.Time, emit Emit) ([]schemas.Rejection, error) {
-	if since != g.state.LastLive {
-		return nil, nil
-	}
-	return g.rejecting(emit, func(out window.Output) error { return g.state.Series.Idle(g.idleness(now), out) })
-}
-
-func (g *Graph) idleness(now time.Time) window.Idleness {
-	return window.Idleness{Since: g.state.Arrival, Now: now.UnixMilli()}
+	change := g.begin(emit)
+	change.cut = true
+	return change.end(g.state.Series.Flush(change.output()))
 }

@@ -41,6 +41,8 @@ func (g *Graph) readOptions() read.Options {
 	options := read.Options{Clock: read.Calendar, Zone: g.rules.Width.Zone()}
 	if g.rules.Width.Steps() {
 		options.Clock = read.Steps
+	} else if g.state.Series.HasHigh {
+		options.Previous = g.state.Series.High
 	}
 	return options
 }
@@ -67,20 +69,22 @@ func (g *Graph) AddMessage(ctx context.Context, data []byte, at Arrival, emit Em
 	defer release(batch)
 	options := g.readOptions()
 	err := read.Message(ctx, data, options, read.Sink{Start: needTimes, Use: collect(batch), Reject: rejected.addBad})
-	switch {
-	case err != nil:
+	if err != nil {
+		g.state.Losses.Rejected++
 		return nil, cmp.Or(ctx.Err(), Refuse(err))
-	case len(batch.Rows) == 0:
+	}
+	g.state.Losses.Rejected += rejected.rows
+	if len(batch.Rows) == 0 {
 		return rejected.withoutGoodRows()
 	}
-	refused, err := g.change(emit, func(out window.Output) error {
-		return g.state.Series.AddLive(batch, batch.Rows, at.Time.UnixMilli(), out)
-	})
-	if err != nil {
+	change := g.begin(emit)
+	change.live = true
+	if err := g.state.Series.AddLive(batch, batch.Rows, at.Time.UnixMilli(), change.output()); err != nil {
 		return nil, err
 	}
+	refused := change.refused
 	// Input that is all refused must not start the idle timeout of a graph that has only been backfilled.
-	if len(refused) < len(batch.Rows) || g.state.LastLive != 0 {
+	if refused.countFrom(batch) < len(batch.Rows) || g.state.LastLive != 0 {
 		g.heard(at)
 	}
 	if len(refused) > 0 { // Reading again is cheaper than keeping every row's text for the few that are refused.
@@ -94,11 +98,12 @@ func (g *Graph) AddMessage(ctx context.Context, data []byte, at Arrival, emit Em
 func (g *Graph) AddSnapshotMessage(ctx context.Context, data []byte, at Arrival, emit Emit) error {
 	var batch rows.Batch
 	whole, err := read.SnapshotMessage(ctx, data, g.readOptions(), collect(&batch))
-	if err != nil {
-		return cmp.Or(ctx.Err(), Refuse(err))
+	if err == nil && g.state.Series.TooFarAhead(whole.Time, at.Time.UnixMilli()) {
+		err = window.ErrAhead
 	}
-	if g.state.Series.TooFarAhead(whole.Time, at.Time.UnixMilli()) {
-		return Refusal{window.ErrAhead}
+	if err != nil {
+		g.state.Losses.Rejected += int64(max(len(batch.Rows), 1))
+		return cmp.Or(ctx.Err(), Refuse(err))
 	}
 	if err := g.AddSnapshot(whole, &batch, emit); err != nil {
 		return err
@@ -114,17 +119,15 @@ func (g *Graph) AddSnapshot(whole read.Snapshot, edges *rows.Batch, emit Emit) e
 			describe(vertex.ID, vertex.Attributes)
 		}
 	}
-	_, err := g.change(emit, func(out window.Output) error {
-		reason, err := g.state.Series.AddSnapshot(whole.Time, edges, listVertices, out)
-		if errors.Is(reason, window.ErrLate) {
-			reason = fmt.Errorf("its window has already closed, and the graph takes one snapshot for each --window %s; "+
-				"for snapshots that come more often, or are numbered 1, 2, 3, "+
-				"make a graph with graphsaw settings --graph NAME --window WIDTH", g.state.Settings.Window)
-		}
-		if reason != nil {
-			return Refusal{reason}
-		}
+	reason, err := g.state.Series.AddSnapshot(whole.Time, edges, listVertices, g.begin(emit).output())
+	if reason == nil {
 		return err
-	})
-	return err
+	}
+	g.state.Losses.Rejected += int64(max(len(edges.Rows), 1))
+	if errors.Is(reason, window.ErrLate) {
+		reason = fmt.Errorf("its window has already closed, and the graph takes one snapshot for each --window %s; "+
+			"for snapshots that come more often, or are numbered 1, 2, 3, "+
+			"make a graph with graphsaw settings --graph NAME --window WIDTH", g.state.Settings.Window)
+	}
+	return Refusal{reason}
 }

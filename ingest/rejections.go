@@ -19,6 +19,7 @@ const maxReasons = 100
 type rejectedLines struct {
 	all      []*rejectedGroup
 	byReason map[string]*rejectedGroup
+	rows     int64
 }
 
 type rejectedGroup struct {
@@ -41,7 +42,8 @@ func (r *rejectedLines) add(reason string, line []byte) {
 		group.text = append(group.text, '\n')
 	}
 	group.text = append(group.text, line...)
-	group.rows = group.rows + 1
+	group.rows++
+	r.rows++
 }
 
 func (r *rejectedLines) rejections() (all []schemas.Rejection) {
@@ -58,8 +60,11 @@ type refusedRows []refusedRow
 
 type refusedRow struct {
 	rowKey
+	unit     string
 	reason   error
 	original []byte
+	// batch only tells whose row it was. It may have been reused since.
+	batch *rows.Batch
 }
 
 type rowKey struct {
@@ -68,11 +73,19 @@ type rowKey struct {
 	weight         uint64
 }
 
-func (r *refusedRows) add(source, target []byte, row rows.Row, reason error) {
-	*r = append(
-		*r,
-		refusedRow{rowKey: rowKey{string(source), string(target), row.Time, math.Float64bits(row.Weight)}, reason: reason},
-	)
+func (r *refusedRows) add(batch *rows.Batch, row rows.Row, reason error) {
+	key := rowKey{string(batch.IDs.At(row.Source)), string(batch.IDs.At(row.Target)), row.Time, math.Float64bits(row.Weight)}
+	*r = append(*r, refusedRow{rowKey: key, unit: string(batch.UnitOf(row)), reason: reason, batch: batch})
+}
+
+// countFrom counts the rows of one batch. The others are held rows of earlier input, which that batch refuted.
+func (r refusedRows) countFrom(batch *rows.Batch) (count int) {
+	for _, row := range r {
+		if row.batch == batch {
+			count++
+		}
+	}
+	return count
 }
 
 // originals returns a visitor that gives each refused row the text that it was read from.
@@ -95,12 +108,10 @@ func (r refusedRows) originals() func(*read.Row) error {
 func (r refusedRows) appendTo(rejected *rejectedLines, width window.Width) []schemas.Rejection {
 	for _, row := range r {
 		if len(row.original) == 0 {
-			row.original, _ = json.Marshal(struct { // The weight is finite, so this cannot fail.
-				Source string       `json:"src"`
-				Target string       `json:"dst"`
-				Time   schemas.Time `json:"time"`
-				Weight float64      `json:"weight"`
-			}{row.source, row.target, timeOn(width, row.time), math.Float64frombits(row.weight)})
+			row.original, _ = json.Marshal(schemas.Transfer{ // The weight is finite, so this cannot fail.
+				Source: row.source, Target: row.target, Time: timeOn(width, row.time),
+				Weight: math.Float64frombits(row.weight), Unit: row.unit,
+			})
 		}
 		rejected.add(row.reason.Error(), row.original)
 	}

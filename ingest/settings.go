@@ -2,7 +2,9 @@ package ingest
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
+	"math"
 	"reflect"
 	"slices"
 	"time"
@@ -13,10 +15,13 @@ import (
 
 const defaultIdle = time.Minute
 
+// maxIgnoreBytes keeps a graph's first and current settings within one NATS message of the default size.
+const maxIgnoreBytes = 448 << 10
+
 // rules are a graph's settings, parsed.
 type rules struct {
 	window.Rules
-	// idle is 0 if silence closes nothing.
+	// idle is 0 if silence gives no windows.
 	idle time.Duration
 }
 
@@ -44,8 +49,25 @@ func parse(s schemas.Settings) (r rules, err error) {
 	if r.idle, err = parseIdle(s, r.Width); err != nil {
 		return r, err
 	}
+	if r.Exempt, err = parseExemptions(s); err != nil {
+		return r, err
+	}
 	_, err = s.Specs()
 	return r, err
+}
+
+func parseExemptions(s schemas.Settings) (*window.Exemptions, error) {
+	minWeight := *cmp.Or(s.MinWeight, new(0.0))
+	if !(minWeight >= 0) || math.IsInf(minWeight, 0) {
+		return nil, fmt.Errorf("--min-weight is %v; give an amount of 0 or more, such as 0.01", minWeight)
+	}
+	if len(s.Ignore) > 0 {
+		if spelled, _ := json.Marshal(s.Ignore); len(spelled) > maxIgnoreBytes {
+			return nil, fmt.Errorf("--ignore lists %d accounts in %d KiB, and the limit is %d KiB; "+
+				"list only the busy ones, or filter the rows first", len(s.Ignore), len(spelled)>>10, maxIgnoreBytes>>10)
+		}
+	}
+	return window.Exempt(s.Ignore, minWeight), nil
 }
 
 func parseLateness(s schemas.Settings, width window.Width) (int64, error) {
@@ -96,6 +118,7 @@ func (g *Graph) Configure(change schemas.Settings, reset bool) (changed bool, er
 	if reset || wanted.Complex != current.Complex || !slices.Equal(wanted.Views, current.Views) {
 		g.state.ModelFrom = g.state.Sequence + 1
 	}
+	g.withdrawPreview()
 	return true, g.adopt(wanted)
 }
 

@@ -56,14 +56,8 @@ func (f Features) table() arrowio.Table {
 	table.Add("error", []string{f.Error})
 	table.Add("burst", []float64{f.Burst})
 	table.Add("fingerprint", [][]int32{f.Fingerprint})
-	featuretable.Views{
-		Specs:           f.Specs,
-		Complex:         f.Complex,
-		SignatureLength: signatureLength,
-	}.Add(
-		&table,
-		[][]view.Result{f.Views},
-	)
+	views := featuretable.Views{Specs: f.Specs, Complex: f.Complex, SignatureLength: signatureLength}
+	views.Add(&table, [][]view.Result{f.Views})
 	table.Metadata["graphsaw.legend"] += windowLegend
 	return table
 }
@@ -81,10 +75,7 @@ func DecodeFeatures(data []byte) (Features, error) {
 		Sequence: cell[int64](r, "sequence"),
 		Start:    r.time("start"),
 		End:      r.time("end"),
-		Gap: cell[int64](
-			r,
-			"gap",
-		),
+		Gap:      cell[int64](r, "gap"),
 		Rows:     cell[int64](r, "rows"),
 		Vertices: cell[int64](r, "vertices"),
 		Edges:    cell[int64](r, "edges"),

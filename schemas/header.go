@@ -25,6 +25,8 @@ type Header struct {
 	Number int64 `json:"number,omitempty"`
 	// Provisional is set if only silence closed the window. It is emitted again once later rows close it.
 	Provisional bool `json:"provisional,omitempty"`
+	// Unchanged is set if the window has been emitted before, as provisional, with the same features.
+	Unchanged bool `json:"unchanged,omitempty"`
 	// Backfill is set if the window is history, of which nobody should be notified.
 	Backfill bool `json:"backfill,omitempty"`
 

@@ -2,6 +2,7 @@ package schemas
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/base/featuretable"
@@ -37,4 +38,13 @@ func cell[T any](r *row, column string) (value T) {
 		return value
 	}
 	return values[0]
+}
+
+// list is cell for a list whose length is known.
+func list[T any](r *row, column string, length int) []T {
+	values := cell[[]T](r, column)
+	if r.err == nil && len(values) != length {
+		r.err = fmt.Errorf("its column %s has %d values, and should have %d", column, len(values), length)
+	}
+	return values
 }

@@ -2,6 +2,7 @@ package schemas
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/graphsaw/graphsaw/vectorizer/work"
@@ -19,13 +20,17 @@ type Settings struct {
 	// Lateness is how long a live window stays open past its end, written like Window.
 	// Empty means a tenth of the window.
 	Lateness string `json:"lateness,omitempty"`
-	// Idle is the silence after which a live graph's finished windows close, such as 30s.
+	// Idle is the silence after which a live graph's finished windows are scored, such as 30s.
 	// 0 means never. Empty means a minute, or never where time is in steps.
 	Idle string `json:"idle,omitempty"`
 	Analysis
 	// MaxAccounts bounds the table of accounts, and MaxOpenBytes the open windows. 0 is no limit.
 	MaxAccounts  int   `json:"max_accounts"`
 	MaxOpenBytes int64 `json:"max_open_bytes"`
+	// The rows of the accounts in Ignore, and those whose amount is less than MinWeight in size, are counted
+	// and kept but take no part in detection. In a change, an empty list that is not nil clears Ignore.
+	Ignore    []string `json:"ignore,omitzero"`
+	MinWeight *float64 `json:"min_weight,omitempty"`
 }
 
 // DefaultViews returns the views of a graph that names none. docs/detection.md says what each one sees.
@@ -73,6 +78,13 @@ func (s Settings) With(change Settings) Settings {
 	s.Cases = cmp.Or(change.Cases, s.Cases)
 	s.Falls = cmp.Or(change.Falls, s.Falls)
 	s.CaseRate = cmp.Or(change.CaseRate, s.CaseRate)
+	if change.Ignore != nil {
+		s.Ignore = slices.Compact(slices.Sorted(slices.Values(change.Ignore)))
+	}
+	s.MinWeight = cmp.Or(change.MinWeight, s.MinWeight)
+	if s.MinWeight != nil && *s.MinWeight == 0 {
+		s.MinWeight = nil
+	}
 	return s
 }
 

@@ -2,7 +2,6 @@ package schemas
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -82,30 +81,55 @@ func (s Snapshot) Encode() ([]byte, error) {
 	for _, name := range slices.Sorted(maps.Keys(s.Details.Attributes)) {
 		table.Add(attributePrefix+name, [][]float64{s.Details.Attributes[name]})
 	}
+	if len(s.Times) > 0 {
+		table.Add("row_time", [][]int64{s.Times})
+		table.Add("row_amount", [][]float64{s.Amounts})
+	}
+	if len(s.Units) > 0 {
+		table.Add("row_unit", [][]string{s.Units})
+	}
+	if len(s.Ignored) > 0 {
+		addIgnored(&table, s.Ignored)
+	}
 	return arrowio.Encode(table)
 }
 
-// DecodeSnapshot reads what Encode wrote.
+func addIgnored(table *arrowio.Table, rows []Transfer) {
+	table.Add("ignored_src", [][]string{featuretable.Pluck(rows, func(t Transfer) string { return t.Source })})
+	table.Add("ignored_dst", [][]string{featuretable.Pluck(rows, func(t Transfer) string { return t.Target })})
+	table.Add("ignored_time", [][]int64{featuretable.Pluck(rows, func(t Transfer) int64 { return t.Time.Value })})
+	table.Add("ignored_amount", [][]float64{featuretable.Pluck(rows, func(t Transfer) float64 { return t.Weight })})
+	table.Add("ignored_unit", [][]string{featuretable.Pluck(rows, func(t Transfer) string { return t.Unit })})
+}
+
+// DecodeSnapshot reads what Encode wrote, in this release or an earlier one.
 func DecodeSnapshot(data []byte) (Snapshot, error) {
 	row := decodeRow(data)
 	sources := cell[[]int32](row, "src")
-	targets := cell[[]int32](row, "dst")
-	s := Snapshot{IDs: cell[[]string](row, "id"), Edges: make([]graph.Row, len(sources))}
+	n := len(sources)
+	targets := list[int32](row, "dst", n)
+	s := Snapshot{IDs: cell[[]string](row, "id"), Edges: make([]graph.Row, n)}
 	s.Details = graph.Details{
-		Repeats:    cell[[]int32](row, "rows"),
-		Weights:    cell[[]float64](row, "weight"),
+		Repeats:    list[int32](row, "rows", n),
+		Weights:    list[float64](row, "weight", n),
 		Attributes: map[string][]float64{},
 	}
-	for _, column := range row.Columns {
-		if name, ok := strings.CutPrefix(column.Name, attributePrefix); ok {
-			s.Details.Attributes[name] = cell[[]float64](row, column.Name)
-		}
+	rows := 0
+	for _, repeats := range s.Details.Repeats {
+		rows += int(max(repeats, 0))
 	}
-	if n := len(
-		sources,
-	); row.err == nil &&
-		(len(targets) != n || len(s.Details.Repeats) != n || len(s.Details.Weights) != n) {
-		row.err = errors.New("its lists of edges differ in length")
+	for _, column := range row.Columns {
+		switch name, isAttribute := strings.CutPrefix(column.Name, attributePrefix); {
+		case isAttribute:
+			s.Details.Attributes[name] = cell[[]float64](row, column.Name)
+		case name == "row_time":
+			s.Times = list[int64](row, name, rows)
+			s.Amounts = list[float64](row, "row_amount", rows)
+		case name == "row_unit":
+			s.Units = list[string](row, name, rows)
+		case name == "ignored_src":
+			s.Ignored = decodeIgnored(row)
+		}
 	}
 	if row.err != nil {
 		return Snapshot{}, fmt.Errorf("snapshot: %w", row.err)
@@ -114,4 +138,20 @@ func DecodeSnapshot(data []byte) (Snapshot, error) {
 		s.Edges[i] = graph.Row{Source: sources[i], Target: targets[i]}
 	}
 	return s, nil
+}
+
+func decodeIgnored(r *row) []Transfer {
+	sources := cell[[]string](r, "ignored_src")
+	targets := list[string](r, "ignored_dst", len(sources))
+	times := list[int64](r, "ignored_time", len(sources))
+	amounts := list[float64](r, "ignored_amount", len(sources))
+	units := list[string](r, "ignored_unit", len(sources))
+	if r.err != nil {
+		return nil
+	}
+	rows := make([]Transfer, len(sources))
+	for i := range rows {
+		rows[i] = Transfer{sources[i], targets[i], Time{Value: times[i]}, amounts[i], units[i], true}
+	}
+	return rows
 }

@@ -27,6 +27,8 @@ type Verdict struct {
 	Note    string `json:"note,omitempty"`
 	// By names the analyst. It is free text, and is not checked.
 	By string `json:"by,omitempty"`
+	// Rows is the number of transfers that the case had when it was judged, or 0 if that is not known.
+	Rows int64 `json:"rows,omitempty"`
 	// Time is when the verdict became known, on the clock of the graph's rows. It counts only from then.
 	// Without one, it counts from the next window that closes.
 	Time *Time `json:"time,omitempty"`

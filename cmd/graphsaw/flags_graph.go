@@ -20,12 +20,17 @@ type analysisFlags struct {
 	Complex     string   `group:"Analysis" enum:",graph,clique" default:"" placeholder:"graph|clique" help:"graph, the default, keeps every loop; clique fills triangles."`
 	WorkLimit   float64  `group:"Analysis" placeholder:"OPERATIONS" help:"Most operations for one filter or sweep on one window. The default is 1e10."`
 	MaxAccounts int      `group:"Analysis" placeholder:"N" help:"Most accounts whose past a graph remembers. The default is 1000000."`
+	Cases       string   `enum:",on,off" default:"" placeholder:"on|off" help:"Whether to look for small, slow schemes across windows. The default is on."`
+	CaseRate    *float64 `placeholder:"N" help:"Budget of case alerts, in cases a week."`
+	Falls       string   `group:"Exemptions" enum:",on,off" default:"" placeholder:"on|off" help:"Whether a fall in volume, or silence, is an alert. The default is on."`
+	Ignore      string   `group:"Exemptions" placeholder:"FILE" help:"Accounts whose rows take no part in detection, one on each line. An empty file clears the list."`
+	MinWeight   *float64 `group:"Exemptions" placeholder:"AMOUNT" help:"Rows with a smaller amount take no part in detection."`
 }
 
 // liveFlags say when a live graph's windows close.
 type liveFlags struct {
 	Lateness     string `group:"Live windows" placeholder:"WIDTH" help:"How long a window stays open past its end, in event time. The default is a tenth of the window."`
-	Idle         string `group:"Live windows" placeholder:"DURATION" help:"Silence after which finished windows close, or 0 for never. The default is 1m, or never for steps."`
+	Idle         string `group:"Live windows" placeholder:"DURATION" help:"Silence after which finished windows are scored, or 0 for never. The default is 1m, or never for steps."`
 	MaxOpenBytes size   `group:"Live windows" placeholder:"SIZE" help:"Most memory in one graph's open windows. The default is 256MiB."`
 }
 
@@ -38,7 +43,22 @@ func (f analysisFlags) change(live liveFlags, zone string) (schemas.Settings, er
 		Idle:         live.Idle,
 		MaxAccounts:  f.MaxAccounts,
 		MaxOpenBytes: int64(live.MaxOpenBytes),
-		Analysis:     schemas.Analysis{Views: f.View, Complex: f.Complex, WorkLimit: f.WorkLimit},
+		MinWeight:    f.MinWeight,
+		Analysis: schemas.Analysis{
+			Views: f.View, Complex: f.Complex, WorkLimit: f.WorkLimit, Cases: f.Cases, Falls: f.Falls,
+		},
+	}
+	if f.Ignore != "" {
+		var err error
+		if change.Ignore, err = readAccountList(f.Ignore); err != nil {
+			return change, usageError(fmt.Errorf("--ignore: %w", err))
+		}
+	}
+	if f.CaseRate != nil {
+		change.CaseRate = *f.CaseRate
+		if change.CaseRate == 0 {
+			return change, usageError(errors.New("--case-rate is 0; give a number above 0, or use --cases off"))
+		}
 	}
 	if f.AlertRate != nil {
 		change.AlertRate = *f.AlertRate

@@ -22,10 +22,12 @@ import (
 const scorePatience = 10 * time.Second
 
 type ingestCommand struct {
-	Files    []string `arg:"" name:"file" optional:"" help:"Files or folders to backfill. Without any, or with -, follow standard input."`
-	Graph    string   `placeholder:"NAME" help:"Name of the graph. The default is a safe form of the first file's name."`
-	KeepOpen bool     `help:"Leave the last window open, for a later file or for live rows."`
-	NoWait   bool     `help:"Return once the windows are durable, without waiting for their scores."`
+	Files      []string `arg:"" name:"file" optional:"" help:"Files or folders to backfill. Without any, or with -, follow standard input."`
+	Graph      string   `placeholder:"NAME" help:"Name of the graph. The default is a safe form of the first file's name."`
+	KeepOpen   bool     `help:"Leave the last window open, for a later file or for live rows."`
+	NoWait     bool     `help:"Return once the windows are durable, without waiting for their scores."`
+	Notify     bool     `help:"Send the alerts to webhooks, although they are history."`
+	TrustDates bool     `help:"Take the last rows as they are, even if they are alone and far ahead of the others."`
 	analysisFlags
 	liveFlags
 	inputFlags
@@ -69,6 +71,10 @@ func (i *ingestCommand) Run(c *console) error {
 	})
 }
 
+func (i *ingestCommand) sending(change schemas.Settings) feed.Options {
+	return feed.Options{Change: change, KeepOpen: i.KeepOpen, Notify: i.Notify, TrustDates: i.TrustDates}
+}
+
 func (i *ingestCommand) backfill(c *console, b *bus.Bus, change schemas.Settings) (map[string]feed.Receipt, error) {
 	in, err := readInput(c, i.Files, i.inputFlags, change.Window, false)
 	if err != nil {
@@ -91,7 +97,7 @@ func (i *ingestCommand) backfill(c *console, b *bus.Bus, change schemas.Settings
 				return visit(batch)
 			})
 		}
-		receipt, err := graph.Send(c.ctx, b, change, i.KeepOpen)
+		receipt, err := graph.Send(c.ctx, b, i.sending(change))
 		if err != nil {
 			return receipts, err
 		}
@@ -111,11 +117,10 @@ func (i *ingestCommand) follow(c *console, b *bus.Bus, change schemas.Settings) 
 	}
 	rejects := &rejectsFile{path: cmp.Or(i.Rejects, cmp.Or(i.Graph, "stdin")+".rejects.csv")}
 	follower := feed.Follower{
-		Bus:      b,
-		Change:   change,
-		KeepOpen: i.KeepOpen,
-		Told:     func(how string) { c.log.Info().Msg("following standard input: " + how) },
-		Name:     func(value string) string { return graphName(c, value, i.Graph, i.Files) },
+		Bus:     b,
+		Options: i.sending(change),
+		Told:    func(how string) { c.log.Info().Msg("following standard input: " + how) },
+		Name:    func(value string) string { return graphName(c, value, i.Graph, i.Files) },
 		Reject: func(bad read.BadRow) error {
 			if err := rejects.add(bad); err != nil {
 				return err
@@ -142,27 +147,18 @@ func (i *ingestCommand) conclude(c *console, b *bus.Bus, receipts map[string]fee
 				return err
 			}
 		}
-		if _, err := fmt.Fprintf(
-			c.out,
-			"%s: added %s, skipped %s ingested before, rejected %s. It has %s of %s.\n",
-			name,
-			display.Counted(
-				r.Added,
-				"row",
-			),
-			display.Count(r.Skipped),
-			display.Count(r.Refused),
-			display.Counted(r.Sequence, "closed window"),
-			r.Settings.Window,
-		); err != nil {
+		_, err := fmt.Fprintf(c.out, "%s: added %s, skipped %s ingested before, rejected %s. It has %s of %s.\n",
+			name, display.Counted(r.Added, "row"), display.Count(r.Skipped), display.Count(r.Refused),
+			display.Counted(r.Sequence, "closed window"), r.Settings.Window)
+		if err != nil {
 			return err
 		}
-		refused := fmt.Errorf(
-			"the service rejected %s of %s, most often because a window had closed; see graphsaw rejected --graph %s, and use --keep-open where files share a window",
-			display.Counted(r.Refused, "row"),
-			name,
-			name,
-		)
+		if err := i.reportDoubts(c, name, r); err != nil {
+			return err
+		}
+		refused := fmt.Errorf("the service rejected %s of %s, most often because a window had closed; "+
+			"see graphsaw rejected --graph %[2]s, use --keep-open where files share a window, "+
+			"and take late rows in with graphsaw rebuild", display.Counted(r.Refused, "row"), name)
 		if 100*r.Refused > r.Added+r.Skipped+r.Refused || i.Strict && r.Refused > 0 {
 			failure = errors.Join(failure, inputError(refused))
 		} else if r.Refused > 0 {
@@ -170,6 +166,21 @@ func (i *ingestCommand) conclude(c *console, b *bus.Bus, receipts map[string]fee
 		}
 	}
 	return failure
+}
+
+// reportDoubts tells of the rows that the service could not be sure about.
+func (i *ingestCommand) reportDoubts(c *console, name string, r feed.Receipt) error {
+	if r.Unchecked > 0 {
+		c.log.Warn().Msgf("%s of those skipped lie in windows that are too old to compare them with; "+
+			"if any are new, send them to another --graph", display.Count(r.Unchecked))
+	}
+	if r.Intake.Held == 0 || i.KeepOpen && r.Sequence == 0 {
+		return nil
+	}
+	_, err := fmt.Fprintf(c.out, "%s: holding %s dated far ahead of the others, from %s. "+
+		"If the date is right, run this again with --trust-dates.\n",
+		name, display.Counted(r.Intake.Held, "row"), r.Intake.HeldFrom)
+	return err
 }
 
 func awaitScores(c *console, b *bus.Bus, graph string, last int64) error {

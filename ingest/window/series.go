@@ -33,6 +33,22 @@ type Window struct {
 	Edges []graph.Row
 	// Details has the attributes "recency" and "usual", besides any that the producer gave.
 	Details graph.Details
+	// Times, Amounts and Units describe the rows of each edge in turn. Units is nil if no row has one.
+	Times   []int64
+	Amounts []float64
+	Units   []string
+	// Exempt has the rows that count in Rows, and are in none of the above.
+	Exempt []Row
+	// FirstRow and LastRow are the times of the earliest and the latest row.
+	FirstRow, LastRow int64
+}
+
+// A Row is one transfer, with its ids.
+type Row struct {
+	Source, Target string
+	Time           int64
+	Weight         float64
+	Unit           string
 }
 
 // Graph returns the window's graph.
@@ -47,12 +63,24 @@ type Rules struct {
 	MaxOpenBytes int64
 	// MaxAccounts bounds the table of accounts.
 	MaxAccounts int
+	// Exempt is applied to each window as it closes. It may be nil.
+	Exempt *Exemptions
 }
 
 // Output receives a series' results. An error from Emit stops the call, and the series must then be discarded.
 type Output struct {
 	Emit   func(*Window) error
 	Refuse func(source, target []byte, row rows.Row, reason error)
+	// RefuseIn, if set, is called in place of Refuse. The row's batch gives its unit too.
+	RefuseIn func(batch *rows.Batch, row rows.Row, reason error)
+}
+
+func (out Output) refuse(batch *rows.Batch, row rows.Row, reason error) {
+	if out.RefuseIn != nil {
+		out.RefuseIn(batch, row, reason)
+		return
+	}
+	out.Refuse(batch.IDs.At(row.Source), batch.IDs.At(row.Target), row, reason)
 }
 
 // A Series is the windows of one graph. It closes them in order and without holes.
@@ -61,7 +89,10 @@ type Series struct {
 	Rules    Rules
 	open     map[int64]*builder
 	accounts accounts
+	closed   closedIndex
 	position
+	// parent is set in the fork that a preview closes windows in.
+	parent *Series
 }
 
 // position is exported field by field for checkpoints.
@@ -74,8 +105,14 @@ type position struct {
 	// High is the latest time that is trusted, once HasHigh.
 	High    int64
 	HasHigh bool
-	// Ahead holds live rows whose jump in time is not yet confirmed.
+	// Ahead holds rows whose leap in time is not yet confirmed.
 	Ahead []heldRow
+	// LongestLeaps are the two greatest advances of High, in windows, the greater first.
+	// The second is what is usual, since one stray date could make the first.
+	LongestLeaps [2]int64
+	// Previewing is set while the last preview still holds. It ended at PreviewNext, after PreviewEmptyRun.
+	Previewing                   bool
+	PreviewNext, PreviewEmptyRun int64
 }
 
 // AddSorted takes rows in the order of time. A row closes every window before its own.
@@ -107,6 +144,9 @@ func (s *Series) AddSnapshot(
 	}
 	b := s.builderAt(index)
 	b.add(batch, batch.Rows)
+	for i := len(b.times) - len(batch.Rows); i < len(b.times); i++ {
+		b.times[i] = time
+	}
 	describe(b.describe)
 	s.trust(time)
 	return nil, s.closeBefore(index+1, out)
@@ -145,9 +185,15 @@ func (s *Series) OpenBytes() (total int64) {
 func (s *Series) lastOpen() int64 { return slices.Max(slices.Collect(maps.Keys(s.open))) }
 
 func (s *Series) trust(time int64) {
-	if !s.HasHigh || time > s.High {
-		s.High, s.HasHigh = time, true
+	if s.HasHigh && time <= s.High {
+		return
 	}
+	if s.HasHigh {
+		leap := s.Rules.Width.Index(time) - s.Rules.Width.Index(s.High)
+		longest := s.LongestLeaps
+		s.LongestLeaps = [2]int64{max(longest[0], leap), max(longest[1], min(longest[0], leap))}
+	}
+	s.High, s.HasHigh = time, true
 }
 
 // Leading returns the first row's window and how many rows from the first are in it.
@@ -183,11 +229,14 @@ func (s *Series) builderAt(index int64) *builder {
 func (s *Series) place(index int64, batch *rows.Batch, part []rows.Row, out Output) {
 	refusal := s.admit(index, len(part))
 	if refusal == nil {
-		s.builderAt(index).add(batch, part)
+		b := s.builderAt(index)
+		b.add(batch, part)
+		b.fromCommand = b.fromCommand || part[0].Copy != 0
+		s.Previewing = s.Previewing && index >= s.PreviewNext
 		return
 	}
 	for _, row := range part {
-		out.Refuse(batch.IDs.At(row.Source), batch.IDs.At(row.Target), row, refusal)
+		out.refuse(batch, row, refusal)
 	}
 }
 
@@ -218,6 +267,7 @@ func (s *Series) closeBefore(end int64, out Output) error {
 
 func (s *Series) passEmpty(end int64, out Output) error {
 	for ; s.Started && s.Next < end && s.EmptyRun < MaxEmptyRun; s.Next, s.EmptyRun = s.Next+1, s.EmptyRun+1 {
+		s.Previewing = false
 		if err := out.Emit(&Window{Index: s.Next}); err != nil {
 			return err
 		}
@@ -234,10 +284,53 @@ func (s *Series) closeNext(out Output) error {
 			return err
 		}
 	}
-	w := &Window{Index: s.Next}
-	hashes := s.open[s.Next].finish(w)
+	all := s.open[s.Next]
 	delete(s.open, s.Next)
+	w, hashes := s.windowOf(s.Next, all)
+	if s.parent != nil {
+		s.accounts.borrow(&s.parent.accounts, hashes)
+	} else if all.fromCommand {
+		s.closed.add(s.Next, all)
+	}
+	s.Previewing = false
 	s.accounts.attach(w, hashes, cmp.Or(s.Rules.MaxAccounts, math.MaxInt))
 	s.Next, s.EmptyRun = s.Next+1, 0
 	return out.Emit(w)
+}
+
+// windowOf returns a window without its accounts' past, and their hashes.
+func (s *Series) windowOf(index int64, all *builder) (*Window, []uint64) {
+	w := &Window{Index: index, Rows: int64(len(all.edges))}
+	kept, exempt := s.Rules.Exempt.split(all)
+	w.Exempt = exempt
+	hashes := kept.finish(w)
+	if w.Rows == 0 {
+		return w, hashes
+	}
+	w.FirstRow, w.LastRow = slices.Min(all.times), slices.Max(all.times)
+	if w.FirstRow == unknownTime {
+		w.FirstRow, w.LastRow = s.Rules.Width.Start(index), s.Rules.Width.Start(index+1)-1
+		for i := range w.Times {
+			w.Times[i] = max(w.Times[i], w.FirstRow)
+		}
+		for i := range w.Exempt {
+			w.Exempt[i].Time = max(w.Exempt[i].Time, w.FirstRow)
+		}
+	}
+	return w, hashes
+}
+
+// Unclosed visits the rows of the open windows, and then those that are held.
+func (s *Series) Unclosed(visit func(row Row, held bool)) {
+	for _, index := range slices.Sorted(maps.Keys(s.open)) {
+		b := s.open[index]
+		for i := range b.edges {
+			row := b.row(i)
+			row.Time = max(row.Time, s.Rules.Width.Start(index))
+			visit(row, row.Time > s.High)
+		}
+	}
+	for _, h := range s.Ahead {
+		visit(Row{string(h.Source), string(h.Target), h.Time, h.Weight, string(h.Unit)}, true)
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/gob"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
 )
@@ -17,6 +18,7 @@ type savedSeries struct {
 	Accounts     []byte
 	Windows      float64
 	LastWithRows int64
+	Closed       closedIndex
 }
 
 type savedBuilder struct {
@@ -24,6 +26,10 @@ type savedBuilder struct {
 	Spellings  map[int32]string
 	Edges      []byte
 	Attributes map[string][]float64
+	// Format version 1 has none of these.
+	Times       []int64
+	Units       []string
+	FromCommand bool
 }
 
 // Each account is three 64-bit words, and each row two.
@@ -35,6 +41,7 @@ var order = binary.LittleEndian
 func (s *Series) MarshalBinary() ([]byte, error) {
 	saved := savedSeries{
 		Position:     s.position,
+		Closed:       s.closed,
 		Open:         map[int64]savedBuilder{},
 		Windows:      s.accounts.windows,
 		LastWithRows: s.accounts.last,
@@ -47,10 +54,13 @@ func (s *Series) MarshalBinary() ([]byte, error) {
 	}
 	for index, b := range s.open {
 		out := savedBuilder{
-			Spellings:  b.spellings,
-			Attributes: b.attributes,
-			Keys:       make([][]byte, b.keys.Len()),
-			Edges:      make([]byte, 0, edgeBytes*len(b.edges)),
+			Spellings:   b.spellings,
+			Attributes:  b.attributes,
+			Times:       b.times,
+			Units:       b.units,
+			FromCommand: b.fromCommand,
+			Keys:        make([][]byte, b.keys.Len()),
+			Edges:       make([]byte, 0, edgeBytes*len(b.edges)),
 		}
 		for v := range out.Keys {
 			out.Keys[v] = b.keys.At(int32(v))
@@ -58,7 +68,7 @@ func (s *Series) MarshalBinary() ([]byte, error) {
 		for i, e := range b.edges {
 			out.Edges = order.AppendUint64(
 				order.AppendUint64(out.Edges, uint64(e.Source)<<32|uint64(e.Target)),
-				math.Float64bits(b.weights[i]),
+				math.Float64bits(b.amounts[i]),
 			)
 		}
 		saved.Open[index] = out
@@ -78,6 +88,7 @@ func (s *Series) UnmarshalBinary(data []byte) error {
 		return errors.New("the table of accounts is cut short")
 	}
 	s.position, s.open = saved.Position, nil
+	s.closed = saved.Closed
 	s.accounts = accounts{windows: saved.Windows, last: saved.LastWithRows}
 	if saved.Windows > 0 {
 		s.accounts.byHash = make(map[uint64]account, len(saved.Accounts)/accountBytes)
@@ -96,7 +107,13 @@ func (s *Series) UnmarshalBinary(data []byte) error {
 		}
 		for rest := in.Edges; len(rest) >= edgeBytes; rest = rest[edgeBytes:] {
 			b.edges = append(b.edges, graph.Row{Source: int32(order.Uint32(rest[4:])), Target: int32(order.Uint32(rest))})
-			b.weights = append(b.weights, math.Float64frombits(order.Uint64(rest[8:])))
+			b.amounts = append(b.amounts, math.Float64frombits(order.Uint64(rest[8:])))
+		}
+		b.times = in.Times
+		b.units = in.Units
+		b.fromCommand = in.FromCommand
+		if b.times == nil {
+			b.times = slices.Repeat([]int64{unknownTime}, len(b.edges))
 		}
 	}
 	return nil

@@ -2,21 +2,18 @@ package window
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/graphsaw/graphsaw/internal/rows"
 )
 
 const (
-	// A live row up to nearWindows ahead moves the watermark at once.
+	// A row up to nearWindows ahead moves the watermark at once.
 	nearWindows = 2
 	// A longer jump needs confirmingRows in a row. Until then its rows are held.
 	confirmingRows = 3
 	// A held row that other rows refute is kept if it is up to farWindows ahead, and refused beyond.
 	farWindows = 100
-	// Silence confirms a lone row up to idleWindows ahead.
-	idleWindows = 7
 	// No time may be more than maxFuture ahead of its arrival, nor a step more than maxLeap windows ahead of the others.
 	maxFuture, maxLeap = 10 * 366 * day, 10_000_000
 )
@@ -25,6 +22,15 @@ type heldRow struct {
 	Source, Target []byte
 	Time           int64
 	Weight         float64
+	Unit           []byte
+	Copy           int32
+}
+
+func (h heldRow) batch() *rows.Batch {
+	batch := new(rows.Batch)
+	batch.AddIn(h.Unit, h.Source, h.Target, h.Time, h.Weight)
+	batch.Rows[0].Copy = h.Copy
+	return batch
 }
 
 // TooFarAhead reports whether a time is implausible for its arrival, in Unix milliseconds.
@@ -56,7 +62,7 @@ func (s *Series) refuseStrays(batch *rows.Batch, part []rows.Row, out Output) []
 	kept := part[:0]
 	for i, row := range part {
 		if row.Time >= horizon && i < lastNear {
-			out.Refuse(batch.IDs.At(row.Source), batch.IDs.At(row.Target), row, ErrAhead)
+			out.refuse(batch, row, ErrAhead)
 		} else {
 			kept = append(kept, row)
 		}
@@ -69,37 +75,97 @@ func (s *Series) refuseStrays(batch *rows.Batch, part []rows.Row, out Output) []
 func (s *Series) AddLive(batch *rows.Batch, part []rows.Row, arrival int64, out Output) error {
 	part = s.refuseStrays(batch, part, out)
 	slices.SortStableFunc(part, func(a, b rows.Row) int { return cmp.Compare(a.Time, b.Time) })
+	return s.advance(batch, part, arrival, true, out)
+}
+
+// AddBackfill takes rows in the order of time. It holds a leap in time as AddLive does, and each
+// trusted row closes every window before its own.
+func (s *Series) AddBackfill(batch *rows.Batch, part []rows.Row, arrival int64, out Output) error {
+	return s.advance(batch, part, arrival, false, out)
+}
+
+func (s *Series) advance(batch *rows.Batch, part []rows.Row, arrival int64, live bool, out Output) error {
 	for len(part) > 0 {
-		index, count := s.Rules.Width.Leading(part)
+		count := 1
 		switch row := part[0]; {
 		case s.TooFarAhead(row.Time, arrival):
-			out.Refuse(batch.IDs.At(row.Source), batch.IDs.At(row.Target), row, ErrAhead)
-			count = 1
+			out.refuse(batch, row, ErrAhead)
 		case s.HasHigh && s.lead(row.Time) <= nearWindows:
+			var index int64
+			index, count = s.Rules.Width.Leading(part)
 			s.place(index, batch, part[:count], out)
-			// A row that is late says nothing of where the feed is now.
 			s.trust(part[count-1].Time)
-			if !s.IsClosed(index) {
+			if !s.IsClosed(index) { // A row that is late says nothing of where the feed is now.
 				s.refuteAhead(out)
 			}
 		default:
-			s.Ahead = append(
-				s.Ahead,
-				heldRow{slices.Clone(batch.IDs.At(row.Source)), slices.Clone(batch.IDs.At(row.Target)), row.Time, row.Weight},
-			)
-			count = 1
-			if len(s.Ahead) >= confirmingRows {
-				s.confirmAhead(out)
-			}
+			s.hold(batch, row, out)
+		}
+		watermark := s.High - s.Rules.Lateness
+		if !live {
+			watermark = min(s.High, part[0].Time)
 		}
 		part = part[count:]
-		if s.HasHigh {
-			if err := s.closeBefore(s.Rules.Width.Index(s.High-s.Rules.Lateness), out); err != nil {
-				return err
-			}
+		if !s.HasHigh {
+			continue
+		}
+		if err := s.closeBefore(s.Rules.Width.Index(watermark), out); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+func (s *Series) hold(batch *rows.Batch, row rows.Row, out Output) {
+	s.Ahead = append(s.Ahead, heldRow{
+		Source: slices.Clone(batch.IDs.At(row.Source)),
+		Target: slices.Clone(batch.IDs.At(row.Target)),
+		Unit:   slices.Clone(batch.UnitOf(row)),
+		Time:   row.Time, Weight: row.Weight, Copy: row.Copy,
+	})
+	if len(s.Ahead) >= confirmingRows {
+		s.confirmAhead(out)
+	}
+}
+
+// isUsualLeap reports whether a held row is no further ahead than the graph's own pauses explain.
+func (s *Series) isUsualLeap(held heldRow) bool {
+	return !s.HasHigh || s.lead(held.Time) <= max(idleWindows, 2*s.LongestLeaps[1])
+}
+
+// ConfirmUsual trusts the held rows whose leap is usual for the graph. It is for the end of a source,
+// after which no row will speak for or against them.
+func (s *Series) ConfirmUsual(out Output) {
+	for slices.ContainsFunc(s.Ahead, s.isUsualLeap) {
+		s.confirmAhead(out)
+	}
+}
+
+// ConfirmThrough trusts the rows up to a time, however far ahead they are.
+func (s *Series) ConfirmThrough(time int64, out Output) {
+	for slices.ContainsFunc(s.Ahead, func(held heldRow) bool { return held.Time <= time }) {
+		s.confirmAhead(out)
+	}
+	if s.open[s.Rules.Width.Index(time)] != nil {
+		s.trust(time)
+	}
+}
+
+// Held counts the rows that are ahead of the latest trusted row's window, and returns the earliest of their times.
+func (s *Series) Held() (count, earliest int64) {
+	var times []int64
+	for _, held := range s.Ahead {
+		times = append(times, held.Time)
+	}
+	for index, b := range s.open {
+		if s.HasHigh && index > s.Rules.Width.Index(s.High) {
+			times = append(times, b.times...)
+		}
+	}
+	if len(times) == 0 {
+		return 0, 0
+	}
+	return int64(len(times)), max(slices.Min(times), -rows.MaxTime)
 }
 
 // lead returns how many windows a time is ahead of the series.
@@ -112,9 +178,8 @@ func (s *Series) lead(time int64) int64 {
 }
 
 func (s *Series) placeHeld(held heldRow, out Output) {
-	var batch rows.Batch
-	batch.Add(held.Source, held.Target, held.Time, held.Weight)
-	s.place(s.Rules.Width.Index(held.Time), &batch, batch.Rows, out)
+	batch := held.batch()
+	s.place(s.Rules.Width.Index(held.Time), batch, batch.Rows, out)
 }
 
 // confirmAhead trusts the earliest held row, and those that are then near.
@@ -132,57 +197,9 @@ func (s *Series) refuteAhead(out Output) {
 		if s.lead(held.Time) <= farWindows {
 			s.placeHeld(held, out)
 		} else {
-			out.Refuse(held.Source, held.Target, rows.Row{Time: held.Time, Weight: held.Weight}, ErrAhead)
+			batch := held.batch()
+			out.refuse(batch, batch.Rows[0], ErrAhead)
 		}
 	}
 	s.Ahead = nil
-}
-
-// An Idleness is a silence on a live feed, in Unix milliseconds: from the last arrival until now.
-type Idleness struct{ Since, Now int64 }
-
-// Due reports whether Idle would change anything.
-func (s *Series) Due(idle Idleness) bool {
-	if slices.ContainsFunc(s.Ahead, func(held heldRow) bool { return s.plausible(held, idle) }) {
-		return true
-	}
-	end, ok := s.idleEnd(idle)
-	return ok && (s.Started && end > s.Next && s.EmptyRun < MaxEmptyRun ||
-		slices.ContainsFunc(slices.Collect(maps.Keys(s.open)), func(index int64) bool { return index < end }))
-}
-
-// Idle closes the open windows that are over by the wall clock. Beyond them, event time is taken
-// to pass as the wall clock does, so a feed that falls silent yields its empty windows one by one.
-func (s *Series) Idle(idle Idleness, out Output) error {
-	for slices.ContainsFunc(s.Ahead, func(held heldRow) bool { return s.plausible(held, idle) }) {
-		s.confirmAhead(out)
-	}
-	if end, ok := s.idleEnd(idle); ok {
-		return s.closeBefore(end, out)
-	}
-	return nil
-}
-
-// plausible reports whether a held row can be trusted now that no other row will speak for or against it.
-func (s *Series) plausible(held heldRow, idle Idleness) bool {
-	near := !s.HasHigh || s.lead(held.Time) <= idleWindows
-	if s.Rules.Width.steps {
-		return near
-	}
-	return held.Time <= idle.Now && (near || held.Time >= idle.Since-s.Rules.Width.size)
-}
-
-func (s *Series) idleEnd(idle Idleness) (end int64, ok bool) {
-	width := s.Rules.Width
-	if !s.HasHigh || width.steps && len(s.open) == 0 {
-		return 0, false
-	}
-	if width.steps {
-		return s.lastOpen() + 1, true
-	}
-	end = width.Index(s.High + idle.Now - idle.Since - s.Rules.Lateness)
-	if len(s.open) > 0 {
-		end = max(end, s.lastOpen()+1)
-	}
-	return min(end, width.Index(idle.Now-s.Rules.Lateness)), true
 }

@@ -163,10 +163,9 @@ func Suggest(span, rows int64, steps bool) string {
 		return span/w.size + 1
 	}
 	for i, choice := range choices[:len(choices)-1] {
-		if count := windows(
-			choice,
-		); count < 40 ||
-			count <= 2000 && (rows >= 100*count || windows(choices[i+1]) < 40 && rows >= count) {
+		count := windows(choice)
+		nextIsTooWide := windows(choices[i+1]) < 40
+		if count < 40 || count <= 2000 && (rows >= 100*count || nextIsTooWide && rows >= count) {
 			return choice
 		}
 	}

@@ -247,3 +247,20 @@ func TestSuggest(t *testing.T) {
 		}
 	}
 }
+
+func TestTheIndexOfClosedWindowsIsBoundedAndSaysWhatItForgot(t *testing.T) {
+	r := newRecorder(t, Rules{})
+	const rowsInWindow = maxIndexWords / 5
+	batches := make([]rows.Batch, 6)
+	for i := range batches {
+		batches[i].Add([]byte("a"), []byte("b"), int64(10*i), 1)
+		batches[i].Rows[0].Copy = 1
+		r.check(r.AddSorted(&batches[i], slices.Repeat(batches[i].Rows, rowsInWindow), r.out()))
+		r.windows = nil
+	}
+	_, remembersFirst := r.Copies(0, batches[0].Hashes()[0])
+	copies, remembersLater := r.Copies(40, batches[4].Hashes()[0])
+	if len(r.closed.Hashes) > maxIndexWords || remembersFirst || !remembersLater || copies != rowsInWindow {
+		t.Errorf("it holds %d hashes, remembers %v and %v, and counts %d", len(r.closed.Hashes), remembersFirst, remembersLater, copies)
+	}
+}

@@ -19,8 +19,8 @@ const (
 	// MaxTime bounds the size of a time, so that it is exact in JSON.
 	MaxTime = 1 << 53
 
-	// A batch is packed in the earlier format unless some row has a unit.
-	plainVersion, unitsVersion = 1, 2
+	// A batch is packed in the earlier format unless some row has a Unit or a Copy.
+	plainVersion, fullVersion = 1, 2
 
 	fullRows    = 16384
 	fullIDBytes = 384 << 10
@@ -35,6 +35,8 @@ type Row struct {
 	Weight float64
 	// Unit is 0 if the weight has no currency or token, and otherwise one more than its place in the batch's ids.
 	Unit int32
+	// Copy is 1 for the first row of this content in its source, 2 for the second, and so on. 0 is not counted.
+	Copy int32
 }
 
 // A Batch is a list of rows with the ids that they use. The zero value is empty.
@@ -69,6 +71,7 @@ func (b *Batch) UnitOf(row Row) []byte {
 // AddFrom appends a row of another batch.
 func (b *Batch) AddFrom(other *Batch, row Row) {
 	b.AddIn(other.UnitOf(row), other.IDs.At(row.Source), other.IDs.At(row.Target), row.Time, row.Weight)
+	b.Rows[len(b.Rows)-1].Copy = row.Copy
 }
 
 // Full reports whether the batch should be packed now, so that it fits in a NATS message of the default size.
@@ -83,7 +86,7 @@ func (b *Batch) Reset() {
 
 // Pack returns a version byte, then an S2 block of: the count of ids, each id after its length,
 // the count of rows, and for each row its ends, its change in time and its weight, all as varints.
-// A weight has its bytes reversed, which makes round numbers short. Version 2 adds each row's unit at the end.
+// A weight has its bytes reversed, which makes round numbers short. Version 2 ends with each row's Unit and Copy.
 func (b *Batch) Pack() []byte {
 	plain := binary.AppendUvarint(make([]byte, 0, b.IDs.Bytes()+2*b.IDs.Len()+12*len(b.Rows)+20), uint64(b.IDs.Len()))
 	for i := range int32(b.IDs.Len()) {
@@ -99,10 +102,11 @@ func (b *Batch) Pack() []byte {
 		previous = row.Time
 	}
 	version := byte(plainVersion)
-	if slices.ContainsFunc(b.Rows, func(row Row) bool { return row.Unit != 0 }) {
-		version = unitsVersion
+	if slices.ContainsFunc(b.Rows, func(row Row) bool { return row.Unit != 0 || row.Copy != 0 }) {
+		version = fullVersion
 		for _, row := range b.Rows {
 			plain = binary.AppendUvarint(plain, uint64(row.Unit))
+			plain = binary.AppendUvarint(plain, uint64(row.Copy))
 		}
 	}
 	return append([]byte{version}, s2.Encode(nil, plain)...)
@@ -113,7 +117,7 @@ var errDamaged = errors.New("the batch of rows is damaged")
 // Unpack replaces the batch with one that Pack wrote.
 func (b *Batch) Unpack(packed []byte) error {
 	b.Reset()
-	if len(packed) == 0 || packed[0] != plainVersion && packed[0] != unitsVersion {
+	if len(packed) == 0 || packed[0] != plainVersion && packed[0] != fullVersion {
 		return errors.New("the batch of rows is in an unknown format; use the same graphsaw on both sides")
 	}
 	if size, err := s2.DecodedLen(packed[1:]); err != nil || size > maxUnpacked {
@@ -147,9 +151,10 @@ func (b *Batch) Unpack(packed []byte) error {
 		}
 		b.Rows = append(b.Rows, Row{Source: int32(source), Target: int32(target), Time: time, Weight: weight})
 	}
-	if packed[0] == unitsVersion {
+	if packed[0] == fullVersion {
 		for i := range b.Rows {
 			b.Rows[i].Unit = int32(in.below(ids + 1))
+			b.Rows[i].Copy = int32(in.below(math.MaxInt32))
 		}
 	}
 	if in.failed || len(in.rest) > 0 {

@@ -127,7 +127,7 @@ func checkVersion(m bus.Message, version int, decodeErr error) error {
 }
 
 func (s *ingestStage) batch(ctx context.Context, m bus.Message, name string) ([]schemas.Rejection, error) {
-	var place rows.Place
+	var place rows.Source
 	var batch rows.Batch
 	err := errors.Join(m.Note(&place), batch.Unpack(m.Data))
 	if err := checkVersion(m, place.Version, err); err != nil {
@@ -178,11 +178,11 @@ func (s *ingestStage) obey(
 	case g == nil:
 		return nil, errNoGraph
 	case order.CloseThrough != nil:
-		return g.CloseThrough(*order.CloseThrough, s.emit(ctx, m, g))
+		return g.EndSource(order.Source, *order.CloseThrough, order.TrustDates, arrivalOf(m), s.emit(ctx, m, g))
 	case order.Flush:
 		return g.Flush(s.emit(ctx, m, g))
 	case order.IdleAfter != 0:
-		return g.Idle(order.IdleAfter, m.Stored, s.emit(ctx, m, g))
+		return g.IdleAsVersion1(order.IdleAfter, m.Stored, s.emit(ctx, m, g))
 	}
 	return nil, nil
 }

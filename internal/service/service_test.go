@@ -57,7 +57,7 @@ func TestAServiceThatHasWorkedLeavesNoGoroutine(t *testing.T) {
 				err = visit(&batch)
 			}
 			return err
-		}}.Send(t.Context(), b, schemas.Settings{Window: "1"}, false)
+		}}.Send(t.Context(), b, feed.Options{Change: schemas.Settings{Window: "1"}})
 		must(t, err)
 		if receipt.Tally != c.want || receipt.Sequence != 13 {
 			t.Errorf("in batches of %d: got %+v", c.batch, receipt)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -24,11 +25,16 @@ type Control struct {
 	Settings *schemas.Settings `json:"settings,omitempty"`
 	// Reset starts the model afresh at the next window.
 	Reset bool `json:"reset,omitempty"`
-	// CloseThrough closes the windows up to that of a time, and Flush closes them all.
-	CloseThrough *int64 `json:"close_through,omitempty"`
-	Flush        bool   `json:"flush,omitempty"`
+	// CloseThrough ends a Source whose latest row has that time. With TrustDates, none of its rows stays held.
+	CloseThrough *int64      `json:"close_through,omitempty"`
+	Source       rows.Source `json:"source,omitzero"`
+	TrustDates   bool        `json:"trust_dates,omitempty"`
+	// Flush closes every window.
+	Flush bool `json:"flush,omitempty"`
 	// IdleAfter reports silence since that input message. It is void if another has come.
 	IdleAfter uint64 `json:"idle_after,omitempty"`
+	// Provisional is set with IdleAfter, except in format version 1, where silence closes windows.
+	Provisional bool `json:"provisional,omitempty"`
 	// Receipt, if set, is the key for the answer.
 	Receipt string `json:"receipt,omitempty"`
 }

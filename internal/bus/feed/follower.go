@@ -4,13 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
-
 	"io"
 
 	"github.com/graphsaw/graphsaw/ingest/read"
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/rows"
-	"github.com/graphsaw/graphsaw/schemas"
 )
 
 // Unreadable is a fault of the stream that is followed. The rows before it have been sent.
@@ -18,9 +16,8 @@ type Unreadable struct{ error }
 
 // A Follower sends the rows of a stream as they arrive.
 type Follower struct {
-	Bus      *bus.Bus
-	Change   schemas.Settings
-	KeepOpen bool
+	Bus *bus.Bus
+	Options
 	// Name names the graph of a value in the graph column, which is "" if there is none.
 	Name func(value string) string
 	// Told learns how the stream is read, and Reject receives each bad row.
@@ -58,7 +55,8 @@ func (f *Follower) Follow(
 			return nil
 		},
 		Use: func(row *read.Row) error {
-			good, f.sendErr = good+1, f.add(ctx, row)
+			good++
+			f.sendErr = f.add(ctx, row)
 			return f.sendErr
 		},
 		Pause: func() error {
@@ -74,7 +72,8 @@ func (f *Follower) Follow(
 	}
 	receipts = map[string]Receipt{}
 	for _, g := range f.graphs {
-		if receipts[g.graph], err = g.Close(ctx, f.KeepOpen || readErr != nil); err != nil {
+		g.options.KeepOpen = f.KeepOpen || readErr != nil
+		if receipts[g.graph], err = g.Close(ctx); err != nil {
 			return nil, good, err
 		}
 	}
@@ -87,7 +86,7 @@ func (f *Follower) Follow(
 func (f *Follower) add(ctx context.Context, row *read.Row) error {
 	g := f.graphs[string(row.Graph)]
 	if g == nil {
-		sender, err := Open(ctx, f.Bus, f.Name(string(row.Graph)), f.Change, true)
+		sender, err := Open(ctx, f.Bus, f.Name(string(row.Graph)), f.Options, true)
 		if err == nil {
 			err = sender.CheckClock(f.steps)
 		}
@@ -109,9 +108,6 @@ func (f *Follower) flush(ctx context.Context) error {
 	for _, g := range f.graphs {
 		err := g.Send(ctx, &g.batch)
 		g.batch.Reset()
-		if err == nil {
-			err = g.Flush(ctx)
-		}
 		if err != nil {
 			return err
 		}

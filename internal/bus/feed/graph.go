@@ -6,7 +6,6 @@ import (
 
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/rows"
-	"github.com/graphsaw/graphsaw/schemas"
 )
 
 // A Graph is a finite source of rows.
@@ -19,9 +18,9 @@ type Graph struct {
 	Each func(context.Context, func(*rows.Batch) error) error
 }
 
-// Send backfills the graph, after applying a change to its settings.
-func (g Graph) Send(ctx context.Context, b *bus.Bus, change schemas.Settings, keepOpen bool) (Receipt, error) {
-	sender, err := Open(ctx, b, g.Name, change, false)
+// Send backfills the graph.
+func (g Graph) Send(ctx context.Context, b *bus.Bus, options Options) (Receipt, error) {
+	sender, err := Open(ctx, b, g.Name, options, false)
 	if err == nil {
 		err = sender.CheckClock(g.Steps)
 	}
@@ -31,7 +30,7 @@ func (g Graph) Send(ctx context.Context, b *bus.Bus, change schemas.Settings, ke
 	if err != nil {
 		return Receipt{}, err
 	}
-	return sender.Close(ctx, keepOpen)
+	return sender.Close(ctx)
 }
 
 // CheckClock refuses dates for a graph whose time is in steps, and the reverse.

@@ -79,7 +79,7 @@ func (s *Service) send(ctx context.Context, n *Network, pace time.Duration) erro
 		}
 		return nil
 	}}
-	_, err := source.Send(ctx, s.bus, schemas.Settings{}, false)
+	_, err := source.Send(ctx, s.bus, feed.Options{})
 	return err
 }
 

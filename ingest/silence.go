@@ -1,0 +1,110 @@
+package ingest
+
+import (
+	"time"
+
+	"github.com/graphsaw/graphsaw/ingest/window"
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+// shown keeps track of provisional windows. Its exported fields are part of the checkpoint format.
+type shown struct {
+	// Total counts all that were ever emitted, and Count those of the last preview.
+	Total int64
+	Count int
+	// Marks has the last emitted form of each one that has not closed, by its sequence.
+	Marks map[int64]mark
+	// ClosedRows counts the rows of all closed windows.
+	ClosedRows int64
+}
+
+// A mark tells the forms of a window apart. Windows only gain rows, so counts are enough.
+// RowsBefore matters since the accounts' past is part of a snapshot.
+type mark struct{ Start, End, Rows, RowsBefore int64 }
+
+func markOf(header schemas.Header, rowsBefore int64) mark {
+	if header.Vertices == 0 {
+		rowsBefore = 0
+	}
+	return mark{header.Start.Value, header.End.Value, header.Rows, rowsBefore}
+}
+
+// closed takes note of a closed window, and reports whether it has been emitted in this form.
+func (s *shown) closed(header schemas.Header) (unchanged bool) {
+	earlier, wasShown := s.Marks[header.Sequence]
+	unchanged = wasShown && earlier == markOf(header, s.ClosedRows)
+	delete(s.Marks, header.Sequence)
+	s.ClosedRows += header.Rows
+	return unchanged
+}
+
+// order returns the Header.Order of the last window that was emitted.
+func (g *Graph) order() int64 { return g.state.Sequence + g.state.Shown.Total }
+
+// IdleSince returns the number of the last input if a silence until now would give a window, and otherwise 0.
+// Only the last healthyFor of the silence counts, since the rest may be an outage's and not the producer's.
+func (g *Graph) IdleSince(now time.Time, healthyFor time.Duration) uint64 {
+	silence := min(now.Sub(time.UnixMilli(g.state.Arrival)), healthyFor)
+	if g.rules.idle == 0 || silence < g.rules.idle || !g.state.Series.Due(g.idleness(now)) {
+		return 0
+	}
+	return g.state.LastLive
+}
+
+// Idle takes note of a silence from an input until now, unless other input has come since. It emits the windows
+// that are over as provisional, and closes none, so that a producer which catches up loses no row.
+//
+// Provisional windows come in runs. A run begins at the first window that is not closed, and later calls
+// extend it, until rows change one of its windows or close one.
+func (g *Graph) Idle(since uint64, now time.Time, emit Emit) ([]schemas.Rejection, error) {
+	if since != g.state.LastLive {
+		return nil, nil
+	}
+	change := g.begin(emit)
+	windows, extends := g.state.Series.Preview(g.idleness(now), change.output())
+	shown := &g.state.Shown
+	if !extends {
+		shown.Count = 0
+	}
+	if shown.Marks == nil {
+		shown.Marks = map[int64]mark{}
+	}
+	rowsBefore := shown.ClosedRows
+	for i, w := range windows {
+		header := g.header(g.state.Sequence+1+int64(i), w)
+		form := markOf(header, rowsBefore)
+		rowsBefore += w.Rows
+		if i < shown.Count {
+			continue
+		}
+		shown.Count++
+		shown.Total++
+		header.Number = g.order()
+		header.Provisional = true
+		header.Unchanged = shown.Marks[header.Sequence] == form
+		shown.Marks[header.Sequence] = form
+		if err := emit(header, snapshotOf(w)); err != nil {
+			return nil, err
+		}
+	}
+	return change.end(nil)
+}
+
+// IdleAsVersion1 is Idle as format version 1 had it, which closes the windows. It replays that version's input.
+func (g *Graph) IdleAsVersion1(since uint64, now time.Time, emit Emit) ([]schemas.Rejection, error) {
+	if since != g.state.LastLive {
+		return nil, nil
+	}
+	change := g.begin(emit)
+	return change.end(g.state.Series.Idle(g.idleness(now), change.output()))
+}
+
+// withdrawPreview makes the next silence emit the provisional windows again, under new settings.
+func (g *Graph) withdrawPreview() {
+	g.state.Series.Previewing = false
+	g.state.Shown.Marks = nil
+}
+
+func (g *Graph) idleness(now time.Time) window.Idleness {
+	return window.Idleness{Since: g.state.Arrival, Now: now.UnixMilli()}
+}

@@ -1,0 +1,94 @@
+package window
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/graphsaw/graphsaw/internal/rows"
+	"github.com/graphsaw/graphsaw/vectorizer/graph"
+)
+
+// Exemptions choose the rows that are counted and kept, but take no part in a window's graph.
+type Exemptions struct {
+	keys      map[string]bool
+	minWeight float64
+}
+
+// Exempt chooses the rows of some accounts, and those whose amount is less than minWeight in size.
+// It returns nil if that can be no row.
+func Exempt(accounts []string, minWeight float64) *Exemptions {
+	if len(accounts) == 0 && minWeight <= 0 {
+		return nil
+	}
+	e := &Exemptions{keys: make(map[string]bool, len(accounts)), minWeight: minWeight}
+	for _, id := range accounts {
+		e.keys[string(rows.Key([]byte(id)))] = true
+	}
+	return e
+}
+
+// split returns a builder without the exempt rows, and those rows in a canonical order. It does not change all.
+func (e *Exemptions) split(all *builder) (kept *builder, exempt []Row) {
+	if e == nil {
+		return all, nil
+	}
+	listed := make([]bool, all.keys.Len())
+	for v := range listed {
+		listed[v] = e.keys[string(all.keys.At(int32(v)))]
+	}
+	kept = &builder{}
+	inRows := make([]bool, len(listed))
+	renumbered := make([]int32, len(listed)) // one more than the vertex's number in kept
+	keep := func(v int32) int32 {
+		if renumbered[v] == 0 {
+			id := all.id(v)
+			kept.describe(id, all.attributesOf(v))
+			renumbered[v] = kept.vertex([]byte(id)) + 1
+		}
+		return renumbered[v] - 1
+	}
+	for i, edge := range all.edges {
+		inRows[edge.Source] = true
+		inRows[edge.Target] = true
+		if listed[edge.Source] || listed[edge.Target] || math.Abs(all.amounts[i]) < e.minWeight {
+			exempt = append(exempt, all.row(i))
+			continue
+		}
+		kept.edges = append(kept.edges, graph.Row{Source: keep(edge.Source), Target: keep(edge.Target)})
+		kept.amounts = append(kept.amounts, all.amounts[i])
+		kept.times = append(kept.times, all.times[i])
+		if unit := all.unit(i); unit != "" {
+			kept.setLastUnit(unit)
+		}
+	}
+	for v := range listed {
+		if !inRows[v] && !listed[v] { // A whole snapshot may list accounts without rows.
+			keep(int32(v))
+		}
+	}
+	slices.SortFunc(exempt, compareRows)
+	return kept, exempt
+}
+
+func (b *builder) attributesOf(v int32) map[string]float64 {
+	if b.attributes == nil {
+		return nil
+	}
+	attributes := make(map[string]float64, len(b.attributes))
+	for name, values := range b.attributes {
+		attributes[name] = 0
+		if int(v) < len(values) {
+			attributes[name] = values[v]
+		}
+	}
+	return attributes
+}
+
+func compareRows(a, b Row) int {
+	if a.Time != b.Time {
+		return cmp.Compare(a.Time, b.Time)
+	}
+	return cmp.Or(cmp.Compare(a.Source, b.Source), cmp.Compare(a.Target, b.Target),
+		cmp.Compare(a.Weight, b.Weight), cmp.Compare(a.Unit, b.Unit))
+}
