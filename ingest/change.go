@@ -35,7 +35,7 @@ func (c *change) closed(w *window.Window) error {
 	header := c.header(c.state.Sequence, w)
 	header.Unchanged = c.state.Shown.closed(header)
 	header.Number = c.order()
-	header.Backfill = header.End.Value < c.historyBefore
+	header.Backfill = header.End.Value < c.historyBefore || c.state.Shown.wasNotified(header)
 	header.Cut = c.cut && w.Rows > 0 && header.End.Value > c.state.Series.High
 	return c.emit(header, snapshotOf(w))
 }

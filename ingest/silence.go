@@ -16,6 +16,13 @@ type shown struct {
 	Marks map[int64]mark
 	// ClosedRows counts the rows of all closed windows.
 	ClosedRows int64
+	// NotifiedThrough is the end of the provisional windows that were emitted before a rebuild, if any were.
+	NotifiedThrough *int64
+}
+
+// wasNotified reports whether people have had their chance to hear of a window before a rebuild.
+func (s *shown) wasNotified(header schemas.Header) bool {
+	return s.NotifiedThrough != nil && header.End.Value <= *s.NotifiedThrough
 }
 
 // A mark tells the forms of a window apart. Windows only gain rows, so counts are enough.
@@ -81,6 +88,7 @@ func (g *Graph) Idle(since uint64, now time.Time, emit Emit) ([]schemas.Rejectio
 		shown.Total++
 		header.Number = g.order()
 		header.Provisional = true
+		header.Backfill = shown.wasNotified(header)
 		header.Unchanged = shown.Marks[header.Sequence] == form
 		shown.Marks[header.Sequence] = form
 		if err := emit(header, snapshotOf(w)); err != nil {

@@ -31,6 +31,7 @@ type driver struct {
 	headers    []schemas.Header
 	snapshots  []schemas.Snapshot
 	rejections []schemas.Rejection
+	late       []*rows.Batch
 	lateRows   int
 }
 
@@ -60,6 +61,7 @@ func (d *driver) done(rejections []schemas.Rejection, err error) {
 	d.t.Helper()
 	d.rejections = append(d.rejections, rejections...)
 	for _, batch := range d.TakeLate() {
+		d.late = append(d.late, batch)
 		d.lateRows += len(batch.Rows)
 	}
 	var saved bytes.Buffer
@@ -69,6 +71,11 @@ func (d *driver) done(rejections []schemas.Rejection, err error) {
 	if err == nil {
 		d.Graph, err = Decode("g", gob.NewDecoder(&saved))
 	}
+	d.must(err)
+}
+
+func (d *driver) must(err error) {
+	d.t.Helper()
 	if err != nil {
 		d.t.Fatal(err)
 	}

@@ -320,17 +320,3 @@ func (s *Series) windowOf(index int64, all *builder) (*Window, []uint64) {
 	return w, hashes
 }
 
-// Unclosed visits the rows of the open windows, and then those that are held.
-func (s *Series) Unclosed(visit func(row Row, held bool)) {
-	for _, index := range slices.Sorted(maps.Keys(s.open)) {
-		b := s.open[index]
-		for i := range b.edges {
-			row := b.row(i)
-			row.Time = max(row.Time, s.Rules.Width.Start(index))
-			visit(row, row.Time > s.High)
-		}
-	}
-	for _, h := range s.Ahead {
-		visit(Row{string(h.Source), string(h.Target), h.Time, h.Weight, string(h.Unit)}, true)
-	}
-}

@@ -130,6 +130,30 @@ func (f *Folder) write(path string, table arrowio.Table) error {
 	return nil
 }
 
+// truncate leaves a file its first rows, and removes it if that is none.
+func (f *Folder) truncate(path string, rows int) error {
+	stored, err := f.read(path, func(arrowio.Table) bool { return true })
+	switch {
+	case err != nil || stored.Len() <= max(rows, 0):
+		return err
+	case rows > 0:
+		return f.write(path, stored.Head(rows))
+	}
+	return f.remove(path)
+}
+
+func (f *Folder) remove(path string) error {
+	if f.Fence != nil {
+		if err := f.Fence(); err != nil {
+			return err
+		}
+	}
+	if err := os.Remove(path); err != nil && !os.IsNotExist(err) {
+		return unwritable(err)
+	}
+	return nil
+}
+
 func decode(data []byte) (whole arrowio.Table, err error) {
 	tables, err := arrowio.Decode(data)
 	if len(tables) == 1 {

@@ -34,19 +34,24 @@ type Windows struct {
 	Start int64
 	// Layout tells which rows may share a file with that window.
 	Layout uint64
+	// Tail is the last provisional window that the files hold, or 0. TailFiles has the first window of each such file.
+	Tail      int64
+	TailFiles []int64
 
 	// waiting has consecutive rows of one file, from the window waitingFrom on. first is that file's first window.
 	graph              string
 	waiting            arrowio.Table
 	waitingFrom, first int64
 	waitingBytes       int
+	// overwrite is set if a waiting row is provisional. After a crash its file may hold a later form of it.
+	overwrite bool
 }
 
 // WaitingBytes returns the size of the rows that Flush has yet to write.
 func (w *Windows) WaitingBytes() int { return w.waitingBytes }
 
-// Add takes a window's encoded features, and their blank to say what they should be. Files begin at places that the rows alone decide,
-// so a replay makes the same files.
+// Add takes a window's encoded features, and their blank to say what they should be.
+// Files begin at places that the rows alone decide, so a replay makes the same files.
 func (w *Windows) Add(folder *Folder, blank schemas.Features, features []byte) error {
 	table, err := TableOf(blank, features)
 	if err != nil {
@@ -70,6 +75,34 @@ func (w *Windows) Add(folder *Folder, blank schemas.Features, features []byte) e
 	return nil
 }
 
+// AddEmitted is Add for a live graph, whose provisional windows come again. The later form replaces the earlier.
+func (w *Windows) AddEmitted(folder *Folder, header schemas.Header, features []byte) error {
+	if header.Sequence <= w.Tail {
+		if err := errors.Join(w.Flush(folder), w.dropTail(folder, header)); err != nil {
+			return err
+		}
+	}
+	if err := w.Add(folder, header.Blank(), features); err != nil || !header.Provisional {
+		return err
+	}
+	w.Tail = header.Sequence
+	w.overwrite = true
+	return nil
+}
+
+// dropTail removes the provisional windows from the files. The header is the first of them, come again.
+func (w *Windows) dropTail(folder *Folder, header schemas.Header) error {
+	for _, first := range w.TailFiles {
+		if err := folder.truncate(folder.path(header.Graph, first), int(header.Sequence-first)); err != nil {
+			return err
+		}
+	}
+	w.Start = min(w.Start, header.Sequence)
+	w.Tail = 0
+	w.TailFiles = nil
+	return nil
+}
+
 // Flush writes the waiting rows, unless their file has them from before a crash.
 func (w *Windows) Flush(folder *Folder) error {
 	if w.waiting.Len() == 0 {
@@ -83,12 +116,18 @@ func (w *Windows) Flush(folder *Folder) error {
 	if err != nil {
 		return err
 	}
+	if w.overwrite {
+		stored = stored.Head(w.offset())
+		w.TailFiles = slices.Compact(append(w.TailFiles, w.first))
+	}
 	if known := stored.Len() - w.offset(); known < w.waiting.Len() {
 		if err := folder.write(folder.path(w.graph, w.first), stored.Append(w.waiting, known)); err != nil {
 			return err
 		}
 	}
-	w.waiting, w.waitingBytes = arrowio.Table{}, 0
+	w.waiting = arrowio.Table{}
+	w.waitingBytes = 0
+	w.overwrite = false
 	return nil
 }
 
@@ -97,7 +136,7 @@ func (w *Windows) offset() int { return int(w.waitingFrom - w.first) }
 
 func (w *Windows) readFile(folder *Folder) (arrowio.Table, error) {
 	return folder.read(folder.path(w.graph, w.first), func(stored arrowio.Table) bool {
-		return LayoutOf(stored) == w.Layout && agree(stored, w.offset(), w.waiting)
+		return LayoutOf(stored) == w.Layout && (w.overwrite || agree(stored, w.offset(), w.waiting))
 	})
 }
 

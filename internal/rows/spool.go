@@ -76,8 +76,19 @@ func (s *Series) Add(source, target []byte, time int64, weight float64) error {
 // AddIn appends a row whose weight is in a currency or token, unless unit is empty.
 func (s *Series) AddIn(unit, source, target []byte, time int64, weight float64) error {
 	s.open.AddIn(unit, source, target, time, weight)
+	return s.added(time)
+}
+
+// AddFrom appends a row of a batch.
+func (s *Series) AddFrom(batch *Batch, row Row) error {
+	s.open.AddFrom(batch, row)
+	return s.added(row.Time)
+}
+
+func (s *Series) added(time int64) error {
 	s.count++
-	s.unsorted, s.latest = s.unsorted || time < s.latest, time
+	s.unsorted = s.unsorted || time < s.latest
+	s.latest = time
 	s.spool.waiting++
 	if s.open.Full() {
 		return s.flush()
