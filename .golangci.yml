@@ -28,7 +28,11 @@ linters:
             - {pkg: github.com/graphsaw/graphsaw/internal/cli, desc: "it imports the steps"}
             - {pkg: github.com/graphsaw/graphsaw/internal/web, desc: "it imports the steps"}
         mathematics:
-          files: ["**/vectorizer/*/**", "**/trainer/{classify,detector,internal/learn}/**", "**/ingest/window/**"]
+          files:
+            - "**/vectorizer/*/**"
+            - "**/trainer/{classify,detector,internal/learn,internal/trails,internal/rank}/**"
+            - "**/ingest/window/**"
+            - "!$test"
           deny:
             - {pkg: github.com/graphsaw/graphsaw/internal/base/arrowio, desc: "the mathematics stays free of Arrow"}
             - {pkg: github.com/graphsaw/graphsaw/schemas, desc: "the mathematics stays free of Arrow"}

@@ -16,12 +16,12 @@ import (
 type analysisFlags struct {
 	Window      string   `placeholder:"WIDTH" help:"Width of a window: 30s, 5m, 1h, 1d, 1w, 1mo, or a bare number of steps."`
 	AlertRate   *float64 `placeholder:"SHARE" help:"Share of normal windows that may alert. The default is 0.02."`
-	View        []string `group:"Analysis" sep:";" placeholder:"SPEC" help:"A view in place of the default ones: axes joined by commas, each FILTER[:down][:THRESHOLDS]. Repeat for more views."`
+	View        []string `group:"Analysis" sep:";" placeholder:"SPEC" help:"A view in place of the default ones: axes joined by commas, each FILTER[:down][:THRESHOLDS]. Repeat for more views. The defaults are ${default_views}"`
 	Complex     string   `group:"Analysis" enum:",graph,clique" default:"" placeholder:"graph|clique" help:"graph, the default, keeps every loop; clique fills triangles."`
 	WorkLimit   float64  `group:"Analysis" placeholder:"OPERATIONS" help:"Most operations for one filter or sweep on one window. The default is 1e10."`
 	MaxAccounts int      `group:"Analysis" placeholder:"N" help:"Most accounts whose past a graph remembers. The default is 1000000."`
 	Cases       string   `enum:",on,off" default:"" placeholder:"on|off" help:"Whether to look for small, slow schemes across windows. The default is on."`
-	CaseRate    *float64 `placeholder:"N" help:"Budget of case alerts, in cases a week."`
+	CaseRate    *float64 `placeholder:"N" help:"Budget of case alerts, in cases a week. The default is 5."`
 	Falls       string   `group:"Exemptions" enum:",on,off" default:"" placeholder:"on|off" help:"Whether a fall in volume, or silence, is an alert. The default is on."`
 	Ignore      string   `group:"Exemptions" placeholder:"FILE" help:"Accounts whose rows take no part in detection, one on each line. An empty file clears the list."`
 	MinWeight   *float64 `group:"Exemptions" placeholder:"AMOUNT" help:"Rows with a smaller amount take no part in detection."`

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"strings"
 	"syscall"
 	_ "time/tzdata" // --tz must work on machines without a zone database.
 
@@ -17,6 +18,7 @@ import (
 
 	"github.com/graphsaw/graphsaw/internal/bus/broker"
 	"github.com/graphsaw/graphsaw/internal/cli/terminal"
+	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/vectorizer/filter"
 )
 
@@ -66,7 +68,7 @@ func run(ctx context.Context, args []string, in io.Reader, out, errOut io.Writer
 		kong.Name("graphsaw"), kong.Description(description), kong.DefaultEnvars("GRAPHSAW"),
 		kong.Writers(out, errOut), kong.Exit(func(int) { finished = true }),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 110}),
-		kong.Vars{"version": "graphsaw " + buildVersion()})
+		kong.Vars{"version": "graphsaw " + buildVersion(), "default_views": strings.Join(schemas.DefaultViews(), "; ")})
 	if len(args) == 0 {
 		args = []string{"--help"}
 	}

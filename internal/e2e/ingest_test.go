@@ -14,7 +14,7 @@ import (
 
 func TestBackfillEqualsRunHoweverItIsCutOrRepeated(t *testing.T) {
 	t.Parallel()
-	d, s := embedded(t, "--window", "1h")
+	d, s := embedded(t, "--window", "1h", "--idle", "0")
 	lines := slices.Concat(traffic(1, 47)...)
 	whole := write(t, "whole.csv", csvOf(lines))
 	want, _ := launch{}.run(t, 0, "run", whole, "--window", "1d", "--json", "--all", "--graph", "g")

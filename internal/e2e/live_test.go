@@ -17,7 +17,7 @@ import (
 
 func TestLiveRowsInEveryFormatAndWhatIsRejected(t *testing.T) {
 	t.Parallel()
-	d, s := embedded(t, "--max-graphs", "2", "--max-open-bytes", "64KiB")
+	d, s := embedded(t, "--idle", "0", "--max-graphs", "2", "--max-open-bytes", "64KiB")
 	var table arrowio.Table
 	table.Add("src", []string{"a"})
 	table.Add("dst", []string{"e"})
@@ -100,7 +100,7 @@ func TestSilenceClosesLiveWindowsOnly(t *testing.T) {
 
 func TestTheExamples(t *testing.T) {
 	t.Parallel()
-	d, _ := embedded(t)
+	d, _ := embedded(t, "--idle", "0")
 	example := func(name, input string) launch {
 		return launch{program: filepath.Join(binaries, name), env: []string{"NATS_URL=" + d.url}, in: strings.NewReader(input)}
 	}
