@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"crypto/tls"
-	"errors"
 	"fmt"
 	"net"
 
@@ -17,6 +16,7 @@ const defaultHTTP = "127.0.0.1:8080"
 type httpFlags struct {
 	HTTP      string `placeholder:"ADDRESS" help:"Address of the page, /healthz, /readyz and /metrics. The default is 127.0.0.1:8080, or any free port if that is taken."`
 	HTTPToken string `name:"http-token" placeholder:"TEXT" help:"Token for the page and the metrics. An address other than loopback needs one."`
+	ReadOnly  bool   `help:"Take no verdicts from the page or its API."`
 }
 
 // listen serves until the site is closed.
@@ -26,11 +26,8 @@ func (f httpFlags) listen(c *console, secure *tls.Config) (*service.Site, error)
 		return nil, usageError(fmt.Errorf("--http %s: give a host and a port, such as %s", address, defaultHTTP))
 	}
 	if !web.IsLoopback(address) && f.HTTPToken == "" {
-		return nil, usageError(
-			errors.New(
-				"--http " + address + " can be reached from other machines, so it needs a token; set GRAPHSAW_HTTP_TOKEN or --http-token",
-			),
-		)
+		return nil, usageError(fmt.Errorf("--http %s can be reached from other machines, so it needs a token; "+
+			"set GRAPHSAW_HTTP_TOKEN or --http-token", address))
 	}
 	listener, err := net.Listen("tcp", address)
 	if err != nil && f.HTTP == "" {
@@ -41,8 +38,9 @@ func (f httpFlags) listen(c *console, secure *tls.Config) (*service.Site, error)
 	}
 	url := "http://" + listener.Addr().String()
 	if secure != nil {
-		listener, url = tls.NewListener(listener, secure), "https://"+listener.Addr().String()
+		listener = tls.NewListener(listener, secure)
+		url = "https://" + listener.Addr().String()
 	}
 	c.log.Info().Str("http", url).Msg("the live page is at " + url)
-	return service.NewSite(listener, f.HTTPToken), nil
+	return service.NewSite(listener, web.Options{Token: f.HTTPToken, ReadOnly: f.ReadOnly}), nil
 }

@@ -1,10 +1,11 @@
 package web
 
 import (
-	"encoding/json"
+	"cmp"
+	"context"
 	"fmt"
 	"net/http"
-	"strconv"
+	"slices"
 
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -15,84 +16,70 @@ const (
 	maxLast     = 50_000
 )
 
-type api struct{ source Source }
+type api struct {
+	source   Source
+	casebook Casebook
+	readOnly bool
+}
+
+// access tells the page whether to offer verdicts.
+func (a api) access(w http.ResponseWriter, r *http.Request) {
+	writeValue(w, r, map[string]bool{"read_only": a.readOnly})
+}
 
 func (a api) graphs(w http.ResponseWriter, r *http.Request) {
 	graphs, err := a.source.Graphs(r.Context())
 	if err != nil {
-		writeError(w, http.StatusServiceUnavailable, "list the graphs: "+err.Error())
+		writeFailure(w, fmt.Errorf("list the graphs: %w", err))
 		return
 	}
-	writeJSON(w, http.StatusOK, append([]schemas.Status{}, graphs...))
+	writeValue(w, r, append([]schemas.Status{}, graphs...))
 }
 
-func (a api) timeline(w http.ResponseWriter, r *http.Request) {
-	graph, ok := graphOf(w, r)
-	if !ok {
-		return
-	}
-	last := defaultLast
-	if query := r.URL.Query(); query.Has("last") {
-		var err error
-		if last, err = strconv.Atoi(query.Get("last")); err != nil || last < 1 || last > maxLast {
-			writeError(w, http.StatusBadRequest, fmt.Sprintf("last must be a whole number from 1 to %d", maxLast))
-			return
-		}
+func (a api) timeline(r *http.Request, graph string) (any, error) {
+	last, err := countOf(r, "last", defaultLast, maxLast)
+	if err != nil {
+		return nil, err
 	}
 	// Collected first, so that a failure half way is an error and not a short timeline.
 	scores := []schemas.Score{}
-	err := a.source.Timeline(r.Context(), graph, last, func(score schemas.Score) error {
-		scores = append(scores, score.Brief())
+	err = a.source.Timeline(r.Context(), graph, last, func(score schemas.Score) error {
+		scores = putScore(scores, score.Brief())
 		return nil
 	})
 	if err != nil {
-		writeError(w, http.StatusServiceUnavailable, "read the timeline: "+err.Error())
-		return
+		return nil, fmt.Errorf("read the timeline: %w", err)
 	}
-	writeJSON(w, http.StatusOK, scores)
+	return scores[max(len(scores)-last, 0):], nil
 }
 
-func (a api) window(w http.ResponseWriter, r *http.Request) {
-	graph, ok := graphOf(w, r)
-	if !ok {
-		return
+// putScore adds a score to a timeline, in place of an earlier score of the same window.
+func putScore(timeline []schemas.Score, score schemas.Score) []schemas.Score {
+	i, found := slices.BinarySearchFunc(timeline, score.Sequence, func(other schemas.Score, sequence int64) int {
+		return cmp.Compare(other.Sequence, sequence)
+	})
+	if !found {
+		return slices.Insert(timeline, i, score)
 	}
-	sequence, err := strconv.ParseInt(r.PathValue("sequence"), 10, 64)
-	if err != nil || sequence < 1 {
-		writeError(w, http.StatusBadRequest, "a window's sequence number is a whole number from 1")
-		return
-	}
-	switch score, stored, err := a.source.Window(r.Context(), graph, sequence); {
-	case err != nil:
-		writeError(w, http.StatusServiceUnavailable, "read the window: "+err.Error())
-	case !stored:
-		writeError(w, http.StatusNotFound, fmt.Sprintf("window %d of %s is not stored", sequence, graph))
-	default:
-		writeJSON(w, http.StatusOK, score)
-	}
+	timeline[i] = score
+	return timeline
 }
 
-// graphOf refuses a name that a source could mistake for a wildcard or for several tokens of a subject.
-func graphOf(w http.ResponseWriter, r *http.Request) (string, bool) {
-	graph := r.PathValue("graph")
-	if err := schemas.CheckName(graph); err != nil {
-		writeError(w, http.StatusBadRequest, err.Error())
-		return "", false
-	}
-	return graph, true
-}
-
-func writeJSON(w http.ResponseWriter, status int, value any) {
-	body, err := json.Marshal(value)
+func (a api) window(r *http.Request, graph string) (any, error) {
+	sequence, err := sequenceOf(r)
 	if err != nil {
-		writeError(w, http.StatusInternalServerError, "encode the answer: "+err.Error())
-		return
+		return nil, err
 	}
-	w.Header().Set("Content-Type", "application/json")
-	w.WriteHeader(status)
-	_, _ = w.Write(append(body, '\n')) // It fails only if the reader has gone.
+	return a.storedWindow(r.Context(), graph, sequence)
 }
 
-func writeError(w http.ResponseWriter, status int, message string) {
-	writeJSON(w, status, map[string]string{"error": message})
+func (a api) storedWindow(ctx context.Context, graph string, sequence int64) (schemas.Score, error) {
+	score, stored, err := a.source.Window(ctx, graph, sequence)
+	if err != nil {
+		return score, fmt.Errorf("read the window: %w", err)
+	}
+	if !stored {
+		return score, refuse(http.StatusNotFound, "window %d of %s is not stored", sequence, graph)
+	}
+	return score, nil
 }

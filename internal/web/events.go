@@ -3,9 +3,11 @@ package web
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"sync"
 	"time"
 
 	"github.com/graphsaw/graphsaw/schemas"
@@ -18,7 +20,8 @@ const (
 	patience = 30 * time.Second
 )
 
-// events streams new windows. It replays nothing: a reader that was away reads the timeline again.
+// events streams new scores, case alerts and verdicts. It replays nothing: a reader that was away reads the
+// lists again.
 func (a api) events(w http.ResponseWriter, r *http.Request) {
 	only := r.URL.Query().Get("graph")
 	if err := schemas.CheckName(only); only != "" && err != nil {
@@ -31,38 +34,62 @@ func (a api) events(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 
-	ctx, cancel := context.WithCancel(r.Context())
-	messages, ended := make(chan string), make(chan struct{})
-	var failure error
-	go func() {
-		defer close(ended)
-		failure = a.source.Follow(ctx, func(score schemas.Score) error {
-			if only != "" && score.Graph != only {
-				return nil
-			}
-			message, err := event("score", score.Brief())
-			if err != nil {
-				return err
-			}
-			select {
-			case messages <- message:
-				return nil
-			case <-ctx.Done():
-				return ctx.Err()
-			}
-		})
-	}()
-	defer func() { cancel(); <-ended }()
+	ctx, cancel := context.WithCancelCause(r.Context())
+	messages := make(chan string)
+	publish := func(graph, name string, value any) error {
+		if only != "" && graph != only {
+			return nil
+		}
+		message, err := event(name, value)
+		if err != nil {
+			return err
+		}
+		select {
+		case messages <- message:
+			return nil
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+	// The stream ends as soon as either follower does.
+	var followers sync.WaitGroup
+	followers.Go(func() { cancel(a.followScores(ctx, publish)) })
+	followers.Go(func() { cancel(a.followCases(ctx, publish)) })
+	defer followers.Wait()
+	defer cancel(nil)
+	relay(ctx, w, messages)
+}
 
+// A publisher sends one event about a graph.
+type publisher func(graph, name string, value any) error
+
+func (a api) followScores(ctx context.Context, publish publisher) error {
+	return a.source.Follow(ctx, func(score schemas.Score) error {
+		return publish(score.Graph, "score", score.Brief())
+	})
+}
+
+func (a api) followCases(ctx context.Context, publish publisher) error {
+	return a.casebook.FollowCases(ctx, func(change Change) error {
+		if change.Case != nil {
+			return publish(change.Case.Graph, "case", change.Case.Brief())
+		}
+		return publish(change.Verdict.Graph, "verdict", change.Verdict)
+	})
+}
+
+// relay writes messages until the reader has gone or ctx ends. If a failure ended it, the reader is told.
+func relay(ctx context.Context, w http.ResponseWriter, messages <-chan string) {
 	ticker := time.NewTicker(heartbeat)
 	defer ticker.Stop()
-	for message := "retry: 2000\n\n"; send(w, message) == nil; {
+	message := "retry: 2000\n\n"
+	for send(w, message) == nil {
 		select {
 		case message = <-messages:
 		case <-ticker.C:
 			message = ": still here\n\n"
-		case <-ended:
-			if failure != nil && ctx.Err() == nil {
+		case <-ctx.Done():
+			if failure := context.Cause(ctx); !errors.Is(failure, context.Canceled) {
 				message, _ = event("failure", map[string]string{"error": failure.Error()}) // Text always encodes.
 				_ = send(w, message)                                                       // The stream ends either way.
 			}

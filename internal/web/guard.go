@@ -38,11 +38,9 @@ func admitLoopback(w http.ResponseWriter, r *http.Request) bool {
 	if IsLoopback(r.RemoteAddr) && IsLoopback(r.Host) {
 		return true
 	}
-	writeError(
-		w,
-		http.StatusForbidden,
-		"without a token, graphsaw answers only on this machine, at localhost or 127.0.0.1; give the server --http-token to use another address",
-	)
+	writeError(w, http.StatusForbidden,
+		"without a token, graphsaw answers only on this machine, at localhost or 127.0.0.1; "+
+			"give the server --http-token to use another address")
 	return false
 }
 
@@ -75,11 +73,8 @@ func (g gate) admit(w http.ResponseWriter, r *http.Request) bool {
 		g.signIn(w, r)
 		return false
 	}
-	if scheme, token, _ := strings.Cut(
-		r.Header.Get("Authorization"),
-		" ",
-	); strings.EqualFold(scheme, "Bearer") &&
-		sameSecret(token, g.token) {
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	if strings.EqualFold(scheme, "Bearer") && sameSecret(token, g.token) {
 		return true
 	}
 	if cookie, err := r.Cookie(g.cookieName); err == nil && sameSecret(cookie.Value, g.cookieValue) {
@@ -101,7 +96,7 @@ func (g gate) signIn(w http.ResponseWriter, r *http.Request) {
 		serveSignIn(w, true)
 		return
 	}
-	// Lax lets a link to a window work from a chat or a ticket. Nothing here changes state.
+	// Lax lets a link to a window work from a chat or a ticket. checkWriter guards the writes.
 	http.SetCookie(w, &http.Cookie{
 		Name: g.cookieName, Value: g.cookieValue, HttpOnly: true, SameSite: http.SameSiteLaxMode,
 		Secure: r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https",

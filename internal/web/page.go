@@ -18,6 +18,11 @@ var files embed.FS
 // libraries are the folders of third_party, each after those it needs.
 var libraries = []string{"uplot", "d3-dispatch", "d3-quadtree", "d3-timer", "d3-force"}
 
+// styleSheets are in the order of the cascade.
+var styleSheets = []string{
+	"third_party/uplot/build.css", "page/theme.css", "page/layout.css", "page/pictures.css", "page/cases.css",
+}
+
 // A shell is the page without its data. Everything is inline, so that one file is enough.
 type shell struct {
 	template         *template.Template
@@ -28,16 +33,10 @@ type shell struct {
 var loadShell = sync.OnceValue(func() shell {
 	s := shell{
 		template: template.Must(template.ParseFS(files, "page/*.html")),
-		style: embedded(
-			"third_party/uplot/build.css",
-		) + embedded(
-			"page/theme.css",
-		) + embedded(
-			"page/layout.css",
-		) + embedded(
-			"page/pictures.css",
-		),
-		ourJS: bundle("main.js", func(name string) string { return embedded("page/" + name) }),
+		ourJS:    bundle("main.js", func(name string) string { return embedded("page/" + name) }),
+	}
+	for _, name := range styleSheets {
+		s.style += embedded(name)
 	}
 	// A report is a copy of the libraries, so it carries their licences.
 	for _, name := range libraries {
@@ -87,10 +86,8 @@ func servePage(w http.ResponseWriter, _ *http.Request) {
 func serveSignIn(w http.ResponseWriter, refused bool) {
 	s := loadShell()
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	w.Header().Set("Content-Security-Policy",
-		"default-src 'none'; style-src "+hashSource(
-			s.style,
-		)+"; img-src data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'")
+	w.Header().Set("Content-Security-Policy", "default-src 'none'; style-src "+hashSource(s.style)+
+		"; img-src data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'")
 	w.WriteHeader(http.StatusUnauthorized)
 	_ = s.template.ExecuteTemplate(w, "signin.html", map[string]any{"Style": template.CSS(s.style), "Refused": refused})
 }

@@ -16,7 +16,7 @@ func TestThePageHasAStrictPolicy(t *testing.T) {
 	}
 }
 
-func TestLinkPutsEachModuleOnceAfterItsImports(t *testing.T) {
+func TestBundlePutsEachModuleOnceAfterItsImports(t *testing.T) {
 	modules := map[string]string{
 		"main.js": "import { a } from \"./a.js\";\nimport {\n  b,\n} from \"./b.js\";\na(b);\n",
 		"a.js":    "import { b } from \"./b.js\";\nexport function a() {}\n",

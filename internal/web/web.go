@@ -1,4 +1,4 @@
-// Package web shows scores in a browser: as a live page over a read-only JSON API, or as a report
+// Package web shows scores and cases in a browser: as a live page over a JSON API, or as a report
 // in one file. Both are the same page, which needs no network. docs/web.md is the manual.
 package web
 
@@ -14,7 +14,7 @@ type Source interface {
 	// Graphs returns the status of every graph.
 	Graphs(ctx context.Context) ([]schemas.Status, error)
 	// Timeline visits the brief scores of a graph's last `last` windows, oldest first.
-	// A graph that is not known has none.
+	// A window that was scored again may be visited again. A graph that is not known has none.
 	Timeline(ctx context.Context, graph string, last int, visit func(schemas.Score) error) error
 	// Window returns one full score; false if it is not stored.
 	Window(ctx context.Context, graph string, sequence int64) (schemas.Score, bool, error)
@@ -36,12 +36,24 @@ type Options struct {
 // An event stream lasts until its request's context ends, so a server that wants to shut down
 // promptly should cancel its BaseContext first.
 func Handler(source Source, options Options) http.Handler {
-	api := api{source}
+	api := api{source: source, casebook: emptyCasebook{}, readOnly: true}
+	if casebook, ok := source.(Casebook); ok {
+		api.casebook = casebook
+		api.readOnly = options.ReadOnly
+	}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /{$}", servePage)
-	mux.HandleFunc("GET /api/graphs", api.graphs)
-	mux.HandleFunc("GET /api/graphs/{graph}/windows", api.timeline)
-	mux.HandleFunc("GET /api/graphs/{graph}/windows/{sequence}", api.window)
+	mux.HandleFunc("GET /api/access", api.access)
 	mux.HandleFunc("GET /api/events", api.events)
+	mux.HandleFunc("GET /api/graphs", api.graphs)
+	mux.HandleFunc("GET /api/graphs/{graph}/windows", graphRoute(api.timeline))
+	mux.HandleFunc("GET /api/graphs/{graph}/windows/{sequence}", graphRoute(api.window))
+	mux.HandleFunc("GET /api/graphs/{graph}/windows/{sequence}/transfers", graphRoute(api.transfers))
+	mux.HandleFunc("GET /api/graphs/{graph}/windows/{sequence}/transfers.csv", api.transfersCSV)
+	mux.HandleFunc("GET /api/graphs/{graph}/cases", graphRoute(api.cases))
+	mux.HandleFunc("GET /api/graphs/{graph}/cases/{id}", graphRoute(api.oneCase))
+	mux.HandleFunc("GET /api/graphs/{graph}/accounts", graphRoute(api.account))
+	mux.HandleFunc("GET /api/graphs/{graph}/verdicts", graphRoute(api.verdicts))
+	mux.HandleFunc("POST /api/graphs/{graph}/verdicts", graphRoute(api.giveVerdict))
 	return Guard(options, mux)
 }

@@ -2,8 +2,8 @@
 import { el } from "./dom.js";
 import { evidenceDrawing } from "./drawing.js";
 import { copyButton, csvText, downloadButton } from "./export.js";
-import { amount, counted, visible, whole } from "./format.js";
-import { blank, legend, tableHead } from "./parts.js";
+import { amount, counted, whole } from "./format.js";
+import { accountName, blank, legend, tableHead } from "./parts.js";
 import { lastSeenText } from "./words.js";
 
 /**
@@ -27,7 +27,7 @@ export function evidenceCard(alert, live) {
     const counts = account ? [whole(account.sent), whole(account.received), amount(account.usual), lastSeenText(account.recency)] : ["–", "–", "–", "–"];
     return el("tr", { onpointerenter: () => point(id), onpointerleave: () => point(undefined) },
       el("td", { class: "number muted" }, String(i + 1)),
-      el("th", { scope: "row" }, el("bdi", { class: "account" }, visible(id))),
+      el("th", { scope: "row" }, accountName(alert.graph, id)),
       counts.map((text) => el("td", { class: "number" }, text)),
     );
   });

@@ -3,6 +3,9 @@
 const wholeFormat = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const compactFormat = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 2 });
 const preciseFormat = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
+const weightFormat = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
+const centsFormat = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+const shortWeightFormat = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 
 /** @param {number} n */
 export function whole(n) {
@@ -32,6 +35,25 @@ export function precise(x) {
   const size = Math.abs(x);
   if (x !== 0 && (size < 1e-4 || size >= 1e9)) return x.toExponential(1);
   return size >= 1000 ? whole(x) : preciseFormat.format(x);
+}
+
+/**
+ * Writes a transfer's amount. Tokens are often counted in units so small that amounts have twenty digits.
+ * @param {number} x
+ * @param {boolean} [withCents] Always show two decimals, so that a column lines up.
+ */
+export function weightText(x, withCents = false) {
+  const size = Math.abs(x);
+  if (x !== 0 && (size < 1e-4 || size >= 1e15)) return x.toExponential(3);
+  if (size < 1 && Number(x.toFixed(2)) !== x) return preciseFormat.format(x);
+  return (withCents ? centsFormat : weightFormat).format(x);
+}
+
+/** @param {number} x A transfer's amount, in about six characters. */
+export function shortWeight(x) {
+  const size = Math.abs(x);
+  if (x !== 0 && (size < 1e-3 || size >= 1e15)) return x.toExponential(1).replace("+", "");
+  return size >= 1000 && size < 1e4 ? whole(x) : shortWeightFormat.format(x).replace("K", "k");
 }
 
 /** @param {number | null | undefined} score */

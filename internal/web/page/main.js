@@ -1,56 +1,112 @@
 // Opens the report's data or the server, and shows the page that the address names.
-import { announce, dismissAlerts, showConnection } from "./connection.js";
+import { accountPage } from "./account.js";
+import { casePage } from "./case.js";
+import { announceCase, announceWindow, dismissAlerts, showConnection } from "./connection.js";
 import { byId, el, fill } from "./dom.js";
 import { visible, whole } from "./format.js";
+import { inboxPage } from "./inbox.js";
 import { overviewPage } from "./overview.js";
 import { blank } from "./parts.js";
-import { overviewLink, parseRoute, timelineLink } from "./routes.js";
+import { inboxLink, overviewLink, parseRoute, timelineLink } from "./routes.js";
 import { LiveStore, retryMillis } from "./store_live.js";
 import { openReport } from "./store_report.js";
 import { startTheme } from "./theme.js";
 import { timelinePage } from "./timeline.js";
 import { windowPage } from "./window.js";
 
+/** @typedef {import("./routes.js").Route} PageRoute */
+
 /** Ends when the reader leaves the page on show. */
 let visit = new AbortController();
 
 /**
  * @param {Store} store
- * @param {boolean} [retry] It neither dims the page nor moves the focus.
+ * @param {boolean} [inPlace] It neither dims the page nor moves the focus.
  */
-async function navigate(store, retry = false) {
+async function navigate(store, inPlace = false) {
   visit.abort();
-  const { signal } = (visit = new AbortController());
+  visit = new AbortController();
+  const { signal } = visit;
   const main = byId("main");
-  const route = parseRoute(location.hash);
   // A report of one graph needs no overview.
   const graphs = store.live ? [] : await store.graphs();
   const only = graphs.length === 1 ? graphs[0].graph : undefined;
-  const { graph = route.list ? undefined : only, sequence, span } = route;
+  let route = parseRoute(location.hash);
+  if (route.page === "start" && only) route = { page: "timeline", graph: only };
 
-  main.ariaBusy = String(!retry);
-  const page = !graph ? overviewPage(store, signal) : sequence ? windowPage(store, graph, sequence, signal) : timelinePage(store, graph, span, signal);
-  const content = await page.catch((error) => {
+  main.ariaBusy = String(!inPlace);
+  const content = await pageOf(store, route, signal).catch((error) => {
     if (store.live) setTimeout(() => signal.aborted || navigate(store, true), retryMillis);
     return failure(error, store.live);
   });
   if (signal.aborted) return;
 
-  const [focused, moved] = [document.activeElement?.id, main.dataset.shown && !retry];
+  const focused = document.activeElement?.id;
+  const moved = main.dataset.shown && !inPlace;
   fill(main, content);
-  fill(byId("crumbs"),
-    graph && !only && el("a", { href: overviewLink }, "Graphs"),
-    graph && el("a", { href: timelineLink(graph), "aria-current": !sequence && "page" }, visible(graph)),
-    Boolean(sequence) && el("span", { "aria-current": "page" }, `Window ${whole(sequence ?? 0)}`),
-  );
-  document.title = [...new Set([main.querySelector("h1")?.textContent, graph, store.title].filter(Boolean))].join(" · ");
+  fill(byId("crumbs"), crumbs(route, !only));
+  const titles = [main.querySelector("h1")?.textContent, "graph" in route && route.graph, store.title];
+  document.title = [...new Set(titles.filter(Boolean))].join(" · ");
   main.ariaBusy = "false";
   main.dataset.shown = "yes";
-  if (!moved) return;
+  if (moved) moveFocus(main, focused);
+}
+
+/**
+ * @param {Store} store
+ * @param {PageRoute} route
+ * @param {AbortSignal} signal
+ * @returns {Promise<Child>}
+ */
+function pageOf(store, route, signal) {
+  switch (route.page) {
+    case "timeline":
+      return timelinePage(store, route.graph, route.span, signal);
+    case "window":
+      return windowPage(store, route.graph, route.sequence, signal);
+    case "inbox":
+      return inboxPage(store, route.graph, signal);
+    case "case":
+      return casePage(store, route.graph, route.id, signal);
+    case "account":
+      return accountPage(store, route.graph, route.id, signal);
+    default:
+      return overviewPage(store, signal);
+  }
+}
+
+/**
+ * @param {PageRoute} route
+ * @param {boolean} withOverview
+ */
+function crumbs(route, withOverview) {
+  if (!("graph" in route)) return null;
+  const { graph, page } = route;
+  /** @param {string} text */
+  const here = (text) => el("span", { "aria-current": "page" }, text);
+  return [
+    withOverview && el("a", { href: overviewLink }, "Graphs"),
+    el("a", { href: timelineLink(graph), "aria-current": page === "timeline" && "page" }, visible(graph)),
+    route.page === "window" && here(`Window ${whole(route.sequence)}`),
+    page === "inbox" && here("Cases"),
+    route.page === "case" && [el("a", { href: inboxLink(graph) }, "Cases"), here(visible(route.id))],
+    page === "account" && here("Account"),
+  ];
+}
+
+/**
+ * Stepping from one window or case to the next keeps the focus on the link that steps. A page may name another
+ * place to resume.
+ * @param {HTMLElement} main
+ * @param {string | undefined} focused The id of the element that had the focus on the page before.
+ */
+function moveFocus(main, focused) {
   scrollTo(0, 0);
-  // Stepping from window to window keeps the focus on the link that steps.
   const again = focused ? document.getElementById(focused) : null;
-  (again?.hasAttribute("href") ? again : main).focus({ preventScroll: true });
+  const resume = main.querySelector("[data-resume]");
+  if (again?.hasAttribute("href")) again.focus({ preventScroll: true });
+  else if (resume instanceof HTMLElement) resume.focus();
+  else main.focus({ preventScroll: true });
 }
 
 /**
@@ -58,15 +114,19 @@ async function navigate(store, retry = false) {
  * @param {boolean} live
  */
 function failure(error, live) {
-  const advice = live ? "It loads by itself when the server answers again." : "The file may have been cut short, or this browser may be too old.";
+  const advice = live
+    ? "It loads by itself when the server answers again."
+    : "The file may have been cut short, or this browser may be too old.";
   return el("section", { class: "card" }, blank("This page could not be loaded", visible(error.message), advice));
 }
 
 async function start() {
   startTheme();
   const report = document.getElementById("report");
-  const store = report ? await openReport(report.textContent) : new LiveStore({ connection: showConnection, alert: announce });
+  const listener = { connection: showConnection, alert: announceWindow, caseAlert: announceCase };
+  const store = report ? await openReport(report.textContent) : new LiveStore(listener);
   addEventListener("hashchange", () => navigate(store));
+  addEventListener("redraw", () => navigate(store, true));
   addEventListener("keydown", (event) => event.key === "Escape" && dismissAlerts());
   await navigate(store);
 }

@@ -1,10 +1,11 @@
 // The overview: a row for each graph. Only the rows on show load their recent scores.
 import { button, el, patch } from "./dom.js";
 import { counted, scoreText, visible, whole } from "./format.js";
-import { blank, fact, reportNotes, stateChip, tableHead, verdict } from "./parts.js";
-import { timelineLink, windowLink } from "./routes.js";
+import { intakeWords } from "./graph_head.js";
+import { blank, fact, reportNotes, scoreSentence, statusChip, tableHead } from "./parts.js";
+import { inboxLink, timelineLink, windowLink } from "./routes.js";
 import { sparkWindows, sparkline } from "./sparkline.js";
-import { windowText } from "./times.js";
+import { momentText, windowText } from "./times.js";
 
 const graphsPerPage = 25;
 
@@ -12,9 +13,11 @@ const graphsPerPage = 25;
 const listing = { filter: "", order: "attention", page: 0 };
 
 /** @param {Status} status */
-function urgency({ last, totals }) {
+function urgency({ last, totals, silent_since }) {
   if (totals) return totals.critical * 1e6 + totals.alerts;
-  return last?.severity === "critical" ? 3 : last?.alert ? 2 : Number(last?.state === "failed");
+  if (last?.severity === "critical") return 3;
+  if (last?.alert || silent_since != null) return 2;
+  return Number(last?.state === "failed");
 }
 
 const byName = new Intl.Collator("en", { numeric: true });
@@ -31,7 +34,9 @@ const graphOrders = {
  * @param {AbortSignal} signal
  */
 export async function overviewPage(store, signal) {
-  const [facts, list, position] = [el("dl", { class: "facts" }), el("div"), el("span", { class: "muted", role: "status" })];
+  const facts = el("dl", { class: "facts" });
+  const list = el("div");
+  const position = el("span", { class: "muted", role: "status" });
   /** @param {Partial<typeof listing>} change */
   const relist = (change) => {
     Object.assign(listing, { page: 0 }, change);
@@ -122,6 +127,7 @@ function overviewFacts(store, all) {
   return [
     fact("Graphs", whole(all.length)),
     fact("Alerting", sum((status) => status.last?.alert), "in the latest window"),
+    fact("Silent", sum((status) => status.silent_since != null), "rows have stopped"),
     fact("Warming up", sum((status) => status.last?.state === "warming"), "not yet scored"),
     fact("Lag", sum((status) => status.lag), "windows"),
   ];
@@ -133,21 +139,42 @@ function overviewFacts(store, all) {
  * @param {Map<string, Score[]>} recent
  */
 function graphTable(store, statuses, recent) {
-  const rows = statuses.map(({ graph, last, last_alert: alert, lag, totals }) =>
-    el("tr", {},
-      el("th", { scope: "row" },
-        el("a", { href: timelineLink(graph) }, visible(graph)),
-        el("small", {}, last ? windowText(last) : "Its first window is still open"),
-      ),
-      el("td", {}, stateChip(last), last?.state === "warming" && Boolean(last.warm_up) && el("small", {}, `${counted(last.warm_up ?? 0, "window")} to go`)),
-      el("td", { class: "wide" }, last && el("a", { href: timelineLink(graph), tabindex: -1 }, sparkline(recent.get(graph) ?? []))),
-      el("td", { class: "number", "data-label": "Score" }, scoreText(last?.score)),
-      el("td", { class: "number", "data-label": totals ? "Alerts" : "Lag" }, totals ? whole(totals.alerts) : lag ? counted(lag, "window") : "none"),
-      el("td", { class: "wide" },
-        alert ? [el("a", { class: "clamp", href: windowLink(alert) }, verdict(alert)), el("small", {}, windowText(alert))] : el("span", { class: "muted" }, "No alerts"),
-      ),
+  const count = store.live ? "#Lag" : "#Alerts";
+  return el("table", { class: "list stacks graphs" },
+    tableHead("Graph and latest window", "State", "Recent shape scores", "#Score", count, "Latest alert"),
+    el("tbody", {}, statuses.map((status) => graphRow(status, recent.get(status.graph) ?? []))),
+  );
+}
+
+/**
+ * @param {Status} status
+ * @param {Score[]} recent
+ */
+function graphRow(status, recent) {
+  const { graph, last, last_alert: alert, lag, totals } = status;
+  const lagText = lag ? counted(lag, "window") : "none";
+  return el("tr", {},
+    el("th", { scope: "row" },
+      el("a", { href: timelineLink(graph) }, visible(graph)),
+      Boolean(status.case_model || status.cases) && el("a", { class: "tag", href: inboxLink(graph) }, "Cases"),
+      el("small", {}, last ? windowText(last) : "Its first window is still open"),
+    ),
+    el("td", {}, statusChip(status), stateNotes(status).map((note) => el("small", {}, note))),
+    el("td", { class: "wide" }, last && el("a", { href: timelineLink(graph), tabindex: -1 }, sparkline(recent))),
+    el("td", { class: "number", "data-label": "Score" }, scoreText(last?.score)),
+    el("td", { class: "number", "data-label": totals ? "Alerts" : "Lag" }, totals ? whole(totals.alerts) : lagText),
+    el("td", { class: "wide" },
+      alert && el("a", { class: "clamp", href: windowLink(alert) }, scoreSentence(alert)),
+      alert ? el("small", {}, windowText(alert)) : el("span", { class: "muted" }, "No alerts"),
     ),
   );
-  const head = tableHead("Graph and latest window", "State", "Recent shape scores", "#Score", store.live ? "#Lag" : "#Alerts", "Latest alert");
-  return el("table", { class: "list stacks graphs" }, head, el("tbody", {}, rows));
+}
+
+/** @param {Status} status */
+function stateNotes(status) {
+  const { last, silent_since } = status;
+  const notes = intakeWords(status);
+  if (silent_since != null) notes.unshift(`since ${momentText(silent_since)}`);
+  else if (last?.state === "warming" && last.warm_up) notes.unshift(`${counted(last.warm_up, "window")} to go`);
+  return notes;
 }

@@ -1,6 +1,7 @@
 // Small pieces that several pages share. A state is always told by a shape and a word, not by colour alone.
 import { el } from "./dom.js";
 import { capitalized, counted, visible } from "./format.js";
+import { accountLink, overviewLink } from "./routes.js";
 
 /**
  * @param {string} kind
@@ -20,13 +21,41 @@ export function stateChip(score) {
   return chip("normal", "Normal");
 }
 
+/** @param {Status} status A dead feed stops alerting after a while, and is still not normal. */
+export function statusChip(status) {
+  return status.silent_since != null ? chip("silent", "Silent") : stateChip(status.last);
+}
+
+/**
+ * @param {string} graph
+ * @param {string} id
+ */
+export function accountName(graph, id) {
+  const text = visible(id);
+  return el("a", { href: accountLink(graph, id), title: text }, el("bdi", { class: "account" }, text));
+}
+
+/**
+ * A link that looks like a button, to a neighbouring page.
+ * @param {string} id Also its name for a screen reader.
+ * @param {string} label
+ * @param {string | undefined} href It is disabled without one.
+ * @param {string} [key] Its shortcut.
+ */
+export function stepLink(id, label, href, key) {
+  return el("a", {
+    id, href, class: "button", role: "link", title: key && `Key: ${key}`,
+    "aria-label": id.replace("-", " "), "aria-disabled": !href && "true", "aria-keyshortcuts": key,
+  }, label);
+}
+
 /** @param {Score} score One that is warming up. */
 export function warmUpText(score) {
   return score.warm_up ? `${counted(score.warm_up, "more window")} with rows before the first score` : "the next window gets the first score";
 }
 
 /** @param {Score} score Says in one line what the window is. */
-export function verdict(score) {
+export function scoreSentence(score) {
   if (score.alert) return visible(score.summary ?? "This window is unusual.");
   if (score.state === "warming") return `Still learning what is normal: ${warmUpText(score)}.`;
   if (score.state === "gap") return `No rows for ${counted(score.gap ?? 1, "window")} in a row.`;
@@ -40,9 +69,9 @@ export function passesThreshold({ score, threshold }) {
   return score != null && threshold != null && score > threshold;
 }
 
-/** @param {Score} score Returns its verdict with the first finding set apart from those that support it. */
+/** @param {Score} score Returns its sentence with the first finding set apart from those that support it. */
 export function findings(score) {
-  const [first, ...rest] = verdict(score).split(/(?<=\. )/);
+  const [first, ...rest] = scoreSentence(score).split(/(?<=\. )/);
   return [first, rest.map((finding) => el("span", { class: "support" }, finding))];
 }
 
@@ -58,6 +87,15 @@ export function causeText(alert) {
  */
 export function blank(title, ...advice) {
   return el("div", { class: "blank" }, el("h2", {}, title), advice.map((line) => el("p", {}, line)));
+}
+
+/** @param {Store} store */
+export function noSuchGraph(store) {
+  return blank(
+    "There is no such graph",
+    store.live && "It may have been deleted. If its rows arrive, it appears here.",
+    el("a", { href: overviewLink }, "See all graphs"),
+  );
 }
 
 /**

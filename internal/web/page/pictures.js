@@ -21,11 +21,14 @@ const mpgfCaptions = [
  * @param {View} view
  * @param {Driver[]} drivers Those of this view.
  * @param {AbortSignal} signal
+ * @param {"window" | "case"} subject
  * @returns {Picture}
  */
-export function pictureCard(view, drivers, signal) {
+export function pictureCard(view, drivers, signal, subject) {
   const axes = axesOf(view);
-  const { controls, body, reveal } = axes.length === 1 ? sawPicture(view, axes[0], drivers, signal) : gridPicture(view, axes, drivers);
+  const { controls, body, reveal } = axes.length === 1
+    ? sawPicture(view, axes[0], drivers, signal, subject)
+    : gridPicture(view, axes, drivers);
   const element = el("section", { class: "card picture", tabindex: -1 },
     el("div", { class: "card-head" },
       el("div", {},
@@ -57,11 +60,12 @@ export function pictureCard(view, drivers, signal) {
  * @param {import("./words.js").AxisWords} axis
  * @param {Driver[]} drivers
  * @param {AbortSignal} signal
+ * @param {string} subject
  * @returns {PictureParts}
  */
-function sawPicture(view, axis, drivers, signal) {
+function sawPicture(view, axis, drivers, signal, subject) {
   return {
-    controls: legend(view.plateau ? [["line", "This window"], ["band", "Usual range"]] : [["line", "This window"]]),
+    controls: view.plateau && legend([["line", `This ${subject}`], ["band", "Usual range"]]),
     body: [
       el("div", { class: "halves" }, [0, 1].map((k) => sawFigure(view, axis, k, drivers, signal))),
       el("p", { class: "caption" },
@@ -112,7 +116,7 @@ function gridPicture(view, axes, drivers) {
         }),
       ),
       plane.rows.length * plane.columns.length < planeSize &&
-        el("p", { class: "caption" }, "This grid is too fine to draw whole, so evenly spaced thresholds stand for it. The window's JSON has every cell."),
+        el("p", { class: "caption" }, "This grid is too fine to draw whole, so evenly spaced thresholds stand for it. The JSON download has every cell."),
     );
   }
 

@@ -1,6 +1,12 @@
-// Every view has a link of its own, in the fragment, so that links work in a file too.
+// Every view has a link of its own, in the fragment, so that links work in a file too. link.go writes them as well.
 
-/** @typedef {{list?: boolean, graph?: string, sequence?: number, span?: Span}} Route */
+/**
+ * @typedef {{page: "start" | "overview"}
+ *   | {page: "timeline", graph: string, span?: Span}
+ *   | {page: "window", graph: string, sequence: number}
+ *   | {page: "inbox", graph: string}
+ *   | {page: "case" | "account", graph: string, id: string}} Route
+ */
 
 export const overviewLink = "#/graphs";
 
@@ -17,21 +23,54 @@ export function windowLink(score) {
   return `${timelineLink(score.graph)}/${score.sequence}`;
 }
 
+/** @param {string} graph */
+export function inboxLink(graph) {
+  return `${timelineLink(graph)}/cases`;
+}
+
+/** @param {{graph: string, id: string}} found */
+export function caseLink({ graph, id }) {
+  return `${inboxLink(graph)}/${encodeURIComponent(id)}`;
+}
+
+/**
+ * @param {string} graph
+ * @param {string} id
+ */
+export function accountLink(graph, id) {
+  return `${timelineLink(graph)}/accounts/${encodeURIComponent(id)}`;
+}
+
 /**
  * @param {string} fragment Anything that is not understood leads to the start.
  * @returns {Route}
  */
 export function parseRoute(fragment) {
-  if (fragment === overviewLink) return { list: true };
-  const [, graph, sequence, from, to] = fragment.match(/^#\/graphs\/([^/?]+)(?:\/(\d+)|\?from=(-?\d+)&to=(\d+))?$/) ?? [];
-  if (!graph) return {};
+  if (fragment === overviewLink) return { page: "overview" };
+  const [, graph, rest] = fragment.match(/^#\/graphs\/([^/?]+)(.*)$/) ?? [];
   try {
-    return {
-      graph: decodeURIComponent(graph),
-      sequence: sequence ? Number(sequence) : undefined,
-      span: from ? { from: Number(from), to: Number(to) } : undefined,
-    };
+    return (graph && graphRoute(decodeURIComponent(graph), rest)) || { page: "start" };
   } catch {
-    return {};
+    return { page: "start" }; // An escape is broken.
   }
+}
+
+/**
+ * @param {string} graph
+ * @param {string} rest What follows the graph's name.
+ * @returns {Route | undefined}
+ */
+function graphRoute(graph, rest) {
+  if (rest === "") return { page: "timeline", graph };
+  if (rest === "/cases") return { page: "inbox", graph };
+  if (/^\/\d+$/.test(rest)) return { page: "window", graph, sequence: Number(rest.slice(1)) };
+  const [, from, to] = rest.match(/^\?from=(-?\d+)&to=(\d+)$/) ?? [];
+  if (from) return { page: "timeline", graph, span: { from: Number(from), to: Number(to) } };
+  const [, page, id] = rest.match(/^\/(case|account)s\/(.+)$/) ?? [];
+  return page === "case" || page === "account" ? { page, graph, id: decodeURIComponent(id) } : undefined;
+}
+
+/** Draws the page on show afresh, because what it shows has been replaced or deleted. */
+export function redrawPage() {
+  dispatchEvent(new Event("redraw"));
 }

@@ -21,6 +21,16 @@ export function seek(scores, sequence) {
   return low;
 }
 
+/**
+ * Tells whether two scores are the same judgement of the same window, brief or not.
+ * @param {Score} a
+ * @param {Score} b
+ */
+export function sameScore(a, b) {
+  const fields = /** @type {const} */ (["revision", "start", "end", "rows", "model", "score", "alert"]);
+  return fields.every((field) => a[field] === b[field]);
+}
+
 /** @param {Score} alert Returns the score that raised it. */
 function strength(alert) {
   const [shape, volume] = [alert.score ?? 0, alert.volume_score ?? 0];

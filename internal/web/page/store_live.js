@@ -1,55 +1,37 @@
 // Reads a server's API. Events bring news at once, and a slow poll repairs whatever they missed.
-import { usualWindows } from "./scores.js";
+import { LiveCases } from "./live_cases.js";
+import { LiveStatuses } from "./live_statuses.js";
+import { LiveTimelines } from "./live_timelines.js";
+import { graphPath, post, request } from "./request.js";
 
 const pollMillis = 5000;
 export const retryMillis = 2000;
-const requestMillis = 60_000;
 /** A backfill scores thousands of windows a second. Pages redraw at most this often. */
 const redrawMillis = 250;
-const heldTimelines = 200;
 
 /**
  * @typedef {object} Listener
  * @property {(problem: string | null) => void} connection Null means that all is well.
  * @property {(alert: Score) => void} alert
+ * @property {(alert: Case) => void} caseAlert
  */
-
-/**
- * @param {string} path
- * @returns {Promise<any>} Null if there is no such thing.
- */
-async function request(path) {
-  const response = await fetch(`api/${path}`, { signal: AbortSignal.timeout(requestMillis) }).catch(() => {
-    throw new Error("The server does not answer.");
-  });
-  if (response.ok) return response.json();
-  if (response.status === 404) return null;
-  if (response.status === 401) throw new Error("The server wants its token. Reload the page to sign in.");
-  const type = response.headers.get("Content-Type") ?? "";
-  const reason = type.includes("json") ? (await response.json()).error : type.includes("text/plain") ? (await response.text()).trim() : "";
-  throw new Error(`The server reports: ${reason || `status ${response.status}`}.`);
-}
-
-/**
- * @param {Score | null | undefined} a
- * @param {Score | null | undefined} b
- */
-function isAfter(a, b) {
-  return (a?.sequence ?? 0) > (b?.sequence ?? 0);
-}
 
 /** @implements {Store} */
 export class LiveStore {
   live = true;
   title = "graphsaw";
-  /** @type {string[]} */ notes = [];
-  /** @type {string[]} */ omissions = [];
+  /** @type {string[]} */
+  notes = [];
+  /** @type {string[]} */
+  omissions = [];
 
-  /** @type {Map<string, Status> | undefined} */ #statuses;
-  /** @type {Map<string, {last: number, scores: Score[]}>} */ #timelines = new Map();
-  /** @type {Map<string, Status>} The last poll's answer, without what events have added. */ #polled = new Map();
-  /** @type {EventSource | undefined} */ #stream;
-  /** @type {Promise<void> | undefined} */ #polling;
+  #statuses = new LiveStatuses();
+  #timelines = new LiveTimelines();
+  #cases = new LiveCases(() => this.#changed());
+  /** @type {EventSource | undefined} */
+  #stream;
+  /** @type {Promise<void> | undefined} */
+  #polling;
   #changes = new EventTarget();
   #redrawDue = false;
   #listener;
@@ -64,49 +46,52 @@ export class LiveStore {
   }
 
   async graphs() {
-    if (!this.#statuses) await this.#poll();
-    return [...(this.#statuses?.values() ?? [])];
+    if (!this.#statuses.loaded) await this.#poll();
+    return this.#statuses.all();
   }
 
-  /**
-   * @param {string} graph
-   * @param {number} last
-   */
-  async timeline(graph, last) {
-    /** @type {(count: number) => Promise<Score[]>} */
-    const read = (count) => request(`graphs/${encodeURIComponent(graph)}/windows?last=${count}`);
-    let held = this.#timelines.get(graph);
-    if (held && held.last >= last) {
-      const tail = held.scores.at(-1)?.sequence ?? 0;
-      const behind = (this.#statuses?.get(graph)?.last?.sequence ?? 0) - tail;
-      if (behind <= 0) return held.scores.slice(-last);
-      // Twice as many, since more may be scored meanwhile.
-      const fresh = await read(Math.min(2 * behind + 16, held.last));
-      if (fresh[0]?.sequence <= tail + 1) {
-        held.scores = [...held.scores.filter((score) => isAfter(fresh[0], score)), ...fresh].slice(-held.last);
-        return held.scores.slice(-last);
-      }
-    }
-    held = { last, scores: await read(last) };
-    for (const [name, other] of this.#timelines) {
-      if (this.#timelines.size > heldTimelines || Math.min(last, other.last) >= usualWindows) this.#timelines.delete(name);
-    }
-    this.#timelines.set(graph, held);
-    return held.scores.slice();
+  /** @type {Store["timeline"]} */
+  timeline(graph, last) {
+    return this.#timelines.read(graph, last, this.#statuses.newest(graph));
   }
 
-  /**
-   * @param {string} graph
-   * @param {number} sequence
-   */
+  /** @type {Store["window"]} */
   window(graph, sequence) {
-    return request(`graphs/${encodeURIComponent(graph)}/windows/${sequence}`);
+    return request(`${graphPath(graph)}/windows/${sequence}`);
   }
 
-  /**
-   * @param {() => Promise<void>} refresh
-   * @param {AbortSignal} signal
-   */
+  /** @type {Store["transfers"]} */
+  async transfers({ graph, sequence }, scope) {
+    const list = await request(`${graphPath(graph)}/windows/${sequence}/transfers?of=${scope}`);
+    return list ?? { transfers: [], total: 0, notice: "This window is no longer stored." };
+  }
+
+  /** @type {Store["cases"]} */
+  cases(graph) {
+    return this.#cases.read(graph);
+  }
+
+  /** @type {Store["fullCase"]} */
+  fullCase(graph, id) {
+    return request(`${graphPath(graph)}/cases/${encodeURIComponent(id)}`);
+  }
+
+  /** @type {Store["account"]} */
+  account(graph, id) {
+    return request(`${graphPath(graph)}/accounts?id=${encodeURIComponent(id)}`);
+  }
+
+  async readOnly() {
+    return (await request("access")).read_only;
+  }
+
+  /** @type {Store["giveVerdict"]} */
+  async giveVerdict(graph, verdict) {
+    await post(`${graphPath(graph)}/verdicts`, verdict);
+    this.#cases.expire();
+  }
+
+  /** @type {Store["watch"]} */
   watch(refresh, signal) {
     let busy = false;
     const run = async () => {
@@ -120,20 +105,28 @@ export class LiveStore {
   }
 
   #listen() {
+    const resumed = Boolean(this.#stream);
     this.#stream?.close();
     if (document.hidden) return;
-    const stream = (this.#stream = new EventSource("api/events"));
+    const stream = new EventSource("api/events");
+    this.#stream = stream;
     let problem = "The server does not answer.";
-    stream.addEventListener("open", () => this.#check());
-    stream.addEventListener("score", (event) => this.#receive(JSON.parse(event.data)));
+    stream.addEventListener("open", () => {
+      if (resumed) this.#timelines.forgetAll(); // Any window may have been scored again meanwhile.
+      this.#check();
+    });
+    stream.addEventListener("score", (event) => this.#receiveScore(JSON.parse(event.data)));
+    stream.addEventListener("case", (event) => this.#receiveCase(JSON.parse(event.data)));
+    stream.addEventListener("verdict", () => this.#cases.expire());
     stream.addEventListener("failure", (event) => (problem = `The server reports: ${JSON.parse(event.data).error}.`));
     // The browser would give up for good after a proxy's error page, so the retry is ours.
-    stream.addEventListener("error", () => {
+    stream.addEventListener("error", async () => {
       const refused = stream.readyState === EventSource.CLOSED;
       stream.close();
-      if (refused) this.#poll().then(() => this.#listener.connection(problem), (error) => this.#listener.connection(error.message));
-      else this.#listener.connection(problem);
       setTimeout(() => this.#stream === stream && this.#listen(), retryMillis);
+      // A refused stream does not say why, and a poll does.
+      if (refused) await this.#poll().catch((error) => (problem = error.message));
+      this.#listener.connection(problem);
     });
   }
 
@@ -147,44 +140,30 @@ export class LiveStore {
   }
 
   #poll() {
-    return (this.#polling ??= this.#readStatuses().finally(() => (this.#polling = undefined)));
+    this.#polling ??= this.#readStatuses().finally(() => (this.#polling = undefined));
+    return this.#polling;
   }
 
   async #readStatuses() {
-    /** @type {Status[]} */
-    const fresh = await request("graphs");
-    const [polledBefore, first] = [this.#polled, !this.#statuses];
-    const statuses = (this.#statuses ??= new Map());
-    this.#polled = new Map(fresh.map((status) => [status.graph, status]));
-    for (const [graph, old] of polledBefore) {
-      const status = this.#polled.get(graph);
-      if (status && !isAfter(old.last, status.last)) continue;
-      // The graph was deleted, and perhaps begun again.
-      statuses.delete(graph);
-      this.#timelines.delete(graph);
-    }
-    for (const status of fresh) {
-      // Events may be ahead of this answer.
-      const known = statuses.get(status.graph) ?? { last: null, last_alert: null };
-      const missed = isAfter(status.last_alert, known.last_alert) ? status.last_alert : null;
-      statuses.set(status.graph, { ...status, last: isAfter(known.last, status.last) ? known.last : status.last, last_alert: missed ?? known.last_alert });
-      if (missed && !first) this.#listener.alert(missed);
-    }
-    this.#changed();
+    const { restarted, missed } = this.#statuses.replace(await request("graphs"));
+    for (const graph of restarted) this.#timelines.forget(graph);
+    for (const { last } of this.#statuses.all()) if (last) this.#timelines.verify(last);
+    for (const alert of missed) this.#listener.alert(alert);
+    this.#cases.expire();
   }
 
   /** @param {Score} score */
-  #receive(score) {
-    const { graph } = score;
-    const held = this.#timelines.get(graph);
-    if (held && score.sequence === (held.scores.at(-1)?.sequence ?? 0) + 1) {
-      if (held.scores.push(score) > 2 * held.last) held.scores = held.scores.slice(-held.last);
-    }
-    const status = this.#statuses?.get(graph) ?? { graph, last: null, last_alert: null };
-    if (!isAfter(score, status.last)) return;
-    this.#statuses?.set(graph, { ...status, last: score, last_alert: score.alert ? score : status.last_alert });
-    if (score.alert) this.#listener.alert(score);
+  #receiveScore(score) {
+    this.#timelines.receive(score);
+    if (this.#statuses.receive(score)) this.#listener.alert(score);
+    this.#cases.expireSoon(score.graph);
     this.#changed();
+  }
+
+  /** @param {Case} alert */
+  #receiveCase(alert) {
+    this.#listener.caseAlert(alert);
+    this.#cases.expireSoon(alert.graph);
   }
 
   #changed() {

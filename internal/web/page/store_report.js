@@ -1,8 +1,12 @@
-// Reads the data that report.go packed into the file. A window's detail is unpacked when it is opened.
+// Reads the data that report.go packed into the file. A detail is unpacked when its page is opened.
 import { counted, whole } from "./format.js";
 import { seek } from "./scores.js";
+import { instantOf } from "./times.js";
 
-/** @typedef {{graph: string, last_alert: Score | null, totals: Totals, timeline: Score[]}} ReportGraph */
+/** @typedef {{graph: string, last_alert: Score | null, totals: Totals, timeline: Score[], cases?: Case[]}} ReportGraph */
+/** @typedef {{views?: number, evidence?: number, transfers?: number, cases?: number}} LeftOut */
+/** @typedef {{index: string, details: Record<string, string>, left_out: LeftOut}} ReportData */
+/** @typedef {{title: string, notes: string[], graphs: ReportGraph[]}} ReportIndex */
 
 /** @param {string} packed JSON, deflated and in base 64. */
 function unpack(packed) {
@@ -10,49 +14,157 @@ function unpack(packed) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
 }
 
-/**
- * @param {string} text
- * @returns {Promise<Store>}
- */
+/** @param {string} text */
 export async function openReport(text) {
-  /** @type {{index: string, details: Record<string, string>, left_out: {views: number, evidence: number}}} */
+  /** @type {ReportData} */
   const data = JSON.parse(text);
-  /** @type {{title: string, notes: string[], graphs: ReportGraph[]}} */
-  const index = await unpack(data.index);
-  const timelines = new Map(index.graphs.map((graph) => [graph.graph, graph.timeline]));
-  const statuses = index.graphs.map(({ timeline, ...status }) => ({ ...status, last: timeline.at(-1) ?? null }));
-  return {
-    live: false,
-    title: index.title || "graphsaw report",
-    notes: index.notes,
-    omissions: omissionsOf(index.graphs, data.left_out),
-    graphs: async () => statuses,
-    timeline: async (graph, last) => timelines.get(graph)?.slice(-last) ?? [],
-    async window(graph, sequence) {
-      const timeline = timelines.get(graph) ?? [];
-      const brief = timeline[seek(timeline, sequence)];
-      if (brief?.sequence !== sequence) return null;
-      const parts = ["evidence", "views"].flatMap((part) => data.details[`${graph}/${sequence}/${part}`] ?? []);
-      return Object.assign({}, brief, ...(await Promise.all(parts.map(unpack))));
-    },
-    watch() {},
-  };
+  return new ReportStore(data, await unpack(data.index));
+}
+
+/** @implements {Store} */
+class ReportStore {
+  live = false;
+  #details;
+  #graphs;
+
+  /**
+   * @param {ReportData} data
+   * @param {ReportIndex} index
+   */
+  constructor(data, index) {
+    this.title = index.title || "graphsaw report";
+    this.notes = index.notes;
+    this.omissions = omissionsOf(index.graphs, data.left_out);
+    this.#details = data.details;
+    this.#graphs = new Map(index.graphs.map((graph) => [graph.graph, graph]));
+  }
+
+  async graphs() {
+    return [...this.#graphs.values()].map(({ graph, last_alert, totals, timeline, cases }) => (
+      { graph, last_alert, totals, last: timeline.at(-1) ?? null, cases: cases?.length }
+    ));
+  }
+
+  /** @type {Store["timeline"]} */
+  async timeline(graph, last) {
+    return this.#graphs.get(graph)?.timeline.slice(-last) ?? [];
+  }
+
+  /** @type {Store["window"]} */
+  async window(graph, sequence) {
+    const timeline = this.#graphs.get(graph)?.timeline ?? [];
+    const brief = timeline[seek(timeline, sequence)];
+    if (brief?.sequence !== sequence) return null;
+    const key = `${graph}/${sequence}`;
+    return { ...brief, ...(await this.#detail(`${key}/evidence`)), ...(await this.#detail(`${key}/views`)) };
+  }
+
+  /** @type {Store["transfers"]} */
+  async transfers({ graph, sequence, accounts }, scope) {
+    /** @type {TransferList | undefined} */
+    const list = await this.#detail(`${graph}/${sequence}/transfers`);
+    if (!list) return { transfers: [], total: 0, notice: "The report had no room for this alert's transfers." };
+    if (scope === "window") return list;
+    const named = new Set(accounts);
+    const transfers = list.transfers.filter(({ src, dst }) => named.has(src) || named.has(dst));
+    return { transfers, total: transfers.length, notice: list.notice };
+  }
+
+  /** @type {Store["cases"]} */
+  async cases(graph) {
+    return this.#graphs.get(graph)?.cases ?? [];
+  }
+
+  /** @type {Store["fullCase"]} */
+  async fullCase(graph, id) {
+    const brief = (await this.cases(graph)).find((other) => other.id === id || other.merged?.includes(id));
+    return brief ? { ...brief, ...(await this.#detail(`${graph}/cases/${brief.id}`)) } : null;
+  }
+
+  /** @type {Store["account"]} */
+  async account(graph, account) {
+    const cases = (await this.cases(graph)).filter((other) => other.accounts.includes(account));
+    const fullCases = await Promise.all(cases.map(({ id }) => this.fullCase(graph, id)));
+    const alerts = await this.#alertsNaming(graph, account);
+    const windows = await Promise.all(alerts.map((alert) => this.transfers(alert, "window")));
+    const lists = [...fullCases, ...windows].map((holder) =>
+      (holder?.transfers ?? []).filter(({ src, dst }) => src === account || dst === account));
+    const transfers = unionOfTransfers(lists);
+    const verdicts = fullCases[0]?.verdicts?.filter((verdict) => verdict.account === account) ?? [];
+    return {
+      graph, account, cases, alerts, verdicts, transfers,
+      verdict: verdicts.at(-1)?.verdict ?? "open",
+      total: transfers.length,
+      notice: "A report has only the transfers in this account's cases, and in the alerts that name it.",
+    };
+  }
+
+  async readOnly() {
+    return true;
+  }
+
+  async giveVerdict() {
+    throw new Error("A report is read-only.");
+  }
+
+  watch() {}
+
+  /** @param {string} key Returns nothing if the report left it out. */
+  async #detail(key) {
+    return this.#details[key] ? unpack(this.#details[key]) : undefined;
+  }
+
+  /**
+   * @param {string} graph
+   * @param {string} account
+   * @returns {Promise<Score[]>} Newest first.
+   */
+  async #alertsNaming(graph, account) {
+    const alerts = (await this.timeline(graph, Infinity)).filter((score) => score.alert);
+    const evidence = await Promise.all(alerts.map(({ sequence }) => this.#detail(`${graph}/${sequence}/evidence`)));
+    return alerts.filter((_, i) => evidence[i]?.accounts?.includes(account)).reverse();
+  }
+}
+
+/**
+ * Joins lists that may share rows, in the order of time. A row that repeats within one list is a true repeat.
+ * @param {Transfer[][]} lists
+ */
+function unionOfTransfers(lists) {
+  /** @type {Map<string, Transfer>} */
+  const union = new Map();
+  for (const list of lists) {
+    /** @type {Map<string, number>} */
+    const repeats = new Map();
+    for (const transfer of list) {
+      const key = JSON.stringify([transfer.src, transfer.dst, instantOf(transfer.time), transfer.weight, transfer.currency]);
+      repeats.set(key, (repeats.get(key) ?? 0) + 1);
+      union.set(key + repeats.get(key), transfer);
+    }
+  }
+  return [...union.values()].sort((a, b) => instantOf(a.time) - instantOf(b.time));
 }
 
 /**
  * @param {ReportGraph[]} graphs
- * @param {{views: number, evidence: number}} leftOut
+ * @param {LeftOut} leftOut
  */
 function omissionsOf(graphs, leftOut) {
-  let [records, kept, lostAlerts] = [0, 0, 0];
+  let records = 0;
+  let kept = 0;
+  let lostAlerts = 0;
   for (const { totals, timeline } of graphs) {
     records += totals.records;
     kept += timeline.length;
     lostAlerts += totals.alerts - timeline.filter((score) => score.alert).length;
   }
-  const omissions = [];
-  if (leftOut.views) omissions.push(`It leaves out the pictures of the ${counted(leftOut.views, "least unusual window")}.`);
-  if (leftOut.evidence) omissions.push(`It leaves out the accounts of the ${counted(leftOut.evidence, "weakest alert")}.`);
+  const parts = [
+    leftOut.views && `the pictures of the ${counted(leftOut.views, "least unusual window")}`,
+    leftOut.evidence && `the accounts of the ${counted(leftOut.evidence, "weakest alert")}`,
+    leftOut.transfers && `the transfers of ${counted(leftOut.transfers, "alert")}`,
+    leftOut.cases && counted(leftOut.cases, "lower-ranked case"),
+  ].filter((part) => typeof part === "string");
+  const omissions = parts.length > 0 ? [`It leaves out ${new Intl.ListFormat("en").format(parts)}.`] : [];
   if (kept < records) {
     omissions.push(
       `Its timelines show ${whole(kept)} of ${counted(records, "window")}: the most unusual of each stretch, ` +

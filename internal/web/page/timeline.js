@@ -1,9 +1,11 @@
 // One graph's page: its totals, its timeline and its incidents.
+import { caseTable } from "./case_table.js";
 import { button, el, patch } from "./dom.js";
 import { counted, visible, whole } from "./format.js";
+import { feedNotices, graphTabs } from "./graph_head.js";
 import { incidentList } from "./incidents.js";
-import { blank, fact, reportNotes, stateChip, warmUpText } from "./parts.js";
-import { overviewLink, timelineLink } from "./routes.js";
+import { blank, fact, noSuchGraph, reportNotes, statusChip, warmUpText } from "./parts.js";
+import { inboxLink, timelineLink } from "./routes.js";
 import { incidentsOf, mostWindows, totalsOf, usualWindows } from "./scores.js";
 import { TimelineChart } from "./timeline_chart.js";
 import { spanText, zoneName } from "./times.js";
@@ -22,7 +24,11 @@ export async function timelinePage(store, graph, zoom, signal) {
   /** @type {import("./scores.js").Incident[]} */
   let incidents = [];
 
-  const [head, waiting, list] = [el("div", { class: "head" }), el("section", { class: "card" }), incidentList(store.live)];
+  const head = el("div", { class: "head" });
+  const tabs = graphTabs(graph, "timeline");
+  const waiting = el("section", { class: "card" });
+  const topCases = el("div", { class: "contents" });
+  const list = incidentList(store.live);
   const chart = new TimelineChart(zoom, (span) => {
     listIncidents();
     rememberZoom(timelineLink(graph, span));
@@ -49,9 +55,10 @@ export async function timelinePage(store, graph, zoom, signal) {
     const status = (await store.graphs()).find((other) => other.graph === graph);
     const fresh = status ? await store.timeline(graph, wanted) : [];
     if (signal.aborted) return;
-    const changed = fresh.length !== scores.length || fresh.at(-1) !== scores.at(-1);
+    const changed = fresh.length !== scores.length || fresh.some((score, i) => score !== scores[i]);
     scores = fresh;
-    patch(head, timelineHead(store, alone ? store.title : graph, status, scores, alone));
+    patch(head, timelineHead(store, alone ? store.title : graph, status, scores, alone), status && feedNotices(status));
+    tabs.element.hidden = !status;
     waiting.hidden = scores.length > 0;
     chart.element.hidden = list.element.hidden = scores.length === 0;
     cut.hidden = scores.length < wanted || scores[0].sequence === 1;
@@ -62,9 +69,34 @@ export async function timelinePage(store, graph, zoom, signal) {
     chart.show(scores, incidents);
     listIncidents();
   }
+
+  async function refreshCases() {
+    const cases = await store.cases(graph);
+    tabs.show(cases);
+    patch(topCases, topCasesCard(graph, cases));
+  }
+
+  // A live timeline does not wait for the cases. Watching loads them.
+  if (!store.live) await refreshCases();
   await refresh();
   store.watch(refresh, signal);
-  return [head, cut, waiting, chart.element, list.element];
+  store.watch(refreshCases, signal);
+  return [head, tabs.element, cut, waiting, chart.element, list.element, topCases];
+}
+
+/**
+ * @param {string} graph
+ * @param {Case[]} cases
+ */
+function topCasesCard(graph, cases) {
+  const open = cases.filter((found) => found.standing.verdict === "open");
+  return open.length > 0 && el("section", { class: "card" },
+    el("div", { class: "card-head" },
+      el("h2", {}, "Highest-ranked open cases"),
+      el("a", { class: "button", href: inboxLink(graph) }, "See all cases"),
+    ),
+    caseTable(open.slice(0, 5)),
+  );
 }
 
 /** @param {string} link Puts the zoom in the address, so that it can be shared and survives Back. */
@@ -82,7 +114,7 @@ function rememberZoom(link) {
  */
 function noWindows(store, status) {
   if (status) return blank("No window has closed yet", "Rows have arrived. The timeline starts by itself when the first window ends.");
-  return blank("There is no such graph", store.live && "If its rows arrive, it appears here.", el("a", { href: overviewLink }, "See all graphs"));
+  return noSuchGraph(store);
 }
 
 /**
@@ -94,7 +126,7 @@ function noWindows(store, status) {
  */
 function timelineHead(store, title, status, scores, alone) {
   const last = scores.at(-1);
-  const heading = el("div", { class: "title" }, el("h1", {}, visible(title)), store.live && status && stateChip(last ?? null));
+  const heading = el("div", { class: "title" }, el("h1", {}, visible(title)), store.live && status && statusChip(status));
   if (!last) return heading;
   const totals = status?.totals ?? totalsOf(scores);
   const about = [spanText(scores[0].start, last.end), zoneName(last.start), status?.settings?.window && `windows of ${status.settings.window}`];

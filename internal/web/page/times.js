@@ -1,5 +1,5 @@
 // Times are shown on the graph's own clock, which their offsets carry, and never on the reader's.
-import { whole } from "./format.js";
+import { counted, whole } from "./format.js";
 
 export const dayMillis = 86_400_000;
 const monthNames = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
@@ -64,4 +64,51 @@ export function spanText(start, end) {
 /** @param {Score} score */
 export function windowText(score) {
   return spanText(score.start, score.end);
+}
+
+/** @param {Time} time Returns a number by which times can be ordered and subtracted. */
+export function instantOf(time) {
+  return typeof time === "number" ? time : Date.parse(time);
+}
+
+/** @param {Time} time Midnight is shown as its date alone, since many inputs have only dates. */
+export function momentText(time) {
+  if (typeof time === "number") return `step ${whole(time)}`;
+  const date = wallClock(time);
+  return +date % dayMillis === 0 ? dateText(date) : `${dateText(date)}, ${clockText(date)}`;
+}
+
+/** @param {Time} time Returns the two lines of a label on an axis. The second may be empty. */
+export function axisLabel(time) {
+  if (typeof time === "number") return { day: `Step ${whole(time)}`, clock: "" };
+  const date = wallClock(time);
+  return { day: dayText(date), clock: +date % dayMillis === 0 ? "" : clockText(date).slice(0, 5) };
+}
+
+/**
+ * Names the days or steps from one row to another, both included.
+ * @param {Time} first
+ * @param {Time} last
+ */
+export function rangeText(first, last) {
+  if (typeof first === "number" || typeof last === "number") return spanText(first, Number(last) + 1);
+  const [from, to] = [wallClock(first), wallClock(last)];
+  if (dateText(from) === dateText(to)) return dateText(from);
+  return `${from.getUTCFullYear() === to.getUTCFullYear() ? dayText(from) : dateText(from)} – ${dateText(to)}`;
+}
+
+/** @type {[string, number][]} */
+const durationUnits = [["day", dayMillis], ["hour", 3_600_000], ["minute", 60_000], ["second", 1000]];
+
+/**
+ * Rounds the time between two rows to the largest unit of which it has two.
+ * @param {Time} first
+ * @param {Time} last
+ */
+export function durationText(first, last) {
+  const duration = instantOf(last) - instantOf(first);
+  if (typeof first === "number") return duration === 0 ? "one step" : counted(duration, "step");
+  if (duration === 0) return +wallClock(first) % dayMillis === 0 ? "under a day" : "an instant";
+  const [unit, millis] = durationUnits.find(([, size]) => duration >= 2 * size || duration === size) ?? ["millisecond", 1];
+  return counted(Math.round(duration / millis), unit);
 }

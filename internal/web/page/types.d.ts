@@ -1,4 +1,4 @@
-// The page's view of schemas/score.go and schemas/status.go. uPlot's own types declare its global.
+// The page's view of the types in schemas/. uPlot's own types declare its global.
 
 declare const d3: typeof import("d3-force");
 type Plot = import("uplot");
@@ -14,6 +14,8 @@ interface Score {
   start: Time;
   end: Time;
   gap?: number;
+  revision?: number;
+  ignored?: number;
   rows: number;
   vertices: number;
   edges: number;
@@ -90,15 +92,95 @@ interface View {
   dip?: { low: Pair; high: Pair };
 }
 
-/** A report has totals. A server has settings, lag and inbox. */
+interface Transfer {
+  src: string;
+  dst: string;
+  time: Time;
+  weight: number;
+  currency?: string;
+  ignored?: boolean;
+}
+
+interface TransferList {
+  transfers: Transfer[];
+  total: number;
+  notice?: string;
+}
+
+/** The transfers of an alert's accounts, or all those of its window. */
+type TransferScope = "alert" | "window";
+
+type VerdictValue = "open" | "confirmed" | "dismissed";
+
+interface Verdict {
+  case?: string;
+  account?: string;
+  verdict: VerdictValue;
+  rows?: number;
+  note?: string;
+  by?: string;
+  time?: Time;
+  received?: string;
+}
+
+interface Standing {
+  verdict: VerdictValue;
+  reason?: string;
+}
+
+/** A brief case has no transfers, views or verdicts. */
+interface Case {
+  graph: string;
+  id: string;
+  revision: number;
+  score: number;
+  model: string;
+  alert: boolean;
+  severity?: "warning" | "critical";
+  start: Time;
+  end: Time;
+  summary: string;
+  accounts: string[];
+  rows: number;
+  merged?: string[];
+  standing: Standing;
+  transfers?: Transfer[] | null;
+  views?: View[] | null;
+  verdicts?: Verdict[] | null;
+}
+
+interface AccountLookup extends TransferList {
+  graph: string;
+  account: string;
+  verdict: VerdictValue;
+  verdicts: Verdict[];
+  cases: Case[];
+  alerts: Score[];
+}
+
+/** An answer with its ETag. */
+interface Tagged<T> {
+  tag: string | null;
+  value: T;
+}
+
+/** A report has totals and cases. The other optional fields come from a server. */
 interface Status {
   graph: string;
   last: Score | null;
   last_alert: Score | null;
-  settings?: { window: string };
+  settings?: { window: string; cases?: string };
   lag?: number;
   inbox?: number;
+  silent_since?: Time;
+  rejected?: number;
+  late?: number;
+  needed_lateness?: string;
+  held?: number;
+  held_from?: Time;
+  case_model?: { name: string };
   totals?: Totals;
+  cases?: number;
 }
 
 interface Totals {
@@ -121,6 +203,15 @@ interface Store {
   /** Brief scores, oldest first. */
   timeline(graph: string, last: number): Promise<Score[]>;
   window(graph: string, sequence: number): Promise<Score | null>;
+  transfers(score: Score, scope: TransferScope): Promise<TransferList>;
+  /** Brief cases, highest score first. */
+  cases(graph: string): Promise<Case[]>;
+  /** The case with this id, or the one that absorbed it. */
+  fullCase(graph: string, id: string): Promise<Case | null>;
+  account(graph: string, id: string): Promise<AccountLookup>;
+  readOnly(): Promise<boolean>;
+  /** Settles once the verdict is durable. */
+  giveVerdict(graph: string, verdict: Verdict): Promise<void>;
   /** Calls refresh whenever there may be news, one call at a time, until the signal ends. */
   watch(refresh: () => Promise<void>, signal: AbortSignal): void;
 }

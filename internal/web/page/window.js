@@ -3,11 +3,12 @@ import { button, el, patch } from "./dom.js";
 import { evidenceCard } from "./evidence.js";
 import { copyButton, downloadButton } from "./export.js";
 import { amount, counted, odds, scoreText, visible, whole } from "./format.js";
-import { blank, causeText, fact, findings, stateChip } from "./parts.js";
+import { blank, causeText, fact, findings, stateChip, stepLink } from "./parts.js";
 import { pictureCard } from "./pictures.js";
-import { timelineLink, windowLink } from "./routes.js";
-import { incidentsOf, usualWindows } from "./scores.js";
+import { redrawPage, timelineLink, windowLink } from "./routes.js";
+import { incidentsOf, sameScore, seek, usualWindows } from "./scores.js";
 import { windowText, zoneName } from "./times.js";
+import { windowTransfersCard } from "./transfers.js";
 
 /**
  * @param {Store} store
@@ -17,41 +18,37 @@ import { windowText, zoneName } from "./times.js";
  */
 export async function windowPage(store, graph, sequence, signal) {
   const score = await store.window(graph, sequence);
-  if (!score) {
-    return el("section", { class: "card" }, blank(
-      store.live ? "This window is not stored" : "This window is not in the report",
-      store.live ? "It has not been scored yet, or it is older than the server keeps." : "A long run keeps only the most unusual window of each stretch.",
-      el("a", { href: timelineLink(graph) }, "Go to the timeline"),
-    ));
-  }
+  if (!score) return missingWindow(store, graph, sequence, signal);
 
   // The neighbours come from the timeline, which may be long. The page does not wait for it.
-  const [steps, context] = [el("nav", { class: "row steps", "aria-label": "Other windows" }), el("span")];
+  const steps = el("nav", { class: "row steps", "aria-label": "Other windows" }, stepLinks(score, []));
+  const context = el("span", { class: "aside" });
   const refresh = async () => {
     const scores = await store.timeline(graph, store.live ? usualWindows : Infinity);
     patch(steps, stepLinks(score, scores));
     patch(context, contextLink(score, scores));
+    if ((await wasReplaced(store, score, scores)) && !signal.aborted) redrawPage();
   };
-  patch(steps, stepLinks(score, []));
-  if (store.live) refresh().catch(() => {}); // The banner reports a lost connection.
-  else await refresh();
+  if (!store.live) await refresh();
   store.watch(refresh, signal);
 
   const drivers = (score.cells ?? []).map((cell, i) => ({ ...cell, letter: String.fromCharCode(65 + (i % 26)) }));
   const pictures = new Map((score.views ?? []).map((view) =>
-    [view.view, pictureCard(view, drivers.filter((driver) => driver.view === view.view), signal)]));
+    [view.view, pictureCard(view, drivers.filter((driver) => driver.view === view.view), signal, "window")]));
   const drivingFirst = new Set([...drivers.map((driver) => driver.view), ...pictures.keys()]);
   return [
     el("div", { class: "title spread" },
       el("div", { class: "row" }, el("h1", {}, windowText(score)), el("span", { class: "muted" }, zoneName(score.start))),
       steps,
     ),
-    el("section", { class: `card verdict ${score.severity ?? ""}` },
+    el("section", { class: `card finding ${score.severity ?? ""}` },
       el("div", { class: "row" }, stateChip(score), score.alert && el("span", { class: "muted" }, `Raised by ${causeText(score)}`), context),
       el("p", { class: "summary" }, findings(score)),
+      Boolean(score.revision) && el("p", { class: "note" }, "This window was scored again, and this score replaces the earlier one."),
       windowFacts(score),
     ),
     score.alert && evidenceCard(score, store.live),
+    score.rows > 0 && (score.alert || store.live) && windowTransfersCard(store, score),
     drivers.length > 0 && driverCard(score, drivers, pictures),
     pictures.size > 0 ? [picturesIntroduction(score), [...drivingFirst].map((view) => pictures.get(view)?.element)] : noPictures(score, store.live),
     el("footer", { class: "row spread" },
@@ -65,13 +62,47 @@ export async function windowPage(store, graph, sequence, signal) {
 }
 
 /**
+ * @param {Store} store
+ * @param {string} graph
+ * @param {number} sequence
+ * @param {AbortSignal} signal
+ */
+function missingWindow(store, graph, sequence, signal) {
+  store.watch(async () => {
+    const scores = await store.timeline(graph, usualWindows);
+    if (scores.some((score) => score.sequence === sequence) && !signal.aborted) redrawPage();
+  }, signal);
+  const why = store.live
+    ? "It has not been scored yet, it is older than the server keeps, or its graph was deleted."
+    : "A long run keeps only the most unusual window of each stretch.";
+  return el("section", { class: "card" }, blank(
+    store.live ? "This window is not stored" : "This window is not in the report",
+    why,
+    el("a", { href: timelineLink(graph) }, "Go to the timeline"),
+  ));
+}
+
+/**
+ * Tells whether a window has been scored again, or has gone with its graph. The timeline only raises the doubt,
+ * since it may lag behind the window.
+ * @param {Store} store
+ * @param {Score} score
+ * @param {Score[]} scores
+ */
+async function wasReplaced(store, score, scores) {
+  const listed = scores[seek(scores, score.sequence)];
+  if (listed && (listed.sequence > score.sequence || sameScore(listed, score))) return false;
+  const stored = await store.window(score.graph, score.sequence);
+  return !stored || !sameScore(stored, score);
+}
+
+/**
  * @param {Score} score
  * @param {Score[]} scores
  */
 function stepLinks({ graph, sequence }, scores) {
   /** @type {(id: string, label: string, to: {graph: string, sequence: number} | undefined) => Child} */
-  const link = (id, label, to) =>
-    el("a", { id, class: "button", href: to && windowLink(to), role: "link", "aria-label": id.replace("-", " "), "aria-disabled": !to && "true" }, label);
+  const link = (id, label, to) => stepLink(id, label, to && windowLink(to));
   // A window may be older than the part of a live timeline that is loaded.
   const unloaded = scores[0]?.sequence > sequence;
   const before = scores.findLast((other) => other.sequence < sequence) ?? (sequence > 1 ? { graph, sequence: sequence - 1 } : undefined);
@@ -106,6 +137,7 @@ function windowFacts(score) {
     ],
     score.probability != null && fact("Rarity", odds(score.probability), "when nothing is wrong"),
     fact("Rows", whole(score.rows), score.expected_rows != null && `about ${amount(score.expected_rows)} expected`),
+    Boolean(score.ignored) && fact("Ignored", whole(score.ignored ?? 0), "rows kept out of detection"),
     fact("Accounts", whole(score.vertices), `in ${counted(score.edges, "linked pair")}`),
   );
 }

@@ -1,0 +1,106 @@
+// One account's page: its verdict, its cases, its alerts and its recent transfers.
+import { caseTable } from "./case_table.js";
+import { button, el, fill, patch } from "./dom.js";
+import { downloadButton } from "./export.js";
+import { counted, visible, whole } from "./format.js";
+import { accountSearch } from "./graph_head.js";
+import { blank, fact, findings, noSuchGraph, stateChip, tableHead } from "./parts.js";
+import { redrawPage, windowLink } from "./routes.js";
+import { rangeText, windowText } from "./times.js";
+import { shownText, transferTable, transfersCSV } from "./transfers.js";
+import { verdictCard } from "./verdicts.js";
+
+/**
+ * A lookup searches the row history, which is costly. So new rows and alerts show only on request.
+ * @param {Store} store
+ * @param {string} graph
+ * @param {string} id
+ * @param {AbortSignal} signal
+ */
+export async function accountPage(store, graph, id, signal) {
+  const graphExists = async () => (await store.graphs()).some((status) => status.graph === graph);
+  const existed = await graphExists();
+  store.watch(async () => {
+    if ((await graphExists()) !== existed) redrawPage();
+  }, signal);
+  if (!existed) return el("section", { class: "card" }, noSuchGraph(store));
+
+  const facts = el("section", { class: "card finding" });
+  const lists = el("div", { class: "contents" });
+  const verdict = await verdictCard(store, graph, refresh, signal);
+  async function refresh() {
+    const lookup = await store.account(graph, id);
+    verdict.show({ account: id }, { verdict: lookup.verdict }, lookup.verdicts);
+    patch(facts, accountFacts(lookup));
+    fill(lists, accountCases(lookup.cases), accountAlerts(lookup.alerts), accountTransfers(lookup));
+  }
+  await refresh();
+  const again = button("Refresh", () => refresh().catch(() => {})); // The banner reports a lost connection.
+  return [
+    el("div", { class: "title spread" },
+      el("h1", { class: "account-title" }, el("span", { class: "muted" }, "Account "), el("bdi", {}, visible(id))),
+      el("div", { class: "row" }, accountSearch(graph), store.live && again),
+    ),
+    el("div", { class: "split" }, facts, verdict.element),
+    lists,
+  ];
+}
+
+/** @param {AccountLookup} lookup */
+function accountFacts({ account, cases, alerts, transfers, total }) {
+  if (cases.length + alerts.length + total === 0) {
+    return blank("Nothing was found", "No case, alert or held transfer has this id. It must match exactly, in capitals too.");
+  }
+  const open = cases.filter((found) => found.standing.verdict === "open").length;
+  const partners = new Set(transfers.flatMap(({ src, dst }) => [src, dst]));
+  partners.delete(account);
+  return [
+    el("dl", { class: "facts" },
+      fact("Cases", whole(cases.length), cases.length > 0 && `${whole(open)} open`),
+      fact("Window alerts", whole(alerts.length)),
+      fact("Transfers", whole(total), "that are still held"),
+      fact("Partners", whole(partners.size), transfers.length < total && `in the latest ${counted(transfers.length, "transfer")}`),
+    ),
+    transfers.length > 0 &&
+      el("p", { class: "note" }, `The transfers below are from ${rangeText(transfers[0].time, transfers[transfers.length - 1].time)}.`),
+  ];
+}
+
+/** @param {Case[]} cases */
+function accountCases(cases) {
+  return cases.length > 0 &&
+    el("section", { class: "card" }, el("div", { class: "card-head" }, el("h2", {}, "Cases")), caseTable(cases));
+}
+
+/** @param {Score[]} alerts */
+function accountAlerts(alerts) {
+  const rows = alerts.map((alert) =>
+    el("tr", {},
+      el("td", {}, stateChip(alert)),
+      el("td", { class: "when" }, windowText(alert)),
+      el("td", { class: "wide" }, el("a", { href: windowLink(alert) }, findings(alert))),
+    ));
+  return alerts.length > 0 && el("section", { class: "card" },
+    el("div", { class: "card-head" }, el("h2", {}, "Window alerts")),
+    el("table", { class: "list stacks incidents" }, tableHead("Severity", "When", "What happened"), el("tbody", {}, rows)),
+  );
+}
+
+/** @param {AccountLookup} lookup */
+function accountTransfers(lookup) {
+  const { graph, account, transfers, notice } = lookup;
+  if (transfers.length === 0 && !notice) return null;
+  return el("section", { class: "card", id: "transfers" },
+    el("div", { class: "card-head" },
+      el("h2", {}, "Recent transfers"),
+      transfers.length > 0 && downloadButton("Transfers CSV", `${graph}-account-transfers.csv`, () => transfersCSV(transfers)),
+    ),
+    el("div", { class: "card-body" },
+      notice && el("p", { class: "notice" }, visible(notice)),
+      transfers.length > 0 && [
+        transferTable(graph, transfers.toReversed(), account),
+        el("p", { class: "caption" }, `${shownText(lookup, "latest")} Newest first.`),
+      ],
+    ),
+  );
+}

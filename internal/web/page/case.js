@@ -1,0 +1,226 @@
+// One case's page: what happened, its verdict, its flow, its transfers and accounts, and its shape.
+import { severityChip, verdictChip } from "./case_table.js";
+import { el, fill, patch } from "./dom.js";
+import { copyButton, csvText, downloadButton } from "./export.js";
+import { flowFigure } from "./flow.js";
+import { counted, scoreText, visible, weightText, whole } from "./format.js";
+import { hasStanding, inboxFilter, matchingCases } from "./inbox_filter.js";
+import { onKeys } from "./keys.js";
+import { accountName, blank, fact, stepLink, tableHead } from "./parts.js";
+import { pictureCard } from "./pictures.js";
+import { caseLink, inboxLink, redrawPage } from "./routes.js";
+import { durationText, rangeText, zoneName } from "./times.js";
+import { hasAmounts, shownText, transferTable, transfersCSV } from "./transfers.js";
+import { verdictCard } from "./verdicts.js";
+
+/**
+ * @param {Store} store
+ * @param {string} graph
+ * @param {string} id
+ * @param {AbortSignal} signal
+ */
+export async function casePage(store, graph, id, signal) {
+  const first = await store.fullCase(graph, id);
+  if (!first) return missingCase(store, graph, id, signal);
+
+  const title = el("div", { class: "title spread" });
+  const story = el("section", { class: "card finding" });
+  const details = el("div", { class: "contents" });
+  const verdict = await verdictCard(store, graph, refresh, signal);
+  let shown = first;
+  let drawn = "";
+  let drawing = new AbortController();
+  signal.addEventListener("abort", () => drawing.abort());
+
+  /** @param {Case[]} cases */
+  function draw(cases) {
+    patch(title, caseTitle(shown, cases));
+    patch(story, caseStory(shown, id));
+    story.className = `card finding ${shown.severity ?? ""}`;
+    verdict.show({ case: shown.id, rows: shown.rows }, shown.standing, shown.verdicts ?? []);
+    // The pictures and tables keep their place unless what they show has changed.
+    const content = JSON.stringify([shown.id, shown.revision, shown.transfers, [...accountVerdicts(shown)]]);
+    if (content === drawn) return;
+    drawn = content;
+    drawing.abort();
+    drawing = new AbortController();
+    fill(details, caseDetails(shown, drawing.signal));
+  }
+
+  let listed = await store.cases(graph);
+  let checked = Date.now();
+  async function refresh() {
+    listed = await store.cases(graph);
+    checked = Date.now();
+    const fresh = await store.fullCase(graph, id);
+    if (signal.aborted) return;
+    if (!fresh) return redrawPage();
+    shown = fresh;
+    draw(listed);
+  }
+
+  draw(listed);
+  inboxFilter(graph).visited = first.id;
+  // A verdict on one of its accounts may leave the list as it was, so the case is also read again now and then.
+  store.watch(async () => {
+    if ((await store.cases(graph)) !== listed || Date.now() - checked > 4000) await refresh();
+  }, signal);
+  /** @param {string} link */
+  const follow = (link) => () => document.getElementById(link)?.click();
+  onKeys({ j: follow("next-case"), k: follow("previous-case"), u: follow("all-cases") }, signal);
+  return [title, el("div", { class: "split" }, story, verdict.element), details];
+}
+
+/**
+ * @param {Store} store
+ * @param {string} graph
+ * @param {string} id
+ * @param {AbortSignal} signal
+ */
+function missingCase(store, graph, id, signal) {
+  store.watch(async () => {
+    if ((await store.cases(graph)).some((found) => found.id === id || found.merged?.includes(id))) redrawPage();
+  }, signal);
+  return el("section", { class: "card" }, blank(
+    store.live ? "This case is not stored" : "This case is not in the report",
+    store.live ? "It is older than the server keeps, or its graph was deleted or rebuilt." : "A report keeps the highest-ranked cases.",
+    el("a", { href: inboxLink(graph) }, "See all cases"),
+  ));
+}
+
+/**
+ * The steps follow the inbox as it is filtered. The case keeps its place there even after a verdict has moved it out.
+ * @param {Case} found
+ * @param {Case[]} cases
+ */
+function caseTitle(found, cases) {
+  const filter = inboxFilter(found.graph);
+  const queue = matchingCases(cases, filter).filter((other) => other.id === found.id || hasStanding(other, filter.standing));
+  const place = queue.findIndex((other) => other.id === found.id);
+  const [previous, next] = [queue[place - 1], queue[place + 1]];
+  return [
+    el("div", { class: "row" }, el("h1", {}, rangeText(found.start, found.end)), el("span", { class: "muted" }, zoneName(found.start))),
+    el("nav", { class: "row steps", "aria-label": "Other cases" },
+      stepLink("all-cases", "All cases", inboxLink(found.graph), "u"),
+      stepLink("previous-case", "‹ Previous", previous && caseLink(previous), "k"),
+      stepLink("next-case", "Next ›", next && caseLink(next), "j"),
+    ),
+  ];
+}
+
+/**
+ * @param {Case} found
+ * @param {string} asked The id in the address.
+ */
+function caseStory(found, asked) {
+  const merged = found.merged ?? [];
+  return [
+    el("div", { class: "row" }, severityChip(found), el("span", { class: "muted" }, `Case ${visible(found.id)}`)),
+    asked !== found.id && el("p", { class: "notice" }, `Case ${visible(asked)} has become part of this one.`),
+    el("p", { class: "summary" }, visible(found.summary)),
+    el("dl", { class: "facts" },
+      fact("Score", scoreText(found.score), found.alert ? "an alert" : "not an alert"),
+      fact("Accounts", whole(found.accounts.length)),
+      fact("Transfers", whole(found.rows)),
+      fact("Lasted", durationText(found.start, found.end)),
+    ),
+    merged.length > 0 && el("details", { class: "merged" },
+      el("summary", {}, `It absorbed ${counted(merged.length, "other case")}`),
+      el("p", { class: "caption" }, merged.map(visible).join(", ")),
+    ),
+  ];
+}
+
+/**
+ * @param {Case} found
+ * @param {AbortSignal} signal
+ */
+function caseDetails(found, signal) {
+  const { graph, id } = found;
+  const transfers = found.transfers ?? [];
+  const views = found.views ?? [];
+  const stem = `${graph}-case-${id}`;
+  return [
+    transfers.length > 0 && el("section", { class: "card", id: "flow" },
+      el("div", { class: "card-head" }, el("h2", {}, "Flow along time")),
+      flowFigure(graph, transfers, signal),
+    ),
+    el("div", { class: "split" },
+      el("section", { class: "card", id: "transfers" },
+        el("div", { class: "card-head" },
+          el("h2", {}, "Transfers"),
+          transfers.length > 0 && downloadButton("Transfers CSV", `${stem}-transfers.csv`, () => transfersCSV(transfers)),
+        ),
+        el("div", { class: "card-body" },
+          transfers.length > 0 && transferTable(graph, transfers),
+          el("p", { class: "caption" }, shownText({ transfers, total: found.rows }, "first")),
+        ),
+      ),
+      caseAccounts(found),
+    ),
+    views.length > 0 && el("div", { class: "section-head" },
+      el("h2", {}, "The shape of this case"),
+      el("p", { class: "note" },
+        "A ", el("b", {}, "group"), " is a set of accounts joined by the case's transfers, and a ", el("b", {}, "loop"),
+        " is a closed path of them, in any direction. A shape that is rare in this graph raises the score.",
+      ),
+    ),
+    views.map((view) => pictureCard(view, [], signal, "case").element),
+    el("footer", { class: "row spread" },
+      el("span", { class: "caption" }, visible(`Revision ${whole(found.revision)} · model ${found.model}`)),
+      el("span", { class: "row" },
+        copyButton("Copy link", () => location.href),
+        downloadButton("Case JSON", `${stem}.json`, () => `${JSON.stringify({ ...found, standing: undefined, verdicts: undefined })}\n`),
+      ),
+    ),
+  ];
+}
+
+/** @param {Case} found Returns the latest verdict on each of its accounts that has one. */
+function accountVerdicts(found) {
+  return new Map((found.verdicts ?? []).flatMap(({ account, verdict }) => (account ? [[account, verdict]] : [])));
+}
+
+/** @param {Case} found */
+function caseAccounts(found) {
+  const transfers = found.transfers ?? [];
+  const amounts = hasAmounts(transfers);
+  const sent = Map.groupBy(transfers, ({ src }) => src);
+  const received = Map.groupBy(transfers, ({ dst }) => dst);
+  const verdicts = accountVerdicts(found);
+  // In the order of the drawing's lanes.
+  const ids = [...new Set([...transfers.flatMap(({ src, dst }) => [src, dst]), ...found.accounts])];
+  const rows = ids.map((id) => {
+    const verdict = verdicts.get(id) ?? "open";
+    return el("tr", {},
+      el("th", { scope: "row" }, accountName(found.graph, id), verdict !== "open" && verdictChip(verdict)),
+      [received, sent].map((side) => el("td", { class: "number" }, sumsOf(side.get(id) ?? [], amounts))),
+    );
+  });
+  return el("section", { class: "card", id: "accounts" },
+    el("div", { class: "card-head" },
+      el("h2", {}, "Accounts"),
+      copyButton("Copy accounts", () => csvText(ids.map((id) => [id]))),
+    ),
+    el("div", { class: "card-body" },
+      el("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": "Accounts" },
+        el("table", { class: "list tight" }, tableHead("Account", "#Received", "#Sent"), el("tbody", {}, rows)),
+      ),
+      el("p", { class: "caption" }, amounts ? "Amounts within this case." : "Numbers of transfers within this case."),
+    ),
+  );
+}
+
+/**
+ * Returns a line for each currency, or the number of transfers where there are no amounts.
+ * @param {Transfer[]} transfers
+ * @param {boolean} amounts
+ */
+function sumsOf(transfers, amounts) {
+  if (transfers.length === 0) return el("span", { class: "muted" }, "–");
+  if (!amounts) return whole(transfers.length);
+  return [...Map.groupBy(transfers, ({ currency }) => currency ?? "")].map(([currency, group]) => {
+    const sum = group.reduce((total, { weight }) => total + weight, 0);
+    return el("div", {}, weightText(sum), currency && el("bdi", { class: "muted" }, ` ${visible(currency)}`));
+  });
+}

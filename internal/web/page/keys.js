@@ -1,0 +1,24 @@
+// Shortcuts of one key, which a page offers and lists.
+import { el } from "./dom.js";
+
+/**
+ * Runs an action when its key is pressed, except while the reader is typing.
+ * @param {Record<string, (() => void) | false>} actions
+ * @param {AbortSignal} signal
+ */
+export function onKeys(actions, signal) {
+  addEventListener("keydown", (event) => {
+    const action = Object.hasOwn(actions, event.key) && actions[event.key];
+    const typing = event.target instanceof Element && event.target.matches("textarea, select, input:not([type=checkbox])");
+    if (!action || typing || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    // A held key may move through a list, but must not give verdict after verdict.
+    if (!event.repeat || "jk".includes(event.key)) action();
+  }, { signal });
+}
+
+/** @param {([string, string] | false)[]} entries Keys with spaces between them, and what they do. */
+export function keyHelp(entries) {
+  return el("p", { class: "caption keys shortcuts" }, entries.map((entry) =>
+    entry && el("span", {}, entry[0].split(" ").map((key) => el("kbd", {}, key)), ` ${entry[1]}`)));
+}

@@ -1,0 +1,125 @@
+// Transfers as a table and as a file.
+import { button, el, fill } from "./dom.js";
+import { csvText, downloadButton } from "./export.js";
+import { counted, visible, weightText, whole } from "./format.js";
+import { accountName, tableHead } from "./parts.js";
+import { graphPath } from "./request.js";
+import { momentText } from "./times.js";
+
+/** A longer table is slow to draw, and nobody reads it. */
+const mostTableRows = 1000;
+
+/** @param {Transfer[]} transfers Where the input has no amounts, every weight is 1. */
+export function hasAmounts(transfers) {
+  return transfers.some(({ weight, currency }) => weight !== 1 || currency);
+}
+
+/** @param {Transfer[]} transfers Returns the columns that api_transfers.go writes for a window. */
+export function transfersCSV(transfers) {
+  const rows = transfers.map(({ time, src, dst, weight, currency = "", ignored = false }) =>
+    [time, src, dst, weight, currency, String(ignored)]);
+  return csvText([["time", "src", "dst", "weight", "currency", "ignored"], ...rows]);
+}
+
+/**
+ * @param {string} graph
+ * @param {Transfer[]} transfers
+ * @param {string} [self] The account whose page this is. It is not a link.
+ */
+export function transferTable(graph, transfers, self) {
+  const shown = transfers.slice(0, mostTableRows);
+  const amounts = hasAmounts(shown);
+  const withCents = shown.some(({ weight }) => !Number.isInteger(weight));
+  /** @param {string} id */
+  const party = (id) => (id === self ? el("span", { class: "muted" }, "this account") : accountName(graph, id));
+  const rows = shown.map(({ time, src, dst, weight, currency, ignored }) =>
+    el("tr", {},
+      el("td", { class: "when" }, momentText(time), ignored && el("span", { class: "tag" }, "ignored")),
+      el("td", {}, party(src)),
+      el("td", {}, party(dst)),
+      amounts && el("td", { class: "number" },
+        weightText(weight, withCents), currency && el("bdi", { class: "muted" }, ` ${visible(currency)}`),
+      ),
+    ));
+  return el("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": "Transfers" },
+    el("table", { class: "list tight transfers" },
+      tableHead("Time", "From", "To", ...(amounts ? ["#Amount"] : [])),
+      el("tbody", {}, rows),
+    ),
+  );
+}
+
+/**
+ * Says how much of a list its table shows.
+ * @param {TransferList} list
+ * @param {"first" | "latest"} end
+ */
+export function shownText({ transfers, total }, end) {
+  const shown = Math.min(transfers.length, mostTableRows);
+  return shown < total ? `The ${end} ${whole(shown)} of ${counted(total, "transfer")}.` : `${counted(total, "transfer")}.`;
+}
+
+/**
+ * Returns a card with a window's transfers. It loads them by itself, so that the page does not wait for a large window.
+ * @param {Store} store
+ * @param {Score} score
+ */
+export function windowTransfersCard(store, score) {
+  const { graph, sequence } = score;
+  const body = el("div", { class: "card-body" }, el("p", { class: "caption" }, "Loading…"));
+  const download = el("span");
+  const scopes = /** @type {const} */ ([["alert", "Of these accounts"], ["window", "Whole window"]]);
+  const toggles = scopes.map(([scope, label]) => button(label, () => load(scope)));
+  const named = Boolean(score.accounts?.length);
+  let turn = 0;
+
+  /** @param {TransferScope} scope */
+  async function load(scope) {
+    const mine = ++turn;
+    toggles.forEach((toggle, i) => (toggle.ariaPressed = String(scopes[i][0] === scope)));
+    try {
+      const list = await store.transfers(score, scope);
+      const link = list.transfers.length > 0 && (await downloadAll(store, score));
+      if (mine !== turn) return;
+      fill(download, link);
+      fill(body,
+        list.notice && el("p", { class: "notice" }, visible(list.notice)),
+        list.transfers.length > 0 && transferTable(graph, list.transfers),
+        (list.transfers.length > 0 || !list.notice) && el("p", { class: "caption" }, shownText(list, "first")),
+      );
+    } catch (error) {
+      const problem = `The transfers could not be loaded. ${visible(/** @type {Error} */ (error).message)} `;
+      if (mine === turn) fill(body, el("p", { class: "notice" }, problem, button("Try again", () => load(scope))));
+    }
+  }
+
+  // An ordinary window's rows are read from the history only on request.
+  if (score.alert) load(named ? "alert" : "window");
+  else fill(body, el("p", {}, button(`Show the transfers of window ${whole(sequence)}`, () => load("window"))));
+  return el("section", { class: "card", id: "transfers" },
+    el("div", { class: "card-head" },
+      el("h2", {}, "Transfers"),
+      el("div", { class: "row" },
+        named && el("div", { class: "toggle", role: "group", "aria-label": "Which transfers" }, toggles),
+        download,
+      ),
+    ),
+    body,
+  );
+}
+
+/**
+ * A server writes the file itself, since a window may have millions of rows.
+ * @param {Store} store
+ * @param {Score} score
+ */
+async function downloadAll(store, score) {
+  const { graph, sequence, rows } = score;
+  const all = `Download all ${whole(rows)}`;
+  if (store.live) {
+    return el("a", { class: "button", download: true, href: `api/${graphPath(graph)}/windows/${sequence}/transfers.csv` }, all);
+  }
+  const { transfers } = await store.transfers(score, "window");
+  const label = transfers.length < rows ? `Download ${whole(transfers.length)} of ${whole(rows)}` : all;
+  return downloadButton(label, `${graph}-${sequence}-transfers.csv`, () => transfersCSV(transfers));
+}
