@@ -62,7 +62,7 @@ func (r *Report) Add(score schemas.Score) {
 	if r.points > r.limits.points {
 		r.thin()
 	}
-	if len(score.Accounts) > 0 || len(score.Cells) > 0 || score.Evidence != nil {
+	if len(score.Findings) > 0 || len(score.Accounts) > 0 || len(score.Cells) > 0 || score.Evidence != nil {
 		r.addDetail(&r.details, r.limits.bytes, score, evidencePart, func() any { return roundEvidence(score) })
 	}
 	if len(score.Views) > 0 {

@@ -12,7 +12,7 @@ import (
 type part string
 
 const (
-	evidencePart  part = "evidence" // an alert's accounts, cells and evidence
+	evidencePart  part = "evidence" // an alert's findings, accounts, cells and evidence
 	viewsPart     part = "views"
 	transfersPart part = "transfers"
 	casesPart     part = "cases"

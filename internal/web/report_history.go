@@ -118,7 +118,7 @@ func (h *history) add(score schemas.Score) int {
 	if score.Severity == schemas.Critical {
 		h.totals.Critical++
 	}
-	if h.lastAlert == nil || score.Incident == "" || score.Incident != h.lastAlert.Incident {
+	if score.Incident == "" || score.Incident == score.ID {
 		h.totals.Incidents++
 	}
 	h.lastAlert = &score

@@ -77,10 +77,11 @@ func roundEvidence(score schemas.Score) any {
 		}
 	}
 	return struct {
+		Findings []schemas.Finding `json:"findings,omitempty"`
 		Accounts []string          `json:"accounts,omitzero"`
 		Cells    []schemas.Cell    `json:"cells,omitempty"`
 		Evidence *schemas.Evidence `json:"evidence,omitempty"`
-	}{score.Accounts, score.Cells, evidence}
+	}{score.Findings, score.Accounts, score.Cells, evidence}
 }
 
 // roundViews returns the views under their name in a score.

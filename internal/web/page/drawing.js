@@ -1,8 +1,8 @@
 // Draws an alert's evidence. The layout is computed once and has no chance in it, so everyone
 // who opens a link sees the same picture.
 import { svg } from "./dom.js";
-import { counted, precise, visible } from "./format.js";
-import { lastSeenText, neverSeen } from "./words.js";
+import { counted, visible } from "./format.js";
+import { isNewAccount, lastSeenText } from "./words.js";
 
 const drawingSize = { width: 520, height: 420, margin: 20 };
 
@@ -12,10 +12,11 @@ const drawingSize = { width: 520, height: 420, margin: 20 };
 /**
  * @param {Account[]} accounts
  * @param {Edge[]} edges
+ * @param {(edge: Edge) => string} describe Says what a link carried.
  * @param {number} named How many of the first accounts are the alert's. They carry their number.
  * @param {(id: string | undefined) => void} onPoint
  */
-export function evidenceDrawing(accounts, edges, named, onPoint) {
+export function evidenceDrawing(accounts, edges, describe, named, onPoint) {
   // Accounts whose links were not sampled would only crowd the rest into the middle.
   const linked = new Set(edges.flatMap((edge) => [edge.src, edge.dst]));
   const size = linked.size > 120 ? 0.6 : linked.size > 50 ? 0.8 : 1;
@@ -30,7 +31,7 @@ export function evidenceDrawing(accounts, edges, named, onPoint) {
   });
   arrange(dots, arrows);
 
-  const lines = arrows.map(arrowShape);
+  const lines = arrows.map((arrow) => arrowShape(arrow, describe(arrow.edge)));
   const circles = dots.map((dot) => dotShape(dot, dot.place <= named, onPoint));
   const element = svg("svg", {
     class: arrows.length > 100 ? "drawing crowded" : "drawing", viewBox: `0 0 ${drawingSize.width} ${drawingSize.height}`, role: "img",
@@ -86,9 +87,12 @@ function arrange(dots, arrows) {
   }
 }
 
-/** @param {Arrow} arrow */
-function arrowShape({ source, target, edge }) {
-  const title = svg("title", {}, `${visible(edge.src)} → ${visible(edge.dst)}: ${counted(edge.rows, "row")}, weight ${precise(edge.weight)}`);
+/**
+ * @param {Arrow} arrow
+ * @param {string} description
+ */
+function arrowShape({ source, target, edge }, description) {
+  const title = svg("title", {}, `${visible(edge.src)} → ${visible(edge.dst)}: ${description}`);
   const thickness = Math.min(1 + 0.6 * Math.log10(Math.max(edge.rows, 1)), 4);
   if (source === target) {
     return svg("g", { class: "arrow" }, title, svg("circle", { cx: source.x + source.r, cy: source.y - source.r, r: 6, "stroke-width": thickness }));
@@ -109,12 +113,12 @@ function arrowShape({ source, target, edge }) {
  * @param {(id: string | undefined) => void} onPoint
  */
 function dotShape({ account, place, x, y, r }, named, onPoint) {
-  const fresh = account.recency >= neverSeen;
+  const fresh = isNewAccount(account);
   return svg("g", {
     class: `dot ${named ? "named" : "partner"} ${account.involvement < 0.4 ? "minor" : "major"}`, transform: `translate(${x} ${y})`,
     onpointerenter: () => onPoint(account.id), onpointerleave: () => onPoint(undefined),
   },
-    svg("title", {}, `${visible(account.id)}\nsent ${account.sent}, received ${account.received}, last seen: ${lastSeenText(account.recency)}`),
+    svg("title", {}, `${visible(account.id)}\nsent ${account.sent}, received ${account.received}, last seen: ${lastSeenText(account)}`),
     svg("rect", { x: -r, y: -r, width: 2 * r, height: 2 * r, rx: fresh ? r / 4 : r }),
     named && svg("text", { "font-size": r * 1.05 }, String(place)),
   );

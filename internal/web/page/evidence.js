@@ -2,7 +2,7 @@
 import { el } from "./dom.js";
 import { evidenceDrawing } from "./drawing.js";
 import { copyButton, csvText, downloadButton } from "./export.js";
-import { amount, counted, whole } from "./format.js";
+import { amount, counted, visible, weightText, whole } from "./format.js";
 import { accountName, blank, legend, tableHead } from "./parts.js";
 import { lastSeenText } from "./words.js";
 
@@ -13,7 +13,14 @@ import { lastSeenText } from "./words.js";
 export function evidenceCard(alert, live) {
   const ids = alert.accounts ?? [];
   if (ids.length === 0) return el("section", { class: "card" }, noAccounts(alert, live));
-  const [accounts, edges] = [alert.evidence?.accounts ?? [], alert.evidence?.edges ?? []];
+  const accounts = alert.evidence?.accounts ?? [];
+  const edges = alert.evidence?.edges ?? [];
+  const otherUnits = alert.evidence?.other_units ?? [];
+  /** @param {Edge} edge */
+  const describe = (edge) => {
+    const sums = sumsOfEdge(edge, otherUnits).map(({ weight, unit = "" }) => `${weightText(weight)} ${visible(unit)}`);
+    return `${counted(edge.rows, "row")}, in all ${sums.join(" and ")}`;
+  };
   const known = new Map(accounts.map((account) => [account.id, account]));
 
   /** @param {string | undefined} id */
@@ -21,10 +28,10 @@ export function evidenceCard(alert, live) {
     drawing?.highlight(id);
     rows.forEach((row, i) => row.classList.toggle("lit", ids[i] === id));
   };
-  const drawing = edges.length > 0 ? evidenceDrawing(accounts, edges, ids.length, point) : undefined;
+  const drawing = edges.length > 0 ? evidenceDrawing(accounts, edges, describe, ids.length, point) : undefined;
   const rows = ids.map((id, i) => {
     const account = known.get(id);
-    const counts = account ? [whole(account.sent), whole(account.received), amount(account.usual), lastSeenText(account.recency)] : ["–", "–", "–", "–"];
+    const counts = account ? [whole(account.sent), whole(account.received), amount(account.usual), lastSeenText(account)] : ["–", "–", "–", "–"];
     return el("tr", { onpointerenter: () => point(id), onpointerleave: () => point(undefined) },
       el("td", { class: "number muted" }, String(i + 1)),
       el("th", { scope: "row" }, accountName(alert.graph, id)),
@@ -39,7 +46,7 @@ export function evidenceCard(alert, live) {
       el("div", { class: "row" },
         copyButton("Copy accounts", () => csvText(ids.map((id) => [id])), { class: "primary" }),
         downloadButton("Accounts CSV", `${stem}-accounts.csv`, () => accountsCSV(ids, known)),
-        edges.length > 0 && downloadButton("Links CSV", `${stem}-links.csv`, () => linksCSV(edges)),
+        edges.length > 0 && downloadButton("Links CSV", `${stem}-links.csv`, () => linksCSV(edges, otherUnits)),
       ),
     ),
     el("div", { class: "evidence" },
@@ -96,7 +103,22 @@ function accountsCSV(ids, known) {
   return csvText([["account", ...columns], ...ids.map((id) => [id, ...columns.map((column) => known.get(id)?.[column] ?? "")])]);
 }
 
-/** @param {Edge[]} edges */
-function linksCSV(edges) {
-  return csvText([["src", "dst", "rows", "weight"], ...edges.map((edge) => [edge.src, edge.dst, edge.rows, edge.weight])]);
+/**
+ * Returns an edge's sum in each of its currencies, which are never added together.
+ * @param {Edge} edge
+ * @param {Omit<Edge, "rows">[]} otherUnits
+ */
+function sumsOfEdge(edge, otherUnits) {
+  return [edge, ...otherUnits.filter(({ src, dst }) => src === edge.src && dst === edge.dst)];
+}
+
+/**
+ * A link in several currencies has a line for each, and counts its rows on the first.
+ * @param {Edge[]} edges
+ * @param {Omit<Edge, "rows">[]} otherUnits
+ */
+function linksCSV(edges, otherUnits) {
+  const lines = edges.flatMap((edge) =>
+    sumsOfEdge(edge, otherUnits).map(({ src, dst, weight, unit = "" }, i) => [src, dst, i ? "" : edge.rows, weight, unit]));
+  return csvText([["src", "dst", "rows", "weight", "currency"], ...lines]);
 }

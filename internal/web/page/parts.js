@@ -2,6 +2,7 @@
 import { el } from "./dom.js";
 import { capitalized, counted, visible } from "./format.js";
 import { accountLink, overviewLink } from "./routes.js";
+import { momentText } from "./times.js";
 
 /**
  * @param {string} kind
@@ -15,6 +16,7 @@ export function chip(kind, label) {
 export function stateChip(score) {
   if (!score) return chip("idle", "No window yet");
   if (score.alert) return chip(score.severity ?? "warning", capitalized(score.severity ?? "warning"));
+  if (score.silent_since != null) return chip("silent", "Silent");
   if (score.state === "warming") return chip("warming", "Warming up");
   if (score.state === "gap") return chip("idle", "Gap");
   if (score.state === "failed") return chip("failed", "Failed");
@@ -60,6 +62,7 @@ export function scoreSentence(score) {
   if (score.state === "warming") return `Still learning what is normal: ${warmUpText(score)}.`;
   if (score.state === "gap") return `No rows for ${counted(score.gap ?? 1, "window")} in a row.`;
   if (score.state === "failed") return `This window could not be measured: ${visible(score.error ?? "no reason was given")}`;
+  if (score.silent_since != null) return `The feed has been silent since ${momentText(score.silent_since)}.`;
   if (passesThreshold(score)) return "The shape score is above the threshold, but windows like this one have come before, so it raised no alert.";
   return score.rows ? "Nothing here is unusual enough to alert." : "No rows in this window. It raised no alert.";
 }

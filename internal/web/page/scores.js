@@ -55,20 +55,11 @@ export function rarestFirst(a, b) {
  * @returns {Incident[]} Oldest first.
  */
 export function incidentsOf(scores) {
-  /** @type {Incident[]} */
-  const incidents = [];
-  for (const alert of scores) {
-    if (!alert.alert) continue;
-    const open = incidents.at(-1);
-    if (open && alert.incident && open.last.incident === alert.incident) {
-      open.alerts.push(alert);
-      open.last = alert;
-      if (rarestFirst(alert, open.worst) < 0) open.worst = alert;
-    } else {
-      incidents.push({ alerts: [alert], first: alert, last: alert, worst: alert });
-    }
-  }
-  return incidents;
+  const byIncident = Map.groupBy(scores.filter((score) => score.alert), (alert) => alert.incident ?? alert.sequence);
+  return [...byIncident.values()].map((alerts) => {
+    const worst = alerts.reduce((a, b) => (rarestFirst(b, a) < 0 ? b : a));
+    return { alerts, first: alerts[0], last: alerts[alerts.length - 1], worst };
+  });
 }
 
 /**

@@ -41,7 +41,7 @@ class ReportStore {
 
   async graphs() {
     return [...this.#graphs.values()].map(({ graph, last_alert, totals, timeline, cases }) => (
-      { graph, last_alert, totals, last: timeline.at(-1) ?? null, cases: cases?.length }
+      { graph, last_alert, totals, last: timeline.at(-1) ?? null, cases: cases?.length, silent_since: timeline.at(-1)?.silent_since }
     ));
   }
 

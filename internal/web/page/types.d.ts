@@ -28,16 +28,27 @@ interface Score {
   model: string;
   warm_up?: number;
   error?: string;
+  partial?: boolean;
+  silent_since?: Time;
+  routine?: string[];
   alert: boolean;
   id?: string;
   severity?: "warning" | "critical";
   cause?: "shape" | "volume" | "both";
   incident?: string;
   summary?: string;
+  findings?: Finding[];
   accounts?: string[];
   cells?: Cell[];
   evidence?: Evidence;
   views?: View[];
+}
+
+interface Finding {
+  kind: string;
+  text: string;
+  size?: number;
+  accounts?: string[];
 }
 
 interface Cell {
@@ -60,6 +71,7 @@ interface Driver extends Cell {
 interface Evidence {
   accounts: Account[] | null;
   edges: Edge[] | null;
+  other_units?: Omit<Edge, "rows">[];
   total_edges: number;
 }
 
@@ -67,6 +79,7 @@ interface Account {
   id: string;
   involvement: number;
   recency: number;
+  new?: boolean;
   sent: number;
   received: number;
   usual: number;
@@ -77,6 +90,7 @@ interface Edge {
   dst: string;
   rows: number;
   weight: number;
+  unit?: string;
 }
 
 interface View {

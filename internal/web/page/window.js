@@ -2,8 +2,8 @@
 import { button, el, patch } from "./dom.js";
 import { evidenceCard } from "./evidence.js";
 import { copyButton, downloadButton } from "./export.js";
-import { amount, counted, odds, scoreText, visible, whole } from "./format.js";
-import { blank, causeText, fact, findings, stateChip, stepLink } from "./parts.js";
+import { amount, capitalized, counted, odds, scoreText, visible, whole } from "./format.js";
+import { accountName, blank, causeText, fact, findings, stateChip, stepLink } from "./parts.js";
 import { pictureCard } from "./pictures.js";
 import { redrawPage, timelineLink, windowLink } from "./routes.js";
 import { incidentsOf, sameScore, seek, usualWindows } from "./scores.js";
@@ -43,8 +43,8 @@ export async function windowPage(store, graph, sequence, signal) {
     ),
     el("section", { class: `card finding ${score.severity ?? ""}` },
       el("div", { class: "row" }, stateChip(score), score.alert && el("span", { class: "muted" }, `Raised by ${causeText(score)}`), context),
-      el("p", { class: "summary" }, findings(score)),
-      Boolean(score.revision) && el("p", { class: "note" }, "This window was scored again, and this score replaces the earlier one."),
+      score.findings?.length ? findingList(graph, score.findings) : el("p", { class: "summary" }, findings(score)),
+      windowNotes(score).map((note) => el("p", { class: "note" }, note)),
       windowFacts(score),
     ),
     score.alert && evidenceCard(score, store.live),
@@ -125,6 +125,33 @@ function contextLink(score, scores) {
   const alerts = incident?.alerts ?? [];
   const place = alerts.findIndex((alert) => alert.sequence === score.sequence) + 1;
   return el("a", { href: timelineLink(score.graph, span) }, alerts.length > 1 ? `Alert ${whole(place)} of ${whole(alerts.length)} in this incident` : "See it on the timeline");
+}
+
+/**
+ * @param {string} graph
+ * @param {Finding[]} list
+ */
+function findingList(graph, list) {
+  const mostNames = 4;
+  return el("ul", { class: "findings" }, list.map(({ text, size = 0, accounts = [] }, i) => {
+    const names = list.length > 1 ? accounts.slice(0, mostNames) : []; // One finding's accounts are the alert's.
+    return el("li", {},
+      el("p", { class: i === 0 && "summary" }, `${capitalized(visible(text))}.`),
+      names.length > 0 && el("p", { class: "row caption" },
+        names.map((id) => accountName(graph, id)),
+        size > names.length && `and ${whole(size - names.length)} more`,
+      ),
+    );
+  }));
+}
+
+/** @param {Score} score Returns what a reader should know before weighing it. */
+function windowNotes({ partial, revision, routine = [] }) {
+  return [
+    partial && "This window is partial: the input began or ended inside it.",
+    revision && "This window was scored again, and this score replaces the earlier one.",
+    ...routine.map((sentence) => `Routine, and no cause for an alert: ${visible(sentence).replace(/\.?$/, ".")}`),
+  ].filter((note) => typeof note === "string");
 }
 
 /** @param {Score} score */

@@ -2,12 +2,11 @@
 import { capitalized, precise, visible } from "./format.js";
 
 /** The recency of an account that is new, or was last seen more than 256 windows ago. */
-export const neverSeen = 257;
+const neverSeen = 257;
 
-const newcomerNote = "An all-new cluster is a group of connected accounts, none of which was seen before.";
-const newNote = "New means not seen in the last 256 windows.";
+const longDormantNote = "Long dormant means not seen in the last 256 windows.";
+const dormantNote = "Dormant means not seen in the last 4 windows.";
 const spanNote = "Span is the steps from an account to the far end of its cluster.";
-const strangerNote = "An account is unfamiliar if it is new, or was last seen at least 5 windows ago.";
 
 /** @type {Map<string, [string, string?]>} The name of each filter's quantity, and what it means. */
 const filterWords = new Map([
@@ -16,16 +15,13 @@ const filterWords = new Map([
   ["out-degree", ["receivers from it"]],
   ["activity", ["rows sent and received"]],
   ["strength", ["weight sent and received"]],
-  ["recency", ["windows since last seen", newNote]],
-  ["strangers", ["unfamiliar cluster size", strangerNote]],
-  ["stranger-span", ["unfamiliar cluster span", `${strangerNote} ${spanNote}`]],
-  ["newcomers", ["all-new cluster size", newcomerNote]],
-  ["newcomer-span", ["all-new cluster span", `${newcomerNote} Span is the steps from an account to the far end of its cluster.`]],
-  ["newcomer-degree", ["new partners", newcomerNote]],
-  ["stranger-degree", ["unfamiliar partners", strangerNote]],
-  ["newcomers", ["all-new cluster size", newNote]],
-  ["newcomer-span", ["all-new cluster span", `${newNote} ${spanNote}`]],
-  ["newcomer-degree", ["new partners", newNote]],
+  ["recency", ["windows since last seen", `The step “new” includes long dormant accounts. ${longDormantNote}`]],
+  ["strangers", ["size of new or dormant cluster", dormantNote]],
+  ["stranger-span", ["span of new or dormant cluster", `${dormantNote} ${spanNote}`]],
+  ["stranger-degree", ["new or dormant partners", dormantNote]],
+  ["newcomers", ["size of new or long dormant cluster", longDormantNote]],
+  ["newcomer-span", ["span of new or long dormant cluster", `${longDormantNote} ${spanNote}`]],
+  ["newcomer-degree", ["new or long dormant partners", longDormantNote]],
   ["triangles", ["triangles", "A triangle is three accounts that all deal with each other."]],
   ["core", ["core number", "A core number is high inside a tightly knit group."]],
   ["betweenness", ["betweenness", "Betweenness is the share of shortest paths that pass through an account."]],
@@ -62,7 +58,13 @@ export function axisNotes(axes) {
   return [...new Set(axes.flatMap((axis) => axis.note?.split(/(?<=\.) /) ?? []))].join(" ");
 }
 
-/** @param {number} recency */
-export function lastSeenText(recency) {
-  return recency >= neverSeen ? "new" : `${recency} ago`;
+/** @param {Account} account A score that was stored without the field `new` has only its usual rows to go by. */
+export function isNewAccount(account) {
+  return account.new ?? (account.recency >= neverSeen && account.usual === 0);
+}
+
+/** @param {Account} account */
+export function lastSeenText(account) {
+  if (isNewAccount(account)) return "new";
+  return account.recency >= neverSeen ? `over ${neverSeen - 1} ago` : `${account.recency} ago`;
 }
