@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -36,29 +37,54 @@ func NewBook(verdicts []schemas.Verdict) Book {
 //  3. It is dismissed if it absorbed a dismissed case, or if all of its accounts are dismissed.
 //  4. It is open.
 //
+// Dismissals of cases lapse once the case has more than twice the transfers that they were given on.
 // Reopening a case sets aside every verdict that came before, so that an analyst can always reopen it.
 func (b Book) Standing(c schemas.Case) schemas.Standing {
+	var own schemas.Verdict
 	since := 0
-	if own := b.byCase[c.ID]; len(own) > 0 {
-		since = own[len(own)-1]
-		if verdict := b.verdicts[since]; verdict.Verdict != schemas.Open {
-			return schemas.Standing{Verdict: verdict.Verdict}
+	if places := b.byCase[c.ID]; len(places) > 0 {
+		latest := places[len(places)-1]
+		own = b.verdicts[latest]
+		if own.Verdict == schemas.Open {
+			since = latest
 		}
 	}
-	absorbed := b.latestByValue(b.byCase, c.Merged, since)
+	cases := b.latestByValue(b.byCase, append([]string{c.ID}, c.Merged...), since)
 	accounts := b.latestByValue(b.byAccount, c.Accounts, since)
-	switch confirmed, dismissed := len(accounts[schemas.Confirmed]), len(accounts[schemas.Dismissed]); {
-	case len(absorbed[schemas.Confirmed]) > 0:
-		return inherited(absorbed[schemas.Confirmed][0])
-	case 2*confirmed > len(c.Accounts):
-		reason := fmt.Sprintf("%d of its %d accounts are confirmed.", confirmed, len(c.Accounts))
+	confirmedAccounts := len(accounts[schemas.Confirmed])
+	dismissedRows := rowsJudged(cases[schemas.Dismissed], c)
+	dismissalsHold := len(cases[schemas.Dismissed]) > 0 && c.Rows <= 2*dismissedRows
+
+	switch {
+	case own.Verdict == schemas.Confirmed, own.Verdict == schemas.Dismissed && dismissalsHold:
+		return schemas.Standing{Verdict: own.Verdict}
+	case len(cases[schemas.Confirmed]) > 0:
+		return inherited(cases[schemas.Confirmed][0])
+	case 2*confirmedAccounts > len(c.Accounts):
+		reason := fmt.Sprintf("%d of its %d accounts are confirmed.", confirmedAccounts, len(c.Accounts))
 		return schemas.Standing{Verdict: schemas.Confirmed, Reason: reason}
-	case len(absorbed[schemas.Dismissed]) > 0:
-		return inherited(absorbed[schemas.Dismissed][0])
-	case dismissed > 0 && dismissed == len(c.Accounts):
+	case dismissalsHold:
+		return inherited(cases[schemas.Dismissed][0])
+	case len(c.Accounts) > 0 && len(accounts[schemas.Dismissed]) == len(c.Accounts):
 		return schemas.Standing{Verdict: schemas.Dismissed, Reason: "All of its accounts are dismissed."}
+	case dismissedRows > 0:
+		reason := fmt.Sprintf("It was dismissed with %s, and has grown to %s.",
+			display.Counted(dismissedRows, "transfer"), display.Count(c.Rows))
+		return schemas.Standing{Verdict: schemas.Open, Reason: reason}
 	}
 	return schemas.Standing{Verdict: schemas.Open}
+}
+
+// rowsJudged counts the transfers of c that verdicts were given on. One that does not say covers them all.
+func rowsJudged(verdicts []schemas.Verdict, c schemas.Case) int64 {
+	var rows int64
+	for _, verdict := range verdicts {
+		if verdict.Rows <= 0 || verdict.Rows >= c.Rows {
+			return c.Rows
+		}
+		rows += verdict.Rows
+	}
+	return rows
 }
 
 func inherited(verdict schemas.Verdict) schemas.Standing {

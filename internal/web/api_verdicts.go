@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -37,6 +38,7 @@ func (a api) giveVerdict(r *http.Request, graph string) (any, error) {
 			return nil, err
 		}
 		verdict.Case = judged.ID
+		verdict.Rows = cmp.Or(verdict.Rows, judged.Rows)
 	}
 	switch err := a.casebook.GiveVerdict(r.Context(), verdict); {
 	case errors.Is(err, ErrNoGraph):

@@ -113,3 +113,49 @@ func TestSigningInKeepsTheLink(t *testing.T) {
 	tab.See(".summary", "Ring 40")
 	tab.See("#connection", "Live")
 }
+
+func TestAWindowThatIsScoredAgainReplacesItsEarlierScore(t *testing.T) {
+	scores := story("pay")[:52]
+	source := newSource(scores...)
+	address := serve(t, source, Options{}).URL
+	tab := browsertest.Open(t)
+	tab.Go(address + "/#/graphs/pay")
+	tab.See(".incidents", "Ring 50")
+	<-source.following
+
+	cleared := quiet("pay", 50)
+	cleared.Revision = 1
+	raised := alerting("pay", 51)
+	raised.Revision = 1
+	source.publish(cleared, raised)
+	tab.See(".toast", "Ring 51")
+	tab.Click(".incidents a", "Ring 51")
+	tab.See(".finding", "scored again")
+
+	raised.Revision = 2
+	raised.Partial = true
+	raised.Findings = []schemas.Finding{
+		{Text: "a ring of 6 accounts", Size: 6, Accounts: awkwardIDs}, {Text: "a rise in rows"},
+	}
+	source.publish(raised)
+	tab.See(".findings", "A rise in rows.")
+	tab.See(".findings", "and 2 more")
+	tab.See(".finding", "This window is partial")
+	tab.Click("#crumbs a", "pay")
+	tab.See(".incidents", "Ring 51")
+	wantTexts(t, tab, ".incidents a", "Ring 51 around "+browsertest.Hostile, "Ring 40 around "+browsertest.Hostile)
+}
+
+func TestAnOpenWindowFollowsARebuildOfTheSameLength(t *testing.T) {
+	scores := story("pay")
+	source := newSource(scores...)
+	tab := browsertest.Open(t)
+	tab.Tolerate("404")
+	tab.Go(WindowLink(serve(t, source, Options{}).URL, "pay", 40))
+	tab.See("a", "Alert 1 of 2")
+	<-source.following
+	source.forget("pay")
+	scores[39] = quiet("pay", 40)
+	source.publish(scores...)
+	tab.See(".summary", "Nothing here is unusual")
+}

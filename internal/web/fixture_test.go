@@ -133,6 +133,8 @@ type memorySource struct {
 	scores    map[string][]schemas.Score
 	followers map[chan schemas.Score]bool
 	failure   error
+	// status has the fields of every graph's status that do not come from its scores.
+	status schemas.Status
 	// following and left get a value when a follower comes and goes, if they have room.
 	following, left chan struct{}
 }
@@ -185,7 +187,11 @@ func (s *memorySource) Graphs(context.Context) ([]schemas.Status, error) {
 	defer s.mutex.Unlock()
 	var statuses []schemas.Status
 	for graph, scores := range s.scores {
-		status := schemas.Status{Graph: graph, Settings: schemas.Settings{Window: "1h"}, Lag: 3, Last: new(scores[len(scores)-1].Brief())}
+		status := s.status
+		status.Graph = graph
+		status.Settings.Window = "1h"
+		status.Lag = 3
+		status.Last = new(scores[len(scores)-1].Brief())
 		for _, score := range scores {
 			if score.Alert {
 				status.LastAlert = new(score.Brief())
@@ -208,8 +214,10 @@ func (s *memorySource) Timeline(_ context.Context, graph string, last int, visit
 
 func (s *memorySource) Window(_ context.Context, graph string, sequence int64) (schemas.Score, bool, error) {
 	scores, failure := s.read(graph)
-	if i := slices.IndexFunc(scores, func(score schemas.Score) bool { return score.Sequence == sequence }); i >= 0 {
-		return scores[i], true, failure
+	for _, score := range slices.Backward(scores) {
+		if score.Sequence == sequence {
+			return score, true, failure
+		}
 	}
 	return schemas.Score{}, false, failure
 }

@@ -232,7 +232,7 @@ func (b *Tab) Download(label string) (name, content string) {
 	)
 	b.must(err)
 	progress := chromedp.BrowserEvents(ctx, browser.DownloadProgress)
-	b.Click("button", label)
+	b.Click("button, a[download]", label)
 	for event, err := range progress {
 		b.must(err)
 		if event.State == "completed" {
