@@ -37,7 +37,7 @@ func NewBook(verdicts []schemas.Verdict) Book {
 //  3. It is dismissed if it absorbed a dismissed case, or if all of its accounts are dismissed.
 //  4. It is open.
 //
-// Dismissals of cases lapse once the case has more than twice the transfers that they were given on.
+// Dismissals of cases lapse once the case has twice the transfers that they were given on, when it also alerts again.
 // Reopening a case sets aside every verdict that came before, so that an analyst can always reopen it.
 func (b Book) Standing(c schemas.Case) schemas.Standing {
 	var own schemas.Verdict
@@ -53,7 +53,7 @@ func (b Book) Standing(c schemas.Case) schemas.Standing {
 	accounts := b.latestByValue(b.byAccount, c.Accounts, since)
 	confirmedAccounts := len(accounts[schemas.Confirmed])
 	dismissedRows := rowsJudged(cases[schemas.Dismissed], c)
-	dismissalsHold := len(cases[schemas.Dismissed]) > 0 && c.Rows <= 2*dismissedRows
+	dismissalsHold := len(cases[schemas.Dismissed]) > 0 && c.Rows < 2*dismissedRows
 
 	switch {
 	case own.Verdict == schemas.Confirmed, own.Verdict == schemas.Dismissed && dismissalsHold:

@@ -29,13 +29,13 @@ func TestStanding(t *testing.T) {
 		"verdicts on others":   {given{onCase("a", confirmed, 0), onAccount("own", confirmed)}, open, ""},
 		"the later one stands": {given{onCase("own", confirmed, 10), onCase("own", dismissed, 10)}, dismissed, ""},
 		"its own comes first":  {given{onCase("own", dismissed, 10), onCase("one", confirmed, 3)}, dismissed, ""},
-		"it has doubled":       {given{onCase("own", dismissed, 5)}, dismissed, ""},
-		"it is over double":    {given{onCase("own", dismissed, 4)}, open, "4 transfers, and has grown to 10"},
+		"it grew a little":     {given{onCase("own", dismissed, 6)}, dismissed, ""},
+		"it has doubled":       {given{onCase("own", dismissed, 5)}, open, "5 transfers, and has grown to 10"},
 		"its size is unknown":  {given{onCase("own", dismissed, 0)}, dismissed, ""},
 		"confirmed when small": {given{onCase("own", confirmed, 1)}, confirmed, ""},
 
 		"absorbed both kinds":       {given{onCase("one", confirmed, 2), onCase("two", dismissed, 8)}, confirmed, "one"},
-		"absorbed a large harmless": {given{onCase("two", dismissed, 5)}, dismissed, "two"},
+		"absorbed a large harmless": {given{onCase("two", dismissed, 6)}, dismissed, "two"},
 		"absorbed a small harmless": {given{onCase("two", dismissed, 3)}, open, "has grown to 10"},
 		"dismissed parts add up":    {given{onCase("own", dismissed, 3), onCase("two", dismissed, 3)}, dismissed, ""},
 

@@ -8,6 +8,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/graphsaw/graphsaw/internal/web/browsertest"
+	"github.com/graphsaw/graphsaw/schemas"
 )
 
 func TestTheLivePageGoesFromEmptyToAnAlertWithoutAReload(t *testing.T) {

@@ -49,7 +49,7 @@ func (r *Report) packCases(limit int) (packedCases, error) {
 		brief := books[c.Graph].Brief(c)
 		packedBrief, briefErr := r.packer.pack(brief)
 		detail, err := r.packer.pack(map[string]any{
-			"transfers": full.Transfers, "views": full.Views, "verdicts": full.Verdicts,
+			"transfers": full.Transfers, "views": full.Views, "figures": full.Figures, "verdicts": full.Verdicts,
 		})
 		if err = cmp.Or(err, briefErr); err != nil {
 			return packedCases{}, fmt.Errorf("case %s of %s: %w", c.ID, c.Graph, err)
