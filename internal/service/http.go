@@ -30,8 +30,8 @@ type attachment struct {
 }
 
 // NewSite serves on a listener until Close. With a token, all but the probes need it.
-func NewSite(listener net.Listener, token string) *Site {
-	s := &Site{options: web.Options{Token: token}, stopped: make(chan struct{})}
+func NewSite(listener net.Listener, options web.Options) *Site {
+	s := &Site{options: options, stopped: make(chan struct{})}
 	s.Detach("graphsaw is starting, or cannot reach NATS; see its log")
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = fmt.Fprintln(w, "ok") })

@@ -17,6 +17,7 @@ import (
 	"github.com/graphsaw/graphsaw/internal/bus/feed"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/internal/service"
+	"github.com/graphsaw/graphsaw/internal/web"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -38,7 +39,7 @@ func TestAServiceThatHasWorkedLeavesNoGoroutine(t *testing.T) {
 	defer func() { must(t, stages.Stop(context.Background())) }()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
-	site := service.NewSite(listener, "")
+	site := service.NewSite(listener, web.Options{})
 	defer site.Close()
 	site.Attach(b, bus.Roles())
 

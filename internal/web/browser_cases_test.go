@@ -31,7 +31,7 @@ func TestTheInboxIsWorkedThroughByKeyboard(t *testing.T) {
 	tab.See(".cases", "Trip new")
 	tab.See("a:focus", "Trip third")
 
-	tab.Type("/BOB")
+	tab.Type("/" + kb.Backspace + "BOB") // Unlike a keyboard, chromedp types the character of a key that was handled.
 	tab.See(".toggle button", "All 1")
 	tab.Type(kb.Enter + kb.Enter)
 	tab.See(".summary", "Trip second")
