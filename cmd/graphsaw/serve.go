@@ -6,6 +6,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -30,6 +31,23 @@ const (
 	largestMessage = 64 << 20
 )
 
+// An age is a length of time that may also be given in days.
+type age time.Duration
+
+func (a *age) UnmarshalText(text []byte) error {
+	hours, inDays := strings.CutSuffix(string(text), "d")
+	length, err := time.ParseDuration(string(text))
+	if inDays {
+		length, err = time.ParseDuration(hours + "h")
+		length = 24 * min(length, math.MaxInt64/48)
+	}
+	if err != nil || length <= 0 {
+		return fmt.Errorf("%q is not a time such as 36h or 30d", text)
+	}
+	*a = age(min(length, math.MaxInt64/2))
+	return nil
+}
+
 type serveCommand struct {
 	Data   string `default:"graphsaw-data" placeholder:"DIR" help:"Folder of the embedded server's streams, and of the archive."`
 	Listen string `placeholder:"ADDRESS" help:"Address of the embedded server. The default is 127.0.0.1:4222. One other than loopback needs --token, or --user and --password."`
@@ -39,8 +57,9 @@ type serveCommand struct {
 	TZ      string `name:"tz" placeholder:"ZONE" help:"Clock of new graphs' windows, such as Europe/Paris. The default is UTC."`
 	analysisFlags
 	liveFlags
+	webhookFlags
 
-	Roles       []string      `group:"Scale" enum:"ingest,vectorizer,trainer,archive" default:"ingest,vectorizer,trainer,archive" help:"The stages that this process runs."`
+	Roles       []string      `group:"Scale" placeholder:"ROLE" help:"The stages that this process runs, such as ingest,trainer. The default is all."`
 	Vectorizers int           `group:"Scale" placeholder:"N" help:"Windows that are vectorized at once. The default is one for each core."`
 	Replicas    int           `group:"Scale" placeholder:"N" help:"Copies of each stream on a cluster. The default keeps what is stored, and is 1 at first."`
 	Partitions  int           `group:"Scale" placeholder:"N" help:"Shares into which the graphs are split, fixed at the first start. The default is 16."`
@@ -48,6 +67,9 @@ type serveCommand struct {
 	MaxGraphs   int           `group:"Scale" default:"10000" help:"Most graphs. Input for any more is rejected."`
 	MaxMessage  size          `group:"Scale" default:"32MiB" help:"Largest message that the embedded server takes, from 1MiB to 64MiB."`
 	Drain       time.Duration `group:"Scale" default:"8s" help:"Time to finish and save after SIGTERM. What is left is replayed at the next start."`
+
+	HistorySize size `group:"History" placeholder:"SIZE" help:"Limit of the row history. The default keeps what is stored, and is half of --stream-size at first."`
+	HistoryAge  age  `group:"History" placeholder:"TIME" help:"How long the history keeps a window, such as 36h or 30d. The default keeps what is stored, and is 90d at first."`
 
 	Out    string `group:"Archive" placeholder:"DIR" help:"The archive writes to features/ in this folder. The default is --data."`
 	Format string `group:"Archive" enum:"arrow,parquet" default:"arrow" help:"Format of the feature files: arrow or parquet."`
@@ -91,16 +113,23 @@ func (s *serveCommand) check() error {
 		return errors.New("--drain is negative; give a time such as 8s")
 	case s.MaxGraphs < 1:
 		return errors.New("--max-graphs must be at least 1")
-	case len(s.Roles) == 0:
-		return errors.New("--roles needs at least one of " + strings.Join(bus.Roles(), ", "))
+	case s.Roles != nil && len(s.Roles) == 0,
+		slices.ContainsFunc(s.Roles, func(role string) bool { return !slices.Contains(service.Roles(), role) }):
+		return errors.New("--roles takes one or more of " + strings.Join(service.Roles(), ", "))
 	}
 	return checkVectorizers(s.Vectorizers)
+}
+
+func (s *serveCommand) roles() []string {
+	return slices.DeleteFunc(service.Roles(), func(role string) bool {
+		return s.Roles != nil && !slices.Contains(s.Roles, role)
+	})
 }
 
 func (s *serveCommand) config() (service.Config, error) {
 	change, err := s.change(s.liveFlags, s.TZ)
 	config := service.Config{
-		Roles:       slices.DeleteFunc(bus.Roles(), func(role string) bool { return !slices.Contains(s.Roles, role) }),
+		Roles:       s.roles(),
 		Defaults:    schemas.DefaultSettings().With(change),
 		MaxGraphs:   s.MaxGraphs,
 		Vectorizers: cmp.Or(s.Vectorizers, runtime.GOMAXPROCS(0)),
@@ -150,7 +179,8 @@ func (s *serveCommand) Run(c *console) error {
 	config, configErr := s.config()
 	prefix, prefixErr := s.prefix()
 	secure, tlsErr := s.tls()
-	if err := cmp.Or(configErr, prefixErr, tlsErr); err != nil {
+	hooks, hooksErr := s.webhookConfig()
+	if err := cmp.Or(configErr, prefixErr, tlsErr, hooksErr); err != nil {
 		return err
 	}
 	s.warnOfFilters(c)
@@ -164,39 +194,47 @@ func (s *serveCommand) Run(c *console) error {
 		return err
 	}
 	defer disconnect()
-	b, err := bus.Create(
-		c.ctx,
-		conn,
-		bus.Config{
-			Prefix:      prefix,
-			Partitions:  s.Partitions,
-			Replicas:    s.Replicas,
-			StreamBytes: int64(s.StreamSize),
-			Log:         c.log,
-		},
-	)
+	running, cancel := context.WithCancel(c.ctx)
+	defer cancel()
+	conn.SetClosedHandler(func(*nats.Conn) { cancel() })
+	b, err := bus.Create(c.ctx, conn, bus.Config{
+		Prefix:       prefix,
+		Partitions:   s.Partitions,
+		Replicas:     s.Replicas,
+		StreamBytes:  int64(s.StreamSize),
+		HistoryBytes: int64(s.HistorySize),
+		HistoryAge:   time.Duration(s.HistoryAge),
+		Log:          c.log,
+	})
 	if err != nil {
 		return err
 	}
+	hooks.Prefix = prefix
+	hooks.Registry = b.Metrics.Registerer()
+	hooks.Report = b.OptionalReporter()
+	siteURL := "http://" + site.Address()
+	if secure != nil {
+		siteURL = "https://" + site.Address()
+	}
+	stopWebhooks, err := s.startWebhooks(c, conn, siteURL, hooks)
+	if err != nil {
+		return err
+	}
+	defer stopWebhooks()
+
 	stages := service.Start(b, config)
 	site.Attach(b, config.Roles)
-	c.log.Info().
-		Str("nats", address).
-		Strs("roles", config.Roles).
+	c.log.Info().Str("nats", address).Strs("roles", config.Roles).
 		Msgf("serving on %s; publish rows on %s", address, prefix.Edges("<graph>"))
-	running, cancel := stages.Watch(c.ctx)
-	defer cancel()
-	conn.SetClosedHandler(func(*nats.Conn) { cancel() })
 	<-running.Done()
 	site.Detach("graphsaw is stopping")
 	c.log.Info().Msg("draining")
 	draining, cancelDrain := context.WithTimeout(context.Background(), s.Drain)
 	defer cancelDrain()
-	if err = stages.Stop(draining); err == nil && c.ctx.Err() == nil {
-		err = fmt.Errorf(
-			"the NATS server closed the connection for good: %w",
-			cmp.Or(conn.LastError(), nats.ErrConnectionClosed),
-		)
+	stages.Stop(draining)
+	if c.ctx.Err() != nil {
+		return nil
 	}
-	return err
+	return fmt.Errorf("the NATS server closed the connection for good: %w",
+		cmp.Or(conn.LastError(), nats.ErrConnectionClosed))
 }

@@ -1,15 +1,25 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
 
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/cli/present"
+	"github.com/graphsaw/graphsaw/internal/service"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
-// A work stream counts as nearly full above this share of its limit.
-const nearlyFull = 0.9
+const (
+	// A work stream counts as nearly full above this share of its limit.
+	nearlyFull    = 0.9
+	statusTimeout = 30 * time.Second
+)
 
 type statusCommand struct {
 	Graph string `placeholder:"NAME" help:"Only this graph."`
@@ -26,11 +36,18 @@ func (*statusCommand) Help() string {
 
 func (s *statusCommand) Run(c *console) error {
 	return s.withBus(c, s.Graph, func(b *bus.Bus) error {
-		statuses, err := s.gather(c, b)
-		if err != nil {
-			return err
+		limited := *c
+		var cancel context.CancelFunc
+		limited.ctx, cancel = context.WithTimeout(c.ctx, statusTimeout)
+		defer cancel()
+		var statuses []schemas.Status
+		err := warnOfTrouble(&limited, b) // It comes first, since it may say why the rest fails.
+		if err == nil {
+			statuses, err = s.gather(&limited, b)
 		}
-		if err := warnOfTrouble(c, b); err != nil {
+		if errors.Is(err, context.DeadlineExceeded) {
+			return fmt.Errorf("JetStream has not answered in full for %v; see the log of the NATS server", statusTimeout)
+		} else if err != nil {
 			return err
 		}
 		if len(statuses) == 0 {
@@ -59,23 +76,36 @@ func (s *statusCommand) gather(c *console, b *bus.Bus) ([]schemas.Status, error)
 	return b.Statuses(c.ctx, names)
 }
 
+// warnOfTrouble tells of roles without a process, stalled duties, and streams that are nearly full.
 func warnOfTrouble(c *console, b *bus.Bus) error {
-	members, err := b.Members(c.ctx)
+	processes, err := b.Processes(c.ctx)
 	if err != nil {
 		return err
 	}
-	for _, role := range bus.Roles() {
-		if members[role] == nil {
-			c.log.Warn().
-				Msgf("no process has the %s role, so its work waits until its stream is full; run graphsaw serve --roles %s", role, role)
+	told := map[string]bool{}
+	for _, role := range service.Roles() {
+		if !slices.ContainsFunc(processes, func(p bus.Member) bool { return slices.Contains(p.Roles, role) }) {
+			c.log.Warn().Msgf("no process has the %s role, so its work waits until its stream is full; "+
+				"run graphsaw serve --roles %[1]s", role)
+		}
+	}
+	for _, process := range processes {
+		for _, stall := range process.Stalls {
+			if !told[stall.String()] {
+				c.log.Warn().Msgf("%s (since %s)", display.Safe(stall.String()), stall.Since.UTC().Format(time.RFC3339))
+			}
+			told[stall.String()] = true
 		}
 	}
 	usages, err := b.Usages(c.ctx)
+	if err != nil {
+		c.log.Warn().Msgf("cannot measure the streams: %v", err)
+	}
 	for _, usage := range usages {
-		if usage.PushesBack && float64(usage.Bytes) > nearlyFull*float64(b.StreamBytes) {
-			c.log.Warn().
-				Msgf("the stream %s is nearly full, and will hold back its writers; see the log of the stage that reads it, or raise --stream-size", usage.Stream)
+		if usage.PushesBack && float64(usage.Bytes) > nearlyFull*float64(usage.Limit) {
+			c.log.Warn().Msgf("the stream %s is nearly full, and will hold back its writers; "+
+				"see the log of the stage that reads it, or raise --stream-size", usage.Stream)
 		}
 	}
-	return err
+	return nil
 }

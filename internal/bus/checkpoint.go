@@ -2,69 +2,164 @@ package bus
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/gob"
 	"errors"
 	"fmt"
-	"strconv"
+	"io"
+	"math"
 	"time"
 
 	"github.com/klauspost/compress/s2"
 	"github.com/nats-io/nuid"
 )
 
-// A state of more than inlineState bytes goes to the object store.
-const inlineState = 32 << 10
+const (
+	// A state of more than inlineState bytes goes to the object store.
+	inlineState = 32 << 10
+	// An owner trusts its fence for trustFence. Retention waits longer before it trims, so
+	// an owner that was frozen learns of its successor before it can read past a hole.
+	trustFence = time.Second
+	// Checkpoints take at most one part in saveShare of a partition's time, within these intervals.
+	saveShare, shortestSave, longestSave = 1000, time.Second, 25 * time.Second
+	// Partitions take turns to save, with a pause between, unless one has waited for longestTurn.
+	longestTurn = 5 * time.Second
+)
 
 var errFenced = errors.New("another process owns the partition now")
 
-// A checkpoint is a partition's state after its input up to Position. Its record is also the fence:
+// A checkpoint is a partition's state after its input up to an offset. Its record is also the fence:
 // an owner begins by rewriting it, and the owner before then fails its next compare-and-set.
 type checkpoint struct {
 	// Stamp is unique to one write, which lets a writer recognise its own after a lost reply.
-	Stamp    string `json:"stamp"`
-	Position uint64 `json:"position"`
+	Stamp string `json:"stamp"`
+	sourceOffset
+	// Format is the format version of the state. Version 1 left it out.
+	Format int `json:"format,omitempty"`
 	// State is gob in an S2 stream, unless Object names it.
 	State  []byte `json:"state,omitempty"`
 	Object string `json:"object,omitempty"`
 }
 
-func checkpointKey(role string, partition int) string { return role + "." + strconv.Itoa(partition) }
+// readCheckpoint returns a checkpoint and its revision, which is 0 if there is none.
+func (b *Bus) readCheckpoint(ctx context.Context, key string) (saved checkpoint, revision uint64, err error) {
+	m, err := b.last(ctx, b.checkpoints.stream, b.checkpoints.prefix+key)
+	if err != nil || len(m.Data) == 0 {
+		return saved, m.Sequence, err
+	}
+	err = decodeRecord(m, &saved)
+	if saved.Stored == 0 && saved.Position > 0 {
+		// Format version 1 kept no time. Its record's is a bound, give or take the difference between two nodes' clocks.
+		const clockSkew = 100 * time.Millisecond
+		saved.Stored = m.Stored.Add(clockSkew).UnixNano()
+	}
+	return saved, m.Sequence, err
+}
 
 // acquire fences the partition's last owner, and loads its state.
 func (p *Partition) acquire(ctx context.Context, state State) (err error) {
-	if p.revision, err = p.checkpoints.get(ctx, p.key, &p.saved); err != nil {
+	if p.saved, p.revision, err = p.readCheckpoint(ctx, p.key); err != nil {
 		return err
 	}
 	if err := p.commit(ctx, p.saved); err != nil {
 		return err
 	}
-	packed := p.saved.State
+	p.offset = p.saved.sourceOffset
+	var packed io.Reader = bytes.NewReader(p.saved.State)
 	if p.saved.Object != "" {
-		if packed, err = p.largeCheckpoints.get(ctx, p.saved.Object); err != nil {
+		object, err := p.largeCheckpoints.open(ctx, p.saved.Object)
+		if err != nil {
 			return errors.Join(err, p.Verify(ctx))
 		}
+		defer object.close()
+		packed = object
 	}
-	if err := decodeState(state, gob.NewDecoder(s2.NewReader(bytes.NewReader(packed)))); err != nil {
-		return fmt.Errorf("the checkpoint %s is damaged (%w); restore the data from a backup", p.key, err)
+	err = decodeState(state, cmp.Or(p.saved.Format, 1), gob.NewDecoder(s2.NewReader(packed)))
+	if err != nil {
+		damaged := fmt.Errorf("the checkpoint %s is damaged (%w); restore the data from a backup", p.key, err)
+		return cmp.Or(p.Verify(ctx), damaged)
 	}
 	return nil
 }
 
+// commit replaces the checkpoint's record, unless another process has.
 func (p *Partition) commit(ctx context.Context, next checkpoint) error {
 	next.Stamp = nuid.Next()
-	asked := time.Now()
-	revision, err := p.checkpoints.update(ctx, p.key, next, p.revision)
-	if err == nil && revision == 0 {
-		var stored checkpoint
-		if revision, err = p.checkpoints.get(ctx, p.key, &stored); err == nil && stored.Stamp != next.Stamp {
-			err = errFenced
+	for {
+		asked := time.Now()
+		revision, err := p.checkpoints.update(ctx, p.key, next, p.revision)
+		stored := next
+		if err == nil && revision == 0 {
+			stored, revision, err = p.readCheckpoint(ctx, p.key)
+		}
+		switch {
+		case err != nil:
+			return err
+		case stored.Stamp == next.Stamp:
+			p.saved = next
+			p.revision = revision
+			p.verified = asked
+			return nil
+		case revision != p.revision:
+			return errFenced
+		}
+		if err := Pause(ctx, firstPause); err != nil { // A cluster is still committing an earlier attempt.
+			return err
 		}
 	}
-	if err == nil {
-		p.saved, p.revision, p.verified = next, revision, asked
+}
+
+// Verify fails if another process has taken the partition.
+func (p *Partition) Verify(ctx context.Context) error {
+	asked := time.Now()
+	last, err := p.last(ctx, p.checkpoints.stream, p.checkpoints.prefix+p.key)
+	if err != nil {
+		return err
+	} else if last.Sequence != p.revision {
+		return errFenced
 	}
-	return err
+	p.verified = asked
+	return nil
+}
+
+func (p *Partition) verifyIfDue(ctx context.Context) error {
+	if time.Since(p.verified) <= trustFence {
+		return nil
+	}
+	return p.Verify(ctx)
+}
+
+func (p *Partition) hasUnsaved() bool { return p.offset != p.saved.sourceOffset }
+
+// checkpointIfDue spreads the partitions' checkpoints out. All at once, they would take every core from the windows under way.
+func (p *Partition) checkpointIfDue(ctx context.Context, stage Stage) error {
+	if p.upload != nil || !p.hasUnsaved() || !p.takeTurn() {
+		return p.finishSave(ctx, false)
+	}
+	began := time.Now()
+	err := p.flush(ctx, stage)
+	if err == nil {
+		err = p.beginSave(ctx, stage.State())
+	}
+	cost := time.Since(began)
+	p.saveTurn.Store(time.Now().Add(min(3*cost, longestTurn/20)).UnixNano())
+	p.Metrics.Checkpoints.WithLabelValues(p.spec.Name).Observe(cost.Seconds())
+	p.unsavedBytes = 0
+	p.nextSave = time.Now().Add(min(max(saveShare*cost, shortestSave), longestSave))
+	if err != nil {
+		return err
+	}
+	return p.finishSave(ctx, false)
+}
+
+func (p *Partition) takeTurn() bool {
+	overdue := time.Since(p.nextSave)
+	if overdue < 0 {
+		return false
+	}
+	free := p.saveTurn.Load()
+	return overdue >= longestTurn || time.Now().UnixNano() >= free && p.saveTurn.CompareAndSwap(free, math.MaxInt64)
 }
 
 // An upload is a checkpoint whose state is going to the object store, while its partition works on.
@@ -75,29 +170,29 @@ type upload struct {
 }
 
 // beginSave freezes the state. The checkpoint counts once finishSave has committed it.
-func (p *Partition) beginSave(ctx context.Context, position uint64, state State) error {
-	var packed bytes.Buffer
+func (p *Partition) beginSave(ctx context.Context, state State) error {
+	var packed chunkBuffer
 	packer := s2.NewWriter(&packed, s2.WriterConcurrency(1), s2.WriterBlockSize(64<<10))
 	if err := errors.Join(state.Encode(gob.NewEncoder(packer)), packer.Close()); err != nil {
 		return err
 	}
-	u := &upload{checkpoint: checkpoint{Position: position}, done: make(chan struct{})}
+	u := &upload{checkpoint: checkpoint{sourceOffset: p.offset, Format: FormatVersion}, done: make(chan struct{})}
 	p.upload = u
-	if packed.Len() <= inlineState {
-		u.State = packed.Bytes()
+	if packed.size <= inlineState {
+		u.State = bytes.Join(packed.chunks, nil)
 		close(u.done)
 		return nil
 	}
 	p.chores.Go(func() {
 		defer close(u.done)
-		u.Object, u.err = p.largeCheckpoints.put(ctx, p.key, packed.Bytes())
+		u.Object, u.err = p.largeCheckpoints.put(ctx, p.key, packed.chunks)
 	})
 	return nil
 }
 
 // finishSave commits the checkpoint that was begun, if there is one. Unless told to wait, it leaves one that is still uploading.
 func (p *Partition) finishSave(ctx context.Context, wait bool) error {
-	u, spent := p.upload, p.saved.Object
+	u := p.upload
 	if u == nil {
 		return nil
 	}
@@ -113,27 +208,20 @@ func (p *Partition) finishSave(ctx context.Context, wait bool) error {
 	if u.err != nil {
 		return u.err
 	}
-	err := p.commit(ctx, u.checkpoint)
-	if err == nil && spent != "" {
-		p.chores.Go(func() { _ = p.largeCheckpoints.remove(ctx, spent) }) // Otherwise the janitor will.
+	replaced := p.saved.Object
+	if err := p.commit(ctx, u.checkpoint); err != nil {
+		return err
 	}
-	return err
+	p.failure.Clear()
+	if replaced != "" {
+		p.chores.Go(func() { _ = p.largeCheckpoints.remove(ctx, replaced) }) // Otherwise retention will.
+	}
+	return nil
 }
 
-func (p *Partition) save(ctx context.Context, position uint64, state State) error {
-	if err := p.beginSave(ctx, position, state); err != nil {
+func (p *Partition) save(ctx context.Context, state State) error {
+	if err := p.beginSave(ctx, state); err != nil {
 		return err
 	}
 	return p.finishSave(ctx, true)
-}
-
-// Verify fails if another process has taken the partition.
-func (p *Partition) Verify(ctx context.Context) error {
-	asked := time.Now()
-	last, err := p.last(ctx, p.checkpoints.stream, p.checkpoints.prefix+p.key)
-	if err == nil && last.Sequence != p.revision {
-		return errFenced
-	}
-	p.verified = asked
-	return err
 }

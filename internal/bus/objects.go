@@ -6,71 +6,165 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/nats-io/nuid"
 )
 
-// ErrGone is wrapped by the error for a snapshot or an object that is no longer stored.
-var ErrGone = errors.New("it is no longer stored")
+const chunkBytes = 128 << 10
 
-// objects is an object store. No name is written twice, since that would leak or purge chunks.
-type objects struct {
+// An objectStore has the stored form of a NATS object store. It is read and written here, because the client's
+// Put does not wait for the server, and so overflows its queue. No name is written twice.
+type objectStore struct {
 	bus    *Bus
-	store  jetstream.ObjectStore
-	stream jetstream.Stream
+	stream stream
 	prefix string
 }
 
-func (o *objects) attach(ctx context.Context, b *Bus, name string, maxBytes int64, create bool) (err error) {
-	o.bus, o.prefix = b, "$O."+b.name(name)+"."
-	if o.stream, err = b.ensure(
-		ctx,
-		jetstream.StreamConfig{Name: "OBJ_" + b.name(name), MaxBytes: maxBytes},
-		create,
-		func() error {
-			_, err := b.js.CreateObjectStore(
-				ctx,
-				jetstream.ObjectStoreConfig{Bucket: b.name(name), MaxBytes: maxBytes, Replicas: b.Replicas},
-			)
-			return err
-		},
-	); err == nil {
-		o.store, err = b.js.ObjectStore(ctx, b.name(name))
-	}
-	return err
+func (b *Bus) newObjectStore(name string) objectStore {
+	return objectStore{bus: b, stream: stream("OBJ_" + b.name(name)), prefix: "$O." + b.name(name) + "."}
 }
 
-// put stores data under a new name that begins with stem.
-func (o *objects) put(ctx context.Context, stem string, data []byte) (name string, err error) {
-	err = o.bus.retryWithin(ctx, "store an object", objectTimeout, func(ctx context.Context) error {
-		name = stem + "/" + nuid.Next()
-		_, err := o.store.PutBytes(ctx, name, data)
+func (o objectStore) metaSubject(name string) string {
+	return o.prefix + "M." + base64.URLEncoding.EncodeToString([]byte(name))
+}
+
+func (o objectStore) chunkSubject(id string) string { return o.prefix + "C." + id }
+
+// A chunkBuffer collects bytes without ever copying them again.
+type chunkBuffer struct {
+	chunks [][]byte
+	size   int
+}
+
+func (c *chunkBuffer) Write(data []byte) (int, error) {
+	for rest := data; len(rest) > 0; {
+		if c.size%chunkBytes == 0 {
+			c.chunks = append(c.chunks, make([]byte, 0, min(c.size, chunkBytes))) // Most states fit in the first.
+		}
+		last := &c.chunks[len(c.chunks)-1]
+		part := rest[:min(len(rest), chunkBytes-len(*last))]
+		*last = append(*last, part...)
+		c.size += len(part)
+		rest = rest[len(part):]
+	}
+	return len(data), nil
+}
+
+// put stores some parts as one object, under a new name that begins with stem.
+func (o objectStore) put(ctx context.Context, stem string, parts [][]byte) (name string, err error) {
+	err = o.bus.retry(ctx, storeObject, func(context.Context) error {
+		id := nuid.Next()
+		name = stem + "/" + id
+		err := o.write(ctx, name, id, parts)
+		if err != nil { // Its chunks may be what fills the store.
+			limited, cancel := context.WithTimeout(ctx, firstTimeout)
+			defer cancel()
+			_ = o.purge(limited, o.chunkSubject(id)) // Otherwise retention will.
+		}
 		return err
 	})
 	return name, err
 }
 
-func (o *objects) get(ctx context.Context, name string) (data []byte, err error) {
-	err = o.bus.retryWithin(ctx, "read an object", objectTimeout, func(ctx context.Context) (err error) {
-		data, err = o.store.GetBytes(ctx, name)
-		if errors.Is(err, jetstream.ErrObjectNotFound) { // A stale replica may have said so.
-			if info, leaderErr := o.describe(ctx, o.metaSubject(name)); leaderErr == nil && info.NUID == "" {
-				return final(fmt.Errorf("the object %s: %w", name, ErrGone))
+// write sends each chunk once the one before is stored, and makes sure of that by compare-and-set.
+func (o objectStore) write(ctx context.Context, name, id string, parts [][]byte) error {
+	publish := func(subject string, data []byte, previous uint64) (*jetstream.PubAck, error) {
+		limited, cancel := context.WithTimeout(ctx, longestTimeout/3)
+		defer cancel()
+		return o.bus.js.Publish(limited, subject, data,
+			jetstream.WithExpectLastSequenceForSubject(previous, o.chunkSubject(id)))
+	}
+	info := jetstream.ObjectInfo{Bucket: strings.TrimPrefix(string(o.stream), "OBJ_"), NUID: id}
+	info.Name = name
+	var previous uint64
+	for _, part := range parts {
+		for chunk := range slices.Chunk(part, max(min(chunkBytes, o.bus.bodyLimit()), 1<<10)) {
+			ack, err := publish(o.chunkSubject(id), chunk, previous)
+			if err != nil {
+				return err
 			}
+			previous = ack.Sequence
+			info.Chunks++
+			info.Size += uint64(len(chunk))
 		}
-		return err
-	})
-	return data, err
+	}
+	meta, err := json.Marshal(info)
+	if err == nil {
+		_, err = publish(o.metaSubject(name), meta, previous)
+	}
+	return err
 }
 
-func (o *objects) metaSubject(name string) string {
-	return o.prefix + "M." + base64.URLEncoding.EncodeToString([]byte(name))
+// An objectReader reads an object chunk by chunk.
+type objectReader struct {
+	next  func() ([]byte, error)
+	close func()
+	chunk []byte
+	left  uint64
+}
+
+func (r *objectReader) Read(into []byte) (count int, err error) {
+	if r.left == 0 {
+		return 0, io.EOF
+	}
+	if len(r.chunk) == 0 {
+		if r.chunk, err = r.next(); err != nil {
+			return 0, err
+		}
+	}
+	count = copy(into, r.chunk)
+	r.chunk = r.chunk[count:]
+	r.left -= uint64(count)
+	return count, nil
+}
+
+// open returns a reader, which the caller must close. Its errors wrap ErrGone if the object is no longer stored.
+func (o objectStore) open(ctx context.Context, name string) (*objectReader, error) {
+	gone := fmt.Errorf("the object %s: %w", name, ErrGone)
+	info, err := o.describe(ctx, o.metaSubject(name))
+	if err != nil {
+		return nil, err
+	} else if info.NUID == "" {
+		return nil, gone
+	}
+	chunks := o.bus.newCursor(ctx, o.stream, o.chunkSubject(info.NUID), 0)
+	next := func() ([]byte, error) {
+		for {
+			m, err := chunks.next(ctx, time.Second)
+			if err != nil || m.Sequence != 0 {
+				return m.Data, err
+			}
+			last, err := o.bus.last(ctx, o.stream, chunks.filter)
+			if err != nil {
+				return nil, err
+			} else if last.Sequence <= chunks.position {
+				return nil, gone
+			}
+		}
+	}
+	return &objectReader{next: next, close: chunks.close, left: info.Size}, nil
+}
+
+func (o objectStore) get(ctx context.Context, name string) ([]byte, error) {
+	object, err := o.open(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	defer object.close()
+	data := make([]byte, object.left)
+	if _, err := io.ReadFull(object, data); err != nil {
+		return nil, err
+	}
+	return data, nil
 }
 
 // describe returns the zero info if there is no such object.
-func (o *objects) describe(ctx context.Context, metaSubject string) (info jetstream.ObjectInfo, err error) {
+func (o objectStore) describe(ctx context.Context, metaSubject string) (info jetstream.ObjectInfo, err error) {
 	m, err := o.bus.last(ctx, o.stream, metaSubject)
 	if err != nil || json.Unmarshal(m.Data, &info) != nil || info.Deleted {
 		return jetstream.ObjectInfo{}, err
@@ -79,60 +173,65 @@ func (o *objects) describe(ctx context.Context, metaSubject string) (info jetstr
 	return info, nil
 }
 
-// remove leaves no tombstone. If it is cut short, sweep finds the chunks.
-func (o *objects) remove(ctx context.Context, name string) error {
+func (o objectStore) purge(ctx context.Context, subject string) error {
+	return o.bus.purge(ctx, o.stream, jetstream.StreamPurgeRequest{Subject: subject})
+}
+
+// remove leaves no tombstone. If it is cut short, a sweep finds the chunks.
+func (o objectStore) remove(ctx context.Context, name string) error {
+	ctx, cancel := context.WithTimeout(ctx, longestTimeout)
+	defer cancel()
 	info, err := o.describe(ctx, o.metaSubject(name))
-	if err == nil {
-		err = o.stream.Purge(ctx, jetstream.WithPurgeSubject(o.metaSubject(name)))
-	}
 	if err != nil || info.NUID == "" {
 		return err
 	}
-	return o.stream.Purge(ctx, jetstream.WithPurgeSubject(o.prefix+"C."+info.NUID))
+	if err := o.purge(ctx, o.metaSubject(name)); err != nil {
+		return err
+	}
+	return o.purge(ctx, o.chunkSubject(info.NUID))
 }
 
-// sweep removes the objects that are spent, and the chunks that have belonged to none for longer than orphanAge.
-func (o *objects) sweep(
-	ctx context.Context,
-	orphanAge time.Duration,
-	spent func(jetstream.ObjectInfo) (bool, error),
-) error {
-	state, err := o.bus.state(ctx, o.stream, o.prefix+">")
+// An inventory remembers the objects of a store by their subjects. They never change, so each is read once.
+type inventory struct {
+	objectStore
+	objects map[string]jetstream.ObjectInfo
+}
+
+// refresh lists the objects, and removes the chunks that have belonged to none for longer than orphanAge.
+func (v *inventory) refresh(ctx context.Context, orphanAge time.Duration) error {
+	state, err := v.bus.state(ctx, v.stream, v.prefix+">")
 	if err != nil {
 		return err
 	}
-	unclaimed := map[string]bool{}
+	objects := map[string]jetstream.ObjectInfo{}
 	for subject := range state.Subjects {
-		unclaimed[subject] = subject[len(o.prefix)] == 'C'
-	}
-	for subject := range state.Subjects {
-		if subject[len(o.prefix)] != 'M' {
+		if !strings.HasPrefix(subject, v.prefix+"M.") {
 			continue
 		}
-		info, err := o.describe(ctx, subject)
-		if err != nil {
-			return err
-		}
-		unclaimed[o.prefix+"C."+info.NUID] = false
-		if done, err := spent(info); err != nil {
-			return err
-		} else if done {
-			if err := o.remove(ctx, info.Name); err != nil {
+		info, known := v.objects[subject]
+		if !known {
+			if info, err = v.describe(ctx, subject); err != nil {
 				return err
 			}
 		}
-	}
-	for subject, orphan := range unclaimed {
-		if !orphan {
-			continue
-		}
-		last, err := o.bus.last(ctx, o.stream, subject)
-		if err == nil && time.Since(last.Stored) > orphanAge {
-			err = o.stream.Purge(ctx, jetstream.WithPurgeSubject(subject))
-		}
-		if err != nil {
-			return err
+		if info.NUID != "" {
+			objects[subject] = info
+			delete(state.Subjects, v.chunkSubject(info.NUID))
 		}
 	}
-	return nil
+	v.objects = objects
+	for subject := range state.Subjects {
+		if strings.HasPrefix(subject, v.prefix+"C.") {
+			err = errors.Join(err, v.removeOrphan(ctx, subject, orphanAge))
+		}
+	}
+	return err
+}
+
+func (v *inventory) removeOrphan(ctx context.Context, chunks string, orphanAge time.Duration) error {
+	last, err := v.bus.last(ctx, v.stream, chunks)
+	if err != nil || last.Sequence == 0 || time.Since(last.Stored) <= orphanAge {
+		return err
+	}
+	return v.purge(ctx, chunks)
 }

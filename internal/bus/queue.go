@@ -2,95 +2,150 @@ package bus
 
 import (
 	"context"
-	"errors"
+	"fmt"
+	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
-	"golang.org/x/sync/errgroup"
 )
 
 const (
 	queueName = "vectorizers"
-	// A snapshot goes to another worker after ackWait without a sign of life from its own.
+	// A bundle goes to another worker after ackWait without a sign of life from its own.
 	ackWait = 5 * time.Second
 )
 
-// A Job handles one snapshot. attempt counts its deliveries, from 1. After an error it is delivered again.
+// A Job handles one message of the log. attempt counts its deliveries, from 1. After an error it is delivered again.
 type Job func(ctx context.Context, m Message, attempt int) error
 
-// Share hands the snapshots to workers, who share them with those of every other process, until the shift ends.
-func (b *Bus) Share(shift Shift, workers int, job Job) error {
-	queue, err := ask(shift.Drain, b, "join the vectorizers", func(ctx context.Context) (jetstream.Consumer, error) {
-		return b.snapshots.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
-			Durable:       queueName,
-			AckPolicy:     jetstream.AckExplicitPolicy,
-			AckWait:       ackWait,
-			MaxAckPending: 4096,
-			MaxWaiting:    4096,
-		})
+// joinQueue leaves MaxAckPending to the server, whose default is within the account's limit.
+func (b *Bus) joinQueue(ctx context.Context) (jetstream.Consumer, error) {
+	if queue, err := b.js.Consumer(ctx, string(b.snapshots), queueName); err == nil {
+		return queue, nil
+	}
+	return b.js.CreateOrUpdateConsumer(ctx, string(b.snapshots), jetstream.ConsumerConfig{
+		Durable:    queueName,
+		AckPolicy:  jetstream.AckExplicitPolicy,
+		AckWait:    ackWait,
+		MaxWaiting: 4096,
 	})
-	if shift.Drain.Err() != nil {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	b.roster.setMissing(Vectorizer, 0)
-	group, drain := errgroup.WithContext(shift.Drain)
-	for range workers {
-		group.Go(func() error {
-			for drain.Err() == nil {
-				if err := b.pull(Shift{drain, shift.Abort}, queue, job); err != nil && drain.Err() == nil {
-					b.noteTrouble("take a snapshot")
-					_ = Pause(drain, longestPause)
-				}
-			}
-			return nil
-		})
-	}
-	return group.Wait()
 }
 
-// pull takes one snapshot at a time, so that none waits behind a slow one.
-func (b *Bus) pull(shift Shift, queue jetstream.Consumer, job Job) error {
-	messages, err := queue.Messages(
-		jetstream.PullMaxMessages(1),
-		jetstream.PullExpiry(ackWait),
-		jetstream.PullHeartbeat(time.Second),
-	)
+// ConsumeQueue hands the log's messages to workers, who share them with those of every other process, until shutdown.
+func (b *Bus) ConsumeQueue(shutdown Shutdown, stage StageSpec, workers int, job Job) {
+	shutdown = shutdown.withDuty(b, stage.Name)
+	b.Metrics.AddStage(stage.Name)
+	b.roster.setLoaded(stage, true)
+	var group sync.WaitGroup
+	for range workers {
+		group.Go(func() {
+			worker := queueWorker{Bus: b, shutdown: shutdown, stage: stage.Name, job: job}
+			worker.run()
+		})
+	}
+	group.Go(func() { b.watchQueue(shutdown.Drain) })
+	group.Wait()
+}
+
+type queueWorker struct {
+	*Bus
+	shutdown Shutdown
+	stage    string
+	job      Job
+	trouble  trouble
+}
+
+func (w *queueWorker) run() {
+	drain := w.shutdown.Drain
+	w.trouble = w.newTrouble(drain, takeSnapshot)
+	defer w.trouble.clear()
+	for drain.Err() == nil {
+		if err := w.consume(); err != nil && drain.Err() == nil {
+			w.trouble.note(err)
+			_ = Pause(drain, longestPause)
+		}
+	}
+}
+
+// consume takes one message at a time, so that none waits behind a slow one.
+func (w *queueWorker) consume() error {
+	drain := w.shutdown.Drain
+	queue, err := ask(drain, w.Bus, takeSnapshot, w.joinQueue)
 	if err != nil {
 		return err
 	}
-	defer messages.Stop()
-	for shift.Drain.Err() == nil {
-		msg, err := messages.Next(jetstream.NextContext(shift.Drain))
-		if errors.Is(err, jetstream.ErrNoHeartbeat) {
-			return nil
-		} else if err != nil {
+	puller, err := w.newPuller(queue, 1)
+	if err != nil {
+		return err
+	}
+	defer puller.close()
+	for opened := time.Now(); drain.Err() == nil; {
+		d, err := puller.next(drain, time.Second)
+		if err != nil {
 			return err
 		}
-		if err := b.attempt(shift.Abort, msg, job); err != nil && shift.Abort.Err() == nil {
-			b.Metrics.Failures.WithLabelValues(Vectorizer).Inc()
-			b.Log.Error().Str("subject", msg.Subject()).Msgf("%v; the snapshot will be delivered again", err)
+		if d.Sequence != 0 || time.Since(opened) > pullPatience {
+			w.trouble.clear()
+		}
+		if d.Sequence == 0 {
+			continue
+		}
+		if err := w.attempt(d); err != nil && w.shutdown.Abort.Err() == nil {
+			w.Metrics.Failures.WithLabelValues(w.stage).Inc()
+			w.Log.Error().Str("subject", d.Subject).Msgf("%v; the snapshot will be delivered again", err)
 		}
 	}
 	return nil
 }
 
-func (b *Bus) attempt(ctx context.Context, msg jetstream.Msg, job Job) error {
-	m, meta, err := delivered(msg)
-	if err != nil {
-		return err
-	}
-	working, finish := context.WithCancel(ctx)
+func (w *queueWorker) attempt(d delivery) error {
+	working, finish := context.WithCancel(w.shutdown.Abort)
 	defer finish()
 	slow := time.AfterFunc(ackWait/5, func() {
 		for err := working.Err(); err == nil; err = Pause(working, ackWait/5) {
-			_ = msg.InProgress() // If this is lost, the work is only done twice.
+			_ = d.raw.InProgress() // If this is lost, the work is only done twice.
 		}
 	})
 	defer slow.Stop()
-	if err := job(ctx, m, int(meta.NumDelivered)); err != nil {
+	if err := w.job(working, d.Message, d.attempt); err != nil {
 		return err
 	}
-	return msg.Ack()
+	return d.raw.Ack()
+}
+
+// watchQueue reports a stall, whatever its cause, if messages wait and the oldest is not finished.
+func (b *Bus) watchQueue(ctx context.Context) {
+	undelivered := b.NewAlarm(dutyOf(ctx), 2*stallAfter)
+	unfinished := b.NewAlarm(dutyOf(ctx), stuckAfter)
+	defer undelivered.Clear()
+	defer unfinished.Clear()
+	var before jetstream.ConsumerInfo
+	for Pause(ctx, retentionEvery) == nil {
+		now, err := b.queueInfo(ctx)
+		if err != nil {
+			continue // The workers report that.
+		}
+		if now.NumPending > 0 && now.NumAckPending == 0 && now.Delivered.Consumer == before.Delivered.Consumer {
+			undelivered.Raise(fmt.Sprintf("the server delivers none of the %d messages that wait; "+
+				"check its log, and that the consumer %s is not paused", now.NumPending, queueName))
+		} else {
+			undelivered.Clear()
+		}
+		if now.NumAckPending > 0 && now.AckFloor.Stream == before.AckFloor.Stream {
+			unfinished.Raise("the oldest snapshot is still not vectorized; see the log, or lower --work-limit")
+		} else {
+			unfinished.Clear()
+		}
+		before = now
+	}
+}
+
+func (b *Bus) queueInfo(ctx context.Context) (jetstream.ConsumerInfo, error) {
+	ctx, cancel := context.WithTimeout(ctx, firstTimeout)
+	defer cancel()
+	queue, err := b.js.Consumer(ctx, string(b.snapshots), queueName)
+	if err != nil {
+		return jetstream.ConsumerInfo{}, err
+	}
+	return *queue.CachedInfo(), nil
 }

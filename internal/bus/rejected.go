@@ -5,17 +5,15 @@ import (
 	"encoding/json"
 	"fmt"
 	"strconv"
-	"strings"
 
 	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
-const (
-	// pipelineGraph is the name under which damaged internal messages are rejected.
-	pipelineGraph = "_pipeline"
-)
+// pipelineGraph is the name under which damaged internal messages are rejected.
+const pipelineGraph = "_pipeline"
 
 func (b *Bus) rejection(m Message, subject, graph string, r schemas.Rejection) (*nats.Msg, error) {
 	r.Version = schemas.Version
@@ -34,15 +32,13 @@ func (p *Partition) Reject(ctx context.Context, m Message, rejections []schemas.
 		graph = "_misnamed-" + strconv.Itoa(p.Index)
 	}
 	for i, r := range rejections {
-		o, err := p.outlet(ctx, outlet{stream: p.rejected, subject: p.Prefix.Rejected(graph)})
-		if err != nil {
-			return err
-		}
 		msg, err := p.rejection(m, subject, graph, r)
 		if err != nil {
 			return err
 		}
-		if stored, err := p.publish(ctx, o, "store a rejection", int64(m.Sequence)<<20+int64(i), msg); err != nil {
+		msg.Header.Set(numberHeader, strconv.FormatUint(m.Sequence<<numberShift+uint64(i), 10))
+		stored, err := p.publish(ctx, output{p.rejected, p.Prefix.Rejected(graph), storeRejection}, msg)
+		if err != nil {
 			return err
 		} else if stored {
 			p.Metrics.Rejections.Inc()
@@ -58,9 +54,13 @@ func (b *Bus) rejectInternal(ctx context.Context, m Message, reason error) error
 		if err != nil {
 			return err
 		}
-		// The trainer and the archive both meet the same message.
-		id := fmt.Sprintf("%s/%d/%d", strings.Split(m.Subject, ".")[1], m.Sequence, i)
-		if err := b.publishOnce(ctx, "store a rejection", msg, id); err != nil {
+		// Every stage that reads the stream meets the same message.
+		id := fmt.Sprintf("%s/%d/%d", m.Subject, m.Stored.UnixNano(), i)
+		err = b.retry(ctx, storeRejection, func(ctx context.Context) error {
+			_, err := b.js.PublishMsg(ctx, msg, jetstream.WithMsgID(id))
+			return err
+		})
+		if err != nil {
 			return err
 		}
 	}

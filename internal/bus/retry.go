@@ -7,15 +7,45 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
 )
 
 const (
-	// A request that a lost leader swallowed is noticed only by its timeout, so those are short. An object takes many messages.
-	messageTimeout, objectTimeout, longestTimeout = 3 * time.Second, 10 * time.Second, 2 * time.Minute
-	firstPause, longestPause                      = 20 * time.Millisecond, 500 * time.Millisecond
-	warnAfter, warnEvery                          = 2 * time.Second, 30 * time.Second
+	// A request that a lost leader swallowed is noticed only by its timeout, so timeouts start short.
+	firstTimeout, longestTimeout = 3 * time.Second, 36 * time.Second
+	firstPause, longestPause     = 20 * time.Millisecond, 500 * time.Millisecond
+	warnAfter, warnEvery         = 2 * time.Second, 30 * time.Second
 )
+
+// A request names a kind of request to JetStream, in the log and as the label of a metric.
+type request string
+
+const (
+	prepareStreams  request = "prepare the streams"
+	readState       request = "read a stream's state"
+	readMessage     request = "read a message"
+	readStream      request = "read a stream"
+	storeInput      request = "store input"
+	storeSnapshot   request = "store a snapshot"
+	storeFeatures   request = "store features"
+	storeScore      request = "store a score"
+	storeCase       request = "store a case"
+	storeRejection  request = "store a rejection"
+	storeRecord     request = "store a record"
+	storeObject     request = "store an object"
+	takeSnapshot    request = "take a snapshot"
+	announceProcess request = "announce this process"
+	trimStreams     request = "trim the streams"
+)
+
+func requestNames() (names []string) {
+	for _, what := range []request{
+		prepareStreams, readState, readMessage, readStream, storeInput, storeSnapshot, storeFeatures, storeScore,
+		storeCase, storeRejection, storeRecord, storeObject, takeSnapshot, announceProcess, trimStreams,
+	} {
+		names = append(names, string(what))
+	}
+	return names
+}
 
 // A finalError is one that trying again cannot cure.
 type finalError struct{ error }
@@ -30,24 +60,16 @@ func final(err error) error {
 }
 
 // retry repeats a request until it succeeds, fails finally, or ctx ends. So an outage or a full
-// stream holds a stage back, and loses nothing.
-func (b *Bus) retry(ctx context.Context, what string, attempt func(context.Context) error) error {
-	return b.retryWithin(ctx, what, messageTimeout, attempt)
-}
-
-// retryWithin allows more time after each attempt that runs out of it, up to twelve times the first.
-func (b *Bus) retryWithin(
-	ctx context.Context,
-	what string,
-	timeout time.Duration,
-	attempt func(context.Context) error,
-) error {
-	longest, nextWarning := 12*timeout, time.Now().Add(warnAfter)
+// stream holds a stage back, and loses nothing. An attempt that runs out of time gives the next one more.
+func (b *Bus) retry(ctx context.Context, what request, attempt func(context.Context) error) error {
+	trouble := b.newTrouble(ctx, what)
+	defer trouble.clear()
+	timeout := firstTimeout
 	for pause := firstPause; ; pause = min(2*pause, longestPause) {
 		limited, cancel := context.WithTimeout(ctx, timeout)
 		err := attempt(limited)
 		if limited.Err() != nil && b.conn.IsConnected() {
-			timeout = min(timeout+timeout/4, longest)
+			timeout = min(timeout+timeout/4, longestTimeout)
 		}
 		cancel()
 		switch {
@@ -58,11 +80,7 @@ func (b *Bus) retryWithin(
 		case b.conn.IsClosed() || errors.Is(err, nats.ErrMaxPayload):
 			return fmt.Errorf("cannot %s: %w", what, err)
 		}
-		b.noteTrouble(what)
-		if now := time.Now(); now.After(nextWarning) {
-			b.Log.Warn().Msgf("cannot %s yet, and will keep trying: %v%s", what, err, hint(err))
-			nextWarning = now.Add(warnEvery)
-		}
+		trouble.note(err)
 		if err := Pause(ctx, pause); err != nil {
 			return err
 		}
@@ -70,41 +88,63 @@ func (b *Bus) retryWithin(
 }
 
 // ask is retry for a request with a result.
-func ask[T any](
-	ctx context.Context,
-	b *Bus,
-	what string,
-	request func(context.Context) (T, error),
-) (result T, err error) {
-	err = b.retry(ctx, what, func(ctx context.Context) (err error) {
-		result, err = request(ctx)
+func ask[T any](ctx context.Context, b *Bus, what request, attempt func(context.Context) (T, error)) (T, error) {
+	var result T
+	err := b.retry(ctx, what, func(ctx context.Context) (err error) {
+		result, err = attempt(ctx)
 		return err
 	})
 	return result, err
 }
 
-func (b *Bus) noteTrouble(what string) {
-	b.troubled.Store(time.Now().UnixNano())
-	b.Metrics.Retries.WithLabelValues(what).Inc()
+// A trouble is a run of failures of one request. If it lasts, a service reports the duty as stalled, and a
+// command says why it waits.
+type trouble struct {
+	bus         *Bus
+	what        request
+	duty        Duty
+	alarm       *Alarm
+	nextWarning time.Time
+}
+
+func (b *Bus) newTrouble(ctx context.Context, what request) trouble {
+	return trouble{bus: b, what: what, duty: dutyOf(ctx), nextWarning: time.Now().Add(warnAfter)}
+}
+
+func (t *trouble) note(err error) {
+	t.bus.noteTrouble(t.what)
+	if t.duty.Name != "" {
+		if t.alarm == nil {
+			t.alarm = t.bus.NewAlarm(t.duty, stallAfter)
+		}
+		t.alarm.Raise(fmt.Sprintf("cannot %s: %v%s", t.what, err, hint(err)))
+	} else if time.Now().After(t.nextWarning) {
+		t.bus.Log.Warn().Msgf("cannot %s yet, and will keep trying: %v%s", t.what, err, hint(err))
+		t.nextWarning = time.Now().Add(warnEvery)
+	}
+}
+
+func (t *trouble) clear() {
+	if t.alarm != nil {
+		t.alarm.Clear()
+	}
+	t.nextWarning = time.Now().Add(warnAfter)
+}
+
+func (b *Bus) noteTrouble(what request) {
+	b.lastTrouble.Store(time.Now().UnixNano())
+	b.Metrics.Retries.WithLabelValues(string(what)).Inc()
 }
 
 func hint(err error) string {
-	const storeFailed = 10077
-	if codeOf(err) == storeFailed {
+	switch codeOf(err) {
+	case codeStoreFailed:
 		return "; if the stream is full, a later stage is slow or stopped: see graphsaw status"
+	case codeAccountFull:
+		return "; raise the account's max_file, or lower --stream-size"
 	}
 	return ""
 }
-
-func codeOf(err error) jetstream.ErrorCode {
-	if api := (*jetstream.APIError)(nil); errors.As(err, &api) {
-		return api.ErrorCode
-	}
-	return 0
-}
-
-// isConflict reports a failed compare-and-set, which replicated streams give a code of their own.
-func isConflict(err error) bool { return codeOf(err) == 10071 || codeOf(err) == 10164 }
 
 // Pause waits for a time, or returns the error of ctx if that ends first.
 func Pause(ctx context.Context, length time.Duration) error {

@@ -2,7 +2,6 @@ package bus
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"strings"
 	"sync"
@@ -12,10 +11,16 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// A process announces itself every heartbeat, and counts as gone after memberLife without one.
-const heartbeat, memberLife = time.Second, 4 * time.Second
+const (
+	// A process announces itself every heartbeatEvery, and counts as gone after memberLife without that.
+	heartbeatEvery, memberLife = time.Second, 4 * time.Second
+	// The heartbeat of a process that is gone is removed after forgetAfter.
+	forgetAfter = 30 * time.Second
+	// memberKey begins the keys of heartbeats. They share the bucket of receipts, whose keys have no dot.
+	memberKey = "member."
+)
 
-// The roles.
+// The roles that other packages refer to. The service lists them all.
 const (
 	Ingest     = "ingest"
 	Vectorizer = "vectorizer"
@@ -23,103 +28,166 @@ const (
 	Archive    = "archive"
 )
 
-// Roles returns every role, in the order of the pipeline.
-func Roles() []string { return []string{Ingest, Vectorizer, Trainer, Archive} }
+// A Member is a live process, as its last heartbeat describes it.
+type Member struct {
+	ID     string   `json:"-"`
+	Roles  []string `json:"roles"`
+	Stalls []Stall  `json:"stalls,omitempty"`
+}
 
-// A roster is this process's latest view of who is alive. It only says who should own what:
-// two processes may disagree for a moment, and the fence in the checkpoints keeps that harmless.
-type roster struct {
-	mutex  sync.Mutex
-	byRole map[string][]string
-	seen   time.Time
-	// missing counts the partitions that this process should own and has not loaded, by role.
-	missing map[string]int
+// Processes returns the live processes.
+func (b *Bus) Processes(ctx context.Context) ([]Member, error) {
+	return ask(ctx, b, readState, func(ctx context.Context) ([]Member, error) {
+		members, _, err := b.readHeartbeats(ctx)
+		return members, err
+	})
 }
 
 // Members returns the ids of the live processes of each role.
 func (b *Bus) Members(ctx context.Context) (map[string][]string, error) {
-	state, err := b.state(ctx, b.members, b.subject("members", ">"))
-	byRole := map[string][]string{}
-	for subject := range state.Subjects {
-		tokens := strings.Split(subject, ".")
-		for role := range strings.SplitSeq(tokens[len(tokens)-1], "-") {
-			byRole[role] = append(byRole[role], tokens[len(tokens)-2])
-		}
-	}
-	return byRole, err
+	members, err := b.Processes(ctx)
+	return byRole(members), err
 }
 
-// Attend announces this process in its roles until ctx ends, and then withdraws it.
-func (b *Bus) Attend(ctx context.Context, roles []string) {
-	subject := b.subject("members", b.id, strings.Join(roles, "-"))
-	for ctx.Err() == nil {
-		if err := b.beat(ctx, subject); err != nil {
-			b.noteTrouble("announce this process")
+func byRole(members []Member) map[string][]string {
+	ids := map[string][]string{}
+	for _, member := range members {
+		for _, role := range member.Roles {
+			ids[role] = append(ids[role], member.ID)
 		}
-		_ = Pause(ctx, heartbeat)
+	}
+	return ids
+}
+
+// readHeartbeats returns the live processes, and the subjects of those that are long gone. Ages go by the server's clock.
+func (b *Bus) readHeartbeats(ctx context.Context) (members []Member, forgotten []string, err error) {
+	prefix := b.receipts.prefix + memberKey
+	info, err := b.info(ctx, b.receipts.stream, prefix+"*")
+	if err != nil {
+		return nil, nil, err
+	}
+	for subject := range info.State.Subjects {
+		m, err := b.lastOnce(ctx, b.receipts.stream, subject)
+		if err != nil {
+			return nil, nil, err
+		}
+		member := Member{ID: strings.TrimPrefix(subject, prefix)}
+		if age := info.TimeStamp.Sub(m.Stored); age > forgetAfter {
+			forgotten = append(forgotten, subject)
+		} else if age < memberLife && decodeRecord(m, &member) == nil {
+			members = append(members, member)
+		}
+	}
+	return members, forgotten, nil
+}
+
+// Heartbeat announces this process, with its roles and its stalls, until ctx ends. Then it withdraws it.
+func (b *Bus) Heartbeat(ctx context.Context, roles []string) {
+	trouble := b.newTrouble(b.WithDuty(ctx, Duty{Name: "heartbeat"}), announceProcess)
+	defer trouble.clear()
+	for ctx.Err() == nil {
+		next := time.Now().Add(heartbeatEvery)
+		if err := b.beat(ctx, Member{Roles: roles, Stalls: b.announceStalls()}); err != nil {
+			trouble.note(err)
+			next = time.Now().Add(heartbeatEvery / 4)
+		} else {
+			trouble.clear()
+		}
+		_ = Pause(ctx, time.Until(next))
 	}
 	if b.conn.IsConnected() {
-		leaving, cancel := context.WithTimeout(context.WithoutCancel(ctx), heartbeat)
+		leaving, cancel := context.WithTimeout(context.WithoutCancel(ctx), heartbeatEvery)
 		defer cancel()
-		_ = b.members.Purge(leaving, jetstream.WithPurgeSubject(subject)) // Otherwise it expires.
+		own := jetstream.StreamPurgeRequest{Subject: b.receipts.prefix + memberKey + b.id}
+		_ = b.purge(leaving, b.receipts.stream, own) // Otherwise it expires.
 	}
 }
 
-func (b *Bus) beat(ctx context.Context, subject string) error {
-	ctx, cancel := context.WithTimeout(ctx, heartbeat)
+func (b *Bus) beat(ctx context.Context, self Member) error {
+	ctx, cancel := context.WithTimeout(ctx, memberLife/2)
 	defer cancel()
-	if _, err := b.js.Publish(ctx, subject, nil); err != nil {
+	msg, err := b.receipts.message(memberKey+b.id, self)
+	if err != nil {
 		return err
 	}
-	byRole, err := b.Members(ctx)
-	if err == nil {
-		b.roster.mutex.Lock()
-		defer b.roster.mutex.Unlock()
-		b.roster.byRole, b.roster.seen = byRole, time.Now()
+	if _, err := b.js.PublishMsg(ctx, msg); err != nil {
+		return err
 	}
-	return err
+	members, forgotten, err := b.readHeartbeats(ctx)
+	if err != nil {
+		return err
+	}
+	b.roster.update(members)
+	for _, subject := range forgotten {
+		_ = b.purge(ctx, b.receipts.stream, jetstream.StreamPurgeRequest{Subject: subject}) // The next beat tries again.
+	}
+	return nil
 }
 
-// shouldOwn chooses among the live processes of some roles by rendezvous hashing, so that a
-// process that comes or goes moves only its own share.
-func (b *Bus) shouldOwn(duty string, roles ...string) bool {
-	b.roster.mutex.Lock()
-	defer b.roster.mutex.Unlock()
-	var candidates []string
-	for _, role := range roles {
-		candidates = append(candidates, b.roster.byRole[role]...)
-	}
-	mine := xxhash.Sum64String(duty + b.id)
-	return slices.Contains(candidates, b.id) &&
-		!slices.ContainsFunc(candidates, func(id string) bool { return xxhash.Sum64String(duty+id) > mine })
+// A roster is this process's latest view of who is alive. It only says who should own what:
+// two processes may disagree for a moment, and the fence in the checkpoints keeps that harmless.
+type roster struct {
+	mutex   sync.Mutex
+	members []Member
+	updated time.Time
+	// loaded says of each stage of each role whether it has all the partitions that fall to this process.
+	loaded map[string]map[string]bool
 }
 
-func (r *roster) setMissing(role string, count int) {
+func (r *roster) update(members []Member) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if r.missing == nil {
-		r.missing = map[string]int{}
+	r.members = members
+	r.updated = time.Now()
+}
+
+// Leads reports whether a task falls to this process, among the live processes of a role, or with "" of all.
+// It goes by rendezvous hashing, so a process that comes or goes moves only its own share.
+func (b *Bus) Leads(task, role string) bool {
+	b.roster.mutex.Lock()
+	defer b.roster.mutex.Unlock()
+	var leader string
+	var highest uint64
+	for _, member := range b.roster.members {
+		weight := xxhash.Sum64String(task + member.ID)
+		if weight >= highest && (role == "" || slices.Contains(member.Roles, role)) {
+			leader, highest = member.ID, weight
+		}
 	}
-	r.missing[role] = count
+	return leader == b.id
+}
+
+func (r *roster) isStaffed(role string) bool {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	return byRole(r.members)[role] != nil
 }
 
 func (r *roster) isFresh() bool {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	return time.Since(r.seen) < memberLife
+	return time.Since(r.updated) < memberLife
 }
 
-// Ready says why this process cannot do its share of the work in some roles, or returns nil.
-func (b *Bus) Ready(roles []string) error {
-	if !b.conn.IsConnected() || !b.roster.isFresh() {
-		return errors.New("JetStream does not answer")
+func (r *roster) setLoaded(stage StageSpec, loaded bool) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if r.loaded == nil {
+		r.loaded = map[string]map[string]bool{}
 	}
-	b.roster.mutex.Lock()
-	defer b.roster.mutex.Unlock()
-	for _, role := range roles {
-		if missing, started := b.roster.missing[role]; !started || missing > 0 {
-			return errors.New("the " + role + " role is starting, or has failed; see the log")
+	if r.loaded[stage.Role] == nil {
+		r.loaded[stage.Role] = map[string]bool{}
+	}
+	r.loaded[stage.Role][stage.Name] = loaded
+}
+
+func (r *roster) isLoaded(role string) bool {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	for _, loaded := range r.loaded[role] {
+		if !loaded {
+			return false
 		}
 	}
-	return nil
+	return len(r.loaded[role]) > 0
 }

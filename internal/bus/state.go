@@ -9,8 +9,8 @@ import (
 // A State is all that a checkpoint keeps of a stage.
 type State interface {
 	Encode(*gob.Encoder) error
-	// DecodeGraph reads the part of one graph, whose name has been read.
-	DecodeGraph(name string, in *gob.Decoder) error
+	// DecodeGraph reads the part of one graph, whose name has been read, from a checkpoint of some format version.
+	DecodeGraph(version int, name string, in *gob.Decoder) error
 }
 
 // ByGraph is a State with a T for each graph. T's gob form is a stored format.
@@ -34,17 +34,23 @@ func (s ByGraph[T]) Encode(out *gob.Encoder) error {
 	return nil
 }
 
-// DecodeGraph implements State.
-func (s ByGraph[T]) DecodeGraph(name string, in *gob.Decoder) error { return in.Decode(s.At(name)) }
+// DecodeGraph implements State. A T whose form has changed since version 1 has a method DecodeVersion1.
+func (s ByGraph[T]) DecodeGraph(version int, name string, in *gob.Decoder) error {
+	migrator, migrates := any(s.At(name)).(interface{ DecodeVersion1(*gob.Decoder) error })
+	if migrates && version == 1 {
+		return migrator.DecodeVersion1(in)
+	}
+	return in.Decode(s.At(name))
+}
 
-func decodeState(state State, in *gob.Decoder) error {
+func decodeState(state State, version int, in *gob.Decoder) error {
 	for {
 		var graph string
 		err := in.Decode(&graph)
 		if errors.Is(err, io.EOF) {
 			return nil
 		} else if err == nil {
-			err = state.DecodeGraph(graph, in)
+			err = state.DecodeGraph(version, graph, in)
 		}
 		if err != nil {
 			return err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"strings"
+	"sync"
 
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/errgroup"
@@ -13,7 +14,7 @@ import (
 
 // Statuses says where some graphs stand. It leaves out those that do not exist.
 func (b *Bus) Statuses(ctx context.Context, graphs []string) ([]schemas.Status, error) {
-	input, err := b.askState(ctx, b.input, b.subject("in", ">"))
+	input, err := b.state(ctx, b.input, b.subject("in", ">"))
 	if err != nil {
 		return nil, err
 	}
@@ -21,12 +22,19 @@ func (b *Bus) Statuses(ctx context.Context, graphs []string) ([]schemas.Status, 
 	for subject, count := range input.Subjects {
 		inbox[subject[strings.LastIndexByte(subject, '.')+1:]] += int64(count)
 	}
-	all := make([]*schemas.Status, len(graphs))
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(8)
+	shared := make([]func() (logPositions, error), b.Partitions)
+	for partition := range shared {
+		shared[partition] = sync.OnceValues(func() (logPositions, error) { return b.sharedPositions(ctx, partition) })
+	}
+	all := make([]*schemas.Status, len(graphs))
 	for i, graph := range graphs {
-		group.Go(func() (err error) {
-			all[i], err = b.status(ctx, graph)
+		group.Go(func() error {
+			positions, err := shared[b.PartitionOf(graph)]()
+			if err == nil {
+				all[i], err = b.status(ctx, graph, positions)
+			}
 			return err
 		})
 	}
@@ -41,58 +49,54 @@ func (b *Bus) Statuses(ctx context.Context, graphs []string) ([]schemas.Status, 
 	return found, err
 }
 
-func (b *Bus) status(ctx context.Context, graph string) (*schemas.Status, error) {
+func (b *Bus) status(ctx context.Context, graph string, shared logPositions) (*schemas.Status, error) {
 	record, err := b.Graph(ctx, graph)
 	if record == nil || err != nil {
 		return nil, err
 	}
-	latest := func(stream jetstream.Stream, subject string) (*schemas.Score, error) {
-		m, err := b.last(ctx, stream, subject)
-		if err != nil || m.number() == 0 {
-			return nil, err
-		}
-		score, err := m.Brief()
-		return &score, err
+	closed, closedErr := b.logPosition(ctx, graph, shared)
+	score, scoreErr := b.latestScore(ctx, graph)
+	alertMessage, alertErr := b.last(ctx, b.alerts, b.Prefix.Alerts(graph, "*"))
+	alert, decodeErr := latestIn(alertMessage)
+	status := &schemas.Status{Graph: graph, Settings: record.Current}
+	if closed.Epoch == record.Epoch {
+		status.Lag = closed.Reach
 	}
-	snapshot, snapshotErr := b.last(ctx, b.snapshots, b.snapshotSubject(graph))
-	score, scoreErr := latest(b.scores, b.Prefix.Scores(graph))
-	if score == nil && scoreErr == nil {
-		score, scoreErr = b.keptScore(ctx, graph)
+	if score != nil && score.Position.Epoch == record.Epoch {
+		status.Last = &score.Score
+		status.Lag = max(status.Lag-score.Position.Reach, 0)
 	}
-	alert, alertErr := latest(b.alerts, b.Prefix.Alerts(graph, "*"))
-	status := &schemas.Status{
-		Graph:     graph,
-		Settings:  record.Current,
-		Lag:       snapshot.number(),
-		Last:      score,
-		LastAlert: alert,
+	if alert != nil && alert.Position.Epoch == record.Epoch {
+		status.LastAlert = &alert.Score
 	}
-	if score != nil {
-		status.Lag = max(status.Lag-score.Sequence, 0)
-	}
-	return status, errors.Join(snapshotErr, scoreErr, alertErr)
+	return status, errors.Join(closedErr, scoreErr, alertErr, decodeErr)
 }
 
 // A Usage is how full one stream is.
 type Usage struct {
 	Stream string
-	Bytes  uint64
+	// Limit is negative if there is none.
+	Bytes, Limit int64
 	// PushesBack is set if it refuses new messages when full, and does not drop old ones.
 	PushesBack bool
 }
 
-// Usages measures every stream that holds data.
-func (b *Bus) Usages(ctx context.Context) (usages []Usage, err error) {
-	for _, stream := range []jetstream.Stream{b.input, b.snapshots, b.largeSnapshots.stream, b.features, b.scores, b.alerts, b.rejected, b.largeCheckpoints.stream} {
-		state, err := b.state(ctx, stream, "")
+// Usages measures every stream. It makes one attempt.
+func (b *Bus) Usages(ctx context.Context) ([]Usage, error) {
+	ctx, cancel := context.WithTimeout(ctx, 2*firstTimeout)
+	defer cancel()
+	var usages []Usage
+	for _, wanted := range b.layout() {
+		info, err := b.info(ctx, stream(wanted.Name), "")
 		if err != nil {
 			return nil, err
 		}
-		config := stream.CachedInfo().Config
-		usages = append(
-			usages,
-			Usage{config.Name, state.Bytes, config.MaxBytes > 0 && config.Discard == jetstream.DiscardNew},
-		)
+		usages = append(usages, Usage{
+			Stream:     wanted.Name,
+			Bytes:      int64(info.State.Bytes),
+			Limit:      info.Config.MaxBytes,
+			PushesBack: info.Config.MaxBytes > 0 && info.Config.Discard == jetstream.DiscardNew,
+		})
 	}
 	return usages, nil
 }
@@ -101,10 +105,13 @@ func (b *Bus) measure(ctx context.Context) error {
 	usages, err := b.Usages(ctx)
 	for _, usage := range usages {
 		b.Metrics.StreamBytes.WithLabelValues(usage.Stream).Set(float64(usage.Bytes))
+		if usage.PushesBack {
+			b.Metrics.StreamFill.WithLabelValues(usage.Stream).Set(float64(usage.Bytes) / float64(usage.Limit))
+		}
 	}
 	b.Metrics.StreamLimit.Set(float64(b.StreamBytes))
-	if queue, err := b.snapshots.Consumer(ctx, queueName); err == nil {
-		b.Metrics.Backlog.Set(float64(queue.CachedInfo().NumPending) + float64(queue.CachedInfo().NumAckPending))
+	if queue, err := b.queueInfo(ctx); err == nil {
+		b.Metrics.Backlog.Set(float64(queue.NumPending) + float64(queue.NumAckPending))
 	}
 	return err
 }

@@ -1,8 +1,6 @@
 package bus
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"hash/fnv"
 	"strconv"
@@ -10,13 +8,20 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+)
 
-	"github.com/graphsaw/graphsaw/schemas"
+// The keys of the streams' metadata.
+const (
+	versionKey      = "graphsaw.version"
+	partitionsKey   = "graphsaw.partitions"
+	historyBytesKey = "graphsaw.history_bytes"
+	historyAgeKey   = "graphsaw.history_age"
 )
 
 const (
-	versionKey, partitionsKey = "graphsaw.version", "graphsaw.partitions"
-	receiptLife               = time.Hour
+	receiptLife = time.Hour
+	// DuplicateWindow is how long a message's Nats-Msg-Id is remembered.
+	DuplicateWindow = 2 * time.Minute
 )
 
 // The kinds of input, which are the token before the graph's name in a subject.
@@ -25,12 +30,42 @@ const (
 	Snapshot = "snapshot"
 	Batch    = "batch"
 	Control  = "control"
+	Verdicts = "verdicts"
+	// Admin takes the orders that only an administrator may give.
+	Admin = "admin"
 )
+
+// These take the place of a graph's name in the subjects of the log. No graph can have such a name.
+const (
+	// mixedToken marks a bundle with the records of several graphs.
+	mixedToken = "~mixed"
+	// objectToken marks a record whose body is in the object store.
+	objectToken = "~object"
+)
+
+// unchangedToken ends the subject of features that subscribers have heard before, and which are not republished.
+const unchangedToken = "unchanged"
 
 func (b *Bus) name(suffix string) string { return string(b.Prefix) + "_" + suffix }
 
 func (b *Bus) subject(tokens ...string) string {
 	return string(b.Prefix) + "." + strings.Join(tokens, ".")
+}
+
+func (b *Bus) nameStreams() {
+	b.input = stream(b.name("in"))
+	b.snapshots = stream(b.name("snapshots"))
+	b.features = stream(b.name("features"))
+	b.scores = stream(b.Prefix.ScoreStream())
+	b.alerts = stream(b.Prefix.AlertStream())
+	b.cases = stream(b.Prefix.CaseStream())
+	b.states = stream(b.name("states"))
+	b.rejected = stream(b.name("rejected"))
+	b.settings = b.newBucket("settings")
+	b.receipts = b.newBucket("receipts")
+	b.checkpoints = b.newBucket("checkpoints")
+	b.largeSnapshots = b.newObjectStore("snapshots")
+	b.largeCheckpoints = b.newObjectStore("checkpoints")
 }
 
 // PartitionOf returns a graph's partition, by the same hash as the server's subject transform.
@@ -40,31 +75,86 @@ func (b *Bus) PartitionOf(graph string) int {
 	return int(hash.Sum32() % uint32(b.Partitions))
 }
 
-func (b *Bus) snapshotSubject(graph string) string {
-	return b.subject("snapshots", strconv.Itoa(b.PartitionOf(graph)), graph)
+func (b *Bus) logSubject(partition int, token string) string {
+	return b.subject("snapshots", strconv.Itoa(partition), token)
 }
 
-func (b *Bus) featureSubject(graph, sequence string) string {
-	return b.subject("store", "features", strconv.Itoa(b.PartitionOf(graph)), graph, sequence)
+// featureSubject returns the subject of one window's features, or with ">" the filter of all.
+func (b *Bus) featureSubject(graph, window string) string {
+	return b.subject("store", "features", strconv.Itoa(b.PartitionOf(graph)), graph, window)
 }
 
-// storeSubject returns where to publish so that a history stores the message on the public subject.
+// storeSubject returns where to publish so that an output stream stores the message on the public subject.
 // Subscribers then hear only what was stored, and no retry or refused write.
 func (b *Bus) storeSubject(public string) string {
 	return b.subject("store", strings.TrimPrefix(public, string(b.Prefix)+"."))
 }
 
-// workStream refuses new messages when it is full. Only the janitor removes any.
-func (b *Bus) workStream(name string, subjects ...string) jetstream.StreamConfig {
-	return jetstream.StreamConfig{
-		Name: b.name(name), Subjects: subjects, Replicas: b.Replicas, MaxBytes: b.StreamBytes, Discard: jetstream.DiscardNew,
-		Metadata: map[string]string{versionKey: strconv.Itoa(schemas.Version), partitionsKey: strconv.Itoa(b.Partitions)},
+// layout returns every stream of a deployment. The input is last, so once it exists, all do.
+func (b *Bus) layout() []jetstream.StreamConfig {
+	states := b.workStream(b.states, b.subject("store", "states", "*", "*", "*"))
+	states.Discard = jetstream.DiscardOld
+	states.MaxMsgsPerSubject = 1
+
+	features := b.workStream(b.features, b.subject("store", "features", "*", "*", "*"))
+	features.Subjects = append(features.Subjects, features.Subjects[0]+"."+unchangedToken)
+	features.RePublish = &jetstream.RePublish{
+		Source:      features.Subjects[0],
+		Destination: b.Prefix.Features("{{wildcard(2)}}"),
+	}
+
+	log := b.workStream(b.snapshots, b.subject("snapshots", "*", "*"))
+	log.MaxBytes = b.historyBytes() + b.StreamBytes/2
+
+	input := b.workStream(b.input)
+	for _, kind := range []string{Edges, Snapshot, Batch, Control, Verdicts, Admin} {
+		input.Subjects = append(input.Subjects, b.subject("in", kind, "*"))
+	}
+	input.SubjectTransform = &jetstream.SubjectTransformConfig{
+		Source:      b.subject("in", "*", "*"),
+		Destination: b.subject("in", fmt.Sprintf("{{partition(%d,2)}}.{{wildcard(1)}}.{{wildcard(2)}}", b.Partitions)),
+	}
+	input.Metadata[historyBytesKey] = strconv.FormatInt(b.HistoryBytes, 10)
+	input.Metadata[historyAgeKey] = b.HistoryAge.String()
+
+	return []jetstream.StreamConfig{
+		b.bucketStream(b.settings, 0),
+		b.bucketStream(b.receipts, receiptLife),
+		b.bucketStream(b.checkpoints, 0),
+		b.objectStream(b.largeSnapshots, b.historyBytes()+b.StreamBytes),
+		b.objectStream(b.largeCheckpoints, unlimited),
+		b.outputStream(b.rejected, "rejected"),
+		b.outputStream(b.alerts, "alerts"),
+		b.outputStream(b.scores, "scores"),
+		b.outputStream(b.cases, "cases"),
+		states, features, log, input,
 	}
 }
 
-// history drops its oldest messages when it is full.
-func (b *Bus) history(name string) jetstream.StreamConfig {
-	public := b.subject(name, ">")
+const unlimited = -1
+
+func (c Config) historyBytes() int64 {
+	if c.HistoryBytes > 0 {
+		return c.HistoryBytes
+	}
+	return c.StreamBytes / 2
+}
+
+// workStream refuses new messages when it is full. Only retention removes any.
+func (b *Bus) workStream(name stream, subjects ...string) jetstream.StreamConfig {
+	return jetstream.StreamConfig{
+		Name:     string(name),
+		Subjects: subjects,
+		Replicas: b.Replicas,
+		MaxBytes: b.StreamBytes,
+		Discard:  jetstream.DiscardNew,
+		Metadata: map[string]string{versionKey: strconv.Itoa(FormatVersion), partitionsKey: strconv.Itoa(b.Partitions)},
+	}
+}
+
+// outputStream republishes what it stores, and drops its oldest messages when it is full.
+func (b *Bus) outputStream(name stream, token string) jetstream.StreamConfig {
+	public := b.subject(token, ">")
 	config := b.workStream(name, b.storeSubject(public))
 	config.Discard = jetstream.DiscardOld
 	config.SubjectTransform = &jetstream.SubjectTransformConfig{Source: config.Subjects[0], Destination: public}
@@ -72,115 +162,23 @@ func (b *Bus) history(name string) jetstream.StreamConfig {
 	return config
 }
 
-// attach opens every stream and bucket, and with create makes those that are missing.
-func (b *Bus) attach(ctx context.Context, create bool) error {
-	input := b.workStream(
-		"in",
-		b.Prefix.Edges("*"),
-		b.Prefix.Snapshot("*"),
-		b.subject("in", Batch, "*"),
-		b.subject("in", Control, "*"),
-	)
-	input.SubjectTransform = &jetstream.SubjectTransformConfig{
-		Source: b.subject(
-			"in",
-			"*",
-			"*",
-		),
-		Destination: b.subject("in", fmt.Sprintf("{{partition(%d,2)}}", b.Partitions), "{{wildcard(1)}}", "{{wildcard(2)}}"),
-	}
-	features := b.workStream("features", b.subject("store", "features", "*", "*", "*"))
-	features.RePublish = &jetstream.RePublish{
-		Source:      features.Subjects[0],
-		Destination: b.Prefix.Features("{{wildcard(2)}}"),
-	}
-	members := b.workStream("members", b.subject("members", "*", "*"))
-	members.Storage = jetstream.MemoryStorage
-	members.Discard = jetstream.DiscardOld
-	members.MaxBytes = 1 << 20
-	members.MaxAge = memberLife
-	members.MaxMsgsPerSubject = 1
-
-	stream := func(handle *jetstream.Stream, config jetstream.StreamConfig) func() error {
-		return func() (err error) {
-			*handle, err = b.ensure(ctx, config, create, func() error {
-				_, err := b.js.CreateStream(ctx, config)
-				return err
-			})
-			return err
-		}
-	}
-	for _, step := range []func() error{
-		func() error { return b.settings.attach(ctx, b, "settings", 0, create) },
-		func() error { return b.receipts.attach(ctx, b, "receipts", receiptLife, create) },
-		func() error { return b.checkpoints.attach(ctx, b, "checkpoints", 0, create) },
-		func() error { return b.largeSnapshots.attach(ctx, b, "snapshots", b.StreamBytes, create) },
-		func() error { return b.largeCheckpoints.attach(ctx, b, "checkpoints", -1, create) },
-		stream(&b.members, members),
-		stream(&b.rejected, b.history("rejected")),
-		stream(&b.alerts, b.history("alerts")),
-		stream(&b.scores, b.history("scores")),
-		stream(&b.features, features),
-		stream(&b.snapshots, b.workStream("snapshots", b.subject("snapshots", "*", "*"))),
-		stream(&b.input, input),
-	} {
-		if err := step(); err != nil {
-			return err
-		}
-	}
-	return nil
+// bucketStream has the layout of a NATS key-value bucket, so that the NATS tools can read it.
+func (b *Bus) bucketStream(kv bucket, life time.Duration) jetstream.StreamConfig {
+	config := b.workStream(kv.stream, kv.prefix+">")
+	config.MaxBytes = unlimited
+	config.MaxAge = life
+	config.MaxMsgsPerSubject = 1
+	config.AllowRollup = true
+	config.AllowDirect = true
+	config.DenyDelete = true
+	return config
 }
 
-// ensure returns a handle that reads from the stream's leader. With create, it calls add if the
-// stream is missing, and applies the wanted size and replicas.
-func (b *Bus) ensure(
-	ctx context.Context,
-	wanted jetstream.StreamConfig,
-	create bool,
-	add func() error,
-) (jetstream.Stream, error) {
-	stream, err := b.js.Stream(ctx, wanted.Name)
-	if create && errors.Is(err, jetstream.ErrStreamNotFound) {
-		if err = add(); err == nil {
-			stream, err = b.js.Stream(ctx, wanted.Name)
-		}
-	}
-	if err != nil {
-		return nil, fmt.Errorf("stream %s: %w", wanted.Name, err)
-	}
-	if config := stream.CachedInfo().Config; create &&
-		(config.Replicas != b.Replicas || config.MaxBytes != wanted.MaxBytes) {
-		config.Replicas, config.MaxBytes = b.Replicas, wanted.MaxBytes
-		if stream, err = b.js.UpdateStream(ctx, config); err != nil {
-			return nil, fmt.Errorf("stream %s: %w", wanted.Name, err)
-		}
-	}
-	// Buckets allow direct reads, which a stale replica may answer. The client decides by this cached field.
-	stream.CachedInfo().Config.AllowDirect = false
-	return stream, nil
-}
-
-// state returns a stream's current state, with a count for each subject that matches a filter, if one is given.
-// It takes a handle of its own, since asking would refresh the cached configuration that ensure changed.
-func (b *Bus) state(ctx context.Context, stream jetstream.Stream, filter string) (jetstream.StreamState, error) {
-	fresh, err := b.js.Stream(ctx, stream.CachedInfo().Config.Name)
-	if err != nil {
-		return jetstream.StreamState{}, err
-	}
-	info := fresh.CachedInfo()
-	if filter != "" {
-		if info, err = fresh.Info(ctx, jetstream.WithSubjectFilter(filter)); err != nil {
-			return jetstream.StreamState{}, err
-		}
-	}
-	return info.State, nil
-}
-
-func (b *Bus) askState(ctx context.Context, stream jetstream.Stream, filter string) (jetstream.StreamState, error) {
-	return ask(
-		ctx,
-		b,
-		"read a stream's state",
-		func(ctx context.Context) (jetstream.StreamState, error) { return b.state(ctx, stream, filter) },
-	)
+// objectStream has the layout of a NATS object store.
+func (b *Bus) objectStream(store objectStore, maxBytes int64) jetstream.StreamConfig {
+	config := b.workStream(store.stream, store.prefix+"C.>", store.prefix+"M.>")
+	config.MaxBytes = maxBytes
+	config.AllowRollup = true
+	config.AllowDirect = true
+	return config
 }

@@ -194,7 +194,8 @@ func TestRestartAfterTheDeduplicationWindow(t *testing.T) {
 			must(t, checkpoints.Purge(t.Context()))
 		}
 		eventually(t, func() error { // Its place on the roster outlasts the window many times over.
-			return unless(d.info("graphsaw_members").State.Msgs == 0, "the killed process is still a member")
+			_, log := d.command(0, "status")
+			return unless(strings.Contains(log, "no process has the trainer role"), "the killed process is still a member")
 		})
 		s.restart()
 		tr.check()
@@ -242,7 +243,7 @@ func TestRepeatedReorderedAndPoisonedDeliveries(t *testing.T) {
 			stream, err := d.js.Stream(t.Context(), name)
 			must(t, err)
 			var copies []*nats.Msg
-			for sequence := uint64(1); sequence <= 100; sequence++ {
+			for sequence := uint64(1); sequence <= min(100, stream.CachedInfo().State.LastSeq); sequence++ {
 				m, err := stream.GetMsg(t.Context(), sequence)
 				must(t, err)
 				copies = append(copies, &nats.Msg{Subject: m.Subject, Data: m.Data, Header: nats.Header{"Graphsaw-Note": m.Header["Graphsaw-Note"]}})

@@ -30,7 +30,7 @@ func newCluster(t *testing.T) *cluster {
 			"NODE_NAME=" + name, "CLIENT_ADDRESS=" + client, "MONITOR_ADDRESS=" + freeAddress(), "ROUTE_ADDRESS=" + route, fmt.Sprintf("STORE_DIR=%q", t.TempDir()),
 			`ROUTES=["nats://route:secret-route@` + strings.Join(routes, `", "nats://route:secret-route@`) + `"]`,
 		}
-		for _, user := range []string{"route", "service", "analyst", "producer", "subscriber"} {
+		for _, user := range []string{"route", "service", "admin", "analyst", "producer", "subscriber"} {
 			c.env[name] = append(c.env[name], strings.ToUpper(user)+"_PASSWORD=secret-"+user)
 		}
 		c.start(name)
@@ -59,7 +59,7 @@ func TestAClusterLosesItsLeader(t *testing.T) {
 		refusals := make(chan error, 8)
 		var producer *nats.Conn
 		producer, d.producer = connect(t, c.url("producer"), nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { refusals <- err }))
-		for _, subject := range []string{"graphsaw.alerts.g0.critical", "graphsaw.store.alerts.g0.critical", "graphsaw.in.control.g0", "$JS.API.STREAM.PURGE.graphsaw_alerts"} {
+		for _, subject := range []string{"graphsaw.alerts.g0.critical", "graphsaw.store.alerts.g0.critical", "graphsaw.in.control.g0", "graphsaw.in.verdicts.g0", "graphsaw.in.admin.g0", "$JS.API.STREAM.PURGE.graphsaw_alerts"} {
 			must(t, producer.Publish(subject, []byte("{}")))
 			contains(t, (<-refusals).Error(), "Permissions Violation", subject)
 		}

@@ -141,7 +141,7 @@ type shortfall struct {
 
 func (s *shortfall) Error() string {
 	text := s.text
-	for _, stream := range []string{"graphsaw_in", "graphsaw_snapshots", "graphsaw_features", "graphsaw_members"} {
+	for _, stream := range []string{"graphsaw_in", "graphsaw_snapshots", "graphsaw_features"} {
 		state := s.info(stream).State
 		text += fmt.Sprintf("\n%s holds %d to %d, with %d consumers", stream, state.FirstSeq, state.LastSeq, state.Consumers)
 	}

@@ -25,7 +25,7 @@ import (
 )
 
 // patience is how long a condition may take before its test fails. It is no measure of speed.
-const patience = 3 * time.Minute
+const patience = 2 * time.Minute
 
 var binaries string
 
@@ -289,6 +289,6 @@ func (s *serving) awaitMetric(line string) {
 	s.t.Helper()
 	eventually(s.t, func() error {
 		_, body := s.get("/metrics")
-		return unless(strings.Contains(body, "\n"+line), "no metric %s", line)
+		return unless(strings.Contains(body, "\n"+line+"\n"), "no metric %s", line)
 	})
 }

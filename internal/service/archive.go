@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"encoding/gob"
 	"strconv"
 
 	"github.com/graphsaw/graphsaw/internal/archive"
@@ -13,11 +14,20 @@ const maxWaiting = 16 << 20
 
 // archived is what is kept of one graph. Its exported fields are part of the checkpoint format.
 type archived struct {
-	Order  bus.Reorder
-	First  int64
-	Layout uint64
+	Order bus.Reorder
+	Files archive.Windows
+}
 
-	files archive.Windows
+// DecodeVersion1 reads the form in which the files' fields stood beside Order.
+func (g *archived) DecodeVersion1(in *gob.Decoder) error {
+	var old struct {
+		Order  bus.Reorder
+		First  int64
+		Layout uint64
+	}
+	err := in.Decode(&old)
+	*g = archived{Order: old.Order, Files: archive.Windows{Start: old.First, Layout: old.Layout}}
+	return err
 }
 
 // archiveStage writes each window's features to a file.
@@ -28,22 +38,18 @@ type archiveStage struct {
 	waitingBytes int
 }
 
-func runArchive(shift bus.Shift, b *bus.Bus, config Config) error {
-	return b.Own(shift, bus.Archive, func(p *bus.Partition) bus.Stage {
+func runArchive(shutdown bus.Shutdown, b *bus.Bus, spec bus.StageSpec, config Config) {
+	b.RunPartitions(shutdown, spec, func(p *bus.Partition) bus.Stage {
 		folder := archive.Folder{Path: config.Folder, Format: config.Format, Writer: strconv.Itoa(p.Index)}
 		return &archiveStage{Partition: p, folder: folder, graphs: bus.ByGraph[archived]{}}
 	})
 }
 
-func (s *archiveStage) State() bus.State           { return s.graphs }
-func (s *archiveStage) Rest(context.Context) error { return nil }
+func (s *archiveStage) State() bus.State { return s.graphs }
 
 func (s *archiveStage) Start(ctx context.Context) error {
 	s.folder.Fence = func() error { return s.Verify(ctx) }
 	s.folder.Warn = func(message string) { s.Log.Warn().Msg(message) }
-	for _, g := range s.graphs {
-		g.files = archive.Windows{Start: g.First, Layout: g.Layout}
-	}
 	return s.folder.Prepare()
 }
 
@@ -53,23 +59,25 @@ func (s *archiveStage) Handle(ctx context.Context, m bus.Message) error {
 		return err
 	}
 	g := s.graphs.At(e.Graph)
-	err = g.Order.Add(m, e, func(row bus.Row) error {
+	if g.Order.IsOutdatedBy(e) {
+		*g = archived{}
+	}
+	err = g.Order.Add(m, e, func(row bus.FeatureRow) error {
 		s.waitingBytes += len(row.Data)
 		s.Metrics.Windows.WithLabelValues(bus.Archive).Inc()
-		return g.files.Add(&s.folder, row.Blank(), row.Data)
+		return g.Files.AddEmitted(&s.folder, row.Header, row.Data)
 	})
 	if err != nil || s.waitingBytes < maxWaiting {
 		return err
 	}
-	return s.Settle(ctx)
+	return s.Flush(ctx)
 }
 
-func (s *archiveStage) Settle(context.Context) error {
+func (s *archiveStage) Flush(context.Context) error {
 	for _, g := range s.graphs {
-		if err := g.files.Flush(&s.folder); err != nil {
+		if err := g.Files.Flush(&s.folder); err != nil {
 			return err
 		}
-		g.First, g.Layout = g.files.Start, g.files.Layout
 	}
 	s.waitingBytes = 0
 	return s.folder.Sync()

@@ -90,13 +90,13 @@ func newRig(b *testing.B, l load, change func(*service.Config)) *rig {
 	link, err := bus.Create(b.Context(), server.Conn, bus.Config{Prefix: schemas.DefaultPrefix, Log: zerolog.Nop()})
 	must(b, err)
 	config := service.Config{
-		Roles: bus.Roles(), Defaults: schemas.DefaultSettings().With(schemas.Settings{Window: "1"}),
+		Roles: service.Roles(), Defaults: schemas.DefaultSettings().With(schemas.Settings{Window: "1"}),
 		Vectorizers: runtime.NumCPU(), Folder: filepath.Join(folder, "features"), Format: arrowio.Arrow,
 	}
 	change(&config)
 	if len(config.Roles) > 0 {
 		stages := service.Start(link, config)
-		b.Cleanup(func() { must(b, stages.Stop(context.Background())) })
+		b.Cleanup(func() { stages.Stop(context.Background()) })
 	}
 	r := &rig{load: l, heard: map[int]time.Time{}, scored: make(chan struct{}, l.total())}
 	r.conn, err = nats.Connect(server.URL())

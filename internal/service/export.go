@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -16,58 +17,56 @@ const exportBatch = 1024
 
 // A Span is a graph's latest run of stored windows that have the same views, and so can share a file.
 type Span struct {
-	graph string
+	windows []bus.Envelope
 	// First and Last are 0 if there is none. Stored is the first window that is stored, whatever its views.
 	Stored, First, Last int64
 }
 
 // Survey finds the span among the windows from one to another.
 func Survey(ctx context.Context, b *bus.Bus, graph string, from, to int64) (Span, error) {
-	span, previous := Span{graph: graph}, bus.Envelope{}
-	err := b.Rows(ctx, bus.Query{Graph: graph, Brief: true}, func(row bus.Row) error {
-		if row.Sequence < from || row.Sequence > to {
-			return nil
-		}
-		if span.Stored == 0 {
-			span.Stored = row.Sequence
-		}
-		if row.Analysis.Complex != previous.Analysis.Complex || !slices.Equal(row.Analysis.Views, previous.Analysis.Views) {
-			span.First = row.Sequence
-		}
-		span.Last, previous = row.Sequence, row.Envelope
-		return nil
-	})
-	return span, err
+	windows, err := b.StandingFeatures(ctx, graph)
+	windows = slices.DeleteFunc(windows, func(e bus.Envelope) bool { return e.Sequence < from || e.Sequence > to })
+	if err != nil || len(windows) == 0 {
+		return Span{}, err
+	}
+	last := windows[len(windows)-1]
+	first := len(windows) - 1
+	for first > 0 && haveSameViews(windows[first-1], last) {
+		first--
+	}
+	return Span{windows[first:], windows[0].Sequence, windows[first].Sequence, last.Sequence}, nil
+}
+
+func haveSameViews(a, b bus.Envelope) bool {
+	return a.Analysis.Complex == b.Analysis.Complex && slices.Equal(a.Analysis.Views, b.Analysis.Views)
 }
 
 // Export writes the span as one file.
 func (s Span) Export(ctx context.Context, b *bus.Bus, w io.Writer, format arrowio.Format) error {
-	file, next := arrowio.NewWriter(w, format), s.First
+	file := arrowio.NewWriter(w, format)
 	var batch arrowio.Table
 	var layout uint64
-	err := b.Rows(ctx, bus.Query{Graph: s.graph}, func(row bus.Row) error {
-		if row.Sequence != next || next > s.Last {
-			return nil
-		}
+	err := b.ReadFeatures(ctx, s.windows, func(row bus.FeatureRow) error {
 		table, err := archive.TableOf(row.Blank(), row.Data)
 		if err != nil {
 			return err
 		}
-		if next == s.First {
+		if row.Sequence == s.First {
 			layout = archive.LayoutOf(table)
 		} else if archive.LayoutOf(table) != layout {
-			return fmt.Errorf("its columns differ from the last window's; export it apart, with --from %d", next)
+			return fmt.Errorf("the columns of window %d differ from those before it; export it apart, with --from %[1]d",
+				row.Sequence)
 		}
-		batch, next = batch.Append(table, 0), next+1
-		if batch.Len() == exportBatch || next > s.Last {
-			err, batch = file.Write(batch), arrowio.Table{}
+		batch = batch.Append(table, 0)
+		if batch.Len() == exportBatch || row.Sequence == s.Last {
+			err = file.Write(batch)
+			batch = arrowio.Table{}
 		}
 		return err
 	})
-	if err == nil && next <= s.Last {
-		err = fmt.Errorf("window %d left the stream during the export; give a later --from", next)
-	}
-	if err != nil {
+	if errors.Is(err, bus.ErrGone) {
+		return fmt.Errorf("%w, since it left the stream during the export; give a later --from", err)
+	} else if err != nil {
 		return err
 	}
 	return file.Close()

@@ -18,6 +18,7 @@ import (
 // A Site serves the probes at once, and the page and the metrics once it has a bus.
 type Site struct {
 	options  web.Options
+	address  string
 	server   *http.Server
 	cancel   context.CancelFunc
 	stopped  chan struct{}
@@ -32,6 +33,7 @@ type attachment struct {
 // NewSite serves on a listener until Close. With a token, all but the probes need it.
 func NewSite(listener net.Listener, options web.Options) *Site {
 	s := &Site{options: options, stopped: make(chan struct{})}
+	s.address = listener.Addr().String()
 	s.Detach("graphsaw is starting, or cannot reach NATS; see its log")
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = fmt.Fprintln(w, "ok") })
@@ -55,6 +57,9 @@ func NewSite(listener net.Listener, options web.Options) *Site {
 	}()
 	return s
 }
+
+// Address returns the host and port that the site listens on.
+func (s *Site) Address() string { return s.address }
 
 // Attach shows a bus, on which this process has some roles.
 func (s *Site) Attach(b *bus.Bus, roles []string) {

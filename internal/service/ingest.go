@@ -3,7 +3,6 @@ package service
 import (
 	"cmp"
 	"context"
-	"encoding/gob"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -24,43 +23,28 @@ var (
 		"only graphsaw's own commands may publish on this subject; producers use in.edges and in.snapshot"))
 )
 
-type ingestedGraphs map[string]*ingest.Graph
-
-func (graphs ingestedGraphs) Encode(out *gob.Encoder) error {
-	for name, g := range graphs {
-		if err := errors.Join(out.Encode(name), g.Encode(out)); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (graphs ingestedGraphs) DecodeGraph(name string, in *gob.Decoder) (err error) {
-	graphs[name], err = ingest.Decode(name, in)
-	return err
-}
-
-// ingestStage turns the input into snapshots. It alone writes a graph's snapshots.
+// ingestStage turns the input into snapshots. It alone writes a graph's log.
 type ingestStage struct {
 	*bus.Partition
+	ingestState
 	config Config
 	// admission keeps this process's partitions from passing MaxGraphs together.
 	admission *sync.Mutex
-	graphs    ingestedGraphs
 }
 
-func runIngest(shift bus.Shift, b *bus.Bus, config Config) error {
+func runIngest(shutdown bus.Shutdown, b *bus.Bus, spec bus.StageSpec, config Config) {
 	var admission sync.Mutex
-	return b.Own(shift, bus.Ingest, func(p *bus.Partition) bus.Stage {
-		return &ingestStage{Partition: p, config: config, admission: &admission, graphs: ingestedGraphs{}}
+	b.RunPartitions(shutdown, spec, func(p *bus.Partition) bus.Stage {
+		return &ingestStage{Partition: p, ingestState: newIngestState(), config: config, admission: &admission}
 	})
 }
 
-func (s *ingestStage) State() bus.State             { return s.graphs }
-func (s *ingestStage) Start(context.Context) error  { return nil }
-func (s *ingestStage) Settle(context.Context) error { return nil }
+func (s *ingestStage) State() bus.State { return &s.ingestState }
 
 func (s *ingestStage) Handle(ctx context.Context, m bus.Message) error {
+	if s.recent.IsRepeat(m) {
+		return nil
+	}
 	kind, name := m.Input()
 	var rejections []schemas.Rejection
 	err := schemas.CheckName(name)
@@ -71,8 +55,10 @@ func (s *ingestStage) Handle(ctx context.Context, m bus.Message) error {
 		rejections, err = s.control(ctx, m, name)
 	case kind == bus.Batch:
 		rejections, err = s.batch(ctx, m, name)
-	default:
+	case kind == bus.Edges || kind == bus.Snapshot:
 		rejections, err = s.produced(ctx, m, kind, name)
+	default:
+		err = errForeign
 	}
 	if errors.As(err, &ingest.Refusal{}) {
 		rejections = schemas.Reject(m.Data, err.Error())
@@ -91,8 +77,7 @@ func (s *ingestStage) emit(ctx context.Context, m bus.Message, g *ingest.Graph) 
 		if err := s.admit(ctx, header.Graph, g); err != nil {
 			return err
 		}
-		e := bus.Envelope{Version: schemas.Version, Header: header, Closed: m.Stored.UnixMicro()}
-		return s.PublishSnapshot(ctx, e, snapshot)
+		return s.AppendWindow(ctx, m, s.epochs[header.Graph], header, snapshot)
 	}
 }
 
@@ -118,7 +103,7 @@ func (s *ingestStage) produced(
 
 // checkVersion stops the partition at input from a later release, which must not be lost.
 func checkVersion(m bus.Message, version int, decodeErr error) error {
-	if err := schemas.CheckVersion(m.Subject, version); version > schemas.Version {
+	if err := bus.CheckFormat(m.Subject, version); errors.Is(err, bus.ErrNewer) {
 		return err
 	} else if err != nil || decodeErr != nil {
 		return errForeign
@@ -199,18 +184,16 @@ func (s *ingestStage) configure(ctx context.Context, m bus.Message, name string,
 	if changed, err := g.Configure(change, order.Reset); err != nil || !changed {
 		return err
 	}
-	_, err = s.SaveGraph(
-		ctx,
-		name,
-		bus.GraphRecord{Current: g.Settings(), Since: m.Sequence, ModelFrom: g.Progress().ModelFrom},
-	)
+	_, err = s.SaveGraph(ctx, name, bus.GraphRecord{
+		Current: g.Settings(), Since: m.Sequence, ModelFrom: g.Progress().ModelFrom, Epoch: s.epochs[name],
+	})
 	return err
 }
 
-// Rest reports the silence of live graphs. It does so through the input, so that a replay closes the same windows.
-func (s *ingestStage) Rest(ctx context.Context) error {
+// OnIdle reports the silence of live graphs. It does so through the input, so that a replay closes the same windows.
+func (s *ingestStage) OnIdle(ctx context.Context) error {
 	for name, g := range s.graphs {
-		if since := g.IdleSince(time.Now(), s.Calm()); since != 0 {
+		if since := g.IdleSince(time.Now(), s.HealthyFor()); since != 0 {
 			order, err := json.Marshal(feed.Control{Version: schemas.Version, IdleAfter: since})
 			if err != nil {
 				return err

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"sync"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/schemas"
@@ -25,57 +23,60 @@ type Config struct {
 	Format arrowio.Format
 }
 
-// A Service is running stages.
-type Service struct {
-	failed       context.Context
-	stages       errgroup.Group
-	duties       sync.WaitGroup
-	drain, abort context.CancelFunc
-	fail         context.CancelCauseFunc
+// A stage is one line of the table of stages.
+type stage struct {
+	spec bus.StageSpec
+	run  func(bus.Shutdown, *bus.Bus, bus.StageSpec, Config)
 }
 
-// Start starts the roles. The caller must Stop the service.
+// stages lists every stage, in the order of the pipeline. The roles, readiness and retention all follow from it.
+var stages = []stage{
+	{bus.StageSpec{Name: "ingest", Role: bus.Ingest, Reads: bus.FromInput}, runIngest},
+	{bus.StageSpec{Name: "vectorizer", Role: bus.Vectorizer, Reads: bus.FromLog, Queued: true}, runVectorizer},
+	{bus.StageSpec{Name: "trainer", Role: bus.Trainer, Reads: bus.FromFeatures, ReadsSnapshots: true}, runTrainer},
+	{bus.StageSpec{Name: "archive", Role: bus.Archive, Reads: bus.FromFeatures}, runArchive},
+}
+
+// Roles returns every role, in the order of the pipeline.
+func Roles() (roles []string) {
+	for _, stage := range stages {
+		if !slices.Contains(roles, stage.spec.Role) {
+			roles = append(roles, stage.spec.Role)
+		}
+	}
+	return roles
+}
+
+// A Service is running stages.
+type Service struct {
+	stages, duties sync.WaitGroup
+	drain, abort   context.CancelFunc
+}
+
+// Start starts the stages of the roles. They outlast any failure. The caller must Stop the service.
 func Start(b *bus.Bus, config Config) *Service {
 	s := &Service{}
-	var shift bus.Shift
-	s.failed, s.fail = context.WithCancelCause(context.Background())
-	shift.Abort, s.abort = context.WithCancel(context.Background())
-	shift.Drain, s.drain = context.WithCancel(shift.Abort)
-	for role, run := range map[string]func(bus.Shift, *bus.Bus, Config) error{
-		bus.Ingest: runIngest, bus.Vectorizer: runVectorizer, bus.Trainer: runTrainer, bus.Archive: runArchive,
-	} {
-		if slices.Contains(config.Roles, role) {
-			s.stages.Go(func() error {
-				err := run(shift, b, config)
-				if err != nil {
-					s.fail(err)
-				}
-				return err
-			})
+	var shutdown bus.Shutdown
+	shutdown.Abort, s.abort = context.WithCancel(context.Background())
+	shutdown.Drain, s.drain = context.WithCancel(shutdown.Abort)
+	var specs []bus.StageSpec
+	for _, stage := range stages {
+		specs = append(specs, stage.spec)
+		if slices.Contains(config.Roles, stage.spec.Role) {
+			s.stages.Go(func() { stage.run(shutdown, b, stage.spec, config) })
 		}
 	}
 	// The process stays on the roster while it drains, so that its successors start from its last checkpoints.
-	s.duties.Go(func() { b.Attend(shift.Abort, config.Roles) })
-	s.duties.Go(func() { b.Tidy(shift.Drain) })
+	s.duties.Go(func() { b.Heartbeat(shutdown.Abort, config.Roles) })
+	s.duties.Go(func() { b.RunRetention(shutdown.Drain, specs) })
 	return s
 }
 
-// Watch returns a context that also ends if the service fails, with the failure as its cause.
-func (s *Service) Watch(ctx context.Context) (context.Context, context.CancelFunc) {
-	ctx, cancel := context.WithCancelCause(ctx)
-	stop := context.AfterFunc(s.failed, func() { cancel(context.Cause(s.failed)) })
-	return ctx, func() {
-		stop()
-		cancel(nil)
-	}
-}
-
 // Stop lets each stage finish what it holds and save its state, until ctx ends. What is then unfinished is replayed later.
-func (s *Service) Stop(ctx context.Context) error {
+func (s *Service) Stop(ctx context.Context) {
 	defer context.AfterFunc(ctx, s.abort)()
 	s.drain()
-	err := s.stages.Wait()
+	s.stages.Wait()
 	s.abort()
 	s.duties.Wait()
-	return err
 }

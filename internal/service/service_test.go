@@ -35,13 +35,13 @@ func TestAServiceThatHasWorkedLeavesNoGoroutine(t *testing.T) {
 	defer server.Close()
 	b, err := bus.Create(t.Context(), server.Conn, bus.Config{Prefix: schemas.DefaultPrefix, Partitions: 2, Log: zerolog.Nop()})
 	must(t, err)
-	stages := service.Start(b, service.Config{Roles: bus.Roles(), Defaults: schemas.DefaultSettings(), Vectorizers: 2, Folder: t.TempDir(), Format: arrowio.Parquet})
-	defer func() { must(t, stages.Stop(context.Background())) }()
+	stages := service.Start(b, service.Config{Roles: service.Roles(), Defaults: schemas.DefaultSettings(), Vectorizers: 2, Folder: t.TempDir(), Format: arrowio.Parquet})
+	defer stages.Stop(context.Background())
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	site := service.NewSite(listener, web.Options{})
 	defer site.Close()
-	site.Attach(b, bus.Roles())
+	site.Attach(b, service.Roles())
 
 	// The batches end anywhere in the windows, and elsewhere the second time.
 	const total, perWindow = 9000, 700

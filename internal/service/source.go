@@ -65,7 +65,7 @@ func (s *source) Timeline(ctx context.Context, graph string, last int, visit fun
 	if err != nil {
 		return err
 	}
-	first, err := s.bus.FindScore(ctx, graph, max(scored-int64(last)+1, 1))
+	first, err := s.bus.FirstScore(ctx, graph, max(scored-int64(last)+1, 1))
 	if err != nil || first.Sequence == 0 {
 		return err
 	}

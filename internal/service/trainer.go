@@ -2,7 +2,9 @@ package service
 
 import (
 	"context"
+	"encoding/gob"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/graphsaw/graphsaw/internal/bus"
@@ -11,53 +13,52 @@ import (
 	"github.com/graphsaw/graphsaw/trainer/detector"
 )
 
+const (
+	// A graph is quiet after quietAfter without a window. OnIdle deals with up to keepAtOnce of them.
+	quietAfter, keepAtOnce = 10 * time.Second, 8
+	// A graph that has waited for one window's features for gapAfter, while later ones came, is stalled.
+	gapAfter = time.Minute
+)
+
 // trained is what is kept of one graph. Its exported fields are part of the checkpoint format.
 type trained struct {
 	Order bus.Reorder
-	Model detector.Model
-	// Digest names the model's views, and Began is its first window.
-	Digest string
-	Began  int64
-	// Incident is the id of the first alert of the latest incident.
-	Incident string
+	Graph trainer.Graph
 
 	// judged is when its last window was, and kept says whether that score has been copied aside.
 	judged time.Time
 	kept   bool
+	// waiting is since when it has had later features than the next that it needs, or zero.
+	waiting time.Time
 }
 
-// A graph is quiet after quietAfter without a window. Rest deals with up to keepAtOnce of them.
-const quietAfter, keepAtOnce = 10 * time.Second, 8
+// DecodeVersion1 reads the form in which the step's fields stood beside Order.
+func (g *trained) DecodeVersion1(in *gob.Decoder) error {
+	var old struct {
+		Order            bus.Reorder
+		Model            detector.Model
+		Digest, Incident string
+		Began            int64
+	}
+	err := in.Decode(&old)
+	g.Order = old.Order
+	g.Graph = trainer.Graph{Model: old.Model, Digest: old.Digest, Began: old.Began, Incident: old.Incident}
+	return err
+}
 
+// trainerStage scores each graph's windows in order.
 type trainerStage struct {
 	*bus.Partition
 	graphs bus.ByGraph[trained]
 }
 
-// runTrainer scores the partitions that fall to this process until the shift ends.
-func runTrainer(shift bus.Shift, b *bus.Bus, _ Config) error {
-	return b.Own(shift, bus.Trainer, func(p *bus.Partition) bus.Stage {
+func runTrainer(shutdown bus.Shutdown, b *bus.Bus, spec bus.StageSpec, _ Config) {
+	b.RunPartitions(shutdown, spec, func(p *bus.Partition) bus.Stage {
 		return &trainerStage{Partition: p, graphs: bus.ByGraph[trained]{}}
 	})
 }
 
-func (s *trainerStage) State() bus.State             { return s.graphs }
-func (s *trainerStage) Start(context.Context) error  { return nil }
-func (s *trainerStage) Settle(context.Context) error { return nil }
-
-func (s *trainerStage) Rest(ctx context.Context) error {
-	left := keepAtOnce
-	for name, g := range s.graphs {
-		if g.kept || left == 0 || time.Since(g.judged) < quietAfter {
-			continue
-		}
-		if err := s.KeepLatest(ctx, name); err != nil {
-			return err
-		}
-		g.kept, left = true, left-1
-	}
-	return nil
-}
+func (s *trainerStage) State() bus.State { return s.graphs }
 
 func (s *trainerStage) Handle(ctx context.Context, m bus.Message) error {
 	e, ok, err := s.Open(ctx, m)
@@ -65,29 +66,62 @@ func (s *trainerStage) Handle(ctx context.Context, m bus.Message) error {
 		return err
 	}
 	g := s.graphs.At(e.Graph)
-	return g.Order.Add(m, e, func(row bus.Row) error { return s.judge(ctx, g, row) })
+	if g.Order.IsOutdatedBy(e) {
+		*g = trained{}
+	}
+	return g.Order.Add(m, e, func(row bus.FeatureRow) error { return s.judge(ctx, g, row) })
 }
 
-func (s *trainerStage) judge(ctx context.Context, g *trained, row bus.Row) error {
-	g.judged, g.kept = time.Now(), false
-	step := trainer.Graph{Model: g.Model, Digest: g.Digest, Began: g.Began, Incident: g.Incident}
-	score, err := step.Judge(ctx, row.Header, row.Features(), func() (schemas.Snapshot, error) {
+func (s *trainerStage) judge(ctx context.Context, g *trained, row bus.FeatureRow) error {
+	g.judged = time.Now()
+	g.kept = false
+	g.waiting = time.Time{}
+	score, err := g.Graph.Judge(ctx, row.Header, row.Features(), func() (schemas.Snapshot, error) {
 		data, err := s.SnapshotOf(ctx, row.Envelope)
 		if err != nil && !errors.Is(err, bus.ErrGone) {
 			return schemas.Snapshot{}, err
 		}
-		snapshot, _ := schemas.DecodeSnapshot(data)
+		snapshot, _ := schemas.DecodeSnapshot(data) // A lost snapshot counts as empty.
 		return snapshot, nil
 	})
 	if err != nil {
 		return err
 	}
-	g.Model, g.Digest, g.Began, g.Incident = step.Model, step.Digest, step.Began, step.Incident
-	return s.PublishScore(ctx, score.Window, func() (schemas.Score, error) {
-		if score.State == schemas.Failed {
-			s.Log.Warn().Str("graph", score.Graph).Msgf("the window at %s has no score: %s", score.Start, score.Error)
+	return s.publish(ctx, row.Envelope, score)
+}
+
+func (s *trainerStage) publish(ctx context.Context, e bus.Envelope, score schemas.Score) error {
+	stored, err := s.PublishScore(ctx, e, score)
+	if !stored {
+		return err
+	}
+	s.Metrics.Latency.Observe(time.Since(time.UnixMicro(e.Closed)).Seconds())
+	if score.State == schemas.Failed {
+		s.Log.Warn().Str("graph", score.Graph).Msgf("the window at %s has no score: %s", score.Start, score.Error)
+	}
+	return nil
+}
+
+// OnIdle keeps the last scores of quiet graphs, and reports a graph whose next features never come.
+func (s *trainerStage) OnIdle(ctx context.Context) error {
+	left := keepAtOnce
+	var stall string
+	for name, g := range s.graphs {
+		if len(g.Order.Early) > 0 && g.waiting.IsZero() {
+			g.waiting = time.Now()
+		} else if len(g.Order.Early) > 0 && time.Since(g.waiting) > gapAfter {
+			stall = fmt.Sprintf("a graph has waited for over a minute for the features of its window number %d, "+
+				"while later ones have come; see the lag in graphsaw status, and the vectorizers' log", g.Order.Done+1)
 		}
-		s.Metrics.Latency.Observe(time.Since(time.UnixMicro(row.Closed)).Seconds())
-		return score, nil
-	})
+		if g.kept || left == 0 || time.Since(g.judged) < quietAfter {
+			continue
+		}
+		if err := s.KeepLatest(ctx, name); err != nil {
+			return err
+		}
+		g.kept = true
+		left--
+	}
+	s.ReportStall(stall)
+	return nil
 }

@@ -54,7 +54,7 @@ func Start(ctx context.Context, vectorizers int, site *service.Site, log zerolog
 func (s *Service) Close() {
 	now, cancel := context.WithCancel(context.Background())
 	cancel()
-	_ = s.stages.Stop(now)
+	s.stages.Stop(now)
 	s.server.Close()
 }
 

@@ -37,9 +37,47 @@ func Statuses(w io.Writer, statuses []schemas.Status) error {
 		if s.LastAlert != nil {
 			alert = When(s.LastAlert.Window) + " " + s.LastAlert.Severity
 		}
+		if s.SilentSince != nil {
+			state = "silent since " + s.SilentSince.String()
+		}
 		table.Row(s.Graph, s.Settings.Window, scored, latest, display.Count(s.Lag), state, alert)
 	}
-	return table.Flush()
+	if err := table.Flush(); err != nil {
+		return err
+	}
+	var notes strings.Builder
+	for _, s := range statuses {
+		for _, note := range intakeNotes(s) {
+			notes.WriteString("\n" + s.Graph + ": " + note)
+		}
+	}
+	if notes.Len() == 0 {
+		return nil
+	}
+	_, err := fmt.Fprintln(w, notes.String())
+	return err
+}
+
+// intakeNotes describes a graph's rows that are in none of its windows.
+func intakeNotes(s schemas.Status) (notes []string) {
+	if s.Rejected > 0 {
+		note := display.Counted(s.Rejected, "row") + " rejected"
+		if s.Late > 0 {
+			note += ", " + display.Count(s.Late) + " of them late"
+		}
+		if s.NeededLateness != "" {
+			note += "; --lateness " + s.NeededLateness + " would have kept the late ones"
+		}
+		notes = append(notes, note+"; see graphsaw rejected --graph "+s.Graph)
+	}
+	if s.Held > 0 {
+		note := display.Counted(s.Held, "row") + " held"
+		if s.HeldFrom != nil {
+			note += ", dated from " + s.HeldFrom.String() + ","
+		}
+		notes = append(notes, note+" until more rows confirm the date")
+	}
+	return notes
 }
 
 // Settings writes a graph's settings under the names of their flags.
