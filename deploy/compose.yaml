@@ -1,4 +1,4 @@
-# A three-node NATS cluster and two graphsaw processes. Put the six secrets below in deploy/.env,
+# A three-node NATS cluster and two graphsaw processes. Put the seven secrets below in deploy/.env,
 # each of letters and digits and beginning with a letter, then: docker compose -f deploy/compose.yaml up
 
 x-nats-environment: &nats-environment
@@ -9,6 +9,7 @@ x-nats-environment: &nats-environment
   ROUTES: '["nats://route:${ROUTE_PASSWORD}@nats-1:6222", "nats://route:${ROUTE_PASSWORD}@nats-2:6222", "nats://route:${ROUTE_PASSWORD}@nats-3:6222"]'
   ROUTE_PASSWORD: ${ROUTE_PASSWORD:?set it in deploy/.env}
   SERVICE_PASSWORD: ${SERVICE_PASSWORD:?set it in deploy/.env}
+  ADMIN_PASSWORD: ${ADMIN_PASSWORD:?set it in deploy/.env}
   ANALYST_PASSWORD: ${ANALYST_PASSWORD:?set it in deploy/.env}
   PRODUCER_PASSWORD: ${PRODUCER_PASSWORD:?set it in deploy/.env}
   SUBSCRIBER_PASSWORD: ${SUBSCRIBER_PASSWORD:?set it in deploy/.env}

@@ -23,6 +23,8 @@ const (
 	FromLog
 	// FromFeatures has each window's features, in any order.
 	FromFeatures
+	// FromStates has the state records, in order. A reader that is behind misses those that have been replaced or dropped.
+	FromStates
 )
 
 // A StageSpec says where a stage runs and what it reads. Retention keeps whatever it has not passed.
@@ -45,6 +47,8 @@ func (b *Bus) locate(source Source, partition int) (stream, string) {
 		return b.input, b.subject("in", strconv.Itoa(partition), ">")
 	case FromLog:
 		return b.snapshots, b.logSubject(partition, "*")
+	case FromStates:
+		return b.states, b.subject("store", "states", strconv.Itoa(partition), ">")
 	}
 	return b.features, b.subject("store", "features", strconv.Itoa(partition), ">")
 }

@@ -189,10 +189,11 @@ func TestCasesAndStatesAreStoredOnceAndStatesStayPrivate(t *testing.T) {
 		cases = append(cases, m.Subject+m.Header.Get(schemas.BackfillHeader))
 	}
 	must(t, b.States(t.Context(), Query{Graph: "g"}, "case", func(m Message) error {
-		states = append(states, string(m.Data))
+		graph, kind, key := m.StateKey()
+		states = append(states, graph+kind+key+"="+string(m.Data))
 		return nil
 	}))
 	equal(t, "heard", cases, "[test.cases.g.criticaltrue test.cases.g.warning test.cases.g.critical]")
 	equal(t, "stored cases", stored(t, b, b.cases).LastSeq, "3")
-	equal(t, "states", states, "[2 3]")
+	equal(t, "states", states, "[gcasekey0=2 gcasekey1=3]")
 }

@@ -137,7 +137,11 @@ func (p *Partition) PublishCase(ctx context.Context, severity string, c Publicat
 }
 
 func (b *Bus) stateSubject(graph, kind, key string) string {
-	return b.subject("store", "states", graph, kind, key)
+	partition := "*"
+	if graph != "*" {
+		partition = strconv.Itoa(b.PartitionOf(graph))
+	}
+	return b.subject("store", "states", partition, graph, kind, key)
 }
 
 // PublishState stores a record that is not public, unless its number has been stored for the graph and kind.

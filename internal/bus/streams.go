@@ -92,7 +92,7 @@ func (b *Bus) storeSubject(public string) string {
 
 // layout returns every stream of a deployment. The input is last, so once it exists, all do.
 func (b *Bus) layout() []jetstream.StreamConfig {
-	states := b.workStream(b.states, b.subject("store", "states", "*", "*", "*"))
+	states := b.workStream(b.states, b.subject("store", "states", "*", "*", "*", "*"))
 	states.Discard = jetstream.DiscardOld
 	states.MaxMsgsPerSubject = 1
 

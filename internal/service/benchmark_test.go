@@ -134,6 +134,16 @@ func cpuSeconds(b *testing.B) float64 {
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano()).Seconds()
 }
 
+// peakMegabytes returns the most memory that the process has had resident so far.
+func peakMegabytes(b *testing.B) float64 {
+	var usage syscall.Rusage
+	must(b, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+	if runtime.GOOS == "darwin" { // It counts bytes, where the others count KiB.
+		return float64(usage.Maxrss) / 1e6
+	}
+	return float64(usage.Maxrss) * 1024 / 1e6
+}
+
 // BenchmarkThroughput sets the whole service beside JetStream storing the same input with the same syncing.
 func BenchmarkThroughput(b *testing.B) {
 	l := newLoad(*benchGraphs, *benchWindows, 1000)
@@ -142,11 +152,15 @@ func BenchmarkThroughput(b *testing.B) {
 		l.send(b, bare.conn, 0, l.total()/2, func(int) {})
 		b.ReportMetric(float64(l.total()/2)/time.Since(began).Seconds(), "windows/s")
 	})
-	b.Run("scored", func(b *testing.B) {
-		cpu := cpuSeconds(b)
-		b.ReportMetric(newRig(b, l, func(*service.Config) {}).flood(b, 0, l.total()), "windows/s")
-		b.ReportMetric(1000*(cpuSeconds(b)-cpu)/float64(l.total()-l.graphs), "cpu-ms/window")
-	})
+	for _, run := range []struct{ name, cases string }{{"scored", schemas.Off}, {"cases", ""}} {
+		b.Run(run.name, func(b *testing.B) {
+			cpu := cpuSeconds(b)
+			r := newRig(b, l, func(c *service.Config) { c.Defaults.Cases = run.cases })
+			b.ReportMetric(r.flood(b, 0, l.total()), "windows/s")
+			b.ReportMetric(1000*(cpuSeconds(b)-cpu)/float64(l.total()-l.graphs), "cpu-ms/window")
+			b.ReportMetric(peakMegabytes(b), "peak-MB")
+		})
+	}
 }
 
 // BenchmarkLatency times each window from the publishing of the message that closes it to the hearing of its score, after the warm-up.
