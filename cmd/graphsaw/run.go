@@ -45,7 +45,7 @@ func (r *runCommand) Run(c *console) error {
 		r.Rejects = s.folder.Rejects()
 	}
 	rejects := output{"--rejects", cmp.Or(r.Rejects, defaultGraph(r.Files)+".rejects.csv")}
-	if err := c.checkNotInput([]string{r.Labels}, rejects); err != nil {
+	if err := c.checkNotInput([]string{r.Labels, r.Ignore}, rejects); err != nil {
 		return err
 	}
 	in, err := readInput(c, r.Files, r.inputFlags, r.Window, false)
@@ -75,7 +75,7 @@ func (r *runCommand) Run(c *console) error {
 }
 
 // inputs lists every file and folder that the run reads.
-func (r *runCommand) inputs() []string { return append([]string{r.Labels}, r.Files...) }
+func (r *runCommand) inputs() []string { return append([]string{r.Labels, r.Ignore}, r.Files...) }
 
 // score passes each graph of the input through the library. The verdicts apply to all of them.
 func (r *runCommand) score(s *scoring, in *input, settings schemas.Settings, verdicts []schemas.Verdict) error {

@@ -68,7 +68,8 @@ func (m *Memory) Judge(key uint64, e Example) (rarity, score float64) {
 	index, _ := m.Examples.Add(key)
 	rarity = m.rarity(e.Shape, index)
 	e.Day = m.Today
-	e.Score = e.Promise * (baseRarity + rarity)
+	maturity := (m.Today + youthDays/4) / (m.Today + youthDays)
+	e.Score = e.Promise * (baseRarity + min(rarity, greatestRarity)) * maturity
 	e.Factor = m.Model.factor(e.Features)
 	m.Examples.Values[index] = e
 	return rarity, e.Score * e.Factor

@@ -6,8 +6,13 @@ const (
 	// what the commonest shape counts for.
 	neighbours = 10
 	baseRarity = 0.5
+	// greatestRarity keeps a shape from ranking by being odd alone.
+	greatestRarity = 2.5
+	// At first every pair of accounts looks new, and no habit is known. So scores count for
+	// (days + youthDays/4) / (days + youthDays).
+	youthDays = 25.0
 	// leastPromise is the least that a trail needs to become a case.
-	leastPromise = 1.0
+	leastPromise = 0.5
 	// trees is the size of the forest, and leafShare the least share of the weight in a leaf.
 	trees     = 100
 	leafShare = 0.001

@@ -1,7 +1,6 @@
 package trails
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -12,58 +11,8 @@ import (
 	"github.com/graphsaw/graphsaw/vectorizer/work"
 )
 
-// minRows is the fewest pairs of accounts in a trail that is worth reporting.
-const minRows = 3
-
 // Views are computed on each case's subgraph.
 var Views, _ = view.ParseAll([]string{"degree:1/2/3/5/9/17", "in-degree:0/1/2/4,out-degree:0/1/2/4"})
-
-// Strength is what can be said of a trail without its subgraph.
-type Strength struct {
-	// Evidence is the total persistence. Many links at one account count by their square root.
-	Evidence float64
-	// AmountRank is the median rank of its amounts among the graph's.
-	AmountRank float64
-	// Hub is the greatest share of the graph's pairs that one of its accounts is in.
-	Hub float64
-	// Pairs counts its rows, without repeats.
-	Pairs int
-}
-
-// Strength measures a trail.
-func (t *Trail) Strength() Strength {
-	if len(t.Members) < minRows {
-		return Strength{}
-	}
-	var s Strength
-	ranks := make([]float32, 0, 32)
-	for i := range t.Members {
-		if m := &t.Members[i]; !m.Repeat {
-			ranks = append(ranks, m.Rank)
-			s.Hub = max(s.Hub, float64(m.Hub))
-		}
-	}
-	if len(ranks) < minRows {
-		return Strength{}
-	}
-	s.Pairs = len(ranks)
-	slices.Sort(ranks)
-	s.AmountRank = float64(ranks[(len(ranks)-1)/2]+ranks[len(ranks)/2]) / 2
-	slices.SortStableFunc(t.Links, func(a, b Link) int { return cmp.Compare(a.Account, b.Account) })
-	var weight, count float64
-	for i, link := range t.Links {
-		weight += link.Weight
-		count++
-		if i+1 == len(t.Links) || t.Links[i+1].Account != link.Account {
-			s.Evidence += weight / math.Sqrt(count)
-			weight, count = 0, 0
-		}
-	}
-	return s
-}
-
-// Promise is a trail's score before the rarity of its shape is known.
-func (s Strength) Promise() float64 { return s.Evidence * s.AmountRank / (1 + s.Hub/hubShare) }
 
 // A Description has the figures of a trail's subgraph.
 type Description struct {
@@ -76,7 +25,9 @@ type Description struct {
 	Relays, Loops int
 	// Depth is the most hops in a row that follow each other in time.
 	Depth int
-	Days  float64
+	// Repeats counts the rows after the first of each pair.
+	Repeats int
+	Days    float64
 	// AmountSpread is the standard deviation of the logarithms of the amounts, each against its own unit's mean.
 	AmountSpread float64
 	// Views has a result for each of the package's Views.
@@ -85,7 +36,7 @@ type Description struct {
 
 // Describe vectorizes a trail's subgraph.
 func (f *Finder) Describe(ctx context.Context, t *Trail, s Strength) (Description, error) {
-	d := Description{Strength: s, AmountSpread: t.amountSpread()}
+	d := Description{Strength: s, Repeats: len(t.Members) - s.Pairs, AmountSpread: t.amountSpread()}
 	d.Days = f.Clock.days(t.Members[len(t.Members)-1].Time - t.Members[0].Time)
 	numbers := make(map[string]int32, len(t.Members)+1)
 	number := func(id string) int32 {
@@ -166,9 +117,15 @@ func (d Description) Figures() []Figure {
 	return []Figure{
 		{"evidence", d.Evidence},
 		{"evidence_per_pair", d.Evidence / float64(max(d.Pairs, 1))},
-		{"amount_rank", d.AmountRank},
+		{"passed_on_evidence", d.ByKind[PassedOn]},
+		{"sibling_evidence", d.ByKind[Sibling]},
+		{"loop_evidence", d.ByKind[Loop]},
+		{"median_amount_rank", d.MedianRank},
+		{"top_amount_rank", d.TopRank},
 		{"amount_spread", d.AmountSpread},
-		{"hub_share", d.Hub},
+		{"hub", d.Hub},
+		{"hub_rows", d.HubRows},
+		{"repeats", float64(d.Repeats)},
 		{"vertices", float64(len(d.Accounts))},
 		{"fan_in", float64(d.FanIn)},
 		{"fan_out", float64(d.FanOut)},

@@ -43,13 +43,22 @@ type Finder struct {
 	// with the serial number n is Rows[n-Expired-1].
 	Rows    []row
 	Expired int64
-	Level   level
-	// Open has the trails that can still grow.
-	Open []*Trail
+	// LevelWeight is the level's weight, up to the row with the serial number LevelUntil.
+	Level       level
+	LevelWeight float64
+	LevelUntil  int64
+	// Open has the trails that can still grow, in the order of their numbers, and Trails is the last number given.
+	Open   []*Trail
+	Trails int64
+	// ClosedAt is when Open was last weeded, and AddedMembers counts the rows that trails have gained since.
+	ClosedAt     int64
+	AddedMembers int
 
 	// attached is false after decoding, until the rows point to their trails again.
 	attached bool
-	changed  []*Trail
+	// changed and unsettled are empty between windows, and contacts is a buffer.
+	changed, unsettled []*Trail
+	contacts           []contact
 }
 
 // An arrival is one row of a window.
@@ -80,10 +89,10 @@ func (f *Finder) Add(ctx context.Context, w Window) ([]*Trail, error) {
 		f.advance(t.Time)
 		f.addRow(t, keys[edge.Source], keys[edge.Target])
 	}
-	changed := f.settle()
+	f.settle()
 	f.expireBefore(w.End - f.Clock.span(horizon))
-	f.Open = slices.DeleteFunc(f.Open, func(t *Trail) bool { return t.absorbed || t.Latest <= f.Expired })
-	return changed, nil
+	f.closeTrails(w.End)
+	return f.takeChanged(), nil
 }
 
 // arrivals returns the rows that can matter, in the order of time: the first few of each pair of accounts,

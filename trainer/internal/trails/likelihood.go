@@ -11,8 +11,10 @@ type component struct {
 
 // What a scheme does to an amount that it passes on, and how alike it makes the rows of a fan.
 var (
-	passedOn = []component{{0.25, 0.002, 0.9}, {0.35, 0.03, 0.9}, {0.25, 0.15, 0.7}, {0.15, 1, 0.5}}
-	siblings = []component{{0.2, 0.02, 0.5}, {0.4, 0.25, 0.5}, {0.4, 1, 0.5}}
+	passedOn = newMixture(
+		component{0.25, 0.002, 0.9}, component{0.35, 0.03, 0.9}, component{0.25, 0.15, 0.7}, component{0.15, 1, 0.5},
+	)
+	siblings = newMixture(component{0.05, 0.02, 0.5}, component{0.35, 0.25, 0.5}, component{0.6, 1, 0.5})
 )
 
 // delayScales are the mean delays, in days, of an even mixture of exponentials.
@@ -21,15 +23,38 @@ var delayScales = []float64{0.1, 1, 1, 3}
 // unknownLikeness stands for the likeness of amounts in different units, which are never compared.
 const unknownLikeness = 0.5
 
+// Tables have steps entries for each day, or for each nat of change, up to tableLength.
+const steps, tableLength = 64, 1024
+
+type mixture struct {
+	components []component
+	// ceilings bounds the mixture's density from each size of change on. Most rows are turned away by it.
+	ceilings [tableLength]float32
+}
+
+func newMixture(components ...component) *mixture {
+	m := &mixture{components: components}
+	for i := range m.ceilings {
+		for _, c := range components {
+			m.ceilings[i] += float32(c.share * c.fall * math.Exp(-float64(i)/steps/c.width) / c.width)
+		}
+	}
+	return m
+}
+
+func (m *mixture) ceiling(change float64) float64 {
+	return float64(m.ceilings[min(int(math.Abs(change)*steps), tableLength-1)])
+}
+
 // A background is how often chance alone would give a row's amount.
 type background struct{ density, stockShare float64 }
 
 // likeness is the likelihood ratio of a change in the logarithm of an amount: under a scheme, against chance.
-func likeness(mixture []component, change float64, chance background) float64 {
+func (m *mixture) likeness(change float64, chance background) float64 {
 	var ratio float64
-	for _, c := range mixture {
+	for _, c := range m.components {
 		distance := math.Abs(change) / c.width
-		if distance >= decayLimit {
+		if distance > 20 {
 			continue
 		}
 		side := c.fall
@@ -40,33 +65,22 @@ func likeness(mixture []component, change float64, chance background) float64 {
 		if c.width < binWidth {
 			expected += chance.stockShare // A common exact amount matches by chance.
 		}
-		ratio += c.share * side * decay(distance) / expected
+		ratio += c.share * side * math.Exp(-distance) / expected
 	}
 	return ratio
 }
 
-// timing is the probability density of a delay under a scheme.
-func timing(days float64) float64 {
-	var density float64
-	for _, scale := range delayScales {
-		density += decay(days/scale) / scale
-	}
-	return density / float64(len(delayScales))
-}
-
-const decayLimit, decaySteps = 16, 32
-
-var decayTable = func() (table [decayLimit * decaySteps]float64) {
+var timings = func() (table [tableLength]float32) {
 	for i := range table {
-		table[i] = math.Exp(-(float64(i) + 0.5) / decaySteps)
+		for _, scale := range delayScales {
+			table[i] += float32(math.Exp(-(float64(i)+0.5)/steps/scale) / scale / float64(len(delayScales)))
+		}
 	}
 	return table
 }()
 
-// decay is exp(-x) for x of 0 or more, within 2%, at a fraction of the cost.
-func decay(x float64) float64 {
-	if x >= decayLimit {
-		return 0
-	}
-	return decayTable[int(x*decaySteps)]
-}
+// timing is the probability density of a delay under a scheme. It falls as the delay grows.
+func timing(days float64) float64 { return float64(timings[min(uint(days*steps), tableLength-1)]) }
+
+// batchRate is the rate a day at which lawful siblings follow a row after a delay.
+func batchRate(days float64) float64 { return batchShare * math.Exp(-days/batchDays) / batchDays }

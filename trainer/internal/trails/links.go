@@ -2,20 +2,26 @@ package trails
 
 import "math"
 
-// A level estimates the weight above which few links arise by chance. Chance links thin out as exp(-weight),
-// so those of weight 1 to 2 give their rate.
-type level struct {
-	Rows, WeakLinks float64
-}
+// A Kind says why two rows are linked.
+type Kind uint8
 
-func (l *level) weight() float64 {
-	rate := (l.WeakLinks + 100) / (l.Rows + 1000) / (1/math.E - 1/(math.E*math.E))
-	return max(math.Log(rate/chanceLinks), 1)
-}
+// The kinds of link.
+const (
+	// PassedOn joins a receipt to a payment.
+	PassedOn Kind = iota
+	// Sibling joins two receipts, or two payments.
+	Sibling
+	// Loop joins a trail to a row that closes a loop with it.
+	Loop
+	kinds
+)
 
-func (l *level) fade() {
-	l.Rows *= fading
-	l.WeakLinks *= fading
+// A Link joins two rows, by their serial numbers, at the account with a key. Its weight counts from the level.
+type Link struct {
+	Rows    [2]int64
+	Account uint64
+	Kind    Kind
+	Weight  float64
 }
 
 // A match is the earlier row that best explains a new one, with its likelihood ratio.
@@ -29,67 +35,95 @@ func (f *Finder) linkRow(r *row) {
 	spread := f.amountsOf(r.Unit)
 	chance := background{density: spread.density(r.Log), stockShare: spread.stockShare(r.Amount)}
 	spread.add(r)
-	for _, index := range r.Accounts {
-		count := f.account(index).Count
-		r.Hub = max(r.Hub, (count[sending]+count[receiving])/float32(f.Level.Rows+1000))
-	}
+	r.Hub = float32(max(f.busyness(f.account(r.Accounts[sending])), f.busyness(f.account(r.Accounts[receiving]))))
 	f.Level.Rows++
-	for end := range r.Accounts {
-		f.link(r, end, f.bestMatch(r, end, 1-end, chance))
-		f.link(r, end, f.bestMatch(r, end, end, chance))
+	for end, index := range r.Accounts {
+		a := f.account(index)
+		// The account's own rate of new partners a day, in this direction.
+		count := float64(max(a.Count[end]-a.Recent[end], 0)) + recentShare*float64(a.Recent[end])
+		rate := (count + priorRows) / (f.Clock.days(r.Time-a.Since) + priorDays)
+		if m := f.bestMatch(r, end, 1-end, rate, chance); m.row != nil {
+			f.link(r, end, m, PassedOn, 1)
+		}
+		if m := f.bestMatch(r, end, end, rate, chance); m.row != nil {
+			// Rows with the same time may be up to a tick apart.
+			delay := f.Clock.days(max(r.Time-m.row.Time, f.Clock.Tick/2))
+			f.link(r, end, m, Sibling, rate/(rate+batchRate(delay)))
+		}
 	}
 }
 
-// bestMatch searches the latest rows of one direction at one of a row's accounts.
-func (f *Finder) bestMatch(r *row, end, direction int, chance background) match {
-	a := f.account(r.Accounts[end])
-	mixture := passedOn
+// busyness measures an account's number of partners against that which makes a hub.
+func (f *Finder) busyness(a *account) float64 {
+	mean := 2 * f.Level.Rows / float64(len(f.Accounts.Keys))
+	return float64(a.Count[sending]+a.Count[receiving]) / max(hubShare*(f.Level.Rows+1000), hubTimesMean*mean)
+}
+
+// bestMatch searches the latest rows of one direction at one end of a row, for a weight above 1.
+func (f *Finder) bestMatch(r *row, end, direction int, rate float64, chance background) match {
+	model := passedOn
 	if direction == end {
-		mixture = siblings
+		model = siblings
 	}
 	// A receipt can explain only a payment with the same time, whose order is unknown.
 	backward := end == receiving && direction == sending
-	var best match
-	earlier := f.row(a.Latest[direction])
-	for range lookBack {
-		if earlier == nil || backward && earlier.Time != r.Time {
+	greatestLikeness := max(model.ceiling(0)/chance.density, unknownLikeness)
+	best := match{ratio: math.E * rate}
+	earlier := f.row(f.account(r.Accounts[end]).Latest[direction])
+	for n := 0; n < lookBack && earlier != nil; n, earlier = n+1, f.row(earlier.Previous[direction]) {
+		if earlier.trail != nil && earlier.trail.Weight >= watchWeight {
+			f.watch(earlier.trail)
+		}
+		timely := timing(f.Clock.days(r.Time - earlier.Time))
+		if backward && earlier.Time != r.Time || timely*greatestLikeness <= best.ratio {
 			break
 		}
-		if !earlier.Reversed && earlier.Accounts[1-direction] != r.Accounts[1-end] {
+		if earlier.Reversed || earlier.Accounts[1-direction] == r.Accounts[1-end] {
+			continue
+		}
+		alike := unknownLikeness
+		if earlier.Unit == r.Unit {
 			change := float64(r.Log - earlier.Log)
 			if backward {
 				change = -change
 			}
-			alike := unknownLikeness
-			if earlier.Unit == r.Unit {
-				alike = likeness(mixture, change, chance)
+			if timely*model.ceiling(change) <= best.ratio*chance.density {
+				continue
 			}
-			if ratio := alike * timing(f.Clock.days(r.Time-earlier.Time)); ratio > best.ratio {
-				best = match{earlier, ratio}
-			}
+			alike = model.likeness(change, chance)
 		}
-		earlier = f.row(earlier.Previous[direction])
+		if timely*alike > best.ratio {
+			best = match{earlier, timely * alike}
+		}
 	}
-	best.ratio *= (f.Clock.days(r.Time-a.Since) + priorDays) / (float64(a.Count[end]) + priorRows)
+	best.ratio /= rate
 	return best
 }
 
-// link joins a row to its match, if that stands above the level of chance.
-func (f *Finder) link(r *row, end int, m match) {
-	if m.ratio <= math.E {
+// link joins a row to its match, if that stands above the level. Of the match's ratio, a batch leaves
+// only the share unexplained.
+func (f *Finder) link(r *row, end int, m match, kind Kind, unexplained float64) {
+	weight := math.Log(m.ratio)
+	if max(r.Hub, m.row.Hub) < 1 {
+		f.Level.count(max(weight, 1))
+	}
+	if weight -= f.level(); weight <= 0 {
 		return
 	}
-	if m.ratio < math.E*math.E && float64(max(r.Hub, m.row.Hub)) < hubShare {
-		f.Level.WeakLinks++
-	}
-	weight := min(math.Log(m.ratio)-f.Level.weight(), maxWeight)
-	if weight <= 0 {
-		return
-	}
+	weight = min(max(weight+math.Log(unexplained), batchCredit*min(weight, maxWeight)), maxWeight)
 	r.Evidence += float32(weight / 2)
 	m.row.Evidence += float32(weight / 2)
 	weight /= 1 + max(f.habit(r), f.habit(m.row))/halvingHabit
-	f.join(m.row, r, Link{Rows: [2]int64{m.row.Serial, r.Serial}, Account: f.Accounts.Keys[r.Accounts[end]], Weight: weight})
+	f.join(m.row, r, r.Accounts[end], kind, weight)
+}
+
+// level returns the level, which is worked out afresh every few rows.
+func (f *Finder) level() float64 {
+	if serial := f.Expired + int64(len(f.Rows)); serial >= f.LevelUntil {
+		f.LevelWeight = f.Level.weight()
+		f.LevelUntil = serial + 32
+	}
+	return f.LevelWeight
 }
 
 // habit returns the greater habit of a row's two accounts.

@@ -10,6 +10,8 @@ const (
 	// MaxRecentRows and MaxAccounts bound what is kept. At either limit the oldest go first.
 	MaxRecentRows = 1 << 18
 	MaxAccounts   = 1 << 18
+	// MaxMembers bounds the rows of the trails that can still grow. Those that began first are closed first.
+	MaxMembers = 1 << 18
 	// A generation lasts for generationPairs pairs or generationDays, and a pair is forgotten after
 	// keptGenerations without a row.
 	generationPairs = 1 << 17
@@ -49,6 +51,9 @@ func (f *Finder) advance(now int64) {
 		f.Generation.Began = now
 	}
 	if now != f.Clock.Now || !f.Clock.Started {
+		if f.Clock.isLaterDay(now) {
+			f.settle()
+		}
 		f.Clock.advance(now)
 		f.expireBefore(now - f.Clock.span(horizon))
 	}
@@ -76,9 +81,11 @@ func (f *Finder) expireBefore(time int64) {
 
 func (f *Finder) expireOldest() {
 	oldest := &f.Rows[0]
-	if oldest.Evidence > 0 {
-		for _, index := range oldest.Accounts {
-			f.account(index).Habit += oldest.Evidence
+	if oldest.Listed {
+		for end, index := range oldest.Accounts {
+			a := f.account(index)
+			a.Recent[end]--
+			a.Habit += oldest.Evidence
 		}
 	}
 	oldest.trail = nil
@@ -132,4 +139,28 @@ func (f *Finder) forgetUpTo(serial int64) {
 		r := &f.Rows[i]
 		r.Accounts = [2]int32{renumbered[r.Accounts[sending]], renumbered[r.Accounts[receiving]]}
 	}
+}
+
+// closeTrails drops the trails that cannot grow any more. It does so once a day, or when they have gained
+// many rows, so that short windows do not each pay for it.
+func (f *Finder) closeTrails(now int64) {
+	if f.AddedMembers < MaxMembers/16 && f.Clock.days(now-f.ClosedAt) < 1 && now >= f.ClosedAt {
+		return
+	}
+	f.AddedMembers = 0
+	f.ClosedAt = now
+	members := 0
+	for i, t := range slices.Backward(f.Open) {
+		awaitsOrigin := t.IsRelay && f.Clock.days(now-t.End) <= originDays
+		if t.Into != 0 || t.Latest <= f.Expired && !awaitsOrigin {
+			f.Open[i] = nil
+			continue
+		}
+		members += len(t.Members)
+		if members > MaxMembers {
+			f.claim(nil, t.Members)
+			f.Open[i] = nil
+		}
+	}
+	f.Open = slices.DeleteFunc(f.Open, func(t *Trail) bool { return t == nil })
 }

@@ -8,15 +8,37 @@ const (
 	// An account is taken to have had priorRows of each direction in the priorDays before it was first seen.
 	priorRows = 0.5
 	priorDays = 30.0
-	// chanceLinks is the number of links for each row that chance alone may make.
+	// recentShare is what a row within the horizon counts for in its account's rate. It may be part of the scheme.
+	recentShare = 0.5
+	// batchShare of lawful rows follow a sibling within about batchDays, as in a payroll or an airdrop.
+	// A link that this explains keeps batchCredit of its weight.
+	batchShare  = 0.3
+	batchDays   = 0.01
+	batchCredit = 0.1
+	// chanceLinks is the number of links for each row that chance alone may make, and mostLinks the number
+	// that may be made in all, away from hubs.
 	chanceLinks = 0.04
+	mostLinks   = 0.25
 	// maxWeight bounds what one link can prove.
 	maxWeight = 4.0
 	// halvingHabit is the weight of past links that halves an account's new ones.
 	halvingHabit = 20.0
-	// hubShare is the share of a graph's pairs from which an account counts as a hub.
-	hubShare = 0.005
+	// A hub is in hubShare of the graph's pairs, and in hubTimesMean as many as the mean account.
+	hubShare     = 0.005
+	hubTimesMean = 10.0
+	// Loops are sought around a trail of loopWeight when it grows, and around one of watchWeight whenever one
+	// of its accounts has a row.
+	loopWeight  = 1.0
+	watchWeight = 4.0
 	// A trail is strong once its links weigh strongWeight in all, and strongPerRow for each row.
 	strongWeight = 4.0
 	strongPerRow = 1.3
+	// Strong trails that pass money on from the same origin within originDays are one.
+	originDays = 35.0
+	// These shape a trail's promise: see Strength.Promise.
+	medianRankPower = 0.5
+	topRankPower    = 1.5
+	hubPower        = 0.4
+	hubRowsPenalty  = 2.5
+	businessPairs   = 100.0
 )

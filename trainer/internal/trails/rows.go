@@ -26,37 +26,45 @@ type Transfer struct {
 
 // A row is a recent transfer.
 type row struct {
-	Serial, Time int64
-	Amount       float64
-	Unit         string
-	Accounts     [2]int32
+	Time     int64
+	Accounts [2]int32
 	// Previous is, at each end, the serial number of that account's last row in the same direction, or 0.
 	Previous [2]int64
-	// Repeat is the serial number of the pair's latest repeat. In a repeat, it is that of the one before.
-	Repeat  int64
-	Repeats uint8
-	// Reversed is set once the money has gone back.
-	Reversed bool
 	// Log is the logarithm of the amount.
 	Log float32
-	// Hub is the share of the graph's pairs that the busier of its accounts is in.
+	// Reversed is set once the money has gone back, and Listed if the row is in its accounts' lists.
+	Reversed, Listed bool
+	// Repeats counts the pair's later rows that go with it.
+	Repeats uint8
+	Unit    string
+	trail   *Trail
+
+	Serial int64
+	Amount float64
+	// Repeat is the serial number of the pair's latest repeat. In a repeat, it is that of the one before.
+	Repeat int64
+	// Hub is the busyness of the busier of its accounts.
 	Hub float32
 	// Evidence is half the weight of its links, which becomes its accounts' habit when it expires.
 	Evidence float32
-
-	trail *Trail
 }
 
 // An account is what is remembered of one account's first rows with each partner.
 type account struct {
-	ID string
-	// Latest and Count are, for each direction, the serial number of its last row and the number of its rows.
+	// Latest is, for each direction, the serial number of its last row.
 	Latest [2]int64
-	Count  [2]float32
+	// Count is the number of its rows in each direction, and Recent that of those within the horizon.
+	Count, Recent [2]float32
+	// Payers has a bit set for each recent payer, and for some others. It saves most searches for a refund.
+	Payers uint64
 	// Since is the time from which Count runs.
 	Since int64
 	// Habit is the weight of its links before the horizon.
 	Habit float32
+	// Holder is the number of the last strong trail that it was in, at the time Held, and as an origin if IsOrigin.
+	IsOrigin     bool
+	Holder, Held int64
+	ID           string
 }
 
 // row returns the row with a serial number, or nil if it has expired. The next record invalidates the pointer.
@@ -89,13 +97,22 @@ func (f *Finder) record(t Transfer, accounts [2]int32) *row {
 
 // enlist makes a row the latest of its two accounts, so that later rows can link to it.
 func (f *Finder) enlist(r *row) {
+	r.Listed = true
+	target := f.account(r.Accounts[receiving])
+	if target.Recent[receiving] == 0 {
+		target.Payers = 0
+	}
+	target.Payers |= bitOf(f.Accounts.Keys[r.Accounts[sending]])
 	for end, index := range r.Accounts {
 		a := f.account(index)
 		r.Previous[end] = a.Latest[end]
 		a.Latest[end] = r.Serial
 		a.Count[end]++
+		a.Recent[end]++
 	}
 }
+
+func bitOf(key uint64) uint64 { return 1 << (key % 64) }
 
 // recentRow returns the first row from source to target, if it is among the last few of either account.
 func (f *Finder) recentRow(source, target uint64) *row {
@@ -159,6 +176,10 @@ func (f *Finder) addReversal(t Transfer, source, target uint64) {
 // isRefund reports whether a row sends a recent receipt back whole, and if so undoes that receipt.
 // Where most amounts are the same, as when the input has none, equal amounts show nothing.
 func (f *Finder) isRefund(r *row) bool {
+	source, target := f.account(r.Accounts[sending]), f.account(r.Accounts[receiving])
+	if source.Payers&bitOf(f.Accounts.Keys[r.Accounts[receiving]]) == 0 || target.Recent[sending] == 0 {
+		return false
+	}
 	original := f.rowBetween([2]int32{r.Accounts[receiving], r.Accounts[sending]})
 	if original == nil || !original.isUndoneBy(r.Amount, r.Unit) || f.amountsOf(r.Unit).stockShare(r.Amount) > 0.5 {
 		return false

@@ -1,9 +1,6 @@
 package trails
 
-import (
-	"cmp"
-	"slices"
-)
+import "slices"
 
 // A trail has at most MaxRows, and MaxBytes of ids and units in them. One that is full stops growing.
 const (
@@ -13,35 +10,39 @@ const (
 
 // A Trail is a connected set of rows.
 type Trail struct {
+	// Number counts the trails from 1. Into is the number of the trail that has absorbed it, or 0.
+	Number, Into int64
 	// Members are in the order of their serial numbers whenever Add has returned the trail.
 	Members []Member
 	Links   []Link
+	// Weight is the sum of the links' weights.
+	Weight float64
 	// Cases is for the caller. When trails merge, their lists are joined.
 	Cases []Case
 	// Latest is the greatest serial number of a member, and Bytes the size of their texts.
 	Latest int64
 	Bytes  int
+	// End is the time of its last row.
+	End int64
+	// IsRelay is set if it is strong, and much of its weight is that of money passed on.
+	IsRelay bool
 
-	changed, absorbed bool
+	// A trail is changed until Add returns it, and grown or watched until it is settled.
+	changed, grown, watched bool
 }
 
 // A Member is one row of a trail.
 type Member struct {
 	Transfer
 	Serial int64
+	// Keys are those of its source and its target.
+	Keys [2]uint64
 	// Repeat is set if it only goes with an earlier row between the same accounts.
 	Repeat bool
-	// Hub is the share of the graph's pairs that the busier of its accounts was in.
+	// Hub is the busyness of the busier of its accounts, which is 1 or more for a hub.
 	Hub float32
 	// Rank is the share of the graph's amounts that were smaller.
 	Rank float32
-}
-
-// A Link joins two rows, by their serial numbers, at the account with a key. Its weight counts from the level.
-type Link struct {
-	Rows    [2]int64
-	Account uint64
-	Weight  float64
 }
 
 // A Case is what has been reported of a trail.
@@ -60,22 +61,13 @@ func (t *Trail) hasRoom(rows, bytes int) bool {
 	return len(t.Members)+rows <= MaxRows && t.Bytes+bytes <= MaxBytes
 }
 
+// unlink withdraws the links of the row with a serial number.
 func (t *Trail) unlink(serial int64) {
 	t.Links = slices.DeleteFunc(t.Links, func(l Link) bool { return l.Rows[0] == serial || l.Rows[1] == serial })
-}
-
-// isStrong reports whether a trail stands so clear of chance that it may join others without a link.
-func (t *Trail) isStrong() bool {
-	var weight, rows float64
+	t.Weight = 0
 	for _, link := range t.Links {
-		weight += link.Weight
+		t.Weight += link.Weight
 	}
-	for i := range t.Members {
-		if !t.Members[i].Repeat {
-			rows++
-		}
-	}
-	return weight >= strongWeight && weight >= strongPerRow*rows
 }
 
 func (f *Finder) bytesOf(r *row) int {
@@ -89,9 +81,14 @@ func (f *Finder) addMember(t *Trail, r *row, isRepeat bool) {
 	}
 	t.Members = append(t.Members, Member{
 		Transfer: transfer, Serial: r.Serial, Repeat: isRepeat,
-		Hub: r.Hub, Rank: float32(f.amountsOf(r.Unit).rank(r.Log)),
+		Keys: [2]uint64{f.Accounts.Keys[r.Accounts[sending]], f.Accounts.Keys[r.Accounts[receiving]]},
+		Hub:  r.Hub, Rank: float32(f.amountsOf(r.Unit).rank(r.Log)),
 	})
-	t.Latest = max(t.Latest, r.Serial)
+	if r.Serial > t.Latest {
+		t.Latest = r.Serial
+		t.End = r.Time
+	}
+	f.AddedMembers++
 	t.Bytes += f.bytesOf(r)
 	r.trail = t
 }
@@ -111,10 +108,11 @@ func (f *Finder) adopt(t *Trail, r *row) bool {
 	return true
 }
 
-// join puts two linked rows in one trail, unless it would be too large.
-func (f *Finder) join(earlier, later *row, link Link) {
+// join puts two linked rows in one trail, unless it would be too large. They meet at an account.
+func (f *Finder) join(earlier, later *row, at int32, kind Kind, weight float64) {
 	if earlier.trail == nil && later.trail == nil {
-		f.Open = append(f.Open, &Trail{Members: make([]Member, 0, 2)})
+		f.Trails++
+		f.Open = append(f.Open, &Trail{Number: f.Trails, Members: make([]Member, 0, 2)})
 		f.adopt(f.Open[len(f.Open)-1], earlier)
 	}
 	var joined bool
@@ -127,7 +125,9 @@ func (f *Finder) join(earlier, later *row, link Link) {
 		joined = f.merge(earlier.trail, later.trail)
 	}
 	if joined {
+		link := Link{Rows: [2]int64{earlier.Serial, later.Serial}, Account: f.Accounts.Keys[at], Kind: kind, Weight: weight}
 		later.trail.Links = append(later.trail.Links, link)
+		later.trail.Weight += weight
 		f.touch(later.trail)
 	}
 }
@@ -147,10 +147,12 @@ func (f *Finder) merge(a, b *Trail) bool {
 	a.Links = append(a.Links, b.Links...)
 	a.Cases = append(a.Cases, b.Cases...)
 	a.Latest = max(a.Latest, b.Latest)
+	a.End = max(a.End, b.End)
+	a.Weight += b.Weight
 	a.Bytes += b.Bytes
 	f.claim(a, b.Members)
 	f.touch(a)
-	*b = Trail{absorbed: true}
+	*b = Trail{Number: b.Number, Into: a.Number}
 	return true
 }
 
@@ -160,59 +162,5 @@ func (f *Finder) claim(t *Trail, members []Member) {
 		if r := f.row(members[i].Serial); r != nil {
 			r.trail = t
 		}
-	}
-}
-
-func (f *Finder) touch(t *Trail) {
-	if !t.changed {
-		t.changed = true
-		f.changed = append(f.changed, t)
-	}
-}
-
-// settle merges the strong trails that meet at an account, and returns the trails that have changed.
-func (f *Finder) settle() []*Trail {
-	for i := 0; i < len(f.changed); i++ {
-		if t := f.changed[i]; t.isStrong() {
-			f.mergeNeighbours(t)
-		}
-	}
-	changed := slices.DeleteFunc(f.changed, func(t *Trail) bool { return t.absorbed })
-	f.changed = nil
-	for _, t := range changed {
-		t.changed = false
-		slices.SortFunc(t.Members, func(a, b Member) int { return cmp.Compare(a.Serial, b.Serial) })
-	}
-	return changed
-}
-
-// mergeNeighbours merges a trail with the strong ones among its accounts' latest rows.
-func (f *Finder) mergeNeighbours(t *Trail) {
-	var own *row
-	var neighbours []*row
-	seen := map[*Trail]bool{t: true}
-	for i := range t.Members {
-		r := f.row(t.Members[i].Serial)
-		if r == nil || t.Members[i].Repeat {
-			continue
-		}
-		own = r
-		for _, index := range r.Accounts {
-			for direction, latest := range f.account(index).Latest {
-				other := f.row(latest)
-				for n := 0; n < lookBack && other != nil; n++ {
-					if other.trail != nil && other.trail != t && !seen[other.trail] {
-						seen[other.trail] = true
-						if other.trail.isStrong() {
-							neighbours = append(neighbours, other)
-						}
-					}
-					other = f.row(other.Previous[direction])
-				}
-			}
-		}
-	}
-	for _, other := range neighbours {
-		f.merge(own.trail, other.trail)
 	}
 }
