@@ -3,6 +3,7 @@ package web
 import (
 	"errors"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -168,4 +169,25 @@ func TestTheInvestigationFitsANarrowScreen(t *testing.T) {
 			t.Errorf("%q is %d pixels wide", c.fragment, width)
 		}
 	}
+}
+
+func TestTheFlowFollowsEachTrailAndDrawsALargeCaseByRole(t *testing.T) {
+	// A source pays 15 mules, and each passes the money through an account of its own to one collector.
+	layered := roundTrip("layered", 1, "source")
+	layered.Transfers = nil
+	for hop, pair := range []string{"source mule#", "mule# shell#", "shell# collector"} {
+		for i := range 15 {
+			source, target, _ := strings.Cut(strings.ReplaceAll(pair, "#", strconv.Itoa(i)), " ")
+			transfer := schemas.Transfer{Source: source, Target: target, Time: atHour(20*hop + i), Weight: 500}
+			layered.Transfers = append(layered.Transfers, transfer)
+		}
+	}
+	var report Report
+	report.AddCases([]schemas.Case{layered})
+	tab := browsertest.Open(t)
+	tab.Go(writeReport(t, &report, quiet("pay", 1)) + "#/graphs/pay/cases/layered")
+	tab.Until(`document.querySelectorAll(".move").length === 45`)
+	wantTexts(t, tab, ".flow li", "source", "15 at hop 1", "15 at hop 2", "collector")
+	tab.Click("button", "Every account")
+	wantTexts(t, tab, ".flow li:is(:nth-child(-n+4), :last-child)", "source", "mule0", "shell0", "mule1", "collector")
 }

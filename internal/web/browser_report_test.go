@@ -69,7 +69,7 @@ func TestPicturesMarkTheDrivingCells(t *testing.T) {
 
 	// Cell 9 of the 3 × 2 × 3 grid is in the second slice, second row and first column.
 	const marked = `[...document.querySelectorAll("[data-letter]")].map((cell) => cell.title.split(" observed")[0])`
-	want := []string{"Windows since last seen ≥5, Partners ≥2: 42", "Risk ≤0.5, Partners ≤1: 43"}
+	want := []string{"Windows since last seen ≥5, Partners ≥2: 42", "Risk all, Partners ≤1: 43"}
 	if got := browsertest.Eval[[]string](tab, marked); !slices.Equal(got, want) {
 		t.Errorf("marked %q, want %q", got, want)
 	}

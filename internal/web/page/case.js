@@ -2,15 +2,16 @@
 import { severityChip, verdictChip } from "./case_table.js";
 import { el, fill, patch } from "./dom.js";
 import { copyButton, csvText, downloadButton } from "./export.js";
-import { flowFigure } from "./flow.js";
+import { flowCard } from "./flow.js";
+import { lanesByAccount } from "./flow_layout.js";
 import { counted, scoreText, visible, weightText, whole } from "./format.js";
 import { hasStanding, inboxFilter, matchingCases } from "./inbox_filter.js";
 import { onKeys } from "./keys.js";
-import { accountName, blank, fact, stepLink, tableHead } from "./parts.js";
+import { accountName, blank, chip, fact, stepLink, tableHead } from "./parts.js";
 import { pictureCard } from "./pictures.js";
 import { caseLink, inboxLink, redrawPage } from "./routes.js";
 import { durationText, rangeText, zoneName } from "./times.js";
-import { hasAmounts, shownText, transferTable, transfersCSV } from "./transfers.js";
+import { hasAmounts, hasCents, shownText, transferTable, transfersCSV } from "./transfers.js";
 import { verdictCard } from "./verdicts.js";
 
 /**
@@ -115,11 +116,11 @@ function caseTitle(found, cases) {
 function caseStory(found, asked) {
   const merged = found.merged ?? [];
   return [
-    el("div", { class: "row" }, severityChip(found), el("span", { class: "muted" }, `Case ${visible(found.id)}`)),
+    el("div", { class: "row" }, severityChip(found) || chip("idle", "No alert"), el("span", { class: "muted" }, `Case ${visible(found.id)}`)),
     asked !== found.id && el("p", { class: "notice" }, `Case ${visible(asked)} has become part of this one.`),
     el("p", { class: "summary" }, visible(found.summary)),
     el("dl", { class: "facts" },
-      fact("Score", scoreText(found.score), found.alert ? "an alert" : "not an alert"),
+      fact("Score", scoreText(found.score)),
       fact("Accounts", whole(found.accounts.length)),
       fact("Transfers", whole(found.rows)),
       fact("Lasted", durationText(found.start, found.end)),
@@ -141,10 +142,7 @@ function caseDetails(found, signal) {
   const views = found.views ?? [];
   const stem = `${graph}-case-${id}`;
   return [
-    transfers.length > 0 && el("section", { class: "card", id: "flow" },
-      el("div", { class: "card-head" }, el("h2", {}, "Flow along time")),
-      flowFigure(graph, transfers, signal),
-    ),
+    transfers.length > 0 && flowCard(graph, transfers, signal),
     el("div", { class: "split" },
       el("section", { class: "card", id: "transfers" },
         el("div", { class: "card-head" },
@@ -185,16 +183,17 @@ function accountVerdicts(found) {
 function caseAccounts(found) {
   const transfers = found.transfers ?? [];
   const amounts = hasAmounts(transfers);
+  const withCents = hasCents(transfers);
   const sent = Map.groupBy(transfers, ({ src }) => src);
   const received = Map.groupBy(transfers, ({ dst }) => dst);
   const verdicts = accountVerdicts(found);
   // In the order of the drawing's lanes.
-  const ids = [...new Set([...transfers.flatMap(({ src, dst }) => [src, dst]), ...found.accounts])];
+  const ids = [...new Set([...lanesByAccount(transfers).flatMap((lane) => lane.accounts), ...found.accounts])];
   const rows = ids.map((id) => {
     const verdict = verdicts.get(id) ?? "open";
     return el("tr", {},
       el("th", { scope: "row" }, accountName(found.graph, id), verdict !== "open" && verdictChip(verdict)),
-      [received, sent].map((side) => el("td", { class: "number" }, sumsOf(side.get(id) ?? [], amounts))),
+      [received, sent].map((side) => el("td", { class: "number" }, sumsOf(side.get(id) ?? [], amounts, withCents))),
     );
   });
   return el("section", { class: "card", id: "accounts" },
@@ -215,12 +214,13 @@ function caseAccounts(found) {
  * Returns a line for each currency, or the number of transfers where there are no amounts.
  * @param {Transfer[]} transfers
  * @param {boolean} amounts
+ * @param {boolean} withCents
  */
-function sumsOf(transfers, amounts) {
+function sumsOf(transfers, amounts, withCents) {
   if (transfers.length === 0) return el("span", { class: "muted" }, "–");
   if (!amounts) return whole(transfers.length);
   return [...Map.groupBy(transfers, ({ currency }) => currency ?? "")].map(([currency, group]) => {
     const sum = group.reduce((total, { weight }) => total + weight, 0);
-    return el("div", {}, weightText(sum), currency && el("bdi", { class: "muted" }, ` ${visible(currency)}`));
+    return el("div", {}, weightText(sum, withCents), currency && el("bdi", { class: "muted" }, ` ${visible(currency)}`));
   });
 }

@@ -3,7 +3,7 @@ import { el } from "./dom.js";
 import { capitalized, scoreText, visible, whole } from "./format.js";
 import { chip, tableHead } from "./parts.js";
 import { caseLink } from "./routes.js";
-import { durationText, rangeText } from "./times.js";
+import { rangeText } from "./times.js";
 
 /** @param {VerdictValue} verdict */
 export function verdictChip(verdict) {
@@ -27,7 +27,7 @@ export function caseTable(cases, resumeAt) {
       el("td", { class: "wide" },
         el("a", { href: caseLink(found), "data-resume": found.id === resumeAt }, visible(found.summary)),
       ),
-      el("td", { class: "when" }, rangeText(found.start, found.end), el("small", {}, durationText(found.start, found.end))),
+      el("td", { class: "when" }, rangeText(found.start, found.end)),
       el("td", { class: "number", "data-label": "Accounts" }, whole(found.accounts.length)),
       el("td", { class: "number", "data-label": "Transfers" }, whole(found.rows)),
       el("td", { class: "number", "data-label": "Score" }, scoreText(found.score)),

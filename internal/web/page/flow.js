@@ -1,75 +1,105 @@
 // Draws a case's flow along time: a line for each account, and an arrow from line to line for each transfer.
-import { el, fill, svg } from "./dom.js";
-import { assignLanes, spreadAlongTime } from "./flow_layout.js";
+import { button, el, fill, svg } from "./dom.js";
+import { lanesByAccount, lanesByRole, mostSeparateLanes, spreadAlongTime } from "./flow_layout.js";
 import { counted, shortWeight, visible, weightText, whole } from "./format.js";
 import { accountName } from "./parts.js";
 import { axisLabel, momentText } from "./times.js";
 import { hasAmounts } from "./transfers.js";
 
-/** In pixels. cases.css gives the accounts' names the same lane height and top. */
-const flowSize = { lane: 28, top: 38, left: 16, right: 72, character: 6.3 };
+/** In pixels. cases.css starts the lanes' names at the same top. */
+const flowSize = { top: 38, left: 16, right: 60, character: 6.5 };
 
-/** @typedef {import("./flow_layout.js").LanedTransfer & {x: number}} PlacedTransfer */
-
-/** @param {number} lane */
-function laneY(lane) {
-  return flowSize.top + (lane + 0.5) * flowSize.lane;
-}
+/** @typedef {import("./flow_layout.js").Lane} FlowLane */
+/** @typedef {{transfer: Transfer, from: number, to: number, x: number}} PlacedTransfer From and to are lanes. */
+/** @typedef {{arrows: PlacedTransfer[], width: number, laneY: (lane: number) => number}} FlowScene */
 
 /**
  * @param {string} graph
  * @param {Transfer[]} transfers At least one, in the order of time.
  * @param {AbortSignal} signal
  */
-export function flowFigure(graph, transfers, signal) {
-  const { accounts, arrows } = assignLanes(transfers);
-  const drawn = arrows.map(({ transfer }) => transfer);
-  const plot = el("div", { class: "flow-plot", tabindex: 0, role: "region", "aria-label": "Flow along time" });
+export function flowCard(graph, transfers, signal) {
+  const separate = lanesByAccount(transfers);
+  const large = separate.length > mostSeparateLanes;
+  const layouts = large ? [lanesByRole(transfers), separate] : [separate];
+  let lanes = layouts[0];
+
+  const names = el("ol");
+  const plot = el("div");
+  const caption = el("figcaption", { class: "caption" });
+  const toggles = ["By role", "Every account"].map((label, i) => button(label, () => {
+    lanes = layouts[i];
+    draw();
+  }));
   let drawnWidth = 0;
-  const observer = new ResizeObserver(() => {
-    if (plot.clientWidth === drawnWidth) return;
+
+  function draw() {
+    toggles.forEach((toggle, i) => (toggle.ariaPressed = String(lanes === layouts[i])));
+    const laneHeight = Math.round(Math.max(22, Math.min(360 / lanes.length, 56)));
+    names.style.setProperty("--lane", `${laneHeight}px`);
+    fill(names, lanes.map(({ accounts, role }) =>
+      el("li", {}, role ? `${whole(accounts.length)} ${role}` : accountName(graph, accounts[0]))));
+    fill(caption,
+      lanes === separate ? "Each line is an account. " : "Accounts that play the same part share a line. ",
+      "Each arrow is a transfer from sender to receiver",
+      hasAmounts(transfers) ? ", thicker for a larger amount. " : ". ",
+      "Longer waits get more room, but time is not to scale.",
+    );
     drawnWidth = plot.clientWidth;
-    const xs = spreadAlongTime(drawn, drawnWidth - flowSize.left - flowSize.right);
-    const placed = arrows.map((arrow, i) => ({ ...arrow, x: flowSize.left + xs[i] }));
-    fill(plot, flowDrawing(accounts.length, placed, drawnWidth));
-  });
+    fill(plot, flowDrawing(transfers, lanes, drawnWidth, laneHeight));
+  }
+
+  const figure = el("figure", { class: "card-body" }, el("div", { class: "flow" }, names, plot), caption);
+  // The first drawing waits until the plot has a width.
+  const observer = new ResizeObserver(() => plot.clientWidth !== drawnWidth && requestAnimationFrame(draw));
   observer.observe(plot);
   signal.addEventListener("abort", () => observer.disconnect());
-  return el("figure", { class: "card-body" },
-    el("div", { class: "flow" }, el("ol", {}, accounts.map((id) => el("li", {}, accountName(graph, id)))), plot),
-    el("figcaption", { class: "caption" },
-      "Each line is an account, and each arrow a transfer from sender to receiver",
-      hasAmounts(drawn) ? ", thicker for a larger amount. " : ". ",
-      "Longer waits get more room, but time is not to scale.",
-      drawn.length < transfers.length &&
-        el("b", {}, ` It shows the first ${whole(drawn.length)} of ${counted(transfers.length, "transfer")}.`),
+  return el("section", { class: "card", id: "flow" },
+    el("div", { class: "card-head" },
+      el("h2", {}, "Flow along time"),
+      large && el("div", { class: "toggle", role: "group", "aria-label": "Lines" }, toggles),
     ),
+    figure,
   );
 }
 
 /**
- * @param {number} lanes
- * @param {PlacedTransfer[]} arrows
- * @param {number} leastWidth
+ * @param {Transfer[]} transfers
+ * @param {FlowLane[]} lanes
+ * @param {number} width
+ * @param {number} laneHeight
  */
-function flowDrawing(lanes, arrows, leastWidth) {
-  const width = Math.max(leastWidth, Math.floor(arrows[arrows.length - 1].x + flowSize.right));
-  const height = flowSize.top + lanes * flowSize.lane;
-  const amounts = hasAmounts(arrows.map(({ transfer }) => transfer));
-  /** @type {Map<string | undefined, number>} Amounts in different currencies are not compared. */
-  const largest = new Map();
-  for (const { transfer: { currency, weight } } of arrows) {
-    largest.set(currency, Math.max(largest.get(currency) ?? 0, Math.abs(weight)));
-  }
-  /** @param {Transfer} transfer */
-  const share = ({ weight, currency }) => (amounts ? Math.abs(weight) / (largest.get(currency) || 1) : 0.2);
-  const label = `${counted(arrows.length, "transfer")} between ${counted(lanes, "account")}. A table below lists them.`;
+function flowDrawing(transfers, lanes, width, laneHeight) {
+  const laneOf = new Map(lanes.flatMap(({ accounts }, lane) => accounts.map((id) => [id, lane])));
+  const room = Math.max(width - flowSize.left - flowSize.right, 0);
+  const xs = spreadAlongTime(transfers, room);
+  const arrows = transfers.map((transfer, i) => (
+    { transfer, from: laneOf.get(transfer.src) ?? 0, to: laneOf.get(transfer.dst) ?? 0, x: flowSize.left + xs[i] }
+  ));
+  /** @type {FlowScene} */
+  const scene = { arrows, width, laneY: (lane) => flowSize.top + (lane + 0.5) * laneHeight };
+  const height = flowSize.top + lanes.length * laneHeight;
+  // Arrows shrink as they get crowded, and then go without their amounts.
+  const scale = Math.max(0.35, Math.min(room / transfers.length / 16, 1));
+  const shares = sharesOfLargest(transfers);
+  const label = `${counted(arrows.length, "transfer")} between ${counted(laneOf.size, "account")}. A table lists them.`;
   return svg("svg", { width, height, role: "img", "aria-label": label },
     flowTicks(arrows, height),
-    Array.from({ length: lanes }, (_, lane) => laneLines(lane, arrows, width)),
-    arrows.map((arrow) => flowArrow(arrow, 1.2 + 2.6 * Math.sqrt(share(arrow.transfer)))),
-    amounts && arrows.map((_, i) => amountLabel(arrows, i)),
+    lanes.map((_, lane) => laneLines(scene, lane)),
+    arrows.map((arrow, i) => flowArrow(scene, arrow, scale * (1.2 + 2.6 * Math.sqrt(shares[i])), scale)),
+    scale > 0.5 && hasAmounts(transfers) && arrows.map((_, i) => amountLabel(scene, i)),
   );
+}
+
+/** @param {Transfer[]} transfers Returns each amount as a share of the largest in its own currency. */
+function sharesOfLargest(transfers) {
+  if (!hasAmounts(transfers)) return transfers.map(() => 0.2);
+  /** @type {Map<string | undefined, number>} */
+  const largest = new Map();
+  for (const { currency, weight } of transfers) {
+    largest.set(currency, Math.max(largest.get(currency) ?? 0, Math.abs(weight)));
+  }
+  return transfers.map(({ currency, weight }) => Math.abs(weight) / (largest.get(currency) || 1));
 }
 
 /**
@@ -95,12 +125,11 @@ function flowTicks(arrows, height) {
 }
 
 /**
- * Returns a faint line across the drawing, and a bar from the account's first transfer to its last.
+ * Returns a faint line across the drawing, and a bar from the lane's first transfer to its last.
+ * @param {FlowScene} scene
  * @param {number} lane
- * @param {PlacedTransfer[]} arrows
- * @param {number} width
  */
-function laneLines(lane, arrows, width) {
+function laneLines({ arrows, width, laneY }, lane) {
   const own = arrows.filter(({ from, to }) => from === lane || to === lane);
   const y = laneY(lane);
   return [
@@ -110,37 +139,45 @@ function laneLines(lane, arrows, width) {
 }
 
 /**
+ * @param {FlowScene} scene
  * @param {PlacedTransfer} arrow
  * @param {number} thickness
+ * @param {number} scale
  */
-function flowArrow({ transfer, from, to, x }, thickness) {
+function flowArrow({ laneY }, { transfer, from, to, x }, thickness, scale) {
   const { src, dst, time, weight, currency = "" } = transfer;
-  const title = svg("title", {}, `${momentText(time)}\n${visible(src)} → ${visible(dst)}\n${weightText(weight)} ${visible(currency)}`);
-  const [start, end] = [laneY(from), laneY(to)];
-  if (from === to) return svg("g", { class: "move" }, title, svg("circle", { class: "self", cx: x, cy: start, r: 6 }));
-  const head = (6 + thickness) * Math.sign(end - start);
-  const halfWidth = 3 + thickness / 2;
+  const facts = [momentText(time), `${visible(src)} → ${visible(dst)}`, `${weightText(weight)} ${visible(currency)}`];
+  const title = svg("title", {}, facts.join("\n"));
+  const start = laneY(from);
+  const end = laneY(to);
+  if (from === to) {
+    return svg("g", { class: "move" }, title, svg("circle", { class: "within", cx: x, cy: start, r: 2 + 4 * scale }));
+  }
+  const head = (3 + 3 * scale + thickness) * Math.sign(end - start);
+  const halfWidth = 1 + 2 * scale + thickness / 2;
   return svg("g", { class: "move" },
     title,
-    svg("line", { class: "target", x1: x, x2: x, y1: start, y2: end }),
+    svg("line", { class: "target", x1: x, x2: x, y1: start, y2: end, "stroke-width": 13 * scale }),
     svg("line", { x1: x, x2: x, y1: start, y2: end - head, "stroke-width": thickness }),
-    svg("circle", { cx: x, cy: start, r: 2.2 + thickness / 2 }),
+    svg("circle", { cx: x, cy: start, r: 2.2 * scale + thickness / 2 }),
     svg("path", { d: `M${x} ${end}l${halfWidth} ${-head}h${-2 * halfWidth}z` }),
   );
 }
 
 /**
  * Writes an amount beside its arrow, at the end that has room: the head if possible, or else the tail.
- * @param {PlacedTransfer[]} arrows
+ * @param {FlowScene} scene
  * @param {number} i
  */
-function amountLabel(arrows, i) {
+function amountLabel({ arrows, width, laneY }, i) {
   const { transfer, from, to, x } = arrows[i];
   const mixed = arrows.some((other) => other.transfer.currency !== transfer.currency);
-  const text = shortWeight(transfer.weight) + (mixed && transfer.currency ? ` ${visible(transfer.currency).slice(0, 5)}` : "");
-  const near = arrows.slice(i + 1).filter((other) => other.x < x + 14 + flowSize.character * text.length);
+  const unit = mixed && transfer.currency ? ` ${visible(transfer.currency).slice(0, 5)}` : "";
+  const text = shortWeight(transfer.weight) + unit;
+  const right = x + 8 + flowSize.character * text.length;
+  const near = arrows.slice(i + 1).filter((other) => other.x < right + 5);
   const half = to < from ? -0.5 : 0.5;
   const lane = [to - half, from + half].find((place) =>
     near.every((other) => place < Math.min(other.from, other.to) || place > Math.max(other.from, other.to)));
-  return lane !== undefined && svg("text", { class: "sum", x: x + 8, y: laneY(lane) }, text);
+  return lane !== undefined && right <= width && svg("text", { class: "sum", x: x + 8, y: laneY(lane) }, text);
 }

@@ -17,8 +17,8 @@ export function onKeys(actions, signal) {
   }, { signal });
 }
 
-/** @param {([string, string] | false)[]} entries Keys with spaces between them, and what they do. */
+/** @param {[string, string][]} entries Keys with spaces between them, and what they do. */
 export function keyHelp(entries) {
-  return el("p", { class: "caption keys shortcuts" }, entries.map((entry) =>
-    entry && el("span", {}, entry[0].split(" ").map((key) => el("kbd", {}, key)), ` ${entry[1]}`)));
+  return el("p", { class: "caption keys shortcuts" }, entries.map(([keys, action]) =>
+    el("span", {}, keys.split(" ").map((key) => el("kbd", {}, key)), ` ${action}`)));
 }

@@ -136,7 +136,7 @@ function timelineHead(store, title, status, scores, alone) {
       el("dl", { class: "facts" },
         fact("Windows", whole(totals.windows), counted(totals.rows, "row")),
         fact("Alerts", whole(totals.alerts), `${whole(totals.critical)} critical`),
-        fact("Incidents", whole(totals.incidents), "of related alerts"),
+        fact("Incidents", whole(totals.incidents), "groups of alerts"),
         store.live && fact("Lag", whole(status?.lag ?? 0), "windows"),
       ),
     ),

@@ -71,10 +71,14 @@ export function instantOf(time) {
   return typeof time === "number" ? time : Date.parse(time);
 }
 
-/** @param {Time} time Midnight is shown as its date alone, since many inputs have only dates. */
-export function momentText(time) {
+/**
+ * @param {Time} time Midnight is shown as its date alone, since many inputs have only dates.
+ * @param {boolean} [withSeconds] Always show them, so that a column lines up.
+ */
+export function momentText(time, withSeconds = false) {
   if (typeof time === "number") return `step ${whole(time)}`;
   const date = wallClock(time);
+  if (withSeconds) return `${dateText(date)}, ${date.toISOString().slice(-13, -1).replace(".000", "")}`;
   return +date % dayMillis === 0 ? dateText(date) : `${dateText(date)}, ${clockText(date)}`;
 }
 

@@ -4,7 +4,7 @@ import { csvText, downloadButton } from "./export.js";
 import { counted, visible, weightText, whole } from "./format.js";
 import { accountName, tableHead } from "./parts.js";
 import { graphPath } from "./request.js";
-import { momentText } from "./times.js";
+import { instantOf, momentText } from "./times.js";
 
 /** A longer table is slow to draw, and nobody reads it. */
 const mostTableRows = 1000;
@@ -12,6 +12,11 @@ const mostTableRows = 1000;
 /** @param {Transfer[]} transfers Where the input has no amounts, every weight is 1. */
 export function hasAmounts(transfers) {
   return transfers.some(({ weight, currency }) => weight !== 1 || currency);
+}
+
+/** @param {Transfer[]} transfers */
+export function hasCents(transfers) {
+  return transfers.some(({ weight }) => !Number.isInteger(weight));
 }
 
 /** @param {Transfer[]} transfers Returns the columns that api_transfers.go writes for a window. */
@@ -29,12 +34,13 @@ export function transfersCSV(transfers) {
 export function transferTable(graph, transfers, self) {
   const shown = transfers.slice(0, mostTableRows);
   const amounts = hasAmounts(shown);
-  const withCents = shown.some(({ weight }) => !Number.isInteger(weight));
+  const withCents = hasCents(shown);
+  const withSeconds = shown.some(({ time }) => instantOf(time) % 60_000 !== 0);
   /** @param {string} id */
   const party = (id) => (id === self ? el("span", { class: "muted" }, "this account") : accountName(graph, id));
   const rows = shown.map(({ time, src, dst, weight, currency, ignored }) =>
     el("tr", {},
-      el("td", { class: "when" }, momentText(time), ignored && el("span", { class: "tag" }, "ignored")),
+      el("td", { class: "when" }, momentText(time, withSeconds), ignored && el("span", { class: "tag" }, "ignored")),
       el("td", {}, party(src)),
       el("td", {}, party(dst)),
       amounts && el("td", { class: "number" },

@@ -192,7 +192,7 @@ interface Status {
   needed_lateness?: string;
   held?: number;
   held_from?: Time;
-  case_model?: { name: string };
+  case_model?: { name: string; confirmed: number; dismissed: number };
   totals?: Totals;
   cases?: number;
 }

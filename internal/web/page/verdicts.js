@@ -99,8 +99,8 @@ export async function verdictCard(store, graph, onGiven, signal) {
   }
   const why = store.live ? "This server is read-only." : "A report is read-only. Give verdicts in the live page, or with --labels.";
   return {
-    element: el("section", { class: "card judgement", id: "verdict" },
-      standingLine, readOnly ? el("p", { class: "caption" }, why) : form, history,
+    element: el("section", { class: readOnly ? "card judgement read-only" : "card judgement", id: "verdict" },
+      standingLine, !readOnly && form, history,
     ),
     /**
      * @param {Subject} about
@@ -115,6 +115,7 @@ export async function verdictCard(store, graph, onGiven, signal) {
         el("h2", {}, "Verdict"),
         el("span", { role: "status" }, verdictChip(current)),
         standing.reason && el("span", { class: "caption" }, visible(standing.reason)),
+        readOnly && el("span", { class: "caption" }, why),
       );
       const entries = verdicts.toReversed().map((verdict) => historyEntry(verdict, about));
       patch(history, entries.length > 0 && el("ol", { class: "history", "aria-label": "History", tabindex: 0 }, entries));

@@ -47,8 +47,11 @@ export function axesOf(view) {
     const [filter, ...rest] = spec.split(":");
     const [name, note] = filterWords.get(filter) ?? [visible(filter)];
     const down = rest.includes("down");
-    const labels = view.thresholds[i].map((threshold) =>
-      down && filter === "recency" && threshold === neverSeen ? "new" : `${down ? "≥" : "≤"}${precise(threshold)}`);
+    const labels = view.thresholds[i].map((threshold, step, all) => {
+      if (down) return filter === "recency" && threshold === neverSeen ? "new" : `≥${precise(threshold)}`;
+      // The last step also takes in the accounts that are beyond its threshold.
+      return step === all.length - 1 ? "all" : `≤${precise(threshold)}`;
+    });
     return { name: capitalized(name), note, down, labels };
   });
 }
