@@ -37,7 +37,9 @@ export async function accountPage(store, graph, id, signal) {
   await refresh();
   const again = button("Refresh", () => refresh().catch(() => {})); // The banner reports a lost connection.
   return [
-    el("div", { class: "title spread" },
+    el(
+      "div",
+      { class: "title spread" },
       el("h1", { class: "account-title" }, el("span", { class: "muted" }, "Account "), el("bdi", {}, visible(id))),
       el("div", { class: "row" }, accountSearch(graph), store.live && again),
     ),
@@ -49,40 +51,68 @@ export async function accountPage(store, graph, id, signal) {
 /** @param {AccountLookup} lookup */
 function accountFacts({ account, cases, alerts, transfers, total }) {
   if (cases.length + alerts.length + total === 0) {
-    return blank("Nothing was found", "No case, alert or held transfer has this id. It must match exactly, in capitals too.");
+    return blank(
+      "Nothing was found",
+      "No case, alert or held transfer has this id. It must match exactly, in capitals too.",
+    );
   }
   const open = cases.filter((found) => found.standing.verdict === "open").length;
   const partners = new Set(transfers.flatMap(({ src, dst }) => [src, dst]));
   partners.delete(account);
   return [
-    el("dl", { class: "facts" },
+    el(
+      "dl",
+      { class: "facts" },
       fact("Cases", whole(cases.length), cases.length > 0 && `${whole(open)} open`),
       fact("Window alerts", whole(alerts.length)),
       fact("Transfers", whole(total), "that are still held"),
-      fact("Partners", whole(partners.size), transfers.length < total && `in the latest ${counted(transfers.length, "transfer")}`),
+      fact(
+        "Partners",
+        whole(partners.size),
+        transfers.length < total && `in the latest ${counted(transfers.length, "transfer")}`,
+      ),
     ),
     transfers.length > 0 &&
-      el("p", { class: "note" }, `The transfers below are from ${rangeText(transfers[0].time, transfers[transfers.length - 1].time)}.`),
+      el(
+        "p",
+        { class: "note" },
+        `The transfers below are from ${rangeText(transfers[0].time, transfers[transfers.length - 1].time)}.`,
+      ),
   ];
 }
 
 /** @param {Case[]} cases */
 function accountCases(cases) {
-  return cases.length > 0 &&
-    el("section", { class: "card" }, el("div", { class: "card-head" }, el("h2", {}, "Cases")), caseTable(cases));
+  return (
+    cases.length > 0 &&
+    el("section", { class: "card" }, el("div", { class: "card-head" }, el("h2", {}, "Cases")), caseTable(cases))
+  );
 }
 
 /** @param {Score[]} alerts */
 function accountAlerts(alerts) {
   const rows = alerts.map((alert) =>
-    el("tr", {},
+    el(
+      "tr",
+      {},
       el("td", {}, stateChip(alert)),
       el("td", { class: "when" }, windowText(alert)),
       el("td", { class: "wide" }, el("a", { href: windowLink(alert) }, findings(alert))),
-    ));
-  return alerts.length > 0 && el("section", { class: "card" },
-    el("div", { class: "card-head" }, el("h2", {}, "Window alerts")),
-    el("table", { class: "list stacks incidents" }, tableHead("Severity", "When", "What happened"), el("tbody", {}, rows)),
+    ),
+  );
+  return (
+    alerts.length > 0 &&
+    el(
+      "section",
+      { class: "card" },
+      el("div", { class: "card-head" }, el("h2", {}, "Window alerts")),
+      el(
+        "table",
+        { class: "list stacks incidents" },
+        tableHead("Severity", "When", "What happened"),
+        el("tbody", {}, rows),
+      ),
+    )
   );
 }
 
@@ -90,12 +120,19 @@ function accountAlerts(alerts) {
 function accountTransfers(lookup) {
   const { graph, account, transfers, notice } = lookup;
   if (transfers.length === 0 && !notice) return null;
-  return el("section", { class: "card", id: "transfers" },
-    el("div", { class: "card-head" },
+  return el(
+    "section",
+    { class: "card", id: "transfers" },
+    el(
+      "div",
+      { class: "card-head" },
       el("h2", {}, "Recent transfers"),
-      transfers.length > 0 && downloadButton("Transfers CSV", `${graph}-account-transfers.csv`, () => transfersCSV(transfers)),
+      transfers.length > 0 &&
+        downloadButton("Transfers CSV", `${graph}-account-transfers.csv`, () => transfersCSV(transfers)),
     ),
-    el("div", { class: "card-body" },
+    el(
+      "div",
+      { class: "card-body" },
       notice && el("p", { class: "notice" }, visible(notice)),
       transfers.length > 0 && [
         transferTable(graph, transfers.toReversed(), account),

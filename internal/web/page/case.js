@@ -1,17 +1,17 @@
 // One case's page: what happened, its verdict, its flow, its transfers and accounts, and its shape.
-import { severityChip, verdictChip } from "./case_table.js";
+import { accountVerdicts, caseAccounts } from "./case_accounts.js";
+import { severityChip } from "./case_table.js";
 import { el, fill, patch } from "./dom.js";
-import { copyButton, csvText, downloadButton } from "./export.js";
+import { copyButton, downloadButton } from "./export.js";
 import { flowCard } from "./flow.js";
-import { lanesByAccount } from "./flow_layout.js";
-import { counted, scoreText, visible, weightText, whole } from "./format.js";
+import { counted, scoreText, visible, whole } from "./format.js";
 import { hasStanding, inboxFilter, matchingCases } from "./inbox_filter.js";
 import { onKeys } from "./keys.js";
-import { accountName, blank, chip, fact, stepLink, tableHead } from "./parts.js";
+import { blank, chip, fact, stepLink } from "./parts.js";
 import { pictureCard } from "./pictures.js";
 import { caseLink, inboxLink, redrawPage } from "./routes.js";
 import { durationText, rangeText, zoneName } from "./times.js";
-import { hasAmounts, hasCents, shownText, transferTable, transfersCSV } from "./transfers.js";
+import { shownText, transferTable, transfersCSV } from "./transfers.js";
 import { verdictCard } from "./verdicts.js";
 
 /**
@@ -82,11 +82,17 @@ function missingCase(store, graph, id, signal) {
   store.watch(async () => {
     if ((await store.cases(graph)).some((found) => found.id === id || found.merged?.includes(id))) redrawPage();
   }, signal);
-  return el("section", { class: "card" }, blank(
-    store.live ? "This case is not stored" : "This case is not in the report",
-    store.live ? "It is older than the server keeps, or its graph was deleted or rebuilt." : "A report keeps the highest-ranked cases.",
-    el("a", { href: inboxLink(graph) }, "See all cases"),
-  ));
+  return el(
+    "section",
+    { class: "card" },
+    blank(
+      store.live ? "This case is not stored" : "This case is not in the report",
+      store.live
+        ? "It is older than the server keeps, or its graph was deleted or rebuilt."
+        : "A report keeps the highest-ranked cases.",
+      el("a", { href: inboxLink(graph) }, "See all cases"),
+    ),
+  );
 }
 
 /**
@@ -96,12 +102,21 @@ function missingCase(store, graph, id, signal) {
  */
 function caseTitle(found, cases) {
   const filter = inboxFilter(found.graph);
-  const queue = matchingCases(cases, filter).filter((other) => other.id === found.id || hasStanding(other, filter.standing));
+  const queue = matchingCases(cases, filter).filter(
+    (other) => other.id === found.id || hasStanding(other, filter.standing),
+  );
   const place = queue.findIndex((other) => other.id === found.id);
   const [previous, next] = [queue[place - 1], queue[place + 1]];
   return [
-    el("div", { class: "row" }, el("h1", {}, rangeText(found.start, found.end)), el("span", { class: "muted" }, zoneName(found.start))),
-    el("nav", { class: "row steps", "aria-label": "Other cases" },
+    el(
+      "div",
+      { class: "row" },
+      el("h1", {}, rangeText(found.start, found.end)),
+      el("span", { class: "muted" }, zoneName(found.start)),
+    ),
+    el(
+      "nav",
+      { class: "row steps", "aria-label": "Other cases" },
       stepLink("all-cases", "All cases", inboxLink(found.graph), "u"),
       stepLink("previous-case", "‹ Previous", previous && caseLink(previous), "k"),
       stepLink("next-case", "Next ›", next && caseLink(next), "j"),
@@ -116,19 +131,29 @@ function caseTitle(found, cases) {
 function caseStory(found, asked) {
   const merged = found.merged ?? [];
   return [
-    el("div", { class: "row" }, severityChip(found) || chip("idle", "No alert"), el("span", { class: "muted" }, `Case ${visible(found.id)}`)),
+    el(
+      "div",
+      { class: "row" },
+      severityChip(found) || chip("idle", "No alert"),
+      el("span", { class: "muted" }, `Case ${visible(found.id)}`),
+    ),
     asked !== found.id && el("p", { class: "notice" }, `Case ${visible(asked)} has become part of this one.`),
     el("p", { class: "summary" }, visible(found.summary)),
-    el("dl", { class: "facts" },
+    el(
+      "dl",
+      { class: "facts" },
       fact("Score", scoreText(found.score)),
       fact("Accounts", whole(found.accounts.length)),
       fact("Transfers", whole(found.rows)),
       fact("Lasted", durationText(found.start, found.end)),
     ),
-    merged.length > 0 && el("details", { class: "merged" },
-      el("summary", {}, `It absorbed ${counted(merged.length, "other case")}`),
-      el("p", { class: "caption" }, merged.map(visible).join(", ")),
-    ),
+    merged.length > 0 &&
+      el(
+        "details",
+        { class: "merged" },
+        el("summary", {}, `It absorbed ${counted(merged.length, "other case")}`),
+        el("p", { class: "caption" }, merged.map(visible).join(", ")),
+      ),
   ];
 }
 
@@ -143,84 +168,58 @@ function caseDetails(found, signal) {
   const stem = `${graph}-case-${id}`;
   return [
     transfers.length > 0 && flowCard(graph, transfers, signal),
-    el("div", { class: "split" },
-      el("section", { class: "card", id: "transfers" },
-        el("div", { class: "card-head" },
+    el(
+      "div",
+      { class: "split" },
+      el(
+        "section",
+        { class: "card", id: "transfers" },
+        el(
+          "div",
+          { class: "card-head" },
           el("h2", {}, "Transfers"),
-          transfers.length > 0 && downloadButton("Transfers CSV", `${stem}-transfers.csv`, () => transfersCSV(transfers)),
+          transfers.length > 0 &&
+            downloadButton("Transfers CSV", `${stem}-transfers.csv`, () => transfersCSV(transfers)),
         ),
-        el("div", { class: "card-body" },
+        el(
+          "div",
+          { class: "card-body" },
           transfers.length > 0 && transferTable(graph, transfers),
           el("p", { class: "caption" }, shownText({ transfers, total: found.rows }, "first")),
         ),
       ),
       caseAccounts(found),
     ),
-    views.length > 0 && el("div", { class: "section-head" },
-      el("h2", {}, "The shape of this case"),
-      el("p", { class: "note" },
-        "A ", el("b", {}, "group"), " is a set of accounts joined by the case's transfers, and a ", el("b", {}, "loop"),
-        " is a closed path of them, in any direction. A shape that is rare in this graph raises the score.",
+    views.length > 0 &&
+      el(
+        "div",
+        { class: "section-head" },
+        el("h2", {}, "The shape of this case"),
+        el(
+          "p",
+          { class: "note" },
+          "A ",
+          el("b", {}, "group"),
+          " is a set of accounts joined by the case's transfers, and a ",
+          el("b", {}, "loop"),
+          " is a closed path of them, in any direction. A shape that is rare in this graph raises the score.",
+        ),
       ),
-    ),
     views.map((view) => pictureCard(view, [], signal, "case").element),
-    el("footer", { class: "row spread" },
+    el(
+      "footer",
+      { class: "row spread" },
       el("span", { class: "caption" }, visible(`Revision ${whole(found.revision)} · model ${found.model}`)),
-      el("span", { class: "row" },
+      el(
+        "span",
+        { class: "row" },
         copyButton("Copy link", () => location.href),
-        downloadButton("Case JSON", `${stem}.json`, () => `${JSON.stringify({ ...found, standing: undefined, verdicts: undefined })}\n`),
+        downloadButton(
+          "Case JSON",
+          `${stem}.json`,
+          () => `${JSON.stringify({ ...found, standing: undefined, verdicts: undefined })}\n`,
+        ),
       ),
     ),
   ];
-}
-
-/** @param {Case} found Returns the latest verdict on each of its accounts that has one. */
-function accountVerdicts(found) {
-  return new Map((found.verdicts ?? []).flatMap(({ account, verdict }) => (account ? [[account, verdict]] : [])));
-}
-
-/** @param {Case} found */
-function caseAccounts(found) {
-  const transfers = found.transfers ?? [];
-  const amounts = hasAmounts(transfers);
-  const withCents = hasCents(transfers);
-  const sent = Map.groupBy(transfers, ({ src }) => src);
-  const received = Map.groupBy(transfers, ({ dst }) => dst);
-  const verdicts = accountVerdicts(found);
-  // In the order of the drawing's lanes.
-  const ids = [...new Set([...lanesByAccount(transfers).flatMap((lane) => lane.accounts), ...found.accounts])];
-  const rows = ids.map((id) => {
-    const verdict = verdicts.get(id) ?? "open";
-    return el("tr", {},
-      el("th", { scope: "row" }, accountName(found.graph, id), verdict !== "open" && verdictChip(verdict)),
-      [received, sent].map((side) => el("td", { class: "number" }, sumsOf(side.get(id) ?? [], amounts, withCents))),
-    );
-  });
-  return el("section", { class: "card", id: "accounts" },
-    el("div", { class: "card-head" },
-      el("h2", {}, "Accounts"),
-      copyButton("Copy accounts", () => csvText(ids.map((id) => [id]))),
-    ),
-    el("div", { class: "card-body" },
-      el("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": "Accounts" },
-        el("table", { class: "list tight" }, tableHead("Account", "#Received", "#Sent"), el("tbody", {}, rows)),
-      ),
-      el("p", { class: "caption" }, amounts ? "Amounts within this case." : "Numbers of transfers within this case."),
-    ),
-  );
-}
-
-/**
- * Returns a line for each currency, or the number of transfers where there are no amounts.
- * @param {Transfer[]} transfers
- * @param {boolean} amounts
- * @param {boolean} withCents
- */
-function sumsOf(transfers, amounts, withCents) {
-  if (transfers.length === 0) return el("span", { class: "muted" }, "–");
-  if (!amounts) return whole(transfers.length);
-  return [...Map.groupBy(transfers, ({ currency }) => currency ?? "")].map(([currency, group]) => {
-    const sum = group.reduce((total, { weight }) => total + weight, 0);
-    return el("div", {}, weightText(sum, withCents), currency && el("bdi", { class: "muted" }, ` ${visible(currency)}`));
-  });
 }

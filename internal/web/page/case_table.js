@@ -22,9 +22,13 @@ export function severityChip({ alert, severity = "warning" }) {
 export function caseTable(cases, resumeAt) {
   const rows = cases.map((found) => {
     const { verdict } = found.standing;
-    return el("tr", { "data-case": found.id },
+    return el(
+      "tr",
+      { "data-case": found.id },
       el("td", {}, (verdict === "open" && severityChip(found)) || verdictChip(verdict)),
-      el("td", { class: "wide" },
+      el(
+        "td",
+        { class: "wide" },
         el("a", { href: caseLink(found), "data-resume": found.id === resumeAt }, visible(found.summary)),
       ),
       el("td", { class: "when" }, rangeText(found.start, found.end)),
@@ -33,7 +37,9 @@ export function caseTable(cases, resumeAt) {
       el("td", { class: "number", "data-label": "Score" }, scoreText(found.score)),
     );
   });
-  return el("table", { class: "list stacks cases" },
+  return el(
+    "table",
+    { class: "list stacks cases" },
     tableHead("State", "What happened", "When", "#Accounts", "#Transfers", "#Score"),
     el("tbody", {}, rows),
   );

@@ -13,7 +13,9 @@ export const chartFont = "12px system-ui, sans-serif";
  */
 export function mountChart(box, options, data, signal) {
   const plot = new uPlot({ width: 600, legend: { show: false }, ...options }, data, box);
-  const observer = new ResizeObserver(() => box.clientWidth > 0 && plot.setSize({ width: box.clientWidth, height: options.height }));
+  const observer = new ResizeObserver(
+    () => box.clientWidth > 0 && plot.setSize({ width: box.clientWidth, height: options.height }),
+  );
   observer.observe(box);
   themeChanges.addEventListener("change", () => plot.redraw(false), { signal });
   signal.addEventListener("abort", () => {
@@ -46,7 +48,9 @@ export function softLog(knee, least) {
   const bwd = (y) => Math.sinh(y) * bend;
   return {
     scale: {
-      distr: 100, fwd, bwd,
+      distr: 100,
+      fwd,
+      bwd,
       range(_, min, max) {
         const top = Math.max(max ?? 0, least);
         bend = top > 6 * knee() ? knee() : 100 * top;

@@ -16,7 +16,14 @@ export function showConnection(problem) {
   patch(byId("connection"), problem ? chip("failed", "Disconnected") : chip("live", "Live"));
   patch(
     byId("banner"),
-    problem && el("p", {}, el("b", {}, `Disconnected since ${lostAt}. `), visible(problem), " What you see may be out of date. The page keeps trying."),
+    problem &&
+      el(
+        "p",
+        {},
+        el("b", {}, `Disconnected since ${lostAt}. `),
+        visible(problem),
+        " What you see may be out of date. The page keeps trying.",
+      ),
   );
 }
 
@@ -43,8 +50,12 @@ function showToast(href, severity, graph, when, summary) {
   const earlier = unseenAlerts++;
   patch(
     byId("toasts"),
-    el("div", { class: "toast" },
-      el("a", { href, onclick: dismissAlerts },
+    el(
+      "div",
+      { class: "toast" },
+      el(
+        "a",
+        { href, onclick: dismissAlerts },
         el("span", { class: "row" }, severity, el("b", {}, visible(graph)), el("span", { class: "muted" }, when)),
         el("span", {}, summary),
         earlier > 0 && el("small", {}, `and ${counted(earlier, "earlier alert")}`),

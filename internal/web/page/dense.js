@@ -17,7 +17,7 @@ function eachColumn(plot, series, first, last, width, visit) {
   const slot = plot.valToPos(1, "x", true) - origin;
   /** @param {number} i */
   const column = (i) => Math.floor((origin + slot * xs[i]) / width) * width;
-  for (let i = first; i <= last; ) {
+  for (let i = first; i <= last;) {
     const x = column(i);
     const values = [];
     do {
@@ -45,7 +45,9 @@ export function paintEnvelope(plot, series) {
   eachColumn(plot, series, first, last, pixel, (x, values) => {
     if (values.length > 0) {
       const reach = before ? [...values, before.value] : values;
-      const [top, bottom] = [Math.max(...reach), Math.min(...reach)].map((y) => Math.round(plot.valToPos(y, "y", true)));
+      const [top, bottom] = [Math.max(...reach), Math.min(...reach)].map((y) =>
+        Math.round(plot.valToPos(y, "y", true)),
+      );
       const left = Math.max(before ? before.x + pixel : x, bbox.left);
       ctx.fillRect(left, top, x + pixel - left, Math.max(bottom - top, pixel));
     }

@@ -31,8 +31,12 @@ export function evidenceCard(alert, live) {
   const drawing = edges.length > 0 ? evidenceDrawing(accounts, edges, describe, ids.length, point) : undefined;
   const rows = ids.map((id, i) => {
     const account = known.get(id);
-    const counts = account ? [whole(account.sent), whole(account.received), amount(account.usual), lastSeenText(account)] : ["–", "–", "–", "–"];
-    return el("tr", { onpointerenter: () => point(id), onpointerleave: () => point(undefined) },
+    const counts = account
+      ? [whole(account.sent), whole(account.received), amount(account.usual), lastSeenText(account)]
+      : ["–", "–", "–", "–"];
+    return el(
+      "tr",
+      { onpointerenter: () => point(id), onpointerleave: () => point(undefined) },
       el("td", { class: "number muted" }, String(i + 1)),
       el("th", { scope: "row" }, accountName(alert.graph, id)),
       counts.map((text) => el("td", { class: "number" }, text)),
@@ -40,26 +44,59 @@ export function evidenceCard(alert, live) {
   });
 
   const stem = `${alert.graph}-${alert.sequence}`;
-  return el("section", { class: "card", id: "accounts" },
-    el("div", { class: "card-head" },
+  return el(
+    "section",
+    { class: "card", id: "accounts" },
+    el(
+      "div",
+      { class: "card-head" },
       el("h2", {}, `${counted(ids.length, "account")} to look at`),
-      el("div", { class: "row" },
+      el(
+        "div",
+        { class: "row" },
         copyButton("Copy accounts", () => csvText(ids.map((id) => [id])), { class: "primary" }),
         downloadButton("Accounts CSV", `${stem}-accounts.csv`, () => accountsCSV(ids, known)),
         edges.length > 0 && downloadButton("Links CSV", `${stem}-links.csv`, () => linksCSV(edges, otherUnits)),
       ),
     ),
-    el("div", { class: "evidence" },
-      drawing && el("figure", {},
-        drawing.element,
-        legend([["named", "In the alert"], ["partner", "Partner"], ["fresh", "Square: new"]]),
-        el("figcaption", { class: "caption" }, drawingCaption(ids, edges, alert.evidence?.total_edges ?? 0, drawing.missing)),
-      ),
-      el("div", {},
-        el("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": "Accounts" },
-          el("table", { class: "list tight" }, tableHead("#No.", "Account", "#Sent", "#Received", "#Usual", "#Last seen"), el("tbody", {}, rows)),
+    el(
+      "div",
+      { class: "evidence" },
+      drawing &&
+        el(
+          "figure",
+          {},
+          drawing.element,
+          legend([
+            ["named", "In the alert"],
+            ["partner", "Partner"],
+            ["fresh", "Square: new"],
+          ]),
+          el(
+            "figcaption",
+            { class: "caption" },
+            drawingCaption(ids, edges, alert.evidence?.total_edges ?? 0, drawing.missing),
+          ),
         ),
-        el("p", { class: "caption" }, "Most involved first. Sent and received count rows in this window, and usual is their sum in an ordinary one. Last seen is in windows."),
+      el(
+        "div",
+        {},
+        el(
+          "div",
+          { class: "scroll", tabindex: 0, role: "region", "aria-label": "Accounts" },
+          el(
+            "table",
+            { class: "list tight" },
+            tableHead("#No.", "Account", "#Sent", "#Received", "#Usual", "#Last seen"),
+            el("tbody", {}, rows),
+          ),
+        ),
+        el(
+          "p",
+          { class: "caption" },
+          "Most involved first. Sent and received count rows in this window, ",
+          "and usual is their sum in an ordinary one. Last seen is in windows.",
+        ),
       ),
     ),
   );
@@ -70,10 +107,17 @@ export function evidenceCard(alert, live) {
  * @param {boolean} live
  */
 function noAccounts(alert, live) {
-  if (alert.rows === 0) return blank("No accounts: the window is empty", "Check that the feed is running before looking for another cause.");
+  if (alert.rows === 0)
+    return blank(
+      "No accounts: the window is empty",
+      "Check that the feed is running before looking for another cause.",
+    );
   // An alert that names nobody has an empty list. One whose list was left out has none.
   return !live && !alert.accounts
-    ? blank("This report has no accounts for this alert", "A long run keeps them for its strongest alerts. `graphsaw run --json` prints them all.")
+    ? blank(
+        "This report has no accounts for this alert",
+        "A long run keeps them for its strongest alerts. `graphsaw run --json` prints them all.",
+      )
     : blank("This alert names no accounts", "No account stands out from the rest of the window.");
 }
 
@@ -100,7 +144,10 @@ function drawingCaption(ids, edges, total, missing) {
  */
 function accountsCSV(ids, known) {
   const columns = /** @type {const} */ (["involvement", "sent", "received", "usual", "recency"]);
-  return csvText([["account", ...columns], ...ids.map((id) => [id, ...columns.map((column) => known.get(id)?.[column] ?? "")])]);
+  return csvText([
+    ["account", ...columns],
+    ...ids.map((id) => [id, ...columns.map((column) => known.get(id)?.[column] ?? "")]),
+  ]);
 }
 
 /**
@@ -119,6 +166,13 @@ function sumsOfEdge(edge, otherUnits) {
  */
 function linksCSV(edges, otherUnits) {
   const lines = edges.flatMap((edge) =>
-    sumsOfEdge(edge, otherUnits).map(({ src, dst, weight, unit = "" }, i) => [src, dst, i ? "" : edge.rows, weight, unit]));
+    sumsOfEdge(edge, otherUnits).map(({ src, dst, weight, unit = "" }, i) => [
+      src,
+      dst,
+      i ? "" : edge.rows,
+      weight,
+      unit,
+    ]),
+  );
   return csvText([["src", "dst", "rows", "weight", "currency"], ...lines]);
 }

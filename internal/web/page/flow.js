@@ -27,19 +27,26 @@ export function flowCard(graph, transfers, signal) {
   const names = el("ol");
   const plot = el("div");
   const caption = el("figcaption", { class: "caption" });
-  const toggles = ["By role", "Every account"].map((label, i) => button(label, () => {
-    lanes = layouts[i];
-    draw();
-  }));
+  const toggles = ["By role", "Every account"].map((label, i) =>
+    button(label, () => {
+      lanes = layouts[i];
+      draw();
+    }),
+  );
   let drawnWidth = 0;
 
   function draw() {
     toggles.forEach((toggle, i) => (toggle.ariaPressed = String(lanes === layouts[i])));
     const laneHeight = Math.round(Math.max(22, Math.min(360 / lanes.length, 56)));
     names.style.setProperty("--lane", `${laneHeight}px`);
-    fill(names, lanes.map(({ accounts, role }) =>
-      el("li", {}, role ? `${whole(accounts.length)} ${role}` : accountName(graph, accounts[0]))));
-    fill(caption,
+    fill(
+      names,
+      lanes.map(({ accounts, role }) =>
+        el("li", {}, role ? `${whole(accounts.length)} ${role}` : accountName(graph, accounts[0])),
+      ),
+    );
+    fill(
+      caption,
       lanes === separate ? "Each line is an account. " : "Accounts that play the same part share a line. ",
       "Each arrow is a transfer from sender to receiver",
       hasAmounts(transfers) ? ", thicker for a larger amount. " : ". ",
@@ -54,8 +61,12 @@ export function flowCard(graph, transfers, signal) {
   const observer = new ResizeObserver(() => plot.clientWidth !== drawnWidth && requestAnimationFrame(draw));
   observer.observe(plot);
   signal.addEventListener("abort", () => observer.disconnect());
-  return el("section", { class: "card", id: "flow" },
-    el("div", { class: "card-head" },
+  return el(
+    "section",
+    { class: "card", id: "flow" },
+    el(
+      "div",
+      { class: "card-head" },
       el("h2", {}, "Flow along time"),
       large && el("div", { class: "toggle", role: "group", "aria-label": "Lines" }, toggles),
     ),
@@ -73,9 +84,12 @@ function flowDrawing(transfers, lanes, width, laneHeight) {
   const laneOf = new Map(lanes.flatMap(({ accounts }, lane) => accounts.map((id) => [id, lane])));
   const room = Math.max(width - flowSize.left - flowSize.right, 0);
   const xs = spreadAlongTime(transfers, room);
-  const arrows = transfers.map((transfer, i) => (
-    { transfer, from: laneOf.get(transfer.src) ?? 0, to: laneOf.get(transfer.dst) ?? 0, x: flowSize.left + xs[i] }
-  ));
+  const arrows = transfers.map((transfer, i) => ({
+    transfer,
+    from: laneOf.get(transfer.src) ?? 0,
+    to: laneOf.get(transfer.dst) ?? 0,
+    x: flowSize.left + xs[i],
+  }));
   /** @type {FlowScene} */
   const scene = { arrows, width, laneY: (lane) => flowSize.top + (lane + 0.5) * laneHeight };
   const height = flowSize.top + lanes.length * laneHeight;
@@ -83,7 +97,9 @@ function flowDrawing(transfers, lanes, width, laneHeight) {
   const scale = Math.max(0.35, Math.min(room / transfers.length / 16, 1));
   const shares = sharesOfLargest(transfers);
   const label = `${counted(arrows.length, "transfer")} between ${counted(laneOf.size, "account")}. A table lists them.`;
-  return svg("svg", { width, height, role: "img", "aria-label": label },
+  return svg(
+    "svg",
+    { width, height, role: "img", "aria-label": label },
     flowTicks(arrows, height),
     lanes.map((_, lane) => laneLines(scene, lane)),
     arrows.map((arrow, i) => flowArrow(scene, arrow, scale * (1.2 + 2.6 * Math.sqrt(shares[i])), scale)),
@@ -116,7 +132,9 @@ function flowTicks(arrows, height) {
     const heading = day === before.day ? "" : day;
     before = { day, clock };
     free = x + flowSize.character * Math.max(heading.length, clock.length) + 16;
-    return svg("g", { class: "tick" },
+    return svg(
+      "g",
+      { class: "tick" },
       svg("line", { x1: x, x2: x, y1: flowSize.top - 4, y2: height }),
       svg("text", { class: "day", x: x - 3, y: clock ? 13 : 27 }, heading),
       svg("text", { x: x - 3, y: 27 }, clock),
@@ -155,7 +173,9 @@ function flowArrow({ laneY }, { transfer, from, to, x }, thickness, scale) {
   }
   const head = (3 + 3 * scale + thickness) * Math.sign(end - start);
   const halfWidth = 1 + 2 * scale + thickness / 2;
-  return svg("g", { class: "move" },
+  return svg(
+    "g",
+    { class: "move" },
     title,
     svg("line", { class: "target", x1: x, x2: x, y1: start, y2: end, "stroke-width": 13 * scale }),
     svg("line", { x1: x, x2: x, y1: start, y2: end - head, "stroke-width": thickness }),
@@ -178,6 +198,7 @@ function amountLabel({ arrows, width, laneY }, i) {
   const near = arrows.slice(i + 1).filter((other) => other.x < right + 5);
   const half = to < from ? -0.5 : 0.5;
   const lane = [to - half, from + half].find((place) =>
-    near.every((other) => place < Math.min(other.from, other.to) || place > Math.max(other.from, other.to)));
+    near.every((other) => place < Math.min(other.from, other.to) || place > Math.max(other.from, other.to)),
+  );
   return lane !== undefined && right <= width && svg("text", { class: "sum", x: x + 8, y: laneY(lane) }, text);
 }

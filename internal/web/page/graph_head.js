@@ -11,8 +11,12 @@ import { momentText } from "./times.js";
 export function graphTabs(graph, current) {
   const count = el("span", { class: "count", hidden: true });
   return {
-    element: el("div", { class: "tabs" },
-      el("nav", { "aria-label": "Views of this graph" },
+    element: el(
+      "div",
+      { class: "tabs" },
+      el(
+        "nav",
+        { "aria-label": "Views of this graph" },
         el("a", { href: timelineLink(graph), "aria-current": current === "timeline" && "page" }, "Windows"),
         el("a", { href: inboxLink(graph), "aria-current": current === "inbox" && "page" }, "Cases", count),
       ),
@@ -34,16 +38,25 @@ export function accountSearch(graph) {
     if (id) location.hash = accountLink(graph, id);
   };
   const field = el("input", {
-    type: "search", placeholder: "Account id", "aria-label": "Account to look up", spellcheck: "false",
+    type: "search",
+    placeholder: "Account id",
+    "aria-label": "Account to look up",
+    spellcheck: "false",
     onkeydown: (event) => /** @type {KeyboardEvent} */ (event).key === "Enter" && lookUp(),
   });
-  return el("div", { class: "lookup", role: "search" }, field, el("button", { type: "button", onclick: lookUp }, "Look up"));
+  return el(
+    "div",
+    { class: "lookup", role: "search" },
+    field,
+    el("button", { type: "button", onclick: lookUp }, "Look up"),
+  );
 }
 
 /** @param {Status} status Returns a few words for each kind of row that is in no window. */
 export function intakeWords({ rejected, held }) {
-  return [rejected && `${counted(rejected, "row")} rejected`, held && `${counted(held, "row")} held`]
-    .filter((words) => typeof words === "string");
+  return [rejected && `${counted(rejected, "row")} rejected`, held && `${counted(held, "row")} held`].filter(
+    (words) => typeof words === "string",
+  );
 }
 
 /** @param {Status} status */
@@ -51,20 +64,27 @@ export function feedNotices({ graph, silent_since, rejected, late, needed_latene
   /** @param {Child[]} text */
   const notice = (...text) => el("p", { class: "notice feed" }, text);
   return [
-    silent_since != null && notice(
-      el("b", {}, `Silent since ${momentText(silent_since)}. `),
-      "No rows have come, although some were expected. Check the feed.",
-    ),
-    Boolean(rejected) && notice(
-      el("b", {}, `${counted(rejected ?? 0, "row")} rejected. `),
-      Boolean(late) && `${whole(late ?? 0)} came after the window had closed`,
-      Boolean(late) && (needed_lateness ? ["; ", el("code", {}, `--lateness ${visible(needed_lateness)}`), " would have kept them. "] : ". "),
-      el("code", {}, `graphsaw rejected --graph ${graph}`), " lists them.",
-    ),
-    Boolean(held) && notice(
-      el("b", {}, `${counted(held ?? 0, "row")} held. `),
-      held_from != null && `The earliest is dated ${momentText(held_from)}, far ahead of the other rows. `,
-      "Held rows count once more rows confirm their date.",
-    ),
+    silent_since != null &&
+      notice(
+        el("b", {}, `Silent since ${momentText(silent_since)}. `),
+        "No rows have come, although some were expected. Check the feed.",
+      ),
+    Boolean(rejected) &&
+      notice(
+        el("b", {}, `${counted(rejected ?? 0, "row")} rejected. `),
+        Boolean(late) && `${whole(late ?? 0)} came after the window had closed`,
+        Boolean(late) &&
+          (needed_lateness
+            ? ["; ", el("code", {}, `--lateness ${visible(needed_lateness)}`), " would have kept them. "]
+            : ". "),
+        el("code", {}, `graphsaw rejected --graph ${graph}`),
+        " lists them.",
+      ),
+    Boolean(held) &&
+      notice(
+        el("b", {}, `${counted(held ?? 0, "row")} held. `),
+        held_from != null && `The earliest is dated ${momentText(held_from)}, far ahead of the other rows. `,
+        "Held rows count once more rows confirm their date.",
+      ),
   ];
 }

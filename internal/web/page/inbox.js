@@ -23,7 +23,8 @@ export async function inboxPage(store, graph, signal) {
   async function refresh() {
     const status = (await store.graphs()).find((other) => other.graph === graph);
     const cases = await store.cases(graph);
-    patch(head,
+    patch(
+      head,
       inboxMasthead(store, alone ? store.title : graph, status, cases),
       alone && reportNotes(store),
       status && feedNotices(status),
@@ -53,15 +54,18 @@ export async function inboxPage(store, graph, signal) {
     await refresh().catch(() => {}); // The banner reports a lost connection.
   }
 
-  onKeys({
-    j: () => list.moveFocus(1),
-    k: () => list.moveFocus(-1),
-    "/": () => list.search.focus(),
-    c: !readOnly && (() => judge(list.focusedCase(), "confirmed")),
-    d: !readOnly && (() => judge(list.focusedCase(), "dismissed")),
-    o: !readOnly && (() => judge(list.focusedCase(), "open")),
-    z: !readOnly && (() => undo?.()),
-  }, signal);
+  onKeys(
+    {
+      j: () => list.moveFocus(1),
+      k: () => list.moveFocus(-1),
+      "/": () => list.search.focus(),
+      c: !readOnly && (() => judge(list.focusedCase(), "confirmed")),
+      d: !readOnly && (() => judge(list.focusedCase(), "dismissed")),
+      o: !readOnly && (() => judge(list.focusedCase(), "open")),
+      z: !readOnly && (() => undo?.()),
+    },
+    signal,
+  );
   await refresh();
   store.watch(refresh, signal);
   return [head, tabs.element, list.element, outcome];
@@ -70,7 +74,12 @@ export async function inboxPage(store, graph, signal) {
 /** @param {boolean} readOnly */
 function inboxHelp(readOnly) {
   /** @type {[string, string][]} */
-  const verdictKeys = [["c", "confirm"], ["d", "dismiss"], ["o", "reopen"], ["z", "undo"]];
+  const verdictKeys = [
+    ["c", "confirm"],
+    ["d", "dismiss"],
+    ["o", "reopen"],
+    ["z", "undo"],
+  ];
   return keyHelp([["j k", "move"], ["Enter", "open"], ["/", "filter"], ...(readOnly ? [] : verdictKeys)]);
 }
 
@@ -84,12 +93,18 @@ function inboxMasthead(store, title, status, cases) {
   const alerts = cases.filter((found) => found.alert);
   const critical = alerts.filter((found) => found.severity === "critical");
   const model = status?.case_model;
-  return el("div", { class: "masthead" },
-    el("div", {},
+  return el(
+    "div",
+    { class: "masthead" },
+    el(
+      "div",
+      {},
       el("div", { class: "title" }, el("h1", {}, visible(title)), store.live && status && statusChip(status)),
       el("p", { class: "note" }, "Small sets of connected transfers, over any number of windows"),
     ),
-    el("dl", { class: "facts" },
+    el(
+      "dl",
+      { class: "facts" },
       fact("Cases", whole(cases.length), "ranked"),
       fact("Alerts", whole(alerts.length), `${whole(critical.length)} critical`),
       model && fact("Verdicts", whole(model.confirmed + model.dismissed), "learned so far"),

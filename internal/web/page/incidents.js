@@ -15,8 +15,12 @@ export function incidentList(live) {
   /** @type {[string, string]} */
   let whenNone = ["", ""];
   let limit = incidentsPerPage;
-  const [heading, list, position] = [el("h2"), el("div"), el("span", { class: "muted" })];
-  const order = el("select", { "aria-label": "Order of incidents", onchange: draw },
+  const heading = el("h2");
+  const list = el("div");
+  const position = el("span", { class: "muted" });
+  const order = el(
+    "select",
+    { "aria-label": "Order of incidents", onchange: draw },
     el("option", { value: "rarest" }, "Most unusual first"),
     el("option", { value: "newest", selected: live }, "Newest first"),
   );
@@ -27,15 +31,21 @@ export function incidentList(live) {
   const foot = el("div", { class: "card-foot" }, position, more);
 
   function draw() {
-    const sorted = order.value === "newest" ? incidents.toReversed() : incidents.toSorted((a, b) => rarestFirst(a.worst, b.worst));
+    const sorted =
+      order.value === "newest" ? incidents.toReversed() : incidents.toSorted((a, b) => rarestFirst(a.worst, b.worst));
     order.hidden = incidents.length < 2;
     foot.hidden = incidents.length <= limit;
     patch(position, `${whole(limit)} of ${counted(incidents.length, "incident")}`);
-    patch(list, incidents.length === 0 ? blank(...whenNone) :
-      el("table", { class: "list stacks incidents" },
-        tableHead("Severity", "When", "What happened", "Raised by", "#Rarity"),
-        el("tbody", {}, sorted.slice(0, limit).map(incidentRow)),
-      ),
+    patch(
+      list,
+      incidents.length === 0
+        ? blank(...whenNone)
+        : el(
+            "table",
+            { class: "list stacks incidents" },
+            tableHead("Severity", "When", "What happened", "Raised by", "#Rarity"),
+            el("tbody", {}, sorted.slice(0, limit).map(incidentRow)),
+          ),
     );
   }
   return {
@@ -46,7 +56,8 @@ export function incidentList(live) {
      * @param {[string, string]} otherwise A title and a sentence, for when there is none.
      */
     show(title, shown, otherwise) {
-      [incidents, whenNone] = [shown, otherwise];
+      incidents = shown;
+      whenNone = otherwise;
       patch(heading, title);
       draw();
     },
@@ -55,9 +66,16 @@ export function incidentList(live) {
 
 /** @param {import("./scores.js").Incident} incident */
 function incidentRow({ alerts, first, last, worst }) {
-  return el("tr", {},
+  return el(
+    "tr",
+    {},
     el("td", {}, stateChip(worst)),
-    el("td", { class: "when" }, spanText(first.start, last.end), alerts.length > 1 && el("small", {}, counted(alerts.length, "alert"))),
+    el(
+      "td",
+      { class: "when" },
+      spanText(first.start, last.end),
+      alerts.length > 1 && el("small", {}, counted(alerts.length, "alert")),
+    ),
     el("td", { class: "wide" }, el("a", { href: windowLink(worst) }, findings(worst))),
     el("td", { "data-label": "Raised by" }, capitalized(causeText(worst))),
     el("td", { class: "number", "data-label": "Rarity" }, worst.probability == null ? "–" : odds(worst.probability)),

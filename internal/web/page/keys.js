@@ -7,18 +7,33 @@ import { el } from "./dom.js";
  * @param {AbortSignal} signal
  */
 export function onKeys(actions, signal) {
-  addEventListener("keydown", (event) => {
-    const action = Object.hasOwn(actions, event.key) && actions[event.key];
-    const typing = event.target instanceof Element && event.target.matches("textarea, select, input:not([type=checkbox])");
-    if (!action || typing || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    // A held key may move through a list, but must not give verdict after verdict.
-    if (!event.repeat || "jk".includes(event.key)) action();
-  }, { signal });
+  addEventListener(
+    "keydown",
+    (event) => {
+      const action = Object.hasOwn(actions, event.key) && actions[event.key];
+      const typing =
+        event.target instanceof Element && event.target.matches("textarea, select, input:not([type=checkbox])");
+      if (!action || typing || event.ctrlKey || event.metaKey || event.altKey) return;
+      event.preventDefault();
+      // A held key may move through a list, but must not give verdict after verdict.
+      if (!event.repeat || "jk".includes(event.key)) action();
+    },
+    { signal },
+  );
 }
 
 /** @param {[string, string][]} entries Keys with spaces between them, and what they do. */
 export function keyHelp(entries) {
-  return el("p", { class: "caption keys shortcuts" }, entries.map(([keys, action]) =>
-    el("span", {}, keys.split(" ").map((key) => el("kbd", {}, key)), ` ${action}`)));
+  return el(
+    "p",
+    { class: "caption keys shortcuts" },
+    entries.map(([keys, action]) =>
+      el(
+        "span",
+        {},
+        keys.split(" ").map((key) => el("kbd", {}, key)),
+        ` ${action}`,
+      ),
+    ),
+  );
 }

@@ -41,7 +41,9 @@ export class LiveStatuses {
     const restarted = [...this.#statuses.keys()].filter((graph) => {
       const [before, now] = [this.#polled.get(graph), polled.get(graph)];
       if (!now) return true;
-      return before && (sequenceOf(now.last) < sequenceOf(before.last) || now.settings?.window !== before.settings?.window);
+      return (
+        before && (sequenceOf(now.last) < sequenceOf(before.last) || now.settings?.window !== before.settings?.window)
+      );
     });
     for (const graph of restarted) {
       this.#statuses.delete(graph);

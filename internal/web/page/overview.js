@@ -43,10 +43,15 @@ export async function overviewPage(store, signal) {
     refresh().catch(() => {}); // The banner reports a lost connection.
   };
   const filter = el("input", {
-    type: "search", placeholder: "Find a graph", "aria-label": "Find a graph", value: listing.filter,
+    type: "search",
+    placeholder: "Find a graph",
+    "aria-label": "Find a graph",
+    value: listing.filter,
     oninput: () => relist({ filter: filter.value }),
   });
-  const order = el("select", { "aria-label": "Order", onchange: () => relist({ order: order.value }) },
+  const order = el(
+    "select",
+    { "aria-label": "Order", onchange: () => relist({ order: order.value }) },
     el("option", { value: "attention" }, store.live ? "Alerting first" : "Most alerts first"),
     store.live && el("option", { value: "lag" }, "Most lag first"),
     el("option", { value: "name" }, "By name"),
@@ -77,7 +82,14 @@ export async function overviewPage(store, signal) {
     forth.disabled = first + graphsPerPage >= found.length;
     patch(facts, overviewFacts(store, all));
     patch(position, `${whole(first + 1)} to ${whole(first + shown.length)} of ${counted(found.length, "graph")}`);
-    patch(list, shown.length > 0 ? graphTable(store, shown, recent) : all.length > 0 ? blank("No graph has that name", "Try fewer letters.") : noGraphs(store));
+    patch(
+      list,
+      shown.length > 0
+        ? graphTable(store, shown, recent)
+        : all.length > 0
+          ? blank("No graph has that name", "Try fewer letters.")
+          : noGraphs(store),
+    );
     return shown;
   }
 
@@ -93,7 +105,12 @@ export async function overviewPage(store, signal) {
   await (store.live ? drawList() : refresh());
   store.watch(refresh, signal);
   return [
-    el("div", { class: "head" }, el("div", { class: "masthead" }, el("h1", {}, store.live ? "Graphs" : visible(store.title)), facts), reportNotes(store)),
+    el(
+      "div",
+      { class: "head" },
+      el("div", { class: "masthead" }, el("h1", {}, store.live ? "Graphs" : visible(store.title)), facts),
+      reportNotes(store),
+    ),
     el("section", { class: "card" }, tools, list, pager),
   ];
 }
@@ -119,17 +136,43 @@ function overviewFacts(store, all) {
   if (!store.live) {
     return [
       fact("Graphs", whole(all.length)),
-      fact("Windows", sum((status) => status.totals?.windows)),
-      fact("Alerts", sum((status) => status.totals?.alerts), `${sum((status) => status.totals?.critical)} critical`),
-      fact("Incidents", sum((status) => status.totals?.incidents)),
+      fact(
+        "Windows",
+        sum((status) => status.totals?.windows),
+      ),
+      fact(
+        "Alerts",
+        sum((status) => status.totals?.alerts),
+        `${sum((status) => status.totals?.critical)} critical`,
+      ),
+      fact(
+        "Incidents",
+        sum((status) => status.totals?.incidents),
+      ),
     ];
   }
   return [
     fact("Graphs", whole(all.length)),
-    fact("Alerting", sum((status) => status.last?.alert), "in the latest window"),
-    fact("Silent", sum((status) => status.silent_since != null), "rows have stopped"),
-    fact("Warming up", sum((status) => status.last?.state === "warming"), "not yet scored"),
-    fact("Lag", sum((status) => status.lag), "windows"),
+    fact(
+      "Alerting",
+      sum((status) => status.last?.alert),
+      "in the latest window",
+    ),
+    fact(
+      "Silent",
+      sum((status) => status.silent_since != null),
+      "rows have stopped",
+    ),
+    fact(
+      "Warming up",
+      sum((status) => status.last?.state === "warming"),
+      "not yet scored",
+    ),
+    fact(
+      "Lag",
+      sum((status) => status.lag),
+      "windows",
+    ),
   ];
 }
 
@@ -140,9 +183,15 @@ function overviewFacts(store, all) {
  */
 function graphTable(store, statuses, recent) {
   const count = store.live ? "#Lag" : "#Alerts";
-  return el("table", { class: "list stacks graphs" },
+  return el(
+    "table",
+    { class: "list stacks graphs" },
     tableHead("Graph and latest window", "State", "Recent shape scores", "#Score", count, "Latest alert"),
-    el("tbody", {}, statuses.map((status) => graphRow(status, recent.get(status.graph) ?? []))),
+    el(
+      "tbody",
+      {},
+      statuses.map((status) => graphRow(status, recent.get(status.graph) ?? [])),
+    ),
   );
 }
 
@@ -153,17 +202,28 @@ function graphTable(store, statuses, recent) {
 function graphRow(status, recent) {
   const { graph, last, last_alert: alert, lag, totals } = status;
   const lagText = lag ? counted(lag, "window") : "none";
-  return el("tr", {},
-    el("th", { scope: "row" },
+  return el(
+    "tr",
+    {},
+    el(
+      "th",
+      { scope: "row" },
       el("a", { href: timelineLink(graph) }, visible(graph)),
       Boolean(status.case_model || status.cases) && el("a", { class: "tag", href: inboxLink(graph) }, "Cases"),
       el("small", {}, last ? windowText(last) : "Its first window is still open"),
     ),
-    el("td", {}, statusChip(status), stateNotes(status).map((note) => el("small", {}, note))),
+    el(
+      "td",
+      {},
+      statusChip(status),
+      stateNotes(status).map((note) => el("small", {}, note)),
+    ),
     el("td", { class: "wide" }, last && el("a", { href: timelineLink(graph), tabindex: -1 }, sparkline(recent))),
     el("td", { class: "number", "data-label": "Score" }, scoreText(last?.score)),
     el("td", { class: "number", "data-label": totals ? "Alerts" : "Lag" }, totals ? whole(totals.alerts) : lagText),
-    el("td", { class: "wide" },
+    el(
+      "td",
+      { class: "wide" },
       alert && el("a", { class: "clamp", href: windowLink(alert) }, scoreSentence(alert)),
       alert ? el("small", {}, windowText(alert)) : el("span", { class: "muted" }, "No alerts"),
     ),

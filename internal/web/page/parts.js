@@ -45,15 +45,27 @@ export function accountName(graph, id) {
  * @param {string} [key] Its shortcut.
  */
 export function stepLink(id, label, href, key) {
-  return el("a", {
-    id, href, class: "button", role: "link", title: key && `Key: ${key}`,
-    "aria-label": id.replace("-", " "), "aria-disabled": !href && "true", "aria-keyshortcuts": key,
-  }, label);
+  return el(
+    "a",
+    {
+      id,
+      href,
+      class: "button",
+      role: "link",
+      title: key && `Key: ${key}`,
+      "aria-label": id.replace("-", " "),
+      "aria-disabled": !href && "true",
+      "aria-keyshortcuts": key,
+    },
+    label,
+  );
 }
 
 /** @param {Score} score One that is warming up. */
 export function warmUpText(score) {
-  return score.warm_up ? `${counted(score.warm_up, "more window")} with rows before the first score` : "the next window gets the first score";
+  return score.warm_up
+    ? `${counted(score.warm_up, "more window")} with rows before the first score`
+    : "the next window gets the first score";
 }
 
 /** @param {Score} score Says in one line what the window is. */
@@ -61,9 +73,11 @@ export function scoreSentence(score) {
   if (score.alert) return visible(score.summary ?? "This window is unusual.");
   if (score.state === "warming") return `Still learning what is normal: ${warmUpText(score)}.`;
   if (score.state === "gap") return `No rows for ${counted(score.gap ?? 1, "window")} in a row.`;
-  if (score.state === "failed") return `This window could not be measured: ${visible(score.error ?? "no reason was given")}`;
+  if (score.state === "failed")
+    return `This window could not be measured: ${visible(score.error ?? "no reason was given")}`;
   if (score.silent_since != null) return `The feed has been silent since ${momentText(score.silent_since)}.`;
-  if (passesThreshold(score)) return "The shape score is above the threshold, but windows like this one have come before, so it raised no alert.";
+  if (passesThreshold(score))
+    return "The shape score is above the threshold, but windows like this one have come before, so it raised no alert.";
   return score.rows ? "Nothing here is unusual enough to alert." : "No rows in this window. It raised no alert.";
 }
 
@@ -89,7 +103,12 @@ export function causeText(alert) {
  * @param {Child[]} advice
  */
 export function blank(title, ...advice) {
-  return el("div", { class: "blank" }, el("h2", {}, title), advice.map((line) => el("p", {}, line)));
+  return el(
+    "div",
+    { class: "blank" },
+    el("h2", {}, title),
+    advice.map((line) => el("p", {}, line)),
+  );
 }
 
 /** @param {Store} store */
@@ -112,20 +131,36 @@ export function fact(label, value, note) {
 
 /** @param {[string, string][]} entries The class of each mark, and its meaning. */
 export function legend(entries) {
-  return el("ul", { class: "legend" }, entries.map(([kind, label]) => el("li", {}, el("i", { class: `mark ${kind}` }), label)));
+  return el(
+    "ul",
+    { class: "legend" },
+    entries.map(([kind, label]) => el("li", {}, el("i", { class: `mark ${kind}` }), label)),
+  );
 }
 
 /** @param {string[]} labels One that begins with # heads a column of numbers. */
 export function tableHead(...labels) {
-  const heads = labels.map((label) => el("th", { scope: "col", class: label.startsWith("#") && "number" }, label.replace(/^#/, "")));
+  const heads = labels.map((label) =>
+    el("th", { scope: "col", class: label.startsWith("#") && "number" }, label.replace(/^#/, "")),
+  );
   return el("thead", {}, el("tr", {}, heads));
 }
 
 /** @param {Store} store Returns a report's notes, and what it left out. */
 export function reportNotes(store) {
   return [
-    store.notes.length > 0 && el("p", { class: "note notes" }, store.notes.map((note) => el("span", {}, visible(note), " "))),
+    store.notes.length > 0 &&
+      el(
+        "p",
+        { class: "note notes" },
+        store.notes.map((note) => el("span", {}, visible(note), " ")),
+      ),
     store.omissions.length > 0 &&
-      el("p", { class: "notice" }, "This report is kept under 5 MB, and keeps alerts first. ", store.omissions.join(" ")),
+      el(
+        "p",
+        { class: "notice" },
+        "This report is kept under 5 MB, and keeps alerts first. ",
+        store.omissions.join(" "),
+      ),
   ];
 }

@@ -26,15 +26,27 @@ const mpgfCaptions = [
  */
 export function pictureCard(view, drivers, signal, subject) {
   const axes = axesOf(view);
-  const { controls, body, reveal } = axes.length === 1
-    ? sawPicture(view, axes[0], drivers, signal, subject)
-    : gridPicture(view, axes, drivers);
-  const element = el("section", { class: "card picture", tabindex: -1 },
-    el("div", { class: "card-head" },
-      el("div", {},
-        el("div", { class: "row" },
+  const { controls, body, reveal } =
+    axes.length === 1 ? sawPicture(view, axes[0], drivers, signal, subject) : gridPicture(view, axes, drivers);
+  const element = el(
+    "section",
+    { class: "card picture", tabindex: -1 },
+    el(
+      "div",
+      { class: "card-head" },
+      el(
+        "div",
+        {},
+        el(
+          "div",
+          { class: "row" },
           el("h3", { title: visible(view.view) }, axes.map((axis) => axis.name).join(" × ")),
-          drivers.length > 0 && el("span", { class: "badges", title: "Its marked cells" }, drivers.map((driver) => el("span", { class: "badge" }, driver.letter))),
+          drivers.length > 0 &&
+            el(
+              "span",
+              { class: "badges", title: "Its marked cells" },
+              drivers.map((driver) => el("span", { class: "badge" }, driver.letter)),
+            ),
           view.score != null && el("span", { class: "muted" }, `score ${scoreText(view.score)}`),
         ),
         el("p", { class: "caption" }, axisNotes(axes)),
@@ -65,11 +77,23 @@ export function pictureCard(view, drivers, signal, subject) {
  */
 function sawPicture(view, axis, drivers, signal, subject) {
   return {
-    controls: view.plateau && legend([["line", `This ${subject}`], ["band", "Usual range"]]),
+    controls:
+      view.plateau &&
+      legend([
+        ["line", `This ${subject}`],
+        ["band", "Usual range"],
+      ]),
     body: [
-      el("div", { class: "halves" }, [0, 1].map((k) => sawFigure(view, axis, k, drivers, signal))),
-      el("p", { class: "caption" },
-        `Saw functions. Accounts join from left to right, ${axis.down ? "highest" : "lowest"} first, and the line counts the groups or loops so far. `,
+      el(
+        "div",
+        { class: "halves" },
+        [0, 1].map((k) => sawFigure(view, axis, k, drivers, signal)),
+      ),
+      el(
+        "p",
+        { class: "caption" },
+        `Saw functions. Accounts join from left to right, ${axis.down ? "highest" : "lowest"} first, `,
+        "and the line counts the groups or loops so far. ",
         "It dips by those that end at a step and rises by those that begin, so a deep tooth means turnover.",
       ),
       sawTable(view, axis),
@@ -90,49 +114,87 @@ function gridPicture(view, axes, drivers) {
   let k = 0;
 
   const toggles = dimensionNames.map((name, dimension) =>
-    button([name, drivers.some((driver) => driver.dimension === dimension) && el("i", { class: "mark named", title: "Has marked cells" })], () => {
-      k = dimension;
-      draw();
-    }));
+    button(
+      [
+        name,
+        drivers.some((driver) => driver.dimension === dimension) &&
+          el("i", { class: "mark named", title: "Has marked cells" }),
+      ],
+      () => {
+        k = dimension;
+        draw();
+      },
+    ),
+  );
   // Each opens at its last step, which holds every account.
   const slicers = earlier.map((axis) =>
-    el("select", { onchange: draw }, axis.labels.map((label, j) => el("option", { selected: j === axis.labels.length - 1 }, label))));
+    el(
+      "select",
+      { onchange: draw },
+      axis.labels.map((label, j) => el("option", { selected: j === axis.labels.length - 1 }, label)),
+    ),
+  );
 
   function draw() {
     toggles.forEach((toggle, dimension) => (toggle.ariaPressed = String(dimension === k)));
-    const plane = planeOf(axes, slicers.reduce((slice, slicer) => slice * slicer.length + slicer.selectedIndex, 0), drivers);
+    const plane = planeOf(
+      axes,
+      slicers.reduce((slice, slicer) => slice * slicer.length + slicer.selectedIndex, 0),
+      drivers,
+    );
     /** @param {string} measure */
     const marked = (measure) => drivers.filter((driver) => driver.dimension === k && driver.measure === measure);
     const name = dimensionNames[k].toLowerCase();
-    fill(body,
-      el("div", { class: "halves" },
+    fill(
+      body,
+      el(
+        "div",
+        { class: "halves" },
         heatPair({
-          title: `Tension of ${name}`, caption: tensionCaptions[k], plane, drivers: marked("tension"),
-          observed: view.births[k].map((births, i) => births + view.deaths[k][i]), expected: view.expected_tension?.[k],
+          title: `Tension of ${name}`,
+          caption: tensionCaptions[k],
+          plane,
+          drivers: marked("tension"),
+          observed: view.births[k].map((births, i) => births + view.deaths[k][i]),
+          expected: view.expected_tension?.[k],
         }),
         heatPair({
-          title: `Count of ${name} (MPGF)`, caption: mpgfCaptions[k], plane, drivers: marked("betti"),
-          observed: view.betti[k], expected: view.expected_betti?.[k],
+          title: `Count of ${name} (MPGF)`,
+          caption: mpgfCaptions[k],
+          plane,
+          drivers: marked("betti"),
+          observed: view.betti[k],
+          expected: view.expected_betti?.[k],
         }),
       ),
       plane.rows.length * plane.columns.length < planeSize &&
-        el("p", { class: "caption" }, "This grid is too fine to draw whole, so evenly spaced thresholds stand for it. The JSON download has every cell."),
+        el(
+          "p",
+          { class: "caption" },
+          "This grid is too fine to draw whole, so evenly spaced thresholds stand for it. ",
+          "The JSON download has every cell.",
+        ),
     );
   }
 
   /** @param {Driver} driver */
   function reveal(driver) {
     k = driver.dimension;
-    slicers.reduceRight((slice, slicer) => {
-      slicer.selectedIndex = slice % slicer.length;
-      return Math.floor(slice / slicer.length);
-    }, Math.floor(driver.index / planeSize));
+    slicers.reduceRight(
+      (slice, slicer) => {
+        slicer.selectedIndex = slice % slicer.length;
+        return Math.floor(slice / slicer.length);
+      },
+      Math.floor(driver.index / planeSize),
+    );
     draw();
   }
 
   if (drivers.length > 0) reveal(drivers[0]);
   else draw();
-  const controls = el("div", { class: "row" },
+  const controls = el(
+    "div",
+    { class: "row" },
     slicers.map((slicer, i) => el("label", { class: "row muted" }, earlier[i].name, slicer)),
     el("div", { class: "toggle", role: "group", "aria-label": "What to count" }, toggles),
   );

@@ -13,7 +13,9 @@ import { dimensionNames } from "./words.js";
  * @param {number[]} dips
  */
 function sawKnots(levels, dips) {
-  return [...levels.flatMap((level, j) => [levels[j - 1] ?? 0, dips[j], level]), levels[levels.length - 1]].map((y) => Math.max(y, 0));
+  return [...levels.flatMap((level, j) => [levels[j - 1] ?? 0, dips[j], level]), levels[levels.length - 1]].map((y) =>
+    Math.max(y, 0),
+  );
 }
 
 /**
@@ -22,7 +24,9 @@ function sawKnots(levels, dips) {
  * @param {Driver[]} drivers
  */
 function firstStep({ betti, plateau }, drivers) {
-  const used = betti[0].findIndex((_, j) => [0, 1].some((k) => betti[k][j] > 0 || (plateau ? plateau.high[k][j] + plateau.low[k][j] >= 2 : false)));
+  const used = betti[0].findIndex((_, j) =>
+    [0, 1].some((k) => betti[k][j] > 0 || (plateau ? plateau.high[k][j] + plateau.low[k][j] >= 2 : false)),
+  );
   return Math.max(0, Math.min(used - 1, betti[0].length - 8, ...drivers.map((driver) => driver.index)));
 }
 
@@ -39,42 +43,73 @@ export function sawFigure(view, axis, k, drivers, signal) {
   const steps = betti.map((_, j) => j);
   const x = [...steps.flatMap((j) => [j - 0.25, j, j + 0.25]), steps.length - 0.25];
   const from = firstStep(view, drivers);
-  const band = /** @type {const} */ (["high", "low"]).map((side) => (plateau && dip ? sawKnots(plateau[side][k], dip[side][k]) : x.map(() => null)));
-  const observed = sawKnots(betti, betti.map((level, j) => level - view.births[k][j]));
+  const band = /** @type {const} */ (["high", "low"]).map((side) =>
+    plateau && dip ? sawKnots(plateau[side][k], dip[side][k]) : x.map(() => null),
+  );
+  const observed = sawKnots(
+    betti,
+    betti.map((level, j) => level - view.births[k][j]),
+  );
 
   const name = dimensionNames[k];
   const readout = el("span", { class: "muted" });
-  const box = el("div", { class: "chart", role: "img", "aria-label": `Saw function of ${name.toLowerCase()} by ${axis.name}. Its numbers follow in a table.` });
+  const box = el("div", {
+    class: "chart",
+    role: "img",
+    "aria-label": `Saw function of ${name.toLowerCase()} by ${axis.name}. Its numbers follow in a table.`,
+  });
   const y = softLog(() => 6, 4);
   const edge = { stroke: "transparent", points: { show: false } };
   const widest = 7 * Math.max(...axis.labels.map((label) => label.length)) + 8;
-  mountChart(box, {
-    height: 220,
-    padding: [16, 12, 0, 0],
-    cursor: { y: false, points: { show: false }, drag: { x: false, y: false } },
-    scales: { x: { time: false, range: [from - 0.5, steps.length - 0.25] }, y: y.scale },
-    axes: [
-      {
-        ...plainAxis, grid: { show: false }, ticks: { show: true, size: 4, width: 1, stroke: () => colour("faint") },
-        size: 26, label: axis.name, labelFont: chartFont, labelSize: 20,
-        splits(plot) {
-          const every = Math.ceil(((steps.length - from) * widest * devicePixelRatio) / plot.bbox.width);
-          return steps.filter((j) => j >= from && (steps.length - 1 - j) % every === 0);
+  mountChart(
+    box,
+    {
+      height: 220,
+      padding: [16, 12, 0, 0],
+      cursor: { y: false, points: { show: false }, drag: { x: false, y: false } },
+      scales: { x: { time: false, range: [from - 0.5, steps.length - 0.25] }, y: y.scale },
+      axes: [
+        {
+          ...plainAxis,
+          grid: { show: false },
+          ticks: { show: true, size: 4, width: 1, stroke: () => colour("faint") },
+          size: 26,
+          label: axis.name,
+          labelFont: chartFont,
+          labelSize: 20,
+          splits(plot) {
+            const every = Math.ceil(((steps.length - from) * widest * devicePixelRatio) / plot.bbox.width);
+            return steps.filter((j) => j >= from && (steps.length - 1 - j) % every === 0);
+          },
+          values: (_, splits) => splits.map((j) => axis.labels[j]),
         },
-        values: (_, splits) => splits.map((j) => axis.labels[j]),
+        y.axis,
+      ],
+      series: [{}, edge, edge, { stroke: () => colour("data"), width: 2, points: { show: false } }],
+      bands: [{ series: [1, 2], fill: () => colour("band") }],
+      hooks: {
+        draw: [
+          (plot) =>
+            paintDrivers(
+              plot,
+              drivers.filter((driver) => driver.dimension === k),
+            ),
+        ],
+        setCursor: [
+          ({ cursor: { idx } }) => {
+            const j = Math.min(Math.floor((idx ?? 0) / 3), steps.length - 1);
+            patch(
+              readout,
+              idx != null &&
+                `${axis.labels[j]}: ${amount(betti[j])}${plateau ? `, usually ${usualRange(view, k, j)}` : ""}`,
+            );
+          },
+        ],
       },
-      y.axis,
-    ],
-    series: [{}, edge, edge, { stroke: () => colour("data"), width: 2, points: { show: false } }],
-    bands: [{ series: [1, 2], fill: () => colour("band") }],
-    hooks: {
-      draw: [(plot) => paintDrivers(plot, drivers.filter((driver) => driver.dimension === k))],
-      setCursor: [({ cursor: { idx } }) => {
-        const j = Math.min(Math.floor((idx ?? 0) / 3), steps.length - 1);
-        patch(readout, idx != null && `${axis.labels[j]}: ${amount(betti[j])}${plateau ? `, usually ${usualRange(view, k, j)}` : ""}`);
-      }],
     },
-  }, [x, ...band, observed], signal);
+    [x, ...band, observed],
+    signal,
+  );
   return el("figure", {}, el("div", { class: "figure-head" }, el("h4", {}, name), readout), box);
 }
 
@@ -116,13 +151,35 @@ function paintDrivers(plot, drivers) {
  */
 export function sawTable(view, axis) {
   /** @param {number} j */
-  const counts = (j) => [0, 1].flatMap((k) => [amount(view.betti[k][j]), usualRange(view, k, j), amount(view.births[k][j] + view.deaths[k][j])]);
-  return el("details", {},
+  const counts = (j) =>
+    [0, 1].flatMap((k) => [
+      amount(view.betti[k][j]),
+      usualRange(view, k, j),
+      amount(view.births[k][j] + view.deaths[k][j]),
+    ]);
+  return el(
+    "details",
+    {},
     el("summary", {}, "The numbers"),
-    el("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": `The numbers by ${axis.name}` },
-      el("table", { class: "list tight" },
+    el(
+      "div",
+      { class: "scroll", tabindex: 0, role: "region", "aria-label": `The numbers by ${axis.name}` },
+      el(
+        "table",
+        { class: "list tight" },
         tableHead(axis.name, ...dimensionNames.flatMap((name) => [`#${name}`, "#Usual", "#Tension"])),
-        el("tbody", {}, axis.labels.map((label, j) => el("tr", {}, el("th", { scope: "row" }, label), counts(j).map((text) => el("td", { class: "number" }, text))))),
+        el(
+          "tbody",
+          {},
+          axis.labels.map((label, j) =>
+            el(
+              "tr",
+              {},
+              el("th", { scope: "row" }, label),
+              counts(j).map((text) => el("td", { class: "number" }, text)),
+            ),
+          ),
+        ),
       ),
     ),
   );

@@ -55,7 +55,10 @@ export function rarestFirst(a, b) {
  * @returns {Incident[]} Oldest first.
  */
 export function incidentsOf(scores) {
-  const byIncident = Map.groupBy(scores.filter((score) => score.alert), (alert) => alert.incident ?? alert.sequence);
+  const byIncident = Map.groupBy(
+    scores.filter((score) => score.alert),
+    (alert) => alert.incident ?? alert.sequence,
+  );
   return [...byIncident.values()].map((alerts) => {
     const worst = alerts.reduce((a, b) => (rarestFirst(b, a) < 0 ? b : a));
     return { alerts, first: alerts[0], last: alerts[alerts.length - 1], worst };
@@ -67,7 +70,14 @@ export function incidentsOf(scores) {
  * @returns {Totals}
  */
 export function totalsOf(scores) {
-  const totals = { records: scores.length, windows: 0, rows: 0, alerts: 0, critical: 0, incidents: incidentsOf(scores).length };
+  const totals = {
+    records: scores.length,
+    windows: 0,
+    rows: 0,
+    alerts: 0,
+    critical: 0,
+    incidents: incidentsOf(scores).length,
+  };
   for (const score of scores) {
     totals.windows += score.gap || 1;
     totals.rows += score.rows;

@@ -9,11 +9,14 @@ export const sparkWindows = 60;
  * @param {Score[]} scores
  */
 export function sparkline(scores) {
-  const [slot, floor, tallest] = [4, 32, 24];
+  const slot = 4;
+  const floor = 32;
+  const tallest = 24;
   const values = scores.map((score) => Math.max(0, score.score ?? 0));
   const top = Math.asinh(Math.max(5, ...values) / 2);
   const alerts = scores.filter((score) => score.alert).length;
-  const label = `The last ${counted(scores.length, "window")}: ${counted(alerts, "alert")}, highest shape score ${scoreText(Math.max(0, ...values))}`;
+  const highest = scoreText(Math.max(0, ...values));
+  const label = `The last ${counted(scores.length, "window")}: ${counted(alerts, "alert")}, top score ${highest}`;
   const paths = { bars: "", unscored: "", warning: "", critical: "" };
   scores.forEach((score, i) => {
     const x = (sparkWindows - scores.length + i) * slot + 4;
@@ -24,7 +27,9 @@ export function sparkline(scores) {
     if (kind === "warning") paths[kind] += `M${x} ${y}m0 -7l3.5 6h-7z`;
     if (kind === "critical") paths[kind] += `M${x} ${y}m0 -8l3.5 3.5l-3.5 3.5l-3.5 -3.5z`;
   });
-  return svg("svg", { class: "spark", viewBox: `0 0 ${sparkWindows * slot + 4} ${floor}`, role: "img", "aria-label": label },
+  return svg(
+    "svg",
+    { class: "spark", viewBox: `0 0 ${sparkWindows * slot + 4} ${floor}`, role: "img", "aria-label": label },
     svg("title", {}, label),
     svg("path", { class: "floor", d: `M2.5 ${floor - 0.5}H${sparkWindows * slot + 1.5}` }),
     Object.entries(paths).map(([kind, d]) => d && svg("path", { class: kind, d })),

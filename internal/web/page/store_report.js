@@ -3,7 +3,14 @@ import { counted, whole } from "./format.js";
 import { seek } from "./scores.js";
 import { instantOf } from "./times.js";
 
-/** @typedef {{graph: string, last_alert: Score | null, totals: Totals, timeline: Score[], cases?: Case[]}} ReportGraph */
+/**
+ * @typedef {object} ReportGraph
+ * @property {string} graph
+ * @property {Score | null} last_alert
+ * @property {Totals} totals
+ * @property {Score[]} timeline
+ * @property {Case[]} [cases]
+ */
 /** @typedef {{views?: number, evidence?: number, transfers?: number, cases?: number}} LeftOut */
 /** @typedef {{index: string, details: Record<string, string>, left_out: LeftOut}} ReportData */
 /** @typedef {{title: string, notes: string[], graphs: ReportGraph[]}} ReportIndex */
@@ -40,9 +47,14 @@ class ReportStore {
   }
 
   async graphs() {
-    return [...this.#graphs.values()].map(({ graph, last_alert, totals, timeline, cases }) => (
-      { graph, last_alert, totals, last: timeline.at(-1) ?? null, cases: cases?.length, silent_since: timeline.at(-1)?.silent_since }
-    ));
+    return [...this.#graphs.values()].map(({ graph, last_alert, totals, timeline, cases }) => ({
+      graph,
+      last_alert,
+      totals,
+      last: timeline.at(-1) ?? null,
+      cases: cases?.length,
+      silent_since: timeline.at(-1)?.silent_since,
+    }));
   }
 
   /** @type {Store["timeline"]} */
@@ -88,11 +100,17 @@ class ReportStore {
     const alerts = await this.#alertsNaming(graph, account);
     const windows = await Promise.all(alerts.map((alert) => this.transfers(alert, "window")));
     const lists = [...fullCases, ...windows].map((holder) =>
-      (holder?.transfers ?? []).filter(({ src, dst }) => src === account || dst === account));
+      (holder?.transfers ?? []).filter(({ src, dst }) => src === account || dst === account),
+    );
     const transfers = unionOfTransfers(lists);
     const verdicts = fullCases[0]?.verdicts?.filter((verdict) => verdict.account === account) ?? [];
     return {
-      graph, account, cases, alerts, verdicts, transfers,
+      graph,
+      account,
+      cases,
+      alerts,
+      verdicts,
+      transfers,
       verdict: verdicts.at(-1)?.verdict ?? "open",
       total: transfers.length,
       notice: "A report has only the transfers in this account's cases, and in the alerts that name it.",
@@ -137,7 +155,13 @@ function unionOfTransfers(lists) {
     /** @type {Map<string, number>} */
     const repeats = new Map();
     for (const transfer of list) {
-      const key = JSON.stringify([transfer.src, transfer.dst, instantOf(transfer.time), transfer.weight, transfer.currency]);
+      const key = JSON.stringify([
+        transfer.src,
+        transfer.dst,
+        instantOf(transfer.time),
+        transfer.weight,
+        transfer.currency,
+      ]);
       repeats.set(key, (repeats.get(key) ?? 0) + 1);
       union.set(key + repeats.get(key), transfer);
     }

@@ -31,7 +31,9 @@ function roundness(scores, i) {
   if (level === undefined) {
     const [now, before] = [scores[i].start, scores[i - 1]?.start];
     if (typeof now === "number") {
-      level = stepUnits.findLastIndex((unit) => Math.floor(now / unit) !== Math.floor(Number(before ?? now - 1) / unit));
+      level = stepUnits.findLastIndex(
+        (unit) => Math.floor(now / unit) !== Math.floor(Number(before ?? now - 1) / unit),
+      );
     } else {
       const date = wallClock(now);
       const earlier = before ? wallClock(String(before)) : new Date(+date - 1);
@@ -67,7 +69,10 @@ export function timeTicks(scores, first, last, room) {
     }
   }
   const ticked = chosen.sort((a, b) => a - b).map((i) => scores[i]);
-  const labels = tickLabels(ticked.map((score) => score.start), scores[last].start);
+  const labels = tickLabels(
+    ticked.map((score) => score.start),
+    scores[last].start,
+  );
   return new Map(ticked.map((score, i) => [score.sequence, labels[i]]));
 }
 

@@ -29,10 +29,14 @@ export async function timelinePage(store, graph, zoom, signal) {
   const waiting = el("section", { class: "card" });
   const topCases = el("div", { class: "contents" });
   const list = incidentList(store.live);
-  const chart = new TimelineChart(zoom, (span) => {
-    listIncidents();
-    rememberZoom(timelineLink(graph, span));
-  }, signal);
+  const chart = new TimelineChart(
+    zoom,
+    (span) => {
+      listIncidents();
+      rememberZoom(timelineLink(graph, span));
+    },
+    signal,
+  );
   const older = button(`Load up to ${whole(mostWindows)}`, () => {
     wanted = mostWindows;
     refresh().catch(() => {}); // The banner reports a lost connection.
@@ -44,10 +48,14 @@ export async function timelinePage(store, graph, zoom, signal) {
     const zoomed = from > scores[0].sequence || to < scores[scores.length - 1].sequence;
     const shown = incidents.filter(({ first, last }) => last.sequence >= from && first.sequence <= to);
     const judged = scores.some((score) => score.state === "scored");
-    list.show(zoomed ? "Incidents in the zoomed range" : "Incidents", shown,
-      !judged ? ["Nothing has been judged yet", "Alerts can begin once the warm-up is over."]
-      : zoomed ? ["No alerts in this range", "Zoom out to see more."]
-      : ["No alerts", "No window was unusual enough to raise one."],
+    list.show(
+      zoomed ? "Incidents in the zoomed range" : "Incidents",
+      shown,
+      !judged
+        ? ["Nothing has been judged yet", "Alerts can begin once the warm-up is over."]
+        : zoomed
+          ? ["No alerts in this range", "Zoom out to see more."]
+          : ["No alerts", "No window was unusual enough to raise one."],
     );
   }
 
@@ -90,12 +98,19 @@ export async function timelinePage(store, graph, zoom, signal) {
  */
 function topCasesCard(graph, cases) {
   const open = cases.filter((found) => found.standing.verdict === "open");
-  return open.length > 0 && el("section", { class: "card" },
-    el("div", { class: "card-head" },
-      el("h2", {}, "Highest-ranked open cases"),
-      el("a", { class: "button", href: inboxLink(graph) }, "See all cases"),
-    ),
-    caseTable(open.slice(0, 5)),
+  return (
+    open.length > 0 &&
+    el(
+      "section",
+      { class: "card" },
+      el(
+        "div",
+        { class: "card-head" },
+        el("h2", {}, "Highest-ranked open cases"),
+        el("a", { class: "button", href: inboxLink(graph) }, "See all cases"),
+      ),
+      caseTable(open.slice(0, 5)),
+    )
   );
 }
 
@@ -113,7 +128,11 @@ function rememberZoom(link) {
  * @param {Status | undefined} status
  */
 function noWindows(store, status) {
-  if (status) return blank("No window has closed yet", "Rows have arrived. The timeline starts by itself when the first window ends.");
+  if (status)
+    return blank(
+      "No window has closed yet",
+      "Rows have arrived. The timeline starts by itself when the first window ends.",
+    );
   return noSuchGraph(store);
 }
 
@@ -126,22 +145,42 @@ function noWindows(store, status) {
  */
 function timelineHead(store, title, status, scores, alone) {
   const last = scores.at(-1);
-  const heading = el("div", { class: "title" }, el("h1", {}, visible(title)), store.live && status && statusChip(status));
+  const heading = el(
+    "div",
+    { class: "title" },
+    el("h1", {}, visible(title)),
+    store.live && status && statusChip(status),
+  );
   if (!last) return heading;
   const totals = status?.totals ?? totalsOf(scores);
-  const about = [spanText(scores[0].start, last.end), zoneName(last.start), status?.settings?.window && `windows of ${status.settings.window}`];
+  const about = [
+    spanText(scores[0].start, last.end),
+    zoneName(last.start),
+    status?.settings?.window && `windows of ${status.settings.window}`,
+  ];
   return [
-    el("div", { class: "masthead" },
+    el(
+      "div",
+      { class: "masthead" },
       el("div", {}, heading, el("p", { class: "note" }, about.filter(Boolean).join(" · "))),
-      el("dl", { class: "facts" },
+      el(
+        "dl",
+        { class: "facts" },
         fact("Windows", whole(totals.windows), counted(totals.rows, "row")),
         fact("Alerts", whole(totals.alerts), `${whole(totals.critical)} critical`),
         fact("Incidents", whole(totals.incidents), "groups of alerts"),
         store.live && fact("Lag", whole(status?.lag ?? 0), "windows"),
       ),
     ),
-    alone ? reportNotes(store) : totals.records > scores.length &&
-      el("p", { class: "notice" }, `To keep the report small, this timeline shows the most unusual ${whole(scores.length)} of its ${counted(totals.records, "window")}.`),
+    alone
+      ? reportNotes(store)
+      : totals.records > scores.length &&
+        el(
+          "p",
+          { class: "notice" },
+          "To keep the report small, this timeline shows ",
+          `the most unusual ${whole(scores.length)} of its ${counted(totals.records, "window")}.`,
+        ),
     last.state === "warming" && warmUpNotice(store, scores, last),
   ];
 }
@@ -152,11 +191,22 @@ function timelineHead(store, title, status, scores, alone) {
  * @param {Score} last
  */
 function warmUpNotice(store, scores, last) {
-  const learned = scores.slice(scores.findLastIndex((score) => score.state === "scored") + 1).filter((score) => score.rows > 0).length;
-  return el("div", { class: "notice warm-up" },
-    el("p", {}, store.live
-      ? [el("b", {}, "Learning what is normal: "), `${warmUpText(last)}.`]
-      : [el("b", {}, "The data ended during the warm-up: "), `${warmUpText(last)}. Use a narrower --window, or more history.`]),
+  const learned = scores
+    .slice(scores.findLastIndex((score) => score.state === "scored") + 1)
+    .filter((score) => score.rows > 0).length;
+  return el(
+    "div",
+    { class: "notice warm-up" },
+    el(
+      "p",
+      {},
+      store.live
+        ? [el("b", {}, "Learning what is normal: "), `${warmUpText(last)}.`]
+        : [
+            el("b", {}, "The data ended during the warm-up: "),
+            `${warmUpText(last)}. Use a narrower --window, or more history.`,
+          ],
+    ),
     el("progress", { value: learned, max: learned + (last.warm_up ?? 0), "aria-label": "Warm-up" }),
   );
 }

@@ -25,7 +25,13 @@ export class TimelineChart {
   #selection = el("div", { class: "selection", hidden: true });
   #tip = el("div", { class: "tip", role: "status", hidden: true });
   #key = el("div");
-  #stage = el("div", { class: "stage", tabindex: 0, role: "application", "aria-label": "Timeline", "aria-describedby": "timeline-help" });
+  #stage = el("div", {
+    class: "stage",
+    tabindex: 0,
+    role: "application",
+    "aria-label": "Timeline",
+    "aria-describedby": "timeline-help",
+  });
   #buttons = {
     earlier: button("←", () => this.#pan(-0.5), { "aria-label": "Earlier", title: "Earlier" }),
     later: button("→", () => this.#pan(0.5), { "aria-label": "Later", title: "Later" }),
@@ -45,10 +51,14 @@ export class TimelineChart {
     this.#panels = timelinePanels.map((panel) => mountPanel(panel, this.#scene, signal));
     this.#stage.append(...this.#panels.map((panel) => panel.element), this.#selection, this.#line, this.#tip);
     this.#listen();
-    this.element = el("section", { class: "card timeline" },
+    this.element = el(
+      "section",
+      { class: "card timeline" },
       el("div", { class: "card-head" }, this.#key, el("div", { class: "row" }, Object.values(this.#buttons))),
       this.#stage,
-      el("p", { id: "timeline-help", class: "card-foot caption" },
+      el(
+        "p",
+        { id: "timeline-help", class: "card-foot caption" },
         "Click a window to open it, or drag across to zoom. Tall scales are logarithmic. ",
         el("span", { class: "keys" }, "Keys: ← → move, N P next and previous alert, + − zoom, Enter opens."),
       ),
@@ -68,11 +78,20 @@ export class TimelineChart {
     const stretches = stretchesOf(scores, incidents);
     Object.assign(this.#scene, { scores, stretches, alerts: scores.filter((score) => score.alert) });
     /** @type {[string, string][]} */
-    const marks = [["warming-wash", "Warm-up"], ["gap-wash", "Gap, not to scale"], ["failed-wash", "Failed"]];
-    fill(this.#key, legend([
-      ["warning", "Warning"], ["critical", "Critical"], ["incident-wash", "Incident"],
-      ...marks.filter(([mark]) => stretches.some(({ kind }) => mark === `${kind}-wash`)),
-    ]));
+    const marks = [
+      ["warming-wash", "Warm-up"],
+      ["gap-wash", "Gap, not to scale"],
+      ["failed-wash", "Failed"],
+    ];
+    fill(
+      this.#key,
+      legend([
+        ["warning", "Warning"],
+        ["critical", "Critical"],
+        ["incident-wash", "Incident"],
+        ...marks.filter(([mark]) => stretches.some(({ kind }) => mark === `${kind}-wash`)),
+      ]),
+    );
     this.#fit();
     for (const panel of this.#panels) panel.redraw();
   }
@@ -85,9 +104,16 @@ export class TimelineChart {
     const from = Math.max(first, Math.min(this.#zoom?.from ?? first, last - width));
     this.#zoom = width < last - first ? { from, to: from + width } : undefined;
     const span = (this.#scene.span = this.#zoom ?? { from: first, to: last });
-    const spent = { earlier: span.from <= first, later: span.to >= last, closer: span.to - span.from <= fewestShown, wider: !this.#zoom, all: !this.#zoom };
+    const spent = {
+      earlier: span.from <= first,
+      later: span.to >= last,
+      closer: span.to - span.from <= fewestShown,
+      wider: !this.#zoom,
+      all: !this.#zoom,
+    };
     // Not `disabled`, which would drop the keyboard's focus at the end of a zoom.
-    for (const [name, control] of Object.entries(this.#buttons)) control.ariaDisabled = String(spent[/** @type {keyof typeof spent} */ (name)]);
+    for (const [name, control] of Object.entries(this.#buttons))
+      control.ariaDisabled = String(spent[/** @type {keyof typeof spent} */ (name)]);
   }
 
   /** @param {Span | undefined} zoom */
@@ -140,10 +166,16 @@ export class TimelineChart {
     /** @param {Score[]} scores */
     const nearest = (scores) => {
       const i = seek(scores, sequence);
-      return scores.slice(Math.max(i - 1, 0), i + 1).sort((a, b) => Math.abs(a.sequence - sequence) - Math.abs(b.sequence - sequence)).at(0);
+      return scores
+        .slice(Math.max(i - 1, 0), i + 1)
+        .sort((a, b) => Math.abs(a.sequence - sequence) - Math.abs(b.sequence - sequence))
+        .at(0);
     };
     const alert = nearest(this.#scene.alerts);
-    const near = alert && alert.sequence >= this.#sequenceAt(clientX - slack) && alert.sequence <= this.#sequenceAt(clientX + slack);
+    const near =
+      alert &&
+      alert.sequence >= this.#sequenceAt(clientX - slack) &&
+      alert.sequence <= this.#sequenceAt(clientX + slack);
     return near ? alert : nearest(this.#scene.scores);
   }
 
@@ -155,7 +187,8 @@ export class TimelineChart {
     this.#current = score;
     this.#line.hidden = this.#tip.hidden = !score;
     if (!score) return;
-    const [area, stage] = [this.#plotArea(), this.#stage.getBoundingClientRect()];
+    const area = this.#plotArea();
+    const stage = this.#stage.getBoundingClientRect();
     const x = area.left - stage.left + ((score.sequence - from + 0.5) / (to - from + 1)) * area.width;
     const left = x > stage.width / 2 ? x - this.#tip.offsetWidth - 14 : x + 14;
     this.#line.style.left = `${x}px`;
@@ -199,7 +232,10 @@ export class TimelineChart {
       release();
       if (pressed === undefined) return;
       if (Math.abs(clientX - pressed) >= slack) {
-        this.#zoomTo({ from: this.#sequenceAt(Math.min(clientX, pressed)), to: this.#sequenceAt(Math.max(clientX, pressed)) });
+        this.#zoomTo({
+          from: this.#sequenceAt(Math.min(clientX, pressed)),
+          to: this.#sequenceAt(Math.max(clientX, pressed)),
+        });
       } else {
         this.#point(this.#windowAt(clientX));
         this.#open();
@@ -219,14 +255,23 @@ export class TimelineChart {
   #keys() {
     const { scores, alerts, span } = this.#scene;
     /** @param {Score[]} among */
-    const next = (among) => () => this.#moveTo(among[seek(among, this.#current ? this.#current.sequence + 1 : span.from)]);
+    const next = (among) => () =>
+      this.#moveTo(among[seek(among, this.#current ? this.#current.sequence + 1 : span.from)]);
     /** @param {Score[]} among */
     const previous = (among) => () => this.#moveTo(among[seek(among, this.#current?.sequence ?? span.to + 1) - 1]);
     return {
-      arrowright: next(scores), arrowleft: previous(scores), n: next(alerts), p: previous(alerts),
-      home: () => this.#moveTo(scores[0]), end: () => this.#moveTo(scores.at(-1)),
-      "+": () => this.#scale(0.5), "=": () => this.#scale(0.5), "-": () => this.#scale(2), 0: () => this.#zoomTo(undefined),
-      enter: () => this.#open(), escape: () => this.#point(undefined),
+      arrowright: next(scores),
+      arrowleft: previous(scores),
+      n: next(alerts),
+      p: previous(alerts),
+      home: () => this.#moveTo(scores[0]),
+      end: () => this.#moveTo(scores.at(-1)),
+      "+": () => this.#scale(0.5),
+      "=": () => this.#scale(0.5),
+      "-": () => this.#scale(2),
+      0: () => this.#zoomTo(undefined),
+      enter: () => this.#open(),
+      escape: () => this.#point(undefined),
     };
   }
 }
@@ -238,7 +283,9 @@ function windowTip(score) {
   return [
     el("div", { class: "row" }, stateChip(score), el("b", {}, windowText(score))),
     (score.alert || score.state !== "scored" || passesThreshold(score)) && el("p", {}, findings(score)),
-    el("dl", {},
+    el(
+      "dl",
+      {},
       score.state === "scored" && [
         line("Shape", scoreText(score.score), score.threshold != null && `threshold ${scoreText(score.threshold)}`),
         line("Volume", scoreText(score.volume_score)),

@@ -16,7 +16,13 @@ export function stretchesOf(scores, incidents) {
     if (scores[i - 1]?.state === state) stretches[stretches.length - 1].to = sequence;
     else stretches.push({ kind: state, from: sequence, to: sequence });
   });
-  return stretches.concat(incidents.map(({ first, last, worst }) => ({ kind: worst.severity ?? "warning", from: first.sequence, to: last.sequence })));
+  return stretches.concat(
+    incidents.map(({ first, last, worst }) => ({
+      kind: worst.severity ?? "warning",
+      from: first.sequence,
+      to: last.sequence,
+    })),
+  );
 }
 
 /**
@@ -81,7 +87,19 @@ export function paintAlerts(plot, alerts, value) {
     for (const alert of shown) {
       if (alert.severity !== severity) continue;
       const [x, y] = [plot.valToPos(alert.sequence, "x", true), plot.valToPos(value(alert) ?? 0, "y", true)];
-      const corners = severity === "warning" ? [[0, -1], [1, 0.8], [-1, 0.8]] : [[0, -1.15], [1, 0], [0, 1.15], [-1, 0]];
+      const corners =
+        severity === "warning"
+          ? [
+              [0, -1],
+              [1, 0.8],
+              [-1, 0.8],
+            ]
+          : [
+              [0, -1.15],
+              [1, 0],
+              [0, 1.15],
+              [-1, 0],
+            ];
       ctx.beginPath();
       for (const [dx, dy] of corners) ctx.lineTo(x + dx * r, y + dy * r);
       ctx.closePath();

@@ -31,7 +31,10 @@ export function dayText(date) {
 
 /** @param {Date} date */
 export function clockText(date) {
-  return date.toISOString().slice(-13, -1).replace(/(:00)?\.000$/, "");
+  return date
+    .toISOString()
+    .slice(-13, -1)
+    .replace(/(:00)?\.000$/, "");
 }
 
 /** @param {Date} date */
@@ -57,7 +60,8 @@ export function spanText(start, end) {
     if (oneDay) return `${weekday} ${dateText(from)}`;
     return `${from.getUTCFullYear() === last.getUTCFullYear() ? dayText(from) : dateText(from)} – ${dateText(last)}`;
   }
-  if (oneDay) return `${weekday} ${dateText(from)}, ${clockText(from)}–${+to % dayMillis === 0 ? "24:00" : clockText(to)}`;
+  if (oneDay)
+    return `${weekday} ${dateText(from)}, ${clockText(from)}–${+to % dayMillis === 0 ? "24:00" : clockText(to)}`;
   return `${dateText(from)}, ${clockText(from)} – ${dateText(to)}, ${clockText(to)}`;
 }
 
@@ -102,7 +106,12 @@ export function rangeText(first, last) {
 }
 
 /** @type {[string, number][]} */
-const durationUnits = [["day", dayMillis], ["hour", 3_600_000], ["minute", 60_000], ["second", 1000]];
+const durationUnits = [
+  ["day", dayMillis],
+  ["hour", 3_600_000],
+  ["minute", 60_000],
+  ["second", 1000],
+];
 
 /**
  * Rounds the time between two rows to the largest unit of which it has two.
@@ -113,6 +122,9 @@ export function durationText(first, last) {
   const duration = instantOf(last) - instantOf(first);
   if (typeof first === "number") return duration === 0 ? "one step" : counted(duration, "step");
   if (duration === 0) return +wallClock(first) % dayMillis === 0 ? "under a day" : "an instant";
-  const [unit, millis] = durationUnits.find(([, size]) => duration >= 2 * size || duration === size) ?? ["millisecond", 1];
+  const [unit, millis] = durationUnits.find(([, size]) => duration >= 2 * size || duration === size) ?? [
+    "millisecond",
+    1,
+  ];
   return counted(Math.round(duration / millis), unit);
 }

@@ -21,8 +21,14 @@ export function hasCents(transfers) {
 
 /** @param {Transfer[]} transfers Returns the columns that api_transfers.go writes for a window. */
 export function transfersCSV(transfers) {
-  const rows = transfers.map(({ time, src, dst, weight, currency = "", ignored = false }) =>
-    [time, src, dst, weight, currency, String(ignored)]);
+  const rows = transfers.map(({ time, src, dst, weight, currency = "", ignored = false }) => [
+    time,
+    src,
+    dst,
+    weight,
+    currency,
+    String(ignored),
+  ]);
   return csvText([["time", "src", "dst", "weight", "currency", "ignored"], ...rows]);
 }
 
@@ -39,16 +45,27 @@ export function transferTable(graph, transfers, self) {
   /** @param {string} id */
   const party = (id) => (id === self ? el("span", { class: "muted" }, "this account") : accountName(graph, id));
   const rows = shown.map(({ time, src, dst, weight, currency, ignored }) =>
-    el("tr", {},
+    el(
+      "tr",
+      {},
       el("td", { class: "when" }, momentText(time, withSeconds), ignored && el("span", { class: "tag" }, "ignored")),
       el("td", {}, party(src)),
       el("td", {}, party(dst)),
-      amounts && el("td", { class: "number" },
-        weightText(weight, withCents), currency && el("bdi", { class: "muted" }, ` ${visible(currency)}`),
-      ),
-    ));
-  return el("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": "Transfers" },
-    el("table", { class: "list tight transfers" },
+      amounts &&
+        el(
+          "td",
+          { class: "number" },
+          weightText(weight, withCents),
+          currency && el("bdi", { class: "muted" }, ` ${visible(currency)}`),
+        ),
+    ),
+  );
+  return el(
+    "div",
+    { class: "scroll", tabindex: 0, role: "region", "aria-label": "Transfers" },
+    el(
+      "table",
+      { class: "list tight transfers" },
       tableHead("Time", "From", "To", ...(amounts ? ["#Amount"] : [])),
       el("tbody", {}, rows),
     ),
@@ -62,7 +79,9 @@ export function transferTable(graph, transfers, self) {
  */
 export function shownText({ transfers, total }, end) {
   const shown = Math.min(transfers.length, mostTableRows);
-  return shown < total ? `The ${end} ${whole(shown)} of ${counted(total, "transfer")}.` : `${counted(total, "transfer")}.`;
+  return shown < total
+    ? `The ${end} ${whole(shown)} of ${counted(total, "transfer")}.`
+    : `${counted(total, "transfer")}.`;
 }
 
 /**
@@ -74,7 +93,10 @@ export function windowTransfersCard(store, score) {
   const { graph, sequence } = score;
   const body = el("div", { class: "card-body" }, el("p", { class: "caption" }, "Loading…"));
   const download = el("span");
-  const scopes = /** @type {const} */ ([["alert", "Of these accounts"], ["window", "Whole window"]]);
+  const scopes = /** @type {const} */ ([
+    ["alert", "Of these accounts"],
+    ["window", "Whole window"],
+  ]);
   const toggles = scopes.map(([scope, label]) => button(label, () => load(scope)));
   const named = Boolean(score.accounts?.length);
   let turn = 0;
@@ -88,24 +110,48 @@ export function windowTransfersCard(store, score) {
       const link = list.transfers.length > 0 && (await downloadAll(store, score));
       if (mine !== turn) return;
       fill(download, link);
-      fill(body,
+      fill(
+        body,
         list.notice && el("p", { class: "notice" }, visible(list.notice)),
         list.transfers.length > 0 && transferTable(graph, list.transfers),
         (list.transfers.length > 0 || !list.notice) && el("p", { class: "caption" }, shownText(list, "first")),
       );
     } catch (error) {
       const problem = `The transfers could not be loaded. ${visible(/** @type {Error} */ (error).message)} `;
-      if (mine === turn) fill(body, el("p", { class: "notice" }, problem, button("Try again", () => load(scope))));
+      if (mine === turn)
+        fill(
+          body,
+          el(
+            "p",
+            { class: "notice" },
+            problem,
+            button("Try again", () => load(scope)),
+          ),
+        );
     }
   }
 
   // An ordinary window's rows are read from the history only on request.
   if (score.alert) load(named ? "alert" : "window");
-  else fill(body, el("p", {}, button(`Show the transfers of window ${whole(sequence)}`, () => load("window"))));
-  return el("section", { class: "card", id: "transfers" },
-    el("div", { class: "card-head" },
+  else
+    fill(
+      body,
+      el(
+        "p",
+        {},
+        button(`Show the transfers of window ${whole(sequence)}`, () => load("window")),
+      ),
+    );
+  return el(
+    "section",
+    { class: "card", id: "transfers" },
+    el(
+      "div",
+      { class: "card-head" },
       el("h2", {}, "Transfers"),
-      el("div", { class: "row" },
+      el(
+        "div",
+        { class: "row" },
         named && el("div", { class: "toggle", role: "group", "aria-label": "Which transfers" }, toggles),
         download,
       ),
@@ -123,7 +169,11 @@ async function downloadAll(store, score) {
   const { graph, sequence, rows } = score;
   const all = `Download all ${whole(rows)}`;
   if (store.live) {
-    return el("a", { class: "button", download: true, href: `api/${graphPath(graph)}/windows/${sequence}/transfers.csv` }, all);
+    return el(
+      "a",
+      { class: "button", download: true, href: `api/${graphPath(graph)}/windows/${sequence}/transfers.csv` },
+      all,
+    );
   }
   const { transfers } = await store.transfers(score, "window");
   const label = transfers.length < rows ? `Download ${whole(transfers.length)} of ${whole(rows)}` : all;

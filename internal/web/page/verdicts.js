@@ -59,11 +59,15 @@ export async function verdictCard(store, graph, onGiven, signal) {
   const problem = el("p", { class: "refused", role: "alert" });
   /** @type {HTMLTextAreaElement} */
   const note = el("textarea", {
-    rows: 2, placeholder: "Note: why, in a few words", "aria-label": "Note",
+    rows: 2,
+    placeholder: "Note: why, in a few words",
+    "aria-label": "Note",
     onkeydown: (event) => /** @type {KeyboardEvent} */ (event).key === "Escape" && note.blur(),
   });
   const analyst = el("input", {
-    placeholder: "Your name", "aria-label": "Your name", value: analystName(),
+    placeholder: "Your name",
+    "aria-label": "Your name",
+    value: analystName(),
     onchange: () => rememberAnalyst(analyst.value.trim()),
   });
 
@@ -85,22 +89,38 @@ export async function verdictCard(store, graph, onGiven, signal) {
   const reopen = button("Reopen", () => give("open"));
   const form = [
     note,
-    el("div", { class: "row" },
+    el(
+      "div",
+      { class: "row" },
       button("Confirm", () => give("confirmed"), { class: "primary", title: "It is suspicious" }),
       button("Dismiss", () => give("dismissed"), { title: "It is harmless" }),
       reopen,
       analyst,
     ),
     problem,
-    keyHelp([["n", "note"], ["c", "confirm"], ["d", "dismiss"], ["o", "reopen"]]),
+    keyHelp([
+      ["n", "note"],
+      ["c", "confirm"],
+      ["d", "dismiss"],
+      ["o", "reopen"],
+    ]),
   ];
   if (!readOnly) {
-    onKeys({ n: () => note.focus(), c: () => give("confirmed"), d: () => give("dismissed"), o: () => give("open") }, signal);
+    onKeys(
+      { n: () => note.focus(), c: () => give("confirmed"), d: () => give("dismissed"), o: () => give("open") },
+      signal,
+    );
   }
-  const why = store.live ? "This server is read-only." : "A report is read-only. Give verdicts in the live page, or with --labels.";
+  const why = store.live
+    ? "This server is read-only."
+    : "A report is read-only. Give verdicts in the live page, or with --labels.";
   return {
-    element: el("section", { class: readOnly ? "card judgement read-only" : "card judgement", id: "verdict" },
-      standingLine, !readOnly && form, history,
+    element: el(
+      "section",
+      { class: readOnly ? "card judgement read-only" : "card judgement", id: "verdict" },
+      standingLine,
+      !readOnly && form,
+      history,
     ),
     /**
      * @param {Subject} about
@@ -111,14 +131,18 @@ export async function verdictCard(store, graph, onGiven, signal) {
       subject = about;
       current = standing.verdict;
       reopen.hidden = current === "open";
-      patch(standingLine,
+      patch(
+        standingLine,
         el("h2", {}, "Verdict"),
         el("span", { role: "status" }, verdictChip(current)),
         standing.reason && el("span", { class: "caption" }, visible(standing.reason)),
         readOnly && el("span", { class: "caption" }, why),
       );
       const entries = verdicts.toReversed().map((verdict) => historyEntry(verdict, about));
-      patch(history, entries.length > 0 && el("ol", { class: "history", "aria-label": "History", tabindex: 0 }, entries));
+      patch(
+        history,
+        entries.length > 0 && el("ol", { class: "history", "aria-label": "History", tabindex: 0 }, entries),
+      );
     },
   };
 }
@@ -130,11 +154,17 @@ export async function verdictCard(store, graph, onGiven, signal) {
 function historyEntry(given, subject) {
   const own = "case" in subject ? given.case === subject.case : given.account === subject.account;
   const action = { open: "Reopened", confirmed: "Confirmed", dismissed: "Dismissed" }[given.verdict];
-  const when = given.received ? `${momentText(new Date(given.received).toISOString().slice(0, 16) + ":00Z")} UTC` :
-    given.time != null && momentText(given.time);
-  return el("li", {},
+  const when = given.received
+    ? `${momentText(new Date(given.received).toISOString().slice(0, 16) + ":00Z")} UTC`
+    : given.time != null && momentText(given.time);
+  return el(
+    "li",
+    {},
     el("b", {}, action),
-    !own && [given.case ? " case " : " account ", el("bdi", { class: "account" }, visible(given.case ?? given.account ?? ""))],
+    !own && [
+      given.case ? " case " : " account ",
+      el("bdi", { class: "account" }, visible(given.case ?? given.account ?? "")),
+    ],
     el("span", { class: "muted" }, given.by && [" by ", el("bdi", {}, visible(given.by))], when && ` · ${when}`),
     given.note && el("p", {}, given.note.split(/\r?\n/).map(visible).join("\n")),
   );

@@ -2,13 +2,14 @@
 import { button, el, patch } from "./dom.js";
 import { evidenceCard } from "./evidence.js";
 import { copyButton, downloadButton } from "./export.js";
-import { amount, capitalized, counted, odds, scoreText, visible, whole } from "./format.js";
-import { accountName, blank, causeText, fact, findings, stateChip, stepLink } from "./parts.js";
+import { visible, whole } from "./format.js";
+import { blank, stepLink } from "./parts.js";
 import { pictureCard } from "./pictures.js";
 import { redrawPage, timelineLink, windowLink } from "./routes.js";
 import { incidentsOf, sameScore, seek, usualWindows } from "./scores.js";
 import { windowText, zoneName } from "./times.js";
 import { windowTransfersCard } from "./transfers.js";
+import { summaryCard } from "./window_summary.js";
 
 /**
  * @param {Store} store
@@ -33,27 +34,52 @@ export async function windowPage(store, graph, sequence, signal) {
   store.watch(refresh, signal);
 
   const drivers = (score.cells ?? []).map((cell, i) => ({ ...cell, letter: String.fromCharCode(65 + (i % 26)) }));
-  const pictures = new Map((score.views ?? []).map((view) =>
-    [view.view, pictureCard(view, drivers.filter((driver) => driver.view === view.view), signal, "window")]));
+  const pictures = new Map(
+    (score.views ?? []).map((view) => [
+      view.view,
+      pictureCard(
+        view,
+        drivers.filter((driver) => driver.view === view.view),
+        signal,
+        "window",
+      ),
+    ]),
+  );
   const drivingFirst = new Set([...drivers.map((driver) => driver.view), ...pictures.keys()]);
   return [
-    el("div", { class: "title spread" },
-      el("div", { class: "row" }, el("h1", {}, windowText(score)), el("span", { class: "muted" }, zoneName(score.start))),
+    el(
+      "div",
+      { class: "title spread" },
+      el(
+        "div",
+        { class: "row" },
+        el("h1", {}, windowText(score)),
+        el("span", { class: "muted" }, zoneName(score.start)),
+      ),
       steps,
     ),
-    el("section", { class: `card finding ${score.severity ?? ""}` },
-      el("div", { class: "row" }, stateChip(score), score.alert && el("span", { class: "muted" }, `Raised by ${causeText(score)}`), context),
-      score.findings?.length ? findingList(graph, score.findings) : el("p", { class: "summary" }, findings(score)),
-      windowNotes(score).map((note) => el("p", { class: "note" }, note)),
-      windowFacts(score),
-    ),
+    summaryCard(score, context),
     score.alert && evidenceCard(score, store.live),
     score.rows > 0 && (score.alert || store.live) && windowTransfersCard(store, score),
     drivers.length > 0 && driverCard(score, drivers, pictures),
-    pictures.size > 0 ? [picturesIntroduction(score), [...drivingFirst].map((view) => pictures.get(view)?.element)] : noPictures(score, store.live),
-    el("footer", { class: "row spread" },
-      el("span", { class: "caption" }, visible([`Window ${whole(sequence)}`, score.id && `alert ${score.id}`, score.model && `model ${score.model}`].filter(Boolean).join(" · "))),
-      el("span", { class: "row" },
+    pictures.size > 0
+      ? [picturesIntroduction(score), [...drivingFirst].map((view) => pictures.get(view)?.element)]
+      : noPictures(score, store.live),
+    el(
+      "footer",
+      { class: "row spread" },
+      el(
+        "span",
+        { class: "caption" },
+        visible(
+          [`Window ${whole(sequence)}`, score.id && `alert ${score.id}`, score.model && `model ${score.model}`]
+            .filter(Boolean)
+            .join(" · "),
+        ),
+      ),
+      el(
+        "span",
+        { class: "row" },
         copyButton("Copy link", () => location.href),
         downloadButton("Window JSON", `${graph}-${sequence}.json`, () => `${JSON.stringify(score)}\n`),
       ),
@@ -75,11 +101,15 @@ function missingWindow(store, graph, sequence, signal) {
   const why = store.live
     ? "It has not been scored yet, it is older than the server keeps, or its graph was deleted."
     : "A long run keeps only the most unusual window of each stretch.";
-  return el("section", { class: "card" }, blank(
-    store.live ? "This window is not stored" : "This window is not in the report",
-    why,
-    el("a", { href: timelineLink(graph) }, "Go to the timeline"),
-  ));
+  return el(
+    "section",
+    { class: "card" },
+    blank(
+      store.live ? "This window is not stored" : "This window is not in the report",
+      why,
+      el("a", { href: timelineLink(graph) }, "Go to the timeline"),
+    ),
+  );
 }
 
 /**
@@ -105,12 +135,26 @@ function stepLinks({ graph, sequence }, scores) {
   const link = (id, label, to) => stepLink(id, label, to && windowLink(to));
   // A window may be older than the part of a live timeline that is loaded.
   const unloaded = scores[0]?.sequence > sequence;
-  const before = scores.findLast((other) => other.sequence < sequence) ?? (sequence > 1 ? { graph, sequence: sequence - 1 } : undefined);
+  const before =
+    scores.findLast((other) => other.sequence < sequence) ??
+    (sequence > 1 ? { graph, sequence: sequence - 1 } : undefined);
   return [
-    link("previous-alert", "« Alert", scores.findLast((other) => other.alert && other.sequence < sequence)),
+    link(
+      "previous-alert",
+      "« Alert",
+      scores.findLast((other) => other.alert && other.sequence < sequence),
+    ),
     link("previous-window", "‹ Window", before),
-    link("next-window", "Window ›", unloaded ? { graph, sequence: sequence + 1 } : scores.find((other) => other.sequence > sequence)),
-    link("next-alert", "Alert »", unloaded ? undefined : scores.find((other) => other.alert && other.sequence > sequence)),
+    link(
+      "next-window",
+      "Window ›",
+      unloaded ? { graph, sequence: sequence + 1 } : scores.find((other) => other.sequence > sequence),
+    ),
+    link(
+      "next-alert",
+      "Alert »",
+      unloaded ? undefined : scores.find((other) => other.alert && other.sequence > sequence),
+    ),
   ];
 }
 
@@ -121,51 +165,16 @@ function stepLinks({ graph, sequence }, scores) {
 function contextLink(score, scores) {
   const margin = 30;
   const incident = incidentsOf(scores).find(({ alerts }) => alerts.some((alert) => alert.sequence === score.sequence));
-  const span = { from: Math.max(1, (incident?.first ?? score).sequence - margin), to: (incident?.last ?? score).sequence + margin };
+  const span = {
+    from: Math.max(1, (incident?.first ?? score).sequence - margin),
+    to: (incident?.last ?? score).sequence + margin,
+  };
   const alerts = incident?.alerts ?? [];
   const place = alerts.findIndex((alert) => alert.sequence === score.sequence) + 1;
-  return el("a", { href: timelineLink(score.graph, span) }, alerts.length > 1 ? `Alert ${whole(place)} of ${whole(alerts.length)} in this incident` : "See it on the timeline");
-}
-
-/**
- * @param {string} graph
- * @param {Finding[]} list
- */
-function findingList(graph, list) {
-  const mostNames = 4;
-  return el("ul", { class: "findings" }, list.map(({ text, size = 0, accounts = [] }, i) => {
-    const names = list.length > 1 ? accounts.slice(0, mostNames) : []; // One finding's accounts are the alert's.
-    return el("li", {},
-      el("p", { class: i === 0 && "summary" }, `${capitalized(visible(text))}.`),
-      names.length > 0 && el("p", { class: "row caption" },
-        names.map((id) => accountName(graph, id)),
-        size > names.length && `and ${whole(size - names.length)} more`,
-      ),
-    );
-  }));
-}
-
-/** @param {Score} score Returns what a reader should know before weighing it. */
-function windowNotes({ partial, revision, routine = [] }) {
-  return [
-    partial && "This window is partial: the input began or ended inside it.",
-    revision && "This window was scored again, and this score replaces the earlier one.",
-    ...routine.map((sentence) => `Routine, and no cause for an alert: ${visible(sentence).replace(/\.?$/, ".")}`),
-  ].filter((note) => typeof note === "string");
-}
-
-/** @param {Score} score */
-function windowFacts(score) {
-  if (score.state === "gap") return null;
-  return el("dl", { class: "facts" },
-    score.state === "scored" && [
-      fact("Shape score", scoreText(score.score), score.threshold != null && `threshold ${scoreText(score.threshold)}`),
-      fact("Volume score", scoreText(score.volume_score), "higher is more unusual"),
-    ],
-    score.probability != null && fact("Rarity", odds(score.probability), "when nothing is wrong"),
-    fact("Rows", whole(score.rows), score.expected_rows != null && `about ${amount(score.expected_rows)} expected`),
-    Boolean(score.ignored) && fact("Ignored", whole(score.ignored ?? 0), "rows kept out of detection"),
-    fact("Accounts", whole(score.vertices), `in ${counted(score.edges, "linked pair")}`),
+  return el(
+    "a",
+    { href: timelineLink(score.graph, span) },
+    alerts.length > 1 ? `Alert ${whole(place)} of ${whole(alerts.length)} in this incident` : "See it on the timeline",
   );
 }
 
@@ -177,15 +186,28 @@ function windowFacts(score) {
 function driverCard(alert, drivers, pictures) {
   const rows = drivers.map((driver) => {
     const picture = pictures.get(driver.view);
-    return el("li", {},
+    return el(
+      "li",
+      {},
       el("span", { class: "badge" }, driver.letter),
       el("span", {}, visible(driver.text)),
-      picture && button("Show", () => picture.reveal(driver), { "aria-label": `Show cell ${driver.letter} in its picture` }),
+      picture &&
+        button("Show", () => picture.reveal(driver), { "aria-label": `Show cell ${driver.letter} in its picture` }),
     );
   });
   const rest = rows.splice(3);
-  return el("section", { class: "card drivers" },
-    el("div", { class: "card-head" }, el("h2", {}, alert.cause === "volume" ? "The shape did not raise this alert, but these stood out" : "What drove the alert")),
+  return el(
+    "section",
+    { class: "card drivers" },
+    el(
+      "div",
+      { class: "card-head" },
+      el(
+        "h2",
+        {},
+        alert.cause === "volume" ? "The shape did not raise this alert, but these stood out" : "What drove the alert",
+      ),
+    ),
     el("ol", {}, rows),
     rest.length > 0 && el("details", {}, el("summary", {}, `${whole(rest.length)} more`), el("ol", {}, rest)),
   );
@@ -193,11 +215,19 @@ function driverCard(alert, drivers, pictures) {
 
 /** @param {Score} score */
 function picturesIntroduction(score) {
-  return el("div", { class: "section-head" },
+  return el(
+    "div",
+    { class: "section-head" },
     el("h2", {}, "The shape of this window"),
-    el("p", { class: "note" },
-      "Each picture picks accounts by thresholds and counts what they form. A ", el("b", {}, "group"), " is a set of accounts joined by links. A ",
-      el("b", {}, "loop"), " is a closed path of links, in any direction. In a heat map, a cell holds the accounts that meet both its row's and its column's threshold, ",
+    el(
+      "p",
+      { class: "note" },
+      "Each picture picks accounts by thresholds and counts what they form. A ",
+      el("b", {}, "group"),
+      " is a set of accounts joined by links. A ",
+      el("b", {}, "loop"),
+      " is a closed path of links, in any direction. ",
+      "In a heat map, a cell holds the accounts that meet both its row's and its column's threshold, ",
       "and the bottom right holds them all.",
       score.state === "warming" && " Nothing is expected yet, so only what was observed is shown.",
     ),
@@ -210,8 +240,13 @@ function picturesIntroduction(score) {
  */
 function noPictures(score, live) {
   if (live || score.rows === 0 || score.state === "failed") return null;
-  return el("section", { class: "card" }, blank(
-    "This window's pictures were left out",
-    "To stay under 5 MB, a report keeps the pictures of alerts first, then those of the most unusual windows. The live page has them all.",
-  ));
+  return el(
+    "section",
+    { class: "card" },
+    blank(
+      "This window's pictures were left out",
+      "To stay under 5 MB, a report keeps the pictures of alerts first, then those of the most unusual windows. " +
+        "The live page has them all.",
+    ),
+  );
 }

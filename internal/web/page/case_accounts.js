@@ -1,0 +1,74 @@
+// A case's accounts, with what each received and sent within it.
+import { verdictChip } from "./case_table.js";
+import { el } from "./dom.js";
+import { copyButton, csvText } from "./export.js";
+import { lanesByAccount } from "./flow_layout.js";
+import { visible, weightText, whole } from "./format.js";
+import { accountName, tableHead } from "./parts.js";
+import { hasAmounts, hasCents } from "./transfers.js";
+
+/** @param {Case} found Returns the latest verdict on each of its accounts that has one. */
+export function accountVerdicts(found) {
+  return new Map((found.verdicts ?? []).flatMap(({ account, verdict }) => (account ? [[account, verdict]] : [])));
+}
+
+/** @param {Case} found */
+export function caseAccounts(found) {
+  const transfers = found.transfers ?? [];
+  const amounts = hasAmounts(transfers);
+  const withCents = hasCents(transfers);
+  const sent = Map.groupBy(transfers, ({ src }) => src);
+  const received = Map.groupBy(transfers, ({ dst }) => dst);
+  const verdicts = accountVerdicts(found);
+  // In the order of the drawing's lanes.
+  const ids = [...new Set([...lanesByAccount(transfers).flatMap((lane) => lane.accounts), ...found.accounts])];
+  const rows = ids.map((id) => {
+    const verdict = verdicts.get(id) ?? "open";
+    return el(
+      "tr",
+      {},
+      el("th", { scope: "row" }, accountName(found.graph, id), verdict !== "open" && verdictChip(verdict)),
+      [received, sent].map((side) => el("td", { class: "number" }, sumsOf(side.get(id) ?? [], amounts, withCents))),
+    );
+  });
+  return el(
+    "section",
+    { class: "card", id: "accounts" },
+    el(
+      "div",
+      { class: "card-head" },
+      el("h2", {}, "Accounts"),
+      copyButton("Copy accounts", () => csvText(ids.map((id) => [id]))),
+    ),
+    el(
+      "div",
+      { class: "card-body" },
+      el(
+        "div",
+        { class: "scroll", tabindex: 0, role: "region", "aria-label": "Accounts" },
+        el("table", { class: "list tight" }, tableHead("Account", "#Received", "#Sent"), el("tbody", {}, rows)),
+      ),
+      el("p", { class: "caption" }, amounts ? "Amounts within this case." : "Numbers of transfers within this case."),
+    ),
+  );
+}
+
+/**
+ * Returns a line for each currency, or the number of transfers where there are no amounts.
+ * @param {Transfer[]} transfers
+ * @param {boolean} amounts
+ * @param {boolean} withCents
+ */
+function sumsOf(transfers, amounts, withCents) {
+  if (transfers.length === 0) return el("span", { class: "muted" }, "–");
+  if (!amounts) return whole(transfers.length);
+  return [...Map.groupBy(transfers, ({ currency }) => currency ?? "")].map(([currency, group]) => {
+    const sum = group.reduce((total, { weight }) => total + weight, 0);
+    return el(
+      "div",
+      {},
+      weightText(sum, withCents),
+      currency && el("bdi", { class: "muted" }, ` ${visible(currency)}`),
+    );
+  });
+}
