@@ -19,6 +19,7 @@ type inputFlags struct {
 	Time        string    `group:"Reading" placeholder:"COLUMN" help:"Column of the time, or none."`
 	Weight      string    `group:"Reading" placeholder:"COLUMN" help:"Column of the amount, or none."`
 	Currency    string    `group:"Reading" placeholder:"COLUMN" help:"Column of the amount's currency or token, or none."`
+	Bipartite   bool      `group:"Reading" help:"Sources and targets are two kinds of account, such as users and films, even where their ids are equal."`
 	GraphColumn string    `group:"Reading" placeholder:"COLUMN" help:"Split the rows into one graph per value of this column."`
 	TZ          string    `group:"Reading" placeholder:"ZONE" name:"tz" help:"Clock of window edges, output and times without a zone, such as Europe/Paris. The default is UTC."`
 	TimeUnit    string    `group:"Reading" placeholder:"UNIT" enum:",s,ms,us,ns,spreadsheet" default:"" help:"What numeric times count: s, ms, us, ns or spreadsheet."`
@@ -41,7 +42,7 @@ func (f inputFlags) options(clock read.Clock) (read.Options, error) {
 	return read.Options{
 		Source: f.Source, Target: f.Target, Time: f.Time, Weight: f.Weight, Graph: f.GraphColumn, Clock: clock, Zone: zone,
 		TimeUnit: f.TimeUnit, DateOrder: f.DateOrder, Decimal: f.Decimal, Delimiter: string(f.Delimiter), Header: f.Header,
-		Comments: f.Comments, Sheet: f.Sheet, Unit: f.Currency, MaxUnpacked: int64(f.MaxUnpacked),
+		Comments: f.Comments, Sheet: f.Sheet, Unit: f.Currency, Bipartite: f.Bipartite, MaxUnpacked: int64(f.MaxUnpacked),
 	}, usageError(err)
 }
 

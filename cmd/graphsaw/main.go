@@ -31,6 +31,7 @@ type commands struct {
 
 	Demo     demoCommand     `cmd:"" help:"Score a made-up payment network, and compare the alerts with what was planted."`
 	Run      runCommand      `cmd:"" help:"Score the windows of files, and print the alerts."`
+	Inspect  inspectCommand  `cmd:"" help:"Show how files would be read, and why."`
 	Features featuresCommand `cmd:"" help:"Compute saw functions and grids of graphs, without scoring them."`
 	Classify classifyCommand `cmd:"" help:"Learn to label graphs by their shape, and report the accuracy."`
 	Predict  predictCommand  `cmd:"" help:"Label graphs with a model that classify saved."`

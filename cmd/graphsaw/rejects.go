@@ -16,7 +16,7 @@ import (
 // reportedRejects bad rows are logged one by one. The file has them all.
 const reportedRejects = 5
 
-// A rejectsFile keeps bad rows. It is created only when there is one.
+// A rejectsFile keeps bad rows. It is created only when there is one. Without a path, it only counts them.
 type rejectsFile struct {
 	path string
 	// harm, if set, says why the path must not be written.
@@ -28,6 +28,13 @@ type rejectsFile struct {
 }
 
 func (r *rejectsFile) add(bad read.BadRow) (err error) {
+	r.count++
+	if len(r.first) < reportedRejects {
+		r.first = append(r.first, bad)
+	}
+	if r.path == "" {
+		return nil
+	}
 	if r.harm != nil {
 		return fmt.Errorf("%s; it cannot be kept: %w", bad, r.harm)
 	}
@@ -38,18 +45,8 @@ func (r *rejectsFile) add(bad read.BadRow) (err error) {
 		r.writer = csv.NewWriter(r.file)
 		_ = r.writer.Write(strings.Split(present.RejectsHeader, ",")) // The error stays in the writer.
 	}
-	r.count++
-	if len(r.first) < reportedRejects {
-		r.first = append(r.first, bad)
-	}
-	return r.writer.Write(
-		[]string{
-			display.Cell(bad.File),
-			strconv.FormatInt(bad.Line, 10),
-			display.Cell(bad.Reason),
-			display.Cell(bad.Original),
-		},
-	)
+	line := strconv.FormatInt(bad.Line, 10)
+	return r.writer.Write([]string{display.Cell(bad.File), line, display.Cell(bad.Reason), display.Cell(bad.Original)})
 }
 
 func (r *rejectsFile) close() error {
@@ -84,23 +81,17 @@ func (r *rejectsFile) judge(c *console, good int64, strict bool) error {
 	for _, bad := range r.first {
 		c.log.Warn().Msg(bad.String())
 	}
-	found := fmt.Sprintf(
-		"%s of %s could not be used; see %s",
-		display.Count(r.count),
-		display.Counted(good+r.count, "row"),
-		r.path,
-	)
+	found := fmt.Sprintf("%s of %s could not be used", display.Count(r.count), display.Counted(good+r.count, "row"))
+	if r.path != "" {
+		found += "; see " + r.path
+	}
 	switch {
 	case strict:
 		return inputError(fmt.Errorf("%s. --strict allows none; the first is %s", found, r.first[0]))
 	case 100*r.count > good+r.count:
-		return inputError(
-			fmt.Errorf(
-				"%s. That is more than 1%%, so repair them or check the columns with --source, --target, --time and --weight; the first is %s",
-				found,
-				r.first[0],
-			),
-		)
+		const remedy = "repair them, or check the columns with graphsaw inspect FILE " +
+			"and choose others with --source, --target, --time and --weight"
+		return inputError(fmt.Errorf("%s. That is more than 1%%, so %s; the first is %s", found, remedy, r.first[0]))
 	}
 	c.log.Warn().Int64("rejected", r.count).Msg(found)
 	return nil

@@ -8,13 +8,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path"
-	"slices"
-	"strings"
 
 	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zip"
 	"github.com/klauspost/compress/zstd"
+	"github.com/mikelolasagasti/xz"
 
 	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/base/disk"
@@ -46,6 +43,14 @@ type table struct {
 	each   func(visit func(*record) error) error
 	// lines is set for delimited text, which may have comments.
 	lines, semicolons bool
+	// hasSpareWeight is set if the column of amounts is there only in case later rows have them.
+	hasSpareWeight bool
+	isMessage      bool
+
+	given string // as in input
+	// date is that in the file's path, if isDated is set.
+	date    int64
+	isDated bool
 }
 
 var errEnough = errors.New("the sample is complete")
@@ -77,12 +82,17 @@ type unpacker struct {
 	visit      func(*table) error
 }
 
+// magicBytes are enough to recognise any container but tar.
+const magicBytes = 10
+
 func (u *unpacker) openFile(name string, form []string, data io.ReaderAt, size int64) error {
-	start := make([]byte, 8)
-	_, _ = data.ReadAt(start, 0) // A short file is text.
+	start := make([]byte, min(size, tarBlock))
+	_, _ = data.ReadAt(start, 0) // If that fails, so does the reading below.
 	switch {
 	case isZip(start):
 		return u.openZip(name, form, data, size)
+	case isTar(start):
+		return u.openTar(name, form, data, size)
 	case arrowio.IsParquet(start):
 		return u.openColumnar(&table{name: name, form: append(form, "Parquet")}, data, size)
 	case arrowio.IsIPC(start):
@@ -91,43 +101,61 @@ func (u *unpacker) openFile(name string, form []string, data io.ReaderAt, size i
 	return u.openStream(name, form, io.NewSectionReader(data, 0, size))
 }
 
-func isZip(start []byte) bool {
-	return bytes.HasPrefix(start, []byte("PK\x03\x04")) || bytes.HasPrefix(start, []byte("PK\x05\x06"))
-}
+// maxWindow bounds the memory that a decompressor may ask for.
+const maxWindow = 128 << 20
 
 func (u *unpacker) openStream(name string, form []string, source io.Reader) error {
 	in := bufio.NewReader(source)
-	start, err := in.Peek(10)
+	start, err := in.Peek(magicBytes)
+	// Live input may pause after a short line, so nothing more is waited for.
+	if err == nil && u.live == nil {
+		start, err = in.Peek(tarBlock)
+	} else if err == nil {
+		start, err = in.Peek(in.Buffered())
+	}
 	if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
 	switch {
+	case isZip(start) || isTar(start) || arrowio.IsParquet(start) || arrowio.IsIPC(start):
+		return u.openCopy(name, form, in)
 	case bytes.HasPrefix(start, []byte("\x1f\x8b")):
 		unzipped, err := gzip.NewReader(in)
 		if err != nil {
 			return damaged(err)
 		}
 		return u.openLayer(name, append(form, "gzip"), unzipped)
-	case bytes.HasPrefix(start, []byte("\x28\xb5\x2f\xfd")),
-		len(start) > 4 && start[0]>>4 == 5 && string(start[1:4]) == "\x2a\x4d\x18":
-		decoder, err := zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(128<<20))
+	case isZstd(start):
+		decoder, err := zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
 		if err != nil {
 			return damaged(err)
 		}
 		defer decoder.Close()
 		return u.openLayer(name, append(form, "zstd"), decoder)
-	case len(start) == 10 && string(start[:3]) == "BZh" && (string(start[4:]) == "1AY&SY" || start[4] == 0x17):
+	case isBzip2(start):
 		return u.openLayer(name, append(form, "bzip2"), bzip2.NewReader(in))
-	case bytes.HasPrefix(start, []byte("\xd0\xcf\x11\xe0")):
-		return errors.New("this is an old or a password-protected workbook; save it as .xlsx or CSV")
-	case bytes.HasPrefix(start, []byte("\xfd7zXZ")),
-		bytes.HasPrefix(start, []byte("7z\xbc\xaf")),
-		bytes.HasPrefix(start, []byte("Rar!\x1a")):
-		return errors.New("xz, 7z and rar are not read; unpack the file first")
-	case isZip(start) || arrowio.IsParquet(start) || arrowio.IsIPC(start):
-		return u.openCopy(name, form, in)
+	case bytes.HasPrefix(start, []byte("\xfd7zXZ\x00")):
+		decoder, err := xz.NewReader(in, maxWindow)
+		if err != nil {
+			return damaged(err)
+		}
+		return u.openLayer(name, append(form, "xz"), decoder)
+	}
+	if err := checkMagic(start); err != nil {
+		return err
 	}
 	return u.openText(&table{name: name, form: form}, in)
+}
+
+// isZstd also recognises the frame for other programs' data that may come first.
+func isZstd(start []byte) bool {
+	return bytes.HasPrefix(start, []byte("\x28\xb5\x2f\xfd")) ||
+		len(start) > 4 && start[0]>>4 == 5 && string(start[1:4]) == "\x2a\x4d\x18"
+}
+
+// isBzip2 looks for the mark of a first block, or of the end, after the name.
+func isBzip2(start []byte) bool {
+	return len(start) >= magicBytes && string(start[:3]) == "BZh" && (string(start[4:10]) == "1AY&SY" || start[4] == 0x17)
 }
 
 func (u *unpacker) openLayer(name string, form []string, unpacked io.Reader) error {
@@ -156,62 +184,6 @@ func (u *unpacker) openCopy(name string, form []string, in io.Reader) error {
 		return err
 	}
 	return u.openFile(name, form, file, size)
-}
-
-func (u *unpacker) openZip(name string, form []string, data io.ReaderAt, size int64) error {
-	archive, err := zip.NewReader(data, size)
-	if err != nil {
-		return damaged(err)
-	}
-	var total uint64
-	for _, member := range archive.File {
-		total += member.UncompressedSize64
-		if max(total, member.UncompressedSize64) > uint64(u.limit) {
-			return u.tooLarge()
-		}
-	}
-	if slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == workbookPart }) {
-		return u.openWorkbook(&table{name: name, form: form}, archive)
-	}
-	members := slices.DeleteFunc(archive.File, func(f *zip.File) bool { return f.FileInfo().IsDir() || isClutter(f.Name) })
-	slices.SortFunc(members, func(a, b *zip.File) int { return naturalOrder(a.Name, b.Name) })
-	for _, member := range members {
-		content, err := member.Open()
-		if err != nil {
-			return damaged(err)
-		}
-		inner := name
-		if len(members) > 1 {
-			inner += "/" + member.Name
-		}
-		if err = errors.Join(u.openLayer(inner, append(slices.Clone(form), "zip"), content), content.Close()); err != nil {
-			return fmt.Errorf("%s: %w", member.Name, err)
-		}
-	}
-	return nil
-}
-
-// isClutter recognises the files that travel with data in a folder or an archive.
-func isClutter(name string) bool {
-	base := strings.ToLower(path.Base(name))
-	hasPrefix := func(prefix string) bool { return strings.HasPrefix(base, prefix) }
-	return strings.Contains(name, "__MACOSX") || strings.HasSuffix(base, ".md") ||
-		strings.HasSuffix(base, "rejects.csv") ||
-		slices.ContainsFunc(
-			[]string{
-				".",
-				"~$",
-				"_success",
-				"_metadata",
-				"_common_metadata",
-				"readme",
-				"license",
-				"licence",
-				"thumbs.db",
-				"desktop.ini",
-			},
-			hasPrefix,
-		)
 }
 
 func (u *unpacker) openColumnar(t *table, data io.ReaderAt, size int64) error {

@@ -3,6 +3,7 @@ package read
 import (
 	"bytes"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -43,6 +44,7 @@ func chooseDelimiter(preview *textBuffer, options Options) (byte, error) {
 	if !bytes.ContainsAny(preview.data, "\t;| ") {
 		return best, nil
 	}
+	var tabbed []record
 	for _, delimiter := range []byte("\t;|, ") {
 		if bytes.IndexByte(preview.data, delimiter) < 0 {
 			continue
@@ -50,6 +52,13 @@ func chooseDelimiter(preview *textBuffer, options Options) (byte, error) {
 		start, trial := *preview, table{lines: true}
 		_ = trial.takeSample(100, (&splitter{text: &start, delimiter: delimiter}).each) // A preview cannot fail.
 		width, share := usualWidth(trial.sample)
+		if delimiter == '\t' {
+			tabbed = trial.sample
+		}
+		if delimiter == ' ' && best == '\t' && share > 0.98 && bestScore <= 1 &&
+			mixesTabsAndSpaces(tabbed, width) {
+			return delimiter, nil
+		}
 		if delimiter == ' ' {
 			share /= 2
 		}
@@ -61,6 +70,25 @@ func chooseDelimiter(preview *textBuffer, options Options) (byte, error) {
 		}
 	}
 	return best, nil
+}
+
+// spacedValues matches numbers or codes with spaces between them.
+var spacedValues = regexp.MustCompile(`^[\w.]*\d[\w.]*( +-?[\w.]*\d[\w.]*)+$`)
+
+// mixesTabsAndSpaces reports whether records that were split at tabs are also split by spaces, as KONECT's are:
+// in some lines, or between the two accounts of every line. Splitting at both gives wholeWidth.
+func mixesTabsAndSpaces(tabbed []record, wholeWidth int) bool {
+	if knownLayoutOfLine(tabbed[0].raw) != nil {
+		return true
+	}
+	width, share := usualWidth(tabbed)
+	if width == wholeWidth {
+		return share < 1
+	}
+	isSpaced := func(column int) bool {
+		return mostly(tabbed, column, func(cell []byte) bool { return spacedValues.Match(cell) && !isDate(cell) })
+	}
+	return isSpaced(0) != isSpaced(1)
 }
 
 // usualWidth returns the commonest number of cells, comments aside, and the share of records that have it.

@@ -67,12 +67,12 @@ func FuzzJSON(f *testing.F) {
 		if len(data) == 0 || data[0] != '{' || !utf8.Valid(data) || json.Unmarshal(data, &want) != nil || bytes.Count(data, []byte("["))+bytes.Count(data, []byte("{")) >= maxJSONDepth {
 			return
 		}
-		parser := objectParser{columns: map[string]int{}}
+		parser := objectParser{keys: newKeyTable()}
 		if _, err := parser.parse(data); err != nil {
 			t.Fatal(err)
 		}
-		if text, ok := want["src"].(string); ok && !bytes.Equal(parser.cells[parser.columns["src"]], trim([]byte(text))) {
-			t.Errorf("src is %q, want %q", parser.cells[parser.columns["src"]], text)
+		if text, ok := want["src"].(string); ok && !bytes.Equal(parser.cells[parser.keys.columns["src"]], trim([]byte(text))) {
+			t.Errorf("src is %q, want %q", parser.cells[parser.keys.columns["src"]], text)
 		}
 	})
 }
@@ -113,6 +113,6 @@ func FuzzWorkbook(f *testing.F) {
 			"xl/a":                       {Data: []byte(sheet)}, "xl/b": {Data: []byte(texts)}, "xl/c": {Data: []byte(styles)},
 		}
 		sink := Sink{Use: checkRow(t), Reject: func(BadRow) error { return nil }}
-		_ = (&unpacker{ctx: t.Context(), sampleSize: 8, visit: sink.readTable(Options{})}).openWorkbook(&table{}, files)
+		_ = (&unpacker{ctx: t.Context(), sampleSize: 8, visit: sink.readTable(Options{}, false)}).openWorkbook(&table{}, files)
 	})
 }

@@ -15,7 +15,7 @@ func headerNames(r record) []string {
 	for i, cell := range r.cells {
 		if i == 0 && isMarked(r.raw) {
 			cell = bytes.TrimLeft(cell, "#% ")
-			if len(cell) == 0 && !bytes.ContainsAny(r.raw, ",;|") {
+			if isFieldsMark(cell) || len(cell) == 0 && !bytes.ContainsAny(r.raw, ",;|") {
 				continue
 			}
 		}
@@ -23,6 +23,9 @@ func headerNames(r record) []string {
 	}
 	return names
 }
+
+// isFieldsMark recognises the word that opens the header of a Zeek or W3C log.
+func isFieldsMark(cell []byte) bool { return string(cell) == "fields" || string(cell) == "Fields:" }
 
 // findNamedHeader returns the position in the sample of a record that names a source and a target, or -1.
 func findNamedHeader(t *table, options Options) int {
@@ -34,11 +37,19 @@ func findNamedHeader(t *table, options Options) int {
 		names := headerNames(r)
 		// A sentence in a comment or a title may hold "from" and "to" as well.
 		fits := len(names) == width || !isMarked(r.raw) && len(names) > 1 && max(len(names)-width, width-len(names)) <= 1
-		if fits && !looksLikeRow(r) && namesEnds(names, options) {
+		if looksLikeRow(r) {
+			continue
+		}
+		if fits && namesEnds(names, options) || i == 0 && len(names) < width && hasLongRows(names) {
 			return i
 		}
 	}
 	return -1
+}
+
+func hasLongRows(names []string) bool {
+	known := knownLayoutOf(names)
+	return known != nil && known.longRows
 }
 
 // looksLikeRow reports whether a record holds a number or a date, which a header does not.
@@ -86,10 +97,15 @@ func findUnfamiliarHeader(sample []record, forced bool) int {
 		return -1
 	}
 	below := sample[at+1:]
-	for column, name := range headerNames(sample[at]) {
-		usual := len(
-			candidates([]string{name}, slices.Concat(sourceNames[:1], targetNames[:1], clockNames, stepNames, weightNames)),
-		) > 0
+	names := headerNames(sample[at])
+	hasEnd := func(words wordSet) bool {
+		return slices.ContainsFunc(names, func(name string) bool { return words.inName(name) && isOnlyAnID(name, words) })
+	}
+	hasBothEnds := hasEnd(sourceWords) && hasEnd(targetWords)
+	hasBothKinds := candidates(names, holderNames) != nil && candidates(names, thingNames) != nil
+	for column, name := range names {
+		usual := isAmong(name, slices.Concat(sourceNames[:1], targetNames[:1], clockNames, stepNames, weightNames)) ||
+			hasBothEnds && sourceWords.inName(name) || hasBothKinds && isAmong(name, holderNames)
 		repeated := slices.ContainsFunc(
 			below,
 			func(r record) bool { return strings.EqualFold(string(cellAt(r, column)), name) },

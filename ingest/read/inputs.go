@@ -8,10 +8,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
-	"regexp"
-	"slices"
-	"strings"
 
 	"github.com/graphsaw/graphsaw/internal/base/disk"
 )
@@ -19,8 +15,10 @@ import (
 // An input is a file that can be read more than once. A pipe is copied to a scratch file first.
 type input struct {
 	name string
-	size int64
-	copy *disk.Scratch
+	// given is the path that the user gave: the file's own, or a folder above it.
+	given string
+	size  int64
+	copy  *disk.Scratch
 }
 
 type inputs []input
@@ -36,6 +34,9 @@ func (all inputs) close() {
 func findInputs(ctx context.Context, paths []string, stdin io.Reader) (all inputs, err error) {
 	for _, path := range paths {
 		found, err := inputsAt(ctx, path, stdin)
+		for i := range found {
+			found[i].given = path
+		}
 		all = append(all, found...)
 		if errors.Is(err, fs.ErrNotExist) {
 			err = fmt.Errorf("%s does not exist; check the name, or give - for standard input", path)
@@ -75,40 +76,7 @@ func copyInput(ctx context.Context, name string, source io.Reader) (inputs, erro
 		return nil, err
 	}
 	size, err := io.Copy(file, newLiveReader(ctx, source, nil))
-	return inputs{{name, size, file}}, err
-}
-
-func inputsInFolder(folder string) (found inputs, err error) {
-	err = fs.WalkDir(os.DirFS(folder), ".", func(name string, entry fs.DirEntry, err error) error {
-		if err != nil || name == "." {
-			return err
-		}
-		if isClutter(name) && entry.IsDir() {
-			return fs.SkipDir
-		}
-		path := filepath.Join(folder, name)
-		info, err := os.Stat(path)
-		if err == nil && info.Mode().IsRegular() && !isClutter(name) {
-			found = append(found, input{name: path, size: info.Size()})
-		}
-		return err
-	})
-	if err == nil && len(found) == 0 {
-		err = fmt.Errorf("the folder %s has no files to read", folder)
-	}
-	slices.SortFunc(found, func(a, b input) int { return naturalOrder(a.name, b.name) })
-	return found, err
-}
-
-var digitRun = regexp.MustCompile(`\d+`)
-
-// naturalOrder puts day2 before day10.
-func naturalOrder(a, b string) int {
-	pad := func(digits string) string { return strings.Repeat("0", max(20-len(digits), 0)) + digits }
-	return cmp.Or(
-		strings.Compare(digitRun.ReplaceAllStringFunc(a, pad), digitRun.ReplaceAllStringFunc(b, pad)),
-		strings.Compare(a, b),
-	)
+	return inputs{{name: name, size: size, copy: file}}, err
 }
 
 // eachTable visits the tables of every input in order, and tells progress of the bytes read.
@@ -119,7 +87,11 @@ func (all inputs) eachTable(
 	visit func(*table) error,
 ) error {
 	for _, in := range all {
-		u := &unpacker{ctx: ctx, options: options, sampleSize: 1000, visit: visit}
+		u := &unpacker{ctx: ctx, options: options, sampleSize: 1000}
+		u.visit = func(t *table) error {
+			t.given = in.given
+			return visit(t)
+		}
 		u.limit = cmp.Or(options.MaxUnpacked, max(unpackedFloor, unpackedRatio*in.size))
 		if err := in.open(u, progress); err != nil {
 			return fmt.Errorf("%s: %w", in.name, err)

@@ -21,29 +21,24 @@ func looksLikeJSON(head []byte) bool {
 }
 
 func (u *unpacker) openJSON(t *table, preview, text *textBuffer) error {
-	object := &objectParser{columns: map[string]int{}}
+	var object *objectParser
 	sample := func(wrapped bool) error {
 		start := *preview
+		object = &objectParser{keys: newKeyTable()}
 		t.sample = nil
 		return t.takeSample(u.sampleSize, (&jsonReader{text: &start, object: object, wrapped: wrapped}).each)
 	}
 	err := sample(false)
-	// One object that holds no row of its own may hold a list of them.
-	wrapped := len(t.sample) <= 1 && !namesEnds(object.names, u.options) &&
-		jsonWrapper.Match(bytes.TrimSpace(preview.data))
+	// One object that is no row itself may hold a list of rows, or the columns of a data frame.
+	isOneObject := len(t.sample) <= 1 && !namesEnds(object.keys.names, u.options)
+	wrapped := isOneObject && jsonWrapper.Match(bytes.TrimSpace(preview.data))
 	if wrapped {
-		object = &objectParser{columns: map[string]int{}}
 		err = sample(true)
 		t.names = listedColumns(preview.data)
+	} else if looksLikeFrame(preview.data, t.sample, isOneObject) && (text.ended || u.live == nil) {
+		return u.openFrame(t, text)
 	}
-	if len(object.names) > 0 {
-		// The first rows may lack an amount that later ones have.
-		if len(candidates(object.names, weightNames)) == 0 {
-			object.column([]byte("weight"))
-		}
-		t.names = object.names
-	}
-	object.closed = true
+	object.keys.settle(t)
 	t.form = append(t.form, "JSON")
 	t.each = (&jsonReader{text: text, object: object, wrapped: wrapped}).each
 	return err

@@ -13,12 +13,10 @@ var (
 )
 
 // An objectParser turns one JSON object into cells, without allocating. Nested objects give
-// names such as from.address. Numbers stay text, so none loses a digit; nested arrays are empty.
+// names such as from.address. Numbers stay text, so none loses a digit, and so do nested arrays.
 type objectParser struct {
-	columns map[string]int
-	names   []string
-	closed  bool // new keys are ignored
-	cells   [][]byte
+	keys  *keyTable
+	cells [][]byte
 
 	text []byte
 	at   int
@@ -26,27 +24,22 @@ type objectParser struct {
 	next int // the column that the next key probably names
 }
 
-// column returns the position of a key, or -1.
+// column returns the position of a key, or none.
 func (p *objectParser) column(key []byte) int {
-	if p.next < len(p.names) && p.names[p.next] == string(key) {
+	if names := p.keys.names; p.next < len(names) && names[p.next] == string(key) {
 		return p.next
 	}
-	if i, known := p.columns[string(key)]; known {
-		return i
-	}
-	if p.closed || len(p.names) >= maxColumns {
-		return -1
-	}
-	p.columns[string(key)] = len(p.names)
-	p.names = append(p.names, string(key))
-	p.cells = append(p.cells, nil)
-	return len(p.names) - 1
+	column := p.keys.column(key)
+	p.cells = padded(p.cells, column+1)
+	return column
 }
 
 // parse reads the object, or the array of values, at the start of text and returns where it stopped.
 func (p *objectParser) parse(text []byte) (end int, err error) {
-	p.text, p.at, p.key, p.next = text, 0, p.key[:0], 0
-	p.cells = append(p.cells[:0], make([][]byte, len(p.names))...)
+	p.text = text
+	p.key = p.key[:0]
+	p.at, p.next = 0, 0
+	p.cells = append(p.cells[:0], make([][]byte, len(p.keys.names))...)
 	switch text[0] {
 	case '{':
 		err = p.members(0, true)
@@ -147,7 +140,9 @@ func (p *objectParser) value(depth int) ([]byte, error) {
 	case '{':
 		return nil, p.members(depth+1, false)
 	case '[':
-		return nil, p.elements(depth+1, nil)
+		start := p.at
+		err := p.elements(depth+1, nil)
+		return p.text[start:p.at], err
 	}
 	start := p.at
 	for p.at < len(p.text) && isBare(p.text[p.at]) {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"io"
 	"math"
+	"strings"
 	"time"
 )
 
@@ -20,30 +21,44 @@ type Sink struct {
 	Pause func() error
 }
 
-func (s Sink) readTable(options Options) func(*table) error {
+func (s Sink) readTable(options Options, isMessage bool) func(*table) error {
 	return func(t *table) error {
 		if len(t.sample) == 0 {
 			return nil
 		}
+		t.isMessage = isMessage
 		p, err := newParser(t, options, false)
 		if err != nil {
 			return err
 		}
 		// A few rows cannot tell a spreadsheet's dates from seconds, and live input must read alike all along.
 		if p.times.kind == serialDates && options.TimeUnit == "" {
-			p.times.kind, p.timeKind = unixTimes, unixTimes
+			p.timeKind = unixTimes
+			p.times.kind = unixTimes
 		}
 		clock := Calendar
 		if p.timeKind == stepNumbers {
 			clock = Steps
 		}
 		if s.Start != nil {
-			if err := s.Start(p.describe(t), clock, p.time != none); err != nil {
+			if err := s.Start(p.describeLive(), clock, p.time != none); err != nil {
 				return err
 			}
 		}
 		return p.each(s.Use, s.Reject)
 	}
+}
+
+// describeLive adds the cautions for a stream, which has someone watching. Nobody reads those of a message.
+func (p *parser) describeLive() string {
+	if p.table.isMessage {
+		return p.describe()
+	}
+	parts := append([]string{p.describe()}, p.allCautions()...)
+	if rounded := p.roundedIDs(); rounded != "" {
+		parts = append(parts, rounded)
+	}
+	return strings.Join(parts, "; ")
 }
 
 // Message reads the rows of one message, in any format that a file may have.
@@ -55,7 +70,7 @@ func Message(ctx context.Context, data []byte, options Options, sink Sink) error
 		inMemory:   true,
 		textSize:   min(len(data), 56<<10),
 		limit:      maxMessageUnpacked,
-		visit:      sink.readTable(options),
+		visit:      sink.readTable(options, true),
 	}
 	return u.openFile("message", nil, bytes.NewReader(data), int64(len(data)))
 }
@@ -69,7 +84,7 @@ func Stream(ctx context.Context, in io.Reader, options Options, sink Sink) error
 		sampleSize: 1000,
 		live:       live,
 		limit:      cmp.Or(options.MaxUnpacked, math.MaxInt64),
-		visit:      sink.readTable(options),
+		visit:      sink.readTable(options, false),
 	}
 	return u.openStream("stdin", nil, live)
 }

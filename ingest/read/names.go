@@ -1,79 +1,65 @@
 package read
 
 import (
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 )
 
-// Each role has tiers of usual names, in lower case and without punctuation. The first tier with a match wins.
+// Graph databases put a type after a name, as in amount:float, or a role and a kind, as in :START_ID(Person).
 var (
-	sourceNames = endNames(
-		"src source from sender orig origin originator payer debtor remitter caller tail out",
-		"nameorig u node1 id1 txid1 idorigh saddr",
-	)
-	targetNames = endNames(
-		"dst target to receiver recipient dest destination beneficiary bene payee creditor callee head in",
-		"namedest v node2 id2 txid2 idresph daddr",
-	)
-	clockNames = [][]string{
-		strings.Fields(
-			"time timestamp ts t date datetime unixtime unixtimestamp unix epoch timeutc datetimeutc dateutc timestamputc timestampms timems " +
-				"blocktimestamp blocktime evtblocktime itemtimestamp eventtime txtime trantimestamp transactiontime transactiondate txdate",
-		),
-		strings.Fields("createdat created day when bookingdate valuedate postedat sentat starttime"),
-	}
-	stepNames = [][]string{
-		strings.Fields(
-			"step timestep block blocknumber blockno blockheight evtblocknumber height slot round snapshot period tick",
-		),
-	}
-	weightNames = [][]string{
-		strings.Fields("weight w"),
-		strings.Fields("amount value amt"),
-		strings.Fields(
-			"amountpaid txamount transactionamount baseamt tokenvalue quantity qty rating",
-		),
-		strings.Fields("amountusd valueusd amounteur volume bytes"),
-	}
-	// Anyone can give a token the symbol of another, so its address comes first.
-	unitNames = [][]string{
-		strings.Fields("currency currencycode ccy curr paymentcurrency währung waehrung devise moneda valuta"),
-		strings.Fields("tokenaddress tokencontract erc20 mint"),
-		strings.Fields("token tokensymbol symbol asset coin denom tokenname"),
-	}
+	typeSuffix = regexp.MustCompile(`(?i):(int|long|float|double|string|date|datetime|localdatetime)(\{.*\})?$`)
+	roleSuffix = regexp.MustCompile(`:((?:START|END)_ID)(?:\((.*)\))?$`)
 )
 
-// endNames spells each stem alone and with the words for an account around it. A bare "in" or "out" is no name.
-func endNames(stems, others string) [][]string {
-	var ids, labels []string
-	for _, stem := range strings.Fields(stems) {
-		if stem != "in" && stem != "out" {
-			ids = append(ids, stem)
-			labels = append(labels, stem+"name", stem+"label")
-		}
-		for _, word := range strings.Fields("id address addr account acct accountid accountnumber iban node nodeid vertex ip wallet user userid host") {
-			ids = append(ids, stem+word, word+stem)
-		}
+func withoutType(name string) string {
+	if !strings.Contains(name, ":") {
+		return name
 	}
-	return [][]string{ids, append(labels, strings.Fields(others)...)}
+	if role := roleSuffix.FindStringSubmatch(name); role != nil {
+		return role[1]
+	}
+	return typeSuffix.ReplaceAllString(name, "")
 }
 
+// normalName drops letter case and punctuation.
 func normalName(name string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
 			return unicode.ToLower(r)
 		}
 		return -1
-	}, name)
+	}, withoutType(name))
+}
+
+var wordPattern = regexp.MustCompile(`\p{Lu}?\p{Ll}+|\p{Lu}+|\p{L}+`)
+
+// wordsOf splits a name such as fromUserAccount or Value_IN(ETH) into words in lower case.
+func wordsOf(name string) []string {
+	words := wordPattern.FindAllString(withoutType(name), -1)
+	for i, word := range words {
+		words[i] = strings.ToLower(word)
+	}
+	return words
+}
+
+// inName reports whether the set has a name, or one of its words.
+func (s wordSet) inName(name string) bool {
+	return s[normalName(name)] || slices.ContainsFunc(wordsOf(name), func(word string) bool { return s[word] })
+}
+
+func isAmong(name string, tiers []wordSet) bool {
+	name = normalName(name)
+	return slices.ContainsFunc(tiers, func(tier wordSet) bool { return tier[name] })
 }
 
 // candidates returns the columns whose names are in the first tier that has any.
-func candidates(names []string, tiers [][]string) (columns []int) {
+func candidates(names []string, tiers []wordSet) (columns []int) {
 	for _, tier := range tiers {
 		for i, name := range names {
-			if slices.Contains(tier, normalName(name)) {
+			if tier[normalName(name)] {
 				columns = append(columns, i)
 			}
 		}
@@ -92,7 +78,7 @@ func chosenColumns(names []string, width int, choice string) (columns []int) {
 		}
 	}
 	if loose := normalName(choice); len(columns) == 0 && loose != "" {
-		columns = candidates(names, [][]string{{loose}})
+		columns = candidates(names, []wordSet{{loose: true}})
 	}
 	if position, err := strconv.Atoi(choice); len(columns) == 0 && err == nil && position >= 1 && position <= width {
 		columns = []int{position - 1}
@@ -100,13 +86,38 @@ func chosenColumns(names []string, width int, choice string) (columns []int) {
 	return columns
 }
 
-// namesEnds reports whether names has a source and a target, by the user's names or the usual ones.
+// namesEnds reports whether names has a source and a target: the user's, the usual ones, or those of a known layout.
 func namesEnds(names []string, options Options) bool {
-	has := func(choice string, usual [][]string) bool {
+	has := func(choice string, usual []wordSet) bool {
 		if _, err := strconv.Atoi(choice); choice != "" && err != nil {
 			return len(chosenColumns(names, 0, choice)) > 0
 		}
 		return len(candidates(names, usual)) > 0
 	}
-	return has(options.Source, sourceNames) && has(options.Target, targetNames)
+	return has(options.Source, sourceNames) && has(options.Target, targetNames) || knownLayoutOf(names) != nil
 }
+
+// pointsTo reports whether a name has a word for one end, and none for the other.
+func pointsTo(name string, end, otherEnd wordSet) bool {
+	return end.inName(name) && !otherEnd.inName(name)
+}
+
+// isOnlyAnID reports whether a name says no more than which end it is and that it is an id, as caller_number does.
+func isOnlyAnID(name string, end wordSet) bool {
+	saysMore := func(word string) bool { return !end[word] && !idWords[word] }
+	return end[normalName(name)] || !slices.ContainsFunc(wordsOf(name), saysMore)
+}
+
+// namesNoAccount recognises the names of things that travel with a transfer, such as memo or tx_hash.
+func namesNoAccount(name string) bool {
+	words := wordsOf(name)
+	if len(words) == 0 {
+		return false
+	}
+	last := words[len(words)-1]
+	return notAccountNames[normalName(name)] || attributeWords[last] || timeWords[last] || amountWords.inName(name) ||
+		isAmong(name, weightNames) || unitNames[0][normalName(name)]
+}
+
+// namesAKind reports whether a name is that of a holder or a thing, such as customer_id or merchant.
+func namesAKind(name string) bool { return isAmong(name, holderNames) || isAmong(name, thingNames) }

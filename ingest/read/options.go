@@ -39,6 +39,8 @@ type Options struct {
 	Source, Target, Time, Weight, Graph string
 	// Unit chooses the column of the amounts' currency or token in the same way. It may be "none".
 	Unit string
+	// Bipartite keeps sources and targets apart, as two kinds of account. Their ids get "src:" and "dst:" before them.
+	Bipartite bool
 	// Clock is the kind of time that the caller's window needs.
 	Clock Clock
 	// Zone is the clock of times that name no zone. The default is UTC.
@@ -62,6 +64,9 @@ type Options struct {
 	// Previous, if not 0, is the time in Unix milliseconds of the row that came before this input. It settles
 	// a local time in the hour that repeats when the clocks go back.
 	Previous int64
+
+	// ignoreTimes is set if the caller has no use for times, so that one that is not understood is no loss.
+	ignoreTimes bool
 }
 
 // A BadRow is a row that could not be used.

@@ -5,14 +5,11 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"sync"
 	"time"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/rows"
@@ -21,14 +18,30 @@ import (
 // A parser turns the records of one table into rows.
 type parser struct {
 	*layout
-	table   *table
 	times   timeParser
 	amounts amountParser
 	// canSurvey makes an open convention an error for the caller to settle, not a bad row.
 	canSurvey bool
-	needed    int // cells that a record must have
-	row       Row
-	joined    []byte
+	bipartite bool
+	// A record must have leastCells, and may have mostCells besides empty ones.
+	leastCells, mostCells int
+
+	row Row
+	// receivers replaces the row's target if that was a list.
+	receivers [][]byte
+	// These buffers are reused from row to row.
+	rewritten                          record
+	joinedTime, sourceText, targetText []byte
+
+	decimalIDs, capitalCodes, listsOfAccounts fact
+
+	sum         float64
+	summaryLeft int
+	asides      map[aside]int64
+	// mendedID is the first id that lost a fraction of zero.
+	mendedID string
+	// sharedAmounts is set once a row with an amount has had several receivers.
+	sharedAmounts bool
 }
 
 func newParser(t *table, options Options, canSurvey bool) (*parser, error) {
@@ -37,22 +50,24 @@ func newParser(t *table, options Options, canSurvey bool) (*parser, error) {
 		return nil, err
 	}
 	p := &parser{
-		layout:    l,
-		table:     t,
-		canSurvey: canSurvey,
-		needed:    1 + max(l.source, l.target, l.time, l.timeOfDay, l.weight, l.graph),
+		layout:     l,
+		times:      newTimeParser(l.timeKind, options),
+		amounts:    amountParser{mark: decimalMarks[options.Decimal], distrustPoint: t.semicolons, surveyOnComma: canSurvey},
+		canSurvey:  canSurvey,
+		bipartite:  l.isBipartite(),
+		leastCells: 1 + max(l.source, l.target, l.time, l.timeOfDay, l.weight, l.graph),
+		mostCells:  l.width,
 	}
-	p.times = newTimeParser(l.timeKind, options)
+	if l.known.longRows {
+		p.mostCells = math.MaxInt
+	}
 	if p.times.clock.zone != time.UTC {
 		p.times.clock.firstTimes = sync.OnceValue(p.sampleTimes)
 	}
-	p.amounts = amountParser{
-		mark:          map[string]byte{"point": '.', "comma": ','}[options.Decimal],
-		distrustPoint: t.semicolons,
-		surveyOnComma: canSurvey,
-	}
 	return p, nil
 }
+
+var decimalMarks = map[string]byte{"point": '.', "comma": ','}
 
 // sampleTimes returns the times in the sample as they are written, without regard to the user's zone.
 func (p *parser) sampleTimes() (walls []wallTime) {
@@ -66,14 +81,19 @@ func (p *parser) sampleTimes() (walls []wallTime) {
 	return walls
 }
 
-// each visits every row below the header, as usable or as bad.
+// each visits every row below the header, as usable or as bad, and counts the asides.
 func (p *parser) each(use func(*Row) error, reject func(BadRow) error) error {
 	comments := p.table.lines && p.options.Comments != "no"
 	return p.table.each(func(r *record) error {
 		if r.line <= p.headerLine {
 			return nil
 		}
-		err := p.parse(r)
+		if p.known.summary != "" && p.inSummary(r) {
+			p.countAside(summaryAside)
+			return nil
+		}
+		rewritten := p.rewrite(r)
+		err := p.parse(rewritten)
 		if comments && !isDigit(r.raw[0]) && isMarked(r.raw) {
 			if isRow, ambiguity := p.markedLineIsRow(r, err == nil); !isRow {
 				return ambiguity
@@ -83,12 +103,64 @@ func (p *parser) each(use func(*Row) error, reject func(BadRow) error) error {
 		case p.isHeaderAgain(r):
 			return nil
 		case err == nil:
-			return use(&p.row)
+			return p.emit(use)
 		case p.canSurvey && (errors.Is(err, errOrderOpen) || errors.Is(err, errDecimalOpen)):
 			return err
 		}
+		kind := p.asideOf(*rewritten, p.amounts, p.sum)
+		if kind != "" || errors.As(err, &kind) {
+			p.countAside(kind)
+			return nil
+		}
 		return reject(BadRow{File: p.table.name, Line: r.line, Reason: err.Error(), Original: original(r)})
 	})
+}
+
+func (p *parser) countAside(kind aside) {
+	if p.asides == nil {
+		p.asides = map[aside]int64{}
+	}
+	p.asides[kind]++
+}
+
+// rewrite returns the record as the layout changes it. The record itself stays as it is.
+func (p *parser) rewrite(r *record) *record {
+	if p.rewrites == nil {
+		return r
+	}
+	cells := append(p.rewritten.cells[:0], r.cells...)
+	for _, rewrite := range p.rewrites {
+		rewrite(cells)
+	}
+	p.rewritten = *r
+	p.rewritten.cells = cells
+	return &p.rewritten
+}
+
+// emit passes on the parsed row, once for each of its receivers.
+func (p *parser) emit(use func(*Row) error) error {
+	p.sum += p.row.Weight
+	if p.receivers == nil && !p.bipartite {
+		return use(&p.row)
+	}
+	receivers := p.receivers
+	if receivers == nil {
+		receivers = [][]byte{p.row.Target}
+	}
+	p.sharedAmounts = p.sharedAmounts || len(receivers) > 1 && p.row.Weight != 1
+	if p.bipartite {
+		p.row.Source = withPrefix(&p.sourceText, sourcePrefix, p.row.Source)
+	}
+	for _, receiver := range receivers {
+		p.row.Target = receiver
+		if p.bipartite {
+			p.row.Target = withPrefix(&p.targetText, targetPrefix, receiver)
+		}
+		if err := use(&p.row); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // markedLineIsRow settles a line that begins with # or %, which may be a comment or an id such as a hashtag.
@@ -111,7 +183,7 @@ func (p *parser) markedLineIsRow(r *record, parses bool) (bool, error) {
 
 // isHeaderAgain recognises the headers inside files that were joined end to end.
 func (p *parser) isHeaderAgain(r *record) bool {
-	return p.headerLine > 0 && p.names != nil && len(r.cells) >= p.needed &&
+	return p.headerLine > 0 && p.names != nil && len(r.cells) >= p.leastCells &&
 		string(r.cells[p.source]) == p.names[p.source] &&
 		string(r.cells[p.target]) == p.names[p.target] &&
 		!looksLikeRow(*r)
@@ -122,18 +194,17 @@ func (p *parser) parse(r *record) (err error) {
 	switch {
 	case r.problem != "":
 		return errors.New(r.problem)
-	case len(cells) < p.needed || len(cells) > p.width && !allEmpty(cells[p.width:]):
+	case len(cells) < p.leastCells || len(cells) > p.mostCells && !allEmpty(cells[p.mostCells:]):
 		return fmt.Errorf("it has %s where %d are expected", display.Counted(len(cells), "field"), p.width)
 	}
-	row.Line, row.Original, row.Weight = r.line, r.raw, 1
-	if row.Source, err = r.id("source", p.source); err != nil {
-		return err
-	}
-	if row.Target, err = r.id("target", p.target); err != nil {
+	row.Line = r.line
+	row.Original = r.raw
+	row.Weight = 1
+	if err := p.parseEnds(cells[p.source], cells[p.target], r.ascii); err != nil {
 		return err
 	}
 	if p.graph != none {
-		if row.Graph, err = r.id("graph", p.graph); err != nil {
+		if row.Graph, err = cleanID("graph", cells[p.graph]); err != nil {
 			return err
 		}
 	}
@@ -157,67 +228,51 @@ func (p *parser) parse(r *record) (err error) {
 	return nil
 }
 
+func (p *parser) parseEnds(source, target []byte, isASCII bool) (err error) {
+	p.receivers = nil
+	if mayBeList(target) {
+		if source, err = p.parseLists(source, target); err != nil {
+			return err
+		}
+	} else if len(source) > 0 && source[0] == '[' {
+		if source, err = onlySender(source); err != nil {
+			return err
+		}
+		isASCII = false
+	}
+	if p.row.Source, err = p.id("source", source, isASCII && p.receivers == nil); err != nil {
+		return err
+	}
+	if p.receivers == nil {
+		p.row.Target, err = p.id("target", target, isASCII)
+	}
+	if err == nil && p.bipartite {
+		return p.checkRoomForPrefixes()
+	}
+	return err
+}
+
+func (p *parser) checkRoomForPrefixes() error {
+	isLong := func(id []byte) bool { return len(sourcePrefix)+len(id) > rows.MaxIDLength }
+	if isLong(p.row.Source) {
+		return errLongID("source")
+	}
+	if p.receivers == nil && isLong(p.row.Target) || slices.ContainsFunc(p.receivers, isLong) {
+		return errLongID("target")
+	}
+	return nil
+}
+
 func (p *parser) timeCell(r *record) []byte {
 	if p.timeOfDay == none {
 		return cellAt(*r, p.time)
 	}
-	p.joined = append(append(append(p.joined[:0], cellAt(*r, p.time)...), ' '), cellAt(*r, p.timeOfDay)...)
-	return p.joined
+	p.joinedTime = append(p.joinedTime[:0], cellAt(*r, p.time)...)
+	p.joinedTime = append(append(p.joinedTime, ' '), cellAt(*r, p.timeOfDay)...)
+	return p.joinedTime
 }
 
 func quote(cell []byte) string { return fmt.Sprintf("%q", display.Shorten(string(toUTF8(cell)), 60)) }
-
-// id is cleanID with a short cut for the usual cell.
-func (r *record) id(role string, column int) ([]byte, error) {
-	cell := r.cells[column]
-	if r.ascii && len(cell) > 0 && len(cell) <= rows.MaxIDLength && cell[0] != '#' && (len(cell) > 4 || isDigit(cell[0])) {
-		return cell, nil
-	}
-	return cleanID(role, cell)
-}
-
-func cleanID(role string, cell []byte) ([]byte, error) {
-	// Databases write these for a missing value; as an id, one would become a false hub.
-	if len(cell) == 0 || len(cell) <= 4 && (string(cell) == "NULL" || string(cell) == "null" || string(cell) == `\N`) ||
-		cell[0] == '#' && slices.Contains(spreadsheetErrors, string(cell)) {
-		return nil, fmt.Errorf("the %s is missing", role)
-	}
-	cell = cleanText(cell)
-	if len(cell) > rows.MaxIDLength {
-		return nil, fmt.Errorf("the %s is longer than the limit of %d bytes", role, rows.MaxIDLength)
-	}
-	return cell, nil
-}
-
-// cleanText gives composed UTF-8, so that an accent is the same however it was stored.
-func cleanText(cell []byte) []byte {
-	var all uint64
-	for i := 0; i < len(cell); i += 8 {
-		word, _ := wordAt(cell, i)
-		all |= word
-	}
-	if all&topBits == 0 {
-		return cell
-	}
-	return norm.NFC.Bytes(toUTF8(cell))
-}
-
-// toUTF8 takes text that is not UTF-8 for Windows-1252. Bytes which that leaves undefined
-// become the control characters of their number, so that different ids stay different.
-func toUTF8(cell []byte) []byte {
-	if utf8.Valid(cell) {
-		return cell
-	}
-	var text []byte
-	for _, c := range cell {
-		r := charmap.Windows1252.DecodeByte(c)
-		if r == utf8.RuneError {
-			r = rune(c)
-		}
-		text = utf8.AppendRune(text, r)
-	}
-	return text
-}
 
 // original returns a record as it was written, or as CSV if its format is not text.
 func original(r *record) string {

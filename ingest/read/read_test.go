@@ -24,9 +24,17 @@ import (
 )
 
 type outcome struct {
-	rows []string // as "source>target@time*weight", with the weight's unit after it
-	bad  []read.BadRow
+	rows     []string // as "source>target@time*weight", with the weight's unit after it
+	bad      []read.BadRow
+	accounts int
 	*read.Result
+}
+
+func (o outcome) spell(at int64) string {
+	if o.Clock == read.Steps {
+		return fmt.Sprint(at)
+	}
+	return time.UnixMilli(at).UTC().Format("2006-01-02T15:04:05.999")
 }
 
 func readPaths(t *testing.T, options read.Options, paths ...string) (o outcome, err error) {
@@ -43,16 +51,14 @@ func readPaths(t *testing.T, options read.Options, paths ...string) (o outcome, 
 	for _, graph := range o.Spool.Graphs() {
 		check(t, o.Spool.Series(graph).Each(t.Context(), func(b *rows.Batch) error {
 			for _, r := range b.Rows {
-				when := fmt.Sprint(r.Time)
-				if o.Clock == read.Calendar {
-					when = time.UnixMilli(r.Time).UTC().Format("2006-01-02T15:04:05.999")
-				}
+				when := o.spell(r.Time)
 				o.rows = append(o.rows, fmt.Sprintf("%s%s>%s@%s*%v%s", graph, b.IDs.At(r.Source), b.IDs.At(r.Target), when, r.Weight, b.UnitOf(r)))
 			}
 			return nil
 		}))
 	}
-	return o, nil
+	o.accounts, err = o.Spool.CountAccounts(t.Context())
+	return o, err
 }
 
 func readText(t *testing.T, options read.Options, content string) (outcome, error) {
@@ -296,7 +302,6 @@ func TestDamagedAndOversizedInputIsAnError(t *testing.T) {
 		"64 levels":       {`{"a":` + strings.Repeat("[", 100_000)},
 		"--max-unpacked":  {gzipped(plain + strings.Repeat("\n", 33<<20))},
 		"nested":          {gzipped(gzipped(gzipped(gzipped(plain))))},
-		"tar archives":    {gzipped("a.csv" + strings.Repeat("\x00", 252) + "ustar\x0000")},
 		"not text":        {"\x89PNG\r\n\x1a\n\x00\x00\x00"},
 	} {
 		for i, content := range contents {

@@ -106,7 +106,7 @@ func readVertices(list []json.RawMessage) ([]Vertex, error) {
 		if err != nil {
 			return nil, fmt.Errorf("vertex %d: %w", i+1, err)
 		}
-		vertices[i].ID = string(id)
+		vertices[i].ID = string(withoutZeroFraction(id))
 		for name, value := range members {
 			if x, ok := parseNumber(value); ok && name != "id" {
 				vertices[i].Attributes[name], names[name] = x, true

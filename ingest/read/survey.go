@@ -27,6 +27,7 @@ func (s *survey) add(p *parser) error {
 		if r.line <= p.headerLine || isMarked(r.raw) && !p.markedIDs {
 			return nil
 		}
+		r = p.rewrite(r)
 		place := func(cell []byte) string { return fmt.Sprintf("%s, line %d: %s", p.table.name, r.line, quote(cell)) }
 		if cell := p.timeCell(r); string(cell) != lastDate {
 			lastDate = string(cell)

@@ -30,33 +30,25 @@ func (u *unpacker) openText(t *table, in io.Reader) error {
 	if err != nil {
 		return err
 	}
-	if err := checkText(head); err != nil {
-		return err
-	}
 	preview := &textBuffer{data: head, ended: true, cut: !text.ended}
-	if looksLikeJSON(head) {
+	isJSON := looksLikeJSON(head)
+	if !isJSON {
+		if err := checkText(head); err != nil {
+			return err
+		}
+	}
+	switch {
+	case isJSON:
 		err = u.openJSON(t, preview, text)
-	} else {
+	case u.options.Delimiter == "" && looksLikeNetworkX(head):
+		err = u.openNetworkX(t, preview, text)
+	default:
 		err = u.openDelimited(t, preview, text)
 	}
 	if err != nil {
 		return err
 	}
 	return u.visit(t)
-}
-
-// checkText allows a stray NUL byte, which databases export now and then.
-func checkText(head []byte) error {
-	start := head[:min(len(head), 512)]
-	switch nuls := bytes.Count(start, []byte{0}); {
-	case nuls > 1 && len(start) > 262 && string(start[257:262]) == "ustar":
-		return errors.New("tar archives are not read; unpack this one and give the file or the folder")
-	case nuls > 1:
-		return errors.New(
-			"this has NUL bytes, so it is not text, nor a format that graphsaw reads; give CSV, JSON, Parquet, Arrow or xlsx",
-		)
-	}
-	return nil
 }
 
 // decodeText gives UTF-8 without a byte-order mark. Windows-1252 is settled cell by cell, in cleanText.

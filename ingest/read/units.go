@@ -1,9 +1,7 @@
 package read
 
 import (
-	"bytes"
 	"regexp"
-	"slices"
 )
 
 const maxUnitLength = 128
@@ -13,16 +11,18 @@ var namesItsUnit = regexp.MustCompile(`usd|eur|gbp|chf|jpy`)
 
 // findUnit finds the column that gives each amount's currency or token.
 func (l *layout) findUnit() error {
-	if l.options.Unit != "" || l.weight == none || l.names == nil ||
-		namesItsUnit.MatchString(normalName(l.names[l.weight])) {
+	if l.options.Unit != "" || l.unit != none || l.weight == none {
 		return nil
 	}
-	for _, tier := range unitNames {
-		columns := l.freeNamed([][]string{tier})
-		if i := slices.IndexFunc(columns, l.holdsUnits); i >= 0 {
-			l.unit = columns[i]
-			break
-		}
+	var columns []int
+	for i := range unitNames {
+		columns = append(columns, l.freeNamed(unitNames[i:i+1])...)
+	}
+	if len(columns) == 0 || namesItsUnit.MatchString(normalName(l.name(l.weight))) {
+		return nil
+	}
+	if columns = preferring(only(columns, l.holdsUnits), l.hasValues); len(columns) > 0 {
+		l.unit = columns[0]
 	}
 	return nil
 }
@@ -35,7 +35,7 @@ func (l *layout) holdsUnits(column int) bool {
 		_, isCode := parseDigits(cell)
 		return len(cell) <= maxUnitLength && (isCode || !isNumber(cell))
 	})
-	return 10*passed >= 9*filled && (filled < 20 || len(distinct) < filled)
+	return 10*passed >= 9*filled && (filled < 20 || l.table.isMessage || len(distinct) < filled)
 }
 
 // cleanUnit returns nil for a cell that names no unit.
@@ -44,21 +44,4 @@ func cleanUnit(cell []byte) []byte {
 		return nil
 	}
 	return foldAddress(cleanText(cell))
-}
-
-// foldAddress puts a 0x address in lower case. Its capitals are only a checksum, which some exports leave out.
-func foldAddress(id []byte) []byte {
-	if len(id) > 2 && id[0] == '0' && id[1] == 'x' && bytes.ContainsAny(id, "ABCDEF") && isHex(id[2:]) {
-		return bytes.ToLower(id)
-	}
-	return id
-}
-
-func isHex(text []byte) bool {
-	for _, c := range text {
-		if !isDigit(c) && c|0x20-'a' >= 6 {
-			return false
-		}
-	}
-	return len(text) > 0
 }

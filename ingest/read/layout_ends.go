@@ -1,0 +1,297 @@
+package read
+
+import (
+	"fmt"
+	"slices"
+)
+
+// findNamedEnds finds the source and the target by their names, and passes over a name that its values belie.
+func (l *layout) findNamedEnds() (err error) {
+	source, target := l.source, l.target
+	for {
+		l.source, l.target = source, target
+		if source == none {
+			if l.source, err = l.chooseEnd("source", l.namedEnds(sourceNames)); err != nil {
+				return err
+			}
+		}
+		if target == none {
+			if l.target, err = l.chooseEnd("target", l.namedEnds(targetNames)); err != nil {
+				return err
+			}
+		}
+		if err := l.findLooselyNamedEnds(); err != nil {
+			return err
+		}
+		switch {
+		case source == none && l.isMisnamed(l.source, l.target):
+			l.dismissed = append(l.dismissed, l.source)
+		case target == none && l.isMisnamed(l.target, l.source):
+			l.dismissed = append(l.dismissed, l.target)
+		default:
+			return nil
+		}
+	}
+}
+
+func (l *layout) isOpen(column int) bool {
+	return !l.isTaken(column) && !slices.Contains(l.dismissed, column)
+}
+
+func (l *layout) namedEnds(tiers []wordSet) []int {
+	for i := range tiers {
+		if columns := only(candidates(l.names, tiers[i:i+1]), l.isOpen); len(columns) > 0 {
+			return columns
+		}
+	}
+	return nil
+}
+
+func (l *layout) chooseEnd(flag string, columns []int) (int, error) {
+	columns = preferring(columns, func(column int) bool { return l.hasValues(column) && !l.holdsLists(column) })
+	columns = preferring(columns, func(column int) bool { return !l.isEquivocal(column) || !l.isCategory(column) })
+	column, err := l.choose(flag, columns, l.sameAccounts)
+	if err == nil && column != none && holdsObjects(l.firstValue(column)) {
+		return none, l.endsError("")
+	}
+	return column, err
+}
+
+func (l *layout) isEquivocal(column int) bool { return equivocalNames[normalName(l.name(column))] }
+
+// isMisnamed reports whether a column with a name such as "source" says where a record came from, not who sent it.
+// Beside its mirror image, such as "target", it is believed unless another column has a better claim.
+func (l *layout) isMisnamed(column, partner int) bool {
+	if !l.isEquivocal(column) || len(l.dismissed) >= maxDismissed {
+		return false
+	}
+	if partner == none {
+		return l.isCategory(column) && !slices.ContainsFunc(l.openColumns(), func(other int) bool {
+			return l.overlap(column, other)
+		})
+	}
+	if l.isEquivocal(partner) && l.table.isMessage {
+		return false
+	}
+	hasRival := slices.ContainsFunc(l.openColumns(), func(other int) bool {
+		return isAmong(l.name(other), holderNames) && l.overlap(other, partner)
+	})
+	if !hasRival && l.isEquivocal(partner) || l.overlap(column, partner) {
+		return false
+	}
+	return l.isCategory(column) || hasRival && l.profile(column).shape != l.profile(partner).shape
+}
+
+const maxDismissed = 4
+
+// openColumns returns the columns that could still be an end.
+func (l *layout) openColumns() []int {
+	return l.free(func(column int) bool {
+		return l.isOpen(column) && (l.hasValues(column) || len(l.rows) == 0) && !l.holdsLists(column)
+	})
+}
+
+// findLooselyNamedEnds takes a name with a word for its end, such as sender_email, if the values bear it out.
+func (l *layout) findLooselyNamedEnds() (err error) {
+	if l.names == nil || l.source != none && l.target != none {
+		return nil
+	}
+	sources := l.looselyNamed(l.source, sourceWords, targetWords)
+	targets := l.looselyNamed(l.target, targetWords, sourceWords)
+	take := func(end *int, flag string, words wordSet, columns, partners []int) {
+		if *end != none || err != nil {
+			return
+		}
+		hasOverlap := func(column int) bool {
+			return slices.ContainsFunc(partners, func(partner int) bool { return l.overlap(column, partner) })
+		}
+		isID := func(column int) bool { return isOnlyAnID(l.name(column), words) }
+		columns = only(columns, func(column int) bool {
+			return isID(column) || slices.ContainsFunc(partners, func(partner int) bool {
+				return l.arePlainlyAPair(column, partner)
+			})
+		})
+		*end, err = l.chooseEnd(flag, preferring(preferring(columns, isID), hasOverlap))
+	}
+	take(&l.source, "source", sourceWords, sources, targets)
+	take(&l.target, "target", targetWords, targets, sources)
+	return err
+}
+
+// maxCandidates bounds the columns that are compared in pairs, or shown to choose from.
+const maxCandidates = 16
+
+func firstCandidates(columns []int) []int { return columns[:min(len(columns), maxCandidates)] }
+
+// looselyNamed returns the columns that may be an end, or the one that is settled already.
+func (l *layout) looselyNamed(settled int, words, otherWords wordSet) []int {
+	if settled != none {
+		return []int{settled}
+	}
+	return firstCandidates(l.free(func(column int) bool {
+		name := l.name(column)
+		if !l.isOpen(column) || !pointsTo(name, words, otherWords) || attributeWords.inName(name) || namesNoAccount(name) {
+			return false
+		}
+		s := l.profile(column).shape
+		return s != fractionShape && s != dateShape && (l.hasValues(column) || len(l.rows) == 0)
+	}))
+}
+
+// inferEnds finds by their values the ends that the names left open.
+func (l *layout) inferEnds() error {
+	if l.source != none && l.target != none {
+		return nil
+	}
+	open := l.openColumns()
+	switch {
+	case l.source != none:
+		return l.inferOtherEnd(&l.target, l.source, open)
+	case l.target != none:
+		return l.inferOtherEnd(&l.source, l.target, open)
+	case len(open) < 2:
+		return l.endsError("")
+	case l.names == nil:
+		return l.inferUnnamedEnds(open)
+	}
+	if words := only(open, func(column int) bool { return !l.holdsAmounts(column) }); len(words) == 2 && len(open) == 3 {
+		open = words
+	}
+	if len(open) == 2 {
+		return l.takeLastPair(open[0], open[1])
+	}
+	holders, things := l.namedEnds(holderNames), l.namedEnds(thingNames)
+	if len(holders) != 1 || len(things) != 1 {
+		return l.endsError("")
+	}
+	return l.takePair(holders[0], things[0], "the names are of two kinds of account")
+}
+
+// takeLastPair takes the only two columns that are left, in their order unless their names say otherwise.
+func (l *layout) takeLastPair(a, b int) error {
+	if pointsTo(l.name(a), targetWords, sourceWords) || pointsTo(l.name(b), sourceWords, targetWords) {
+		a, b = b, a
+	}
+	return l.takePair(a, b, "no other column could be an account")
+}
+
+// takePair takes two columns unless there is evidence against one. A table of two columns can only be a list of edges.
+func (l *layout) takePair(source, target int, why string) error {
+	if l.width > 2 {
+		for _, pair := range [][2]int{{source, target}, {target, source}} {
+			if objection := l.objection(pair[0], pair[1]); objection != "" {
+				return l.endsError(l.label(pair[0]) + " " + objection)
+			}
+		}
+	}
+	l.source, l.target = source, target
+	l.explain(source, why)
+	l.explain(target, why)
+	return nil
+}
+
+// inferOtherEnd needs evidence for a column, since the file may have no second account at all, like a bank statement.
+func (l *layout) inferOtherEnd(end *int, partner int, open []int) error {
+	if len(open) == 0 {
+		return l.endsError("")
+	}
+	column, why := open[0], "no other column could be an account"
+	if l.names == nil {
+		why = "it is the first free column"
+	} else if len(open) > 1 {
+		holders := only(open, func(other int) bool {
+			return isAmong(l.name(other), holderNames) && l.arePlainlyAPair(other, partner)
+		})
+		if len(holders) != 1 {
+			return l.endsError("")
+		}
+		column, why = holders[0], "it holds the same accounts as "+l.label(partner)
+	}
+	if objection := l.objectionToOtherEnd(column, partner); objection != "" {
+		return l.endsError(l.label(column) + " " + objection)
+	}
+	*end = column
+	l.explain(column, why)
+	return nil
+}
+
+func (l *layout) objectionToOtherEnd(column, partner int) string {
+	name := l.name(column)
+	switch objection := l.objection(column, partner); {
+	case l.width == 2:
+		return ""
+	case objection != "":
+		return objection
+	case namesNoAccount(name), isAmong(name, unitNames):
+		return "is not the name of an account"
+	case partner == l.source && pointsTo(name, sourceWords, targetWords),
+		partner == l.target && pointsTo(name, targetWords, sourceWords):
+		return "is of the same end as " + l.label(partner)
+	case l.names == nil, !l.hasEnoughRows(column), l.seemAccounts(column, partner), namesAKind(name):
+		return ""
+	}
+	return "does not look like " + l.label(partner)
+}
+
+func (l *layout) seemAccounts(a, b int) bool { return l.overlap(a, b) || l.lookAlike(a, b) }
+
+// inferUnnamedEnds takes the first two columns of a file without a header, unless another pair has a better claim.
+func (l *layout) inferUnnamedEnds(open []int) error {
+	first, second := open[0], open[1]
+	const byPosition = "the accounts come first in a file without a header"
+	if len(open) == 2 || l.overlap(first, second) && l.shared(first, second) >= leastShared && !l.numbersTheRows(first) {
+		return l.takePair(first, second, byPosition)
+	}
+	pairs := l.plainPairs(open)
+	if l.lookAlike(first, second) && !l.isConstant(first) && !l.rises(first) {
+		// Small numbers pair up by chance, as films do with their ratings.
+		pairs = slices.DeleteFunc(pairs, func(pair [2]int) bool {
+			s := l.profile(pair[0]).shape
+			return s == integerShape || s == wordsShape
+		})
+	}
+	if l.rises(first) { // The sample of a sorted list has few sources.
+		pairs = slices.DeleteFunc(pairs, func(pair [2]int) bool { return pair[0] == first && pair[1] != second })
+	}
+	if len(pairs) == 0 && l.holdsAmounts(first) != l.holdsAmounts(second) &&
+		!l.holdsAmounts(second) && !l.holdsAmounts(open[2]) {
+		return l.endsError("")
+	}
+	if len(pairs) == 0 || pairs[0] == [2]int{first, second} {
+		return l.takePair(first, second, byPosition)
+	}
+	// A number that is passed over may be the time, or an account that is numbered apart.
+	passesNumber := slices.ContainsFunc(open, func(column int) bool {
+		return column < pairs[0][1] && column != pairs[0][0] && l.holdsAmounts(column)
+	})
+	if len(pairs) > 1 || passesNumber && (l.time == none || !l.profile(pairs[0][0]).shape.isAccount()) {
+		return l.endsError(fmt.Sprintf("%s and %s come first, but others look more alike", l.label(first), l.label(second)))
+	}
+	return l.takePair(pairs[0][0], pairs[0][1], "these two columns alone look alike")
+}
+
+// plainPairs returns the pairs of columns that seem to hold the same accounts, from left to right.
+func (l *layout) plainPairs(columns []int) (pairs [][2]int) {
+	columns = firstCandidates(columns)
+	for i, a := range columns {
+		for _, b := range columns[i+1:] {
+			if l.arePlainlyAPair(a, b) {
+				pairs = append(pairs, [2]int{a, b})
+			}
+		}
+	}
+	return pairs
+}
+
+// numbersTheRows reports whether a column counts up by one.
+func (l *layout) numbersTheRows(column int) bool {
+	var previous int64
+	for i, r := range l.rows {
+		number, ok := parseDigits(cellAt(r, column))
+		if !ok || i > 0 && number != previous+1 {
+			return false
+		}
+		previous = number
+	}
+	return len(l.rows) >= 20
+}

@@ -1,0 +1,77 @@
+package rows
+
+import (
+	"bytes"
+	"context"
+
+	"github.com/graphsaw/graphsaw/internal/base/intern"
+)
+
+// A Reading explains how some files were read.
+type Reading struct {
+	// Layouts has the first file of each layout.
+	Layouts []Layout
+	// Sample has the first rows, in the order of the input.
+	Sample []SampleRow
+	// Cautions are what the user should check.
+	Cautions []string
+	// Asides counts the rows that are not transfers, by what they are.
+	Asides map[string]int64
+}
+
+// A Layout is the format of a file and the meaning of its columns.
+type Layout struct {
+	File    string   `json:"file"`
+	Format  string   `json:"format"`
+	Columns []Column `json:"columns"`
+}
+
+// A Column is one column of a file. Role and Why are empty if it is not used.
+type Column struct {
+	Name     string   `json:"name"`
+	Role     string   `json:"role,omitempty"`
+	Why      string   `json:"why,omitempty"`
+	Examples []string `json:"examples"`
+}
+
+// A SampleRow is a row as it was read.
+type SampleRow struct {
+	Source, Target, Unit string
+	Time                 int64
+	Weight               float64
+}
+
+// A LayoutError says that the columns of a file could not be settled, and holds what was found of them.
+type LayoutError struct {
+	Err    error
+	Layout Layout
+}
+
+func (e *LayoutError) Error() string { return e.Err.Error() }
+
+func (e *LayoutError) Unwrap() error { return e.Err }
+
+// CountAccounts returns the number of different accounts in all graphs together.
+func (s *Spool) CountAccounts(ctx context.Context) (int, error) {
+	var accounts intern.List
+	var index intern.Index
+	add := func(id []byte) {
+		if IsHexWithCapitals(id) {
+			id = bytes.ToLower(id)
+		}
+		index.Add(&accounts, id)
+	}
+	for _, series := range s.graphs {
+		err := series.Each(ctx, func(batch *Batch) error {
+			for _, row := range batch.Rows {
+				add(batch.IDs.At(row.Source))
+				add(batch.IDs.At(row.Target))
+			}
+			return nil
+		})
+		if err != nil {
+			return 0, err
+		}
+	}
+	return accounts.Len(), nil
+}
