@@ -154,17 +154,16 @@ func (l *layout) inferEnds() error {
 	case l.names == nil:
 		return l.inferUnnamedEnds(open)
 	}
-	if words := only(open, func(column int) bool { return !l.holdsAmounts(column) }); len(words) == 2 && len(open) == 3 {
-		open = words
-	}
 	if len(open) == 2 {
 		return l.takeLastPair(open[0], open[1])
 	}
-	holders, things := l.namedEnds(holderNames), l.namedEnds(thingNames)
-	if len(holders) != 1 || len(things) != 1 {
-		return l.endsError("")
+	if holders, things := l.namedEnds(holderNames), l.namedEnds(thingNames); len(holders) == 1 && len(things) == 1 {
+		return l.takePair(holders[0], things[0], "the names are of two kinds of account")
 	}
-	return l.takePair(holders[0], things[0], "the names are of two kinds of account")
+	if words := only(open, func(column int) bool { return !l.holdsAmounts(column) }); len(words) == 2 && len(open) == 3 {
+		return l.takeLastPair(words[0], words[1])
+	}
+	return l.endsError("")
 }
 
 // takeLastPair takes the only two columns that are left, in their order unless their names say otherwise.

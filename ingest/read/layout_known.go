@@ -150,7 +150,7 @@ func (l *layout) takeKnown() error {
 	if known.target.joiner != "" && (l.source != none || l.target != none) {
 		source, target = source[len(source)-1:], target[len(target)-1:]
 	}
-	why := "it is so in this layout"
+	why := "the known layout"
 	l.takeOpen(&l.source, l.options.Source, source, known.source.joiner, why)
 	l.takeOpen(&l.target, l.options.Target, target, known.target.joiner, why)
 	l.dropAsides()

@@ -226,10 +226,10 @@ func TestRowsThatAreNotTransfersAreCountedApart(t *testing.T) {
 		payments + "(2 rows)\n":        "2 0 map[total:1]",
 		payments + ",,,6\n":            "2 1 map[]",
 		payments + "Total,c,soon,6\n":  "2 1 map[]",
-		"_id,_start,_end,time\n" + strings.Repeat("1,,,\n", 1500) + ",1,2,2024-01-31\n":                        "1 0 map[node:1500]",
-		nodes + `{"type":"relationship","start":{"id":"1"},"end":{"id":"2"}}`:                                  "1 0 map[node:1500]",
+		"_id,_start,_end,time\n" + strings.Repeat("1,,,\n", 1500) + ",1,2,2024-01-31\n":                           "1 0 map[node:1500]",
+		nodes + `{"type":"relationship","start":{"id":"1"},"end":{"id":"2"},"properties":{"date":"2024-01-31"}}`:  "1 0 map[node:1500]",
 		"ts,sa,da\n" + strings.Repeat("2024-01-31,::1,::2\nSummary\nflows,bytes,bps,pps\n1,2,3,4\nts,sa,da\n", 2): "2 0 map[summary line:6]",
-		"block_number,from_address,to_address,value_string,chain_id\n1,a,b,2,1\n1,a,,2,1\n":                    "1 0 map[contract creation:1]",
+		"block_number,from_address,to_address,value_string,chain_id\n1,a,b,2,1\n1,a,,2,1\n":                       "1 0 map[contract creation:1]",
 	} {
 		got, err := readText(t, read.Options{}, content)
 		if err != nil {
