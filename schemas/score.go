@@ -44,6 +44,8 @@ const (
 	FindingWeb           = "web"
 	FindingCluster       = "cluster"
 	FindingBurst         = "burst"
+	// FindingBatch is many small separate groups that were all last seen in the same window.
+	FindingBatch = "batch"
 	// FindingDiffuse is a change of shape that no connected group of accounts explains.
 	FindingDiffuse = "diffuse"
 	// FindingRise, FindingFall and FindingRepeatedRows are about the number of rows.

@@ -10,17 +10,18 @@ import (
 	"github.com/graphsaw/graphsaw/trainer/internal/explain"
 )
 
-// record writes a verdict into a score.
-func record(score *schemas.Score, v detector.Verdict) {
+// record writes a verdict into a score. The two scores are those of the whole window, so the threshold is
+// raised by as much as its routine groups added.
+func record(score *schemas.Score, whole, v detector.Verdict) {
 	if !v.Ready {
 		score.State = schemas.Warming
 		return
 	}
 	figure := func(x float64) *float64 { return new(math.Round(x*1e4) / 1e4) }
 	score.State = schemas.Scored
-	score.Score = figure(v.Score)
-	score.VolumeScore = figure(v.VolumeScore)
-	score.Threshold = figure(v.Threshold)
+	score.Score = figure(whole.Score)
+	score.VolumeScore = figure(whole.VolumeScore)
+	score.Threshold = figure(v.Threshold + whole.Score - v.Score)
 	score.ExpectedRows = new(explain.Round(v.ExpectedRows))
 	score.Probability = new(significant(v.Probability))
 	if !v.Alert() {

@@ -12,6 +12,7 @@ import (
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/trainer/detector"
 	"github.com/graphsaw/graphsaw/trainer/internal/explain"
+	"github.com/graphsaw/graphsaw/trainer/internal/routine"
 )
 
 // A Graph is all that the trainer keeps of one graph. The zero value has learned nothing.
@@ -29,8 +30,10 @@ type Graph struct {
 
 // history is zero in a graph that an earlier release stored.
 type history struct {
-	// Active counts the windows with rows, across restarts of the model.
-	Active int64
+	Feed     feed
+	Routine  routine.Memory
+	Streak   streak
+	Incident incident
 }
 
 // A SnapshotFunc gives the snapshot of the window that is being judged. Only unusual windows need theirs.
@@ -44,11 +47,12 @@ func (g *Graph) Judge(
 	f schemas.Features,
 	snapshot SnapshotFunc,
 ) (schemas.Score, error) {
-	if views := digest(header.Blank()); views != g.Digest || f.Sequence == header.ModelFrom {
-		g.Model, g.Digest, g.Began = detector.Model{}, views, f.Sequence
-	}
+	g.restartIfDue(header, f)
 	score := schemas.Score{Version: schemas.Version, Window: f.Window}
+	score.Ignored = header.Ignored
 	score.Model = fmt.Sprintf("%s-%d-%d", g.Digest, g.Began, g.Model.Learned)
+	f.Rows -= header.Ignored
+
 	var verdict detector.Verdict
 	switch {
 	case f.Error != "":
@@ -56,29 +60,88 @@ func (g *Graph) Judge(
 	case f.Gap > 0:
 		score.State = schemas.Gap
 	default:
-		verdict = g.Model.Observe(detector.Observation{
-			Rows: f.Rows, Views: f.Views, Burst: f.Burst, Fingerprint: f.Fingerprint,
-			Season: header.Season, Week: header.Week,
-		}, header.Analysis.AlertRate)
-		record(&score, verdict)
+		var err error
+		if verdict, err = g.judgeWindow(ctx, header, f, snapshot, &score); err != nil {
+			return score, err
+		}
 	}
 	score.WarmUp = max(detector.WarmUp-g.Model.Learned, 0)
 	score.Views = viewsOf(f, verdict)
-	if !score.Alert {
-		return score, nil
+	if score.Rows > 0 {
+		g.History.Feed.addRows(header, !score.Partial && !verdict.Outage)
+	} else {
+		score.SilentSince = g.History.Feed.addEmpty(header, verdict.Outage && verdict.Ready, score.WarmUp == 0)
 	}
-	if verdict.NewIncident {
+	return score, nil
+}
+
+// restartIfDue starts the model afresh after a reset, a change of views, or stray dates.
+func (g *Graph) restartIfDue(header schemas.Header, f schemas.Features) {
+	views := digest(header.Blank())
+	stray := f.Rows > 0 && g.History.Feed.afterStrayDates(g.Model.Learned)
+	if views == g.Digest && f.Sequence != header.ModelFrom && !stray {
+		return
+	}
+	*g = Graph{Digest: views, Began: f.Sequence, History: history{Feed: g.History.Feed}}
+	if stray {
+		g.History.Feed.Reaches = nil
+	}
+}
+
+// judgeWindow fills in the score of a window that has features, learns from it, and returns the verdict of the whole.
+func (g *Graph) judgeWindow(
+	ctx context.Context,
+	header schemas.Header,
+	f schemas.Features,
+	snapshot SnapshotFunc,
+	score *schemas.Score,
+) (detector.Verdict, error) {
+	first := g.Model.Learned == 0 && len(g.History.Feed.Reaches) == 0
+	score.Partial = g.History.Feed.isPartial(header, first)
+	o := observationOf(f)
+	o.Season, o.Week = header.Season, header.Week
+	o.Partial = score.Partial
+	o.IgnoreFalls = header.Analysis.Falls == schemas.Off
+	whole := g.Model.Assess(o, header.Analysis.AlertRate)
+
+	n := inspection{model: &g.Model, memory: &g.History.Routine, header: header}
+	n.whole = part{features: f, verdict: whole}
+	if err := n.run(ctx, snapshot); err != nil {
+		return whole, err
+	}
+	judged, err := n.judged(ctx)
+	if err != nil {
+		return whole, err
+	}
+	lesson, err := n.lesson(ctx, &g.History.Streak)
+	if err != nil {
+		return whole, err
+	}
+	g.Model.Learn(judged.verdict, lesson)
+
+	record(score, whole, judged.verdict)
+	if whole.Ready {
+		score.Routine = explain.Routine(n.whole.scene, n.routine)
+	}
+	if !score.Alert {
+		return whole, nil
+	}
+	if !g.History.Incident.add(n.traces(judged), f.Sequence, !judged.verdict.NewIncident) {
 		g.Incident = score.ID
 	}
 	score.Incident = g.Incident
-	content, err := snapshot()
-	if err != nil {
-		return score, err
-	}
-	err = explain.Alert(ctx, &score, explain.Case{
-		Features: f, Verdict: verdict, Snapshot: content, WorkLimit: header.Analysis.WorkLimit,
+	explain.Alert(score, explain.Case{
+		Features: judged.features,
+		Verdict:  judged.verdict,
+		Scene:    n.whole.scene,
+		Groups:   n.groups,
+		Copies:   n.copies,
 	})
-	return score, err
+	return whole, nil
+}
+
+func observationOf(f schemas.Features) detector.Observation {
+	return detector.Observation{Rows: f.Rows, Views: f.Views, Burst: f.Burst, Fingerprint: f.Fingerprint}
 }
 
 // digest names a set of views.

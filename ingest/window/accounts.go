@@ -9,62 +9,137 @@ import (
 )
 
 const (
-	// usualHalfLife is the number of windows over which an account's usual activity forgets half its past.
+	// usualHalfLife is the number of ticks over which an account's usual activity forgets half its past.
 	usualHalfLife = 1000
 	// burstClip is how many standard deviations of a burst count toward usual activity. Without
 	// it, a long flood would become its own normal.
 	burstClip = 15
+	// leastUsual keeps the usual activity of a known account above 0, however long it has been away.
+	leastUsual = 1e-30
+
+	// A window is thin if the median of the last typicalOf windows with rows is more than thinFactor times its size.
+	// Where that median is under leastTypicalRows, empty and thin windows come by chance, and every window is a tick.
+	typicalOf, thinFactor, leastTypicalRows = 31, 10, 20
+	// Up to strayWindows windows before a long silence are taken for wrong dates, and forgotten.
+	strayWindows = 3
 )
 
 // accounts is the bounded memory of the past, keyed by a 64-bit hash of each id.
+//
+// It counts time in ticks. Each window is one tick, except those that an outage left empty or thin:
+// counting them would make every account look absent.
 type accounts struct {
 	byHash map[uint64]account
-	// windows is the decayed number of windows with rows, as of window last.
+	// windows is the decayed number of ticks with rows, as of tick last.
 	windows float64
 	last    int64
+	clock   tickClock
 }
 
 type account struct {
+	// last is the tick at which it was last seen.
 	last int64
-	// activity is the decayed sum of its row ends, as of window last.
+	// activity is the decayed sum of its row ends, as of that tick.
 	activity float64
 }
 
-func decay(windows int64) float64 { return math.Exp2(-float64(windows) / usualHalfLife) }
+// A tickClock turns the indexes of windows into ticks. Its fields are part of the checkpoint format.
+type tickClock struct {
+	// Skipped counts the windows that were no tick, so a window's tick is its index less Skipped.
+	Skipped int64
+	// Rows holds the sizes of the latest windows with rows, in a circle, and Count counts all such windows.
+	Rows  [typicalOf]int64
+	Count int64
+}
+
+// typicalRows returns the median size of the latest windows with rows.
+func (c *tickClock) typicalRows() int64 {
+	if c.Count == 0 {
+		return 0
+	}
+	latest := c.Rows
+	sizes := latest[:min(c.Count, typicalOf)]
+	slices.Sort(sizes)
+	return sizes[len(sizes)/2]
+}
+
+// advance returns the tick of a window with rows, given that of the one before. A thin window shares that tick.
+func (c *tickClock) advance(w *Window, last int64) (tick int64, thin bool) {
+	var rows int64
+	for _, repeats := range w.Details.Repeats {
+		rows += int64(repeats)
+	}
+	typical := c.typicalRows()
+	c.Rows[c.Count%typicalOf] = rows
+	c.Count++
+	if typical < leastTypicalRows {
+		return w.Index - c.Skipped, false
+	}
+	thin = rows*thinFactor < typical
+	tick = last
+	if !thin {
+		tick++
+	}
+	c.Skipped = w.Index - tick
+	return tick, thin
+}
+
+func decay(ticks int64) float64 { return math.Exp2(-float64(ticks) / usualHalfLife) }
+
+// onlyStrayDates reports whether all that is known is a few windows from long before this one,
+// such as a row dated 1970.
+func (a *accounts) onlyStrayDates(index int64) bool {
+	few := a.clock.Count > 0 && a.clock.Count <= strayWindows && a.windows <= strayWindows
+	return few && index-a.clock.Skipped-a.last >= filter.NeverSeen
+}
 
 // attach gives the window its accounts' recency and usual activity, then learns from it.
+// An account's usual activity is 0 only if it was never seen.
 func (a *accounts) attach(w *Window, hashes []uint64, capacity int) {
 	n := len(hashes)
 	recency := make([]float64, n)
 	usual := make([]float64, n)
-	ends := make([]float64, n)
 	w.Details.Attributes["recency"] = recency
 	w.Details.Attributes["usual"] = usual
+	if n == 0 { // Every row was ignored, so the window counts as empty.
+		return
+	}
+	if a.onlyStrayDates(w.Index) {
+		*a = accounts{}
+	}
+	tick, thin := a.clock.advance(w, a.last)
 	if a.byHash == nil {
 		a.byHash = map[uint64]account{}
 	} else {
-		a.windows *= decay(w.Index - a.last)
+		a.windows *= decay(tick - a.last)
 	}
-	past := make([]account, n)
+	// A thin window sees the past as the next tick will.
+	now := tick
+	if thin {
+		now++
+	}
+	past := make([]float64, n)
 	for v, hash := range hashes {
-		known, seen := a.byHash[hash]
 		recency[v] = filter.NeverSeen
-		if seen {
-			known.activity *= decay(w.Index - known.last)
-			recency[v] = float64(min(w.Index-known.last, filter.NeverSeen))
-			usual[v] = known.activity / max(a.windows, 1)
-			past[v] = known
+		if known, seen := a.byHash[hash]; seen {
+			past[v] = known.activity * decay(tick-known.last)
+			recency[v] = float64(min(now-known.last, filter.NeverSeen))
+			usual[v] = max(past[v]/max(a.windows, 1), leastUsual)
 		}
 	}
+	ends := make([]float64, n)
 	for i, e := range w.Edges {
 		ends[e.Source] += float64(w.Details.Repeats[i])
 		ends[e.Target] += float64(w.Details.Repeats[i])
 	}
 	for v, hash := range hashes {
 		learned := min(ends[v], usual[v]+burstClip*math.Sqrt(usual[v]+1))
-		a.byHash[hash] = account{w.Index, past[v].activity + learned}
+		a.byHash[hash] = account{last: tick, activity: past[v] + learned}
 	}
-	a.windows, a.last = a.windows+1, w.Index
+	if !thin {
+		a.windows++
+	}
+	a.last = tick
 	if len(a.byHash) > capacity {
 		a.keepLatest(capacity - capacity/4)
 	}

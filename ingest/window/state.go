@@ -19,6 +19,7 @@ type savedSeries struct {
 	Windows      float64
 	LastWithRows int64
 	Closed       closedIndex
+	Clock        tickClock
 }
 
 type savedBuilder struct {
@@ -45,6 +46,7 @@ func (s *Series) MarshalBinary() ([]byte, error) {
 		Open:         map[int64]savedBuilder{},
 		Windows:      s.accounts.windows,
 		LastWithRows: s.accounts.last,
+		Clock:        s.accounts.clock,
 	}
 	saved.Accounts = make([]byte, 0, accountBytes*len(s.accounts.byHash))
 	for hash, a := range s.accounts.byHash {
@@ -89,7 +91,7 @@ func (s *Series) UnmarshalBinary(data []byte) error {
 	}
 	s.position, s.open = saved.Position, nil
 	s.closed = saved.Closed
-	s.accounts = accounts{windows: saved.Windows, last: saved.LastWithRows}
+	s.accounts = accounts{windows: saved.Windows, last: saved.LastWithRows, clock: saved.Clock}
 	if saved.Windows > 0 {
 		s.accounts.byHash = make(map[uint64]account, len(saved.Accounts)/accountBytes)
 	}

@@ -61,7 +61,8 @@ func TestRunScoresEveryWindowAndLeavesOnlyItsOutput(t *testing.T) {
 		t.Errorf("the gap is %+v, and the last window %+v", gap.Window, last.Window)
 	}
 	planted := scores[45]
-	contains(t, planted.Summary, "A dense web of 8 accounts (all new) with 28 links", "21 new loops")
+	contains(t, planted.Summary, "A dense web of 8 accounts (all new) with 28 links")
+	contains(t, planted.Cells[0].Text, "21 new loops")
 	if slices.ContainsFunc(planted.Accounts[:8], func(id string) bool { return !strings.HasPrefix(id, "mule45-") }) || planted.Cells[0].Observed != 21 || planted.Evidence.TotalEdges < 28 {
 		t.Errorf("the alert has the accounts %v and the cells %+v", planted.Accounts, planted.Cells)
 	}

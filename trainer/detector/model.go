@@ -5,7 +5,7 @@ package detector
 import (
 	"math"
 
-	"github.com/graphsaw/graphsaw/vectorizer/view"
+	"github.com/graphsaw/graphsaw/vectorizer/filter"
 )
 
 const (
@@ -19,137 +19,219 @@ const (
 	// A window is critical if it is criticalFactor times rarer than an alert needs to be.
 	criticalFactor = 20
 
-	// jumpWeight is the weight of the saws' jumps beside the grids' rises.
-	jumpWeight = 0.2
-
 	// An incident goes on through up to incidentPause windows that are still somewhat rare.
 	incidentPause, somewhatRare = 3, 0.15
 	// leastChange buckets of the fingerprint must differ from the last window's for its shape to alert.
 	leastChange = 3
+
+	// One silence raises up to silenceAlerts alerts.
+	silenceAlerts = 3
+	// Missing rows disturb the next recoveryWindows, until the accounts that they hid are no longer dormant.
+	recoveryWindows = filter.StrangerRecency + 1
+	// A window is thin if it has under thinShare of the rows that are usual.
+	thinShare = 0.1
 )
-
-// An Observation is what the detector knows of one window.
-type Observation struct {
-	Rows int64
-	// Views has a result for each of the model's views, unless Rows is 0.
-	Views []view.Result
-	// Burst is the greatest excess of one account's activity over its usual, in standard deviations.
-	Burst float64
-	// Fingerprint holds sums of the edges' hashes, in buckets.
-	Fingerprint []int32
-	// Season is the window's place in the week, from 0 to 167, and Week tells one week from the next.
-	Season int
-	Week   int64
-}
-
-// A Verdict is the judgement of one window.
-type Verdict struct {
-	// Ready is false during the warm-up, and the other fields then mean nothing.
-	Ready bool
-	// Score measures the shape, and VolumeScore the number of rows. Both are roughly in standard deviations.
-	Score, VolumeScore float64
-	// Threshold is the Score above which the shape would alert.
-	Threshold float64
-	// Probability is the chance of a window at least this unusual, when nothing is wrong.
-	Probability float64
-	// Shape, Burst and Total say what raised an alert: the shape, one account's activity, or the number of rows.
-	Shape, Burst, Total bool
-	Critical            bool
-	// NewIncident is set on an alert that does not continue the one before.
-	NewIncident  bool
-	ExpectedRows float64
-	// Views holds what each view was judged against, unless the window is empty.
-	Views []Judged
-}
-
-// Alert reports whether the window is an alert.
-func (v Verdict) Alert() bool { return v.Shape || v.Burst || v.Total }
 
 // A Model is one graph's normal. The zero value has learned nothing.
 // Its exported fields are its stored form, and are not for callers to change.
 type Model struct {
 	// Learned counts the windows with rows.
 	Learned int64
-	Size    sizeLine
+	Size    sizeMoments
 	Views   []baseline
-	Rhythm  rhythm
+	Rhythm  seasonalBaseline
+	Profile scoreProfile
 
-	Shape, Burst, Total tail
+	Shape, Burst, Total peaksOverThreshold
 
 	Fingerprint []int32
 	// Pause counts the windows since the last alert of an open incident, from 1. It is 0 if none is open.
 	Pause int
+	// Silence counts the windows that should have had rows since the last one that had any.
+	Silence int
+	// Recovery counts the windows with rows that are still to be disturbed.
+	Recovery int
 }
 
 // Observe judges a window and then learns from it. alertRate is the share of normal windows that may alert.
+// The verdict is the zero value during the warm-up.
 func (m *Model) Observe(o Observation, alertRate float64) Verdict {
-	v := Verdict{Ready: m.Learned >= WarmUp}
-	calibrating := m.Learned >= calibrationStart
-	var total float64
-	v.ExpectedRows, total = m.Rhythm.observe(o.Rows, o.Season)
-	shapeChance, burstChance, totalChance := 1.0, 1.0, 1.0
-	if calibrating {
-		v.Threshold = m.Shape.threshold(alertRate*shapeShare, leastShape, o)
-		totalChance = m.Total.observe(total, leastTotal, o) / totalShare
-	}
-	if o.Rows > 0 {
-		v.Score, v.Views = m.observeShape(o)
-		if calibrating {
-			shapeChance = m.Shape.observe(v.Score, leastShape, o) / shapeShare
-			burstChance = m.Burst.observe(o.Burst, leastBurst, o) / burstShare
-		}
-		if m.Pause != 1 && nearlySame(m.Fingerprint, o.Fingerprint) {
-			shapeChance, v.Threshold = 1, max(v.Threshold, v.Score)
-		}
-		m.Learned = m.Learned + 1
-		m.Fingerprint = append(m.Fingerprint[:0], o.Fingerprint...)
-	}
+	v := m.Assess(o, alertRate)
+	m.Learn(v, v)
 	if !v.Ready {
 		return Verdict{}
-	}
-	v.VolumeScore = max(o.Burst, total, 0)
-	v.Probability = min(shapeChance, burstChance, totalChance, 1)
-	v.Shape = shapeChance < alertRate
-	v.Burst = burstChance < alertRate
-	v.Total = totalChance < alertRate
-	v.Critical = v.Probability < alertRate/criticalFactor
-	switch {
-	case v.Alert():
-		v.NewIncident, m.Pause = m.Pause == 0, 1
-	case m.Pause > 0 && m.Pause <= incidentPause && (v.Probability < somewhatRare || o.Rows == 0):
-		m.Pause++
-	default:
-		m.Pause = 0
 	}
 	return v
 }
 
-// observeShape joins the mean of the grids' rises with the greatest of the saws' jumps.
-func (m *Model) observeShape(o Observation) (float64, []Judged) {
+// Assess judges a window, and leaves the model as it is. Use it with Reassess and Learn in place of Observe,
+// to keep a part of a window out of its verdict or out of the model.
+func (m *Model) Assess(o Observation, alertRate float64) Verdict {
+	return m.assess(basis{observation: o, alertRate: alertRate, forecast: m.Rhythm.forecast(o.Rows, o)}, math.Inf(1))
+}
+
+// Reassess judges what is left of a window once some of its rows are set aside. It reads the Rows, Views, Burst
+// and Fingerprint of rest. What is left is never judged more unusual than the whole.
+func (m *Model) Reassess(whole Verdict, rest Observation) Verdict {
+	b := whole.basis
+	b.setAside += b.observation.Rows - rest.Rows
+	b.observation.Rows = rest.Rows
+	b.observation.Views = rest.Views
+	b.observation.Burst = min(rest.Burst, b.observation.Burst)
+	b.observation.Fingerprint = rest.Fingerprint
+	if b.forecast.residual() > 0 {
+		// Rows that were set aside count toward the volume as far as they were expected.
+		rows := max(rest.Rows, int64(math.Ceil(whole.ExpectedRows)))
+		b.forecast = m.Rhythm.forecast(min(rows, b.forecast.rows), b.observation)
+	}
+	return m.assess(b, whole.Score)
+}
+
+func (m *Model) assess(b basis, greatestScore float64) Verdict {
+	b.rarity = 1
+	v := Verdict{
+		Ready:            m.Learned >= WarmUp,
+		ShapeProbability: 1,
+		BurstProbability: 1,
+		TotalProbability: 1,
+		NewIncident:      m.Pause == 0,
+		basis:            b,
+	}
+	if b.observation.Rows > 0 && m.Views != nil {
+		step, _ := m.Size.with(b.observation.Rows)
+		v.Score, v.Views = scoreShape(m.Views, b.observation.Views, step)
+		v.Score = min(v.Score, greatestScore)
+	}
+	m.assessVolume(&v)
+	if m.Learned >= calibrationStart {
+		m.assessTotal(&v)
+		m.assessShape(&v)
+	}
+	v.decide()
+	return v
+}
+
+func (m *Model) assessVolume(v *Verdict) {
+	o, f := v.basis.observation, v.basis.forecast
+	v.ExpectedRows = countOf(f.expected)
+	v.VolumeScore = max(o.Burst, 0)
+	if !o.Partial || f.residual() > 0 {
+		v.VolumeScore = max(v.VolumeScore, f.surprise)
+	}
+	v.Outage = f.outage() && !o.Partial && (m.Silence > 0 || !m.recurs(v.basis))
+	v.Disturbed = m.lacksRows(*v) || f.resumes || m.Recovery > 0
+}
+
+// recurs reports whether the number of rows was about as surprising at this time in the last two weeks.
+func (m *Model) recurs(b basis) bool {
+	return b.forecast.surprise > 0 && b.forecast.surprise <= m.Total.weekly(b.observation).floor()
+}
+
+// lacksRows reports whether rows are missing from a window, or may be, in a season that was not seen before.
+func (m *Model) lacksRows(v Verdict) bool {
+	f := v.basis.forecast
+	thin := float64(f.rows) < thinShare*m.Size.Mean*m.Size.Mean
+	return v.Outage || v.basis.observation.Partial || f.seeds && thin
+}
+
+func (m *Model) assessTotal(v *Verdict) {
+	o, f := v.basis.observation, v.basis.forecast
+	excused := o.Partial || o.IgnoreFalls || f.rows == 0 && m.Silence >= silenceAlerts
+	if excused && f.residual() < 0 {
+		return
+	}
+	plain, floored := m.Total.pValues(f.surprise, leastTotal, o)
+	if floored < 1 && float64(f.rows) < thinShare*v.ExpectedRows {
+		// The tail is heavy with spikes, which say nothing of how often nearly all rows go missing.
+		floored = min(floored, math.Erfc(f.surprise/math.Sqrt2))
+	}
+	v.TotalProbability = floored / totalShare
+	v.basis.rarity = min(v.basis.rarity, plain/totalShare)
+}
+
+// assessShape judges the shape and the greatest burst.
+func (m *Model) assessShape(v *Verdict) {
+	o := v.basis.observation
+	factor := m.Profile.factor(o.Season)
+	fit, floor := m.Shape.fit(), m.Shape.floor(leastShape, o)
+	v.Threshold = factor * max(fit.quantile(v.basis.alertRate*shapeShare), floor)
+	if o.Rows == 0 {
+		return
+	}
+	plain, floored := m.Burst.pValues(o.Burst, leastBurst, o)
+	v.BurstProbability = floored / burstShare
+	v.basis.rarity = min(v.basis.rarity, plain/burstShare)
+	if m.Pause != 1 && nearlySame(m.Fingerprint, o.Fingerprint) {
+		v.Threshold = max(v.Threshold, v.Score)
+		return
+	}
+	score := v.Score / factor
+	probability := fit.pValue(score) / shapeShare
+	if score > floor {
+		v.ShapeProbability = probability
+	}
+	if score > leastShape {
+		v.basis.rarity = min(v.basis.rarity, probability)
+	}
+}
+
+// Learn takes in one window. verdict is the one that stands, and lesson is that of the part of the window which
+// is to count as normal. Both come from Assess or Reassess since the last call, and they may be the same.
+func (m *Model) Learn(verdict, lesson Verdict) {
+	o, f := lesson.basis.observation, lesson.basis.forecast
+	empty := o.Rows+lesson.basis.setAside == 0
+	calibrating := m.Learned >= calibrationStart
+	lacksRows := m.lacksRows(lesson)
+
+	stillSilent := empty && m.Silence > 0
+	if !o.Partial && !stillSilent {
+		m.Rhythm.learn(f, o, m.recurs(lesson.basis))
+	}
+	if calibrating && !o.Partial && (!stillSilent || m.Silence < silenceAlerts) {
+		m.Total.learn(f.surprise, o)
+	}
+	if o.Rows > 0 && (!lesson.Outage || m.Views == nil) {
+		m.learnShape(lesson, calibrating)
+	}
+
+	if !empty {
+		m.Learned++
+		m.Silence = 0
+		m.Recovery = max(m.Recovery-1, 0)
+	} else if lesson.Outage {
+		m.Silence++
+	}
+	if f.resumes || lacksRows {
+		m.Recovery = recoveryWindows
+	}
+	switch {
+	case verdict.Alert():
+		m.Pause = 1
+	case m.Pause > 0 && m.Pause <= incidentPause && (verdict.basis.rarity < somewhatRare || empty):
+		m.Pause++
+	default:
+		m.Pause = 0
+	}
+}
+
+func (m *Model) learnShape(lesson Verdict, calibrating bool) {
+	o := lesson.basis.observation
+	if calibrating {
+		m.Shape.learn(lesson.Score/m.Profile.factor(o.Season), o)
+		m.Profile.learn(lesson.Score, o.Season)
+		m.Burst.learn(max(o.Burst, 0), o)
+	}
 	if m.Views == nil {
-		m.Views = make([]baseline, len(o.Views))
-	}
-	step := m.Size.observe(float64(o.Rows))
-	judged := make([]Judged, len(o.Views))
-	var rises, grids, jumps float64
-	for i, result := range o.Views {
-		judged[i] = m.Views[i].observe(result, step)
-		if len(result.Thresholds) > 1 {
-			rises, grids = rises+judged[i].Score, grids+1
-		} else {
-			jumps = max(jumps, judged[i].Score)
+		for _, result := range o.Views {
+			m.Views = append(m.Views, newBaseline(result))
 		}
 	}
-	if grids == 0 {
-		return jumps, judged
-	}
+	var step sizeStep
+	step, m.Size = m.Size.with(o.Rows)
 	for i, result := range o.Views {
-		judged[i].Weight = 1 / grids
-		if len(result.Thresholds) == 1 {
-			judged[i].Weight = jumpWeight
-		}
+		m.Views[i].learn(result, step)
 	}
-	return math.Hypot(rises/grids, jumpWeight*jumps), judged
+	m.Fingerprint = append(m.Fingerprint[:0], o.Fingerprint...)
 }
 
 func nearlySame(a, b []int32) bool {

@@ -60,7 +60,7 @@ func drivingCells(c Case) []schemas.Cell {
 			whom(spec, spec.Steps(index), cell.Thresholds),
 			about(cell.Expected),
 		)
-		// The rows of a grid are nested, so one finding shows in several. The most surprising stands for them.
+		// The rows of a grid are nested, so one rise shows in several. The most surprising stands for them.
 		if !slices.ContainsFunc(cells, func(c schemas.Cell) bool {
 			return c.View == cell.View && c.Dimension == k && c.Observed == cell.Observed &&
 				(len(spec) == 1 || (c.Index-index)%spec[len(spec)-1].Steps == 0)
@@ -74,7 +74,8 @@ func drivingCells(c Case) []schemas.Cell {
 	return cells
 }
 
-// counted names what a cell counts: loops, or groups of accounts that are joined to each other.
+// counted names what a cell counts. In dimension 0, a Betti number counts the separate groups that there are, and
+// tension those that start or are joined at the cell's step.
 func counted(cell schemas.Cell, result view.Result) string {
 	births := result.Births[cell.Dimension][cell.Index]
 	deaths := result.Deaths[cell.Dimension][cell.Index]
@@ -82,15 +83,15 @@ func counted(cell schemas.Cell, result view.Result) string {
 	case cell.Measure == "betti":
 		return display.Counted(cell.Observed, noun)
 	case deaths == 0 && cell.Dimension == 0:
-		return display.Counted(cell.Observed, noun)
+		return display.Counted(cell.Observed, "group") + " started"
 	case deaths == 0:
 		return display.Counted(cell.Observed, "new "+noun)
 	case cell.Dimension == 1:
 		return display.Counted(cell.Observed, "loop") + " opened or filled"
 	case births == 0:
-		return display.Counted(cell.Observed, "connecting link")
+		return display.Counted(cell.Observed, "group") + " joined to others"
 	}
-	return display.Count(cell.Observed) + " separate groups and connecting links"
+	return display.Count(cell.Observed) + " groups started or joined to others"
 }
 
 // whom names the accounts that are present in a cell. An axis's last step lets every account in.
@@ -118,12 +119,12 @@ var phrases = map[string]string{
 	"activity":        "with %s rows",
 	"triangles":       "in %s triangles",
 	"recency":         "last seen %s windows ago",
-	"strangers":       "in unfamiliar clusters of %s",
-	"newcomers":       "in all-new clusters of %s",
-	"newcomer-span":   "in all-new clusters %s steps across",
-	"newcomer-degree": "with %s new partners",
-	"stranger-span":   "in unfamiliar clusters %s steps across",
-	"stranger-degree": "with %s unfamiliar partners",
+	"strangers":       "in new or dormant clusters of %s",
+	"newcomers":       "in new or long-dormant clusters of %s",
+	"newcomer-span":   "in new or long-dormant clusters %s steps across",
+	"newcomer-degree": "with %s new or long-dormant partners",
+	"stranger-span":   "in new or dormant clusters %s steps across",
+	"stranger-degree": "with %s new or dormant partners",
 }
 
 func condition(axis view.Axis, threshold float64) string {
@@ -134,9 +135,9 @@ func condition(axis view.Axis, threshold float64) string {
 	}
 	switch phrase, known := phrases[axis.Filter]; {
 	case axis.Filter == "recency" && axis.Down && threshold >= filter.NeverSeen:
-		return "not seen before"
+		return "that are new or long dormant"
 	case axis.Filter == "recency" && axis.Down:
-		return "that are new or were away for " + number + " or more windows"
+		return "that are new or were last seen " + number + " or more windows ago"
 	case known:
 		return fmt.Sprintf(phrase, number+side)
 	}

@@ -2,124 +2,212 @@ package explain
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/trainer/internal/finding"
 )
 
 const (
 	maxAccounts, maxEdges = 100, 200
-	// An account is listed if its involvement is at least leastInvolvement, or if it is among the first leastAccounts.
-	leastInvolvement, leastAccounts = 0.1, 10
 	// Edges to accounts that are not listed fill the sample up to contextEdges.
 	contextEdges = 60
-	// The sample always has the namedEdges busiest edges of each account that the summary names.
-	namedEdges = 5
+	// The evidence has up to maxOtherUnits sums in an edge's further units.
+	maxOtherUnits = 200
 )
 
-// ranked returns up to limit vertices with positive values, the greatest first.
-func ranked(values []float64, limit int) []int32 {
-	var order []int32
-	for v, value := range values {
-		if value > 0 {
-			order = append(order, int32(v))
+// shareOut divides a limit among claims as evenly as it can, so that a large claim does not crowd out a small one.
+func shareOut(limit int, claims []int) []int {
+	shares := make([]int, len(claims))
+	for given := true; given; {
+		given = false
+		for i, claim := range claims {
+			if limit > 0 && shares[i] < claim {
+				shares[i]++
+				limit--
+				given = true
+			}
 		}
 	}
-	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(cmp.Compare(values[b], values[a]), cmp.Compare(a, b)) })
-	return order[:min(len(order), limit)]
+	return shares
 }
 
-// involvement joins rankings, each scaled to a greatest value of 1. The first one leads, after the accounts that are named.
-func (s *scene) involvement(rankings [][]float64) []float64 {
-	joined := make([]float64, len(s.IDs))
-	for i, values := range rankings {
-		if len(values) == 0 || slices.Max(values) <= 0 {
-			continue
-		}
-		scale := 1 / (slices.Max(values) * float64(1+i))
-		for v, value := range values {
-			joined[v] = max(joined[v], value*scale)
-		}
+// listAccounts returns how many of each group's first accounts an alert lists.
+func listAccounts(groups []finding.Group) []int {
+	sizes := make([]int, len(groups))
+	for i, g := range groups {
+		sizes[i] = len(g.Accounts)
 	}
-	for i, v := range s.named {
-		joined[v] = max(joined[v], 1+1e-3*float64(len(s.named)-i))
-	}
-	return joined
+	return shareOut(maxAccounts, sizes)
 }
 
-// evidence lists the accounts and samples their edges: those among the most involved first, then those to their partners.
-func (s *scene) evidence(rankings [][]float64) ([]string, *schemas.Evidence) {
-	involvement := s.involvement(rankings)
-	listed := ranked(involvement, maxAccounts)
-	for len(listed) > leastAccounts && involvement[listed[len(listed)-1]] < leastInvolvement {
-		listed = listed[:len(listed)-1]
-	}
+// An exhibit is evidence that is being put together.
+type exhibit struct {
+	schemas.Evidence
+	scene *finding.Scene
+	// rank is each listed account's place in the list, and maxAccounts for the others.
+	rank  []int
+	shown map[int32]bool
+}
+
+// evidence lists the groups' accounts, group by group, and samples their edges.
+func evidence(s *finding.Scene, groups []finding.Group, listed []int) ([]string, *schemas.Evidence) {
 	ids := []string{}
-	evidence := &schemas.Evidence{Edges: []schemas.Edge{}}
-	shown := map[int32]bool{}
-	if len(listed) == 0 {
+	if len(groups) == 0 {
 		return ids, nil
 	}
-	show := func(v int32, involvement float64) {
-		if !shown[v] {
-			shown[v] = true
-			evidence.Accounts = append(evidence.Accounts, schemas.Account{
-				ID:          s.IDs[v],
-				Involvement: involvement,
-				Recency:     int(s.recency[v]),
-				Sent:        s.sent[v],
-				Received:    s.received[v],
-				Usual:       Round(s.usual[v]),
-			})
+	x := exhibit{scene: s, rank: slices.Repeat([]int{maxAccounts}, len(s.IDs)), shown: map[int32]bool{}}
+	for i, g := range groups {
+		for place, v := range g.Accounts[:listed[i]] {
+			if x.shown[v] {
+				continue
+			}
+			x.rank[v] = len(ids)
+			ids = append(ids, s.IDs[v])
+			// The first group's involvement runs from 1 down to ½, the next one's from there to ¼, and so on.
+			x.show(v, max(Round(math.Ldexp(1+g.Blame[place], -1-i)), 0.01))
 		}
 	}
-	rank := slices.Repeat([]int{maxAccounts}, len(s.IDs))
-	for r, v := range listed {
-		rank[v], ids = r, append(ids, s.IDs[v])
-		show(v, max(Round(involvement[v]/involvement[listed[0]]), 0.01))
+	x.Edges = []schemas.Edge{}
+	firstRows := firstRows(s)
+	for _, edge := range x.sample(groups) {
+		x.addEdge(edge, firstRows[edge])
 	}
-	var touching []int
-	for i, e := range s.Edges {
-		if min(rank[e.Source], rank[e.Target]) < maxAccounts {
-			touching = append(touching, i)
-		}
-		if max(rank[e.Source], rank[e.Target]) < maxAccounts {
-			evidence.TotalEdges++
-		}
+	return ids, &x.Evidence
+}
+
+func (x *exhibit) show(v int32, involvement float64) {
+	if x.shown[v] {
+		return
 	}
-	slices.SortFunc(touching, func(i, j int) int {
-		a, b := s.Edges[i], s.Edges[j]
-		return cmp.Or(cmp.Compare(max(rank[a.Source], rank[a.Target]), max(rank[b.Source], rank[b.Target])),
-			cmp.Compare(min(rank[a.Source], rank[a.Target]), min(rank[b.Source], rank[b.Target])),
-			cmp.Compare(s.Details.Repeats[j], s.Details.Repeats[i]), cmp.Compare(i, j))
+	x.shown[v] = true
+	s := x.scene
+	x.Accounts = append(x.Accounts, schemas.Account{
+		ID:          s.IDs[v],
+		Involvement: involvement,
+		Recency:     int(s.Recency[v]),
+		New:         s.IsNew(v),
+		Sent:        s.Sent[v],
+		Received:    s.Received[v],
+		Usual:       Round(s.Usual[v]),
 	})
-	var sample []int
-	for _, v := range s.named {
-		own := slices.DeleteFunc(
-			slices.Clone(touching),
-			func(i int) bool { return s.Edges[i].Source != v && s.Edges[i].Target != v },
+}
+
+// ranks returns the ranks of an edge's two ends, the better first.
+func (x *exhibit) ranks(edge int32) (better, worse int) {
+	e := x.scene.Edges[edge]
+	return min(x.rank[e.Source], x.rank[e.Target]), max(x.rank[e.Source], x.rank[e.Target])
+}
+
+// sample picks each group's own edges, then the others among the listed accounts, then those to their partners.
+// It also counts TotalEdges.
+func (x *exhibit) sample(groups []finding.Group) []int32 {
+	byRank := func(a, b int32) int {
+		betterA, worseA := x.ranks(a)
+		betterB, worseB := x.ranks(b)
+		return cmp.Or(
+			cmp.Compare(worseA, worseB),
+			cmp.Compare(betterA, betterB),
+			cmp.Compare(x.scene.RowsOf(b), x.scene.RowsOf(a)),
+			cmp.Compare(a, b),
 		)
-		slices.SortStableFunc(own, func(i, j int) int { return cmp.Compare(s.Details.Repeats[j], s.Details.Repeats[i]) })
-		sample = append(sample, own[:min(len(own), namedEdges)]...)
 	}
-	taken := map[int]bool{}
-	for _, i := range append(sample, touching...) {
-		if taken[i] || len(taken) >= min(max(evidence.TotalEdges+len(sample), contextEdges), maxEdges) {
-			continue
+	var touching []int32
+	for edge := range int32(len(x.scene.Edges)) {
+		better, worse := x.ranks(edge)
+		if better < maxAccounts {
+			touching = append(touching, edge)
 		}
-		taken[i] = true
-		e := s.Edges[i]
-		show(e.Source, 0)
-		show(e.Target, 0)
-		evidence.Edges = append(
-			evidence.Edges,
-			schemas.Edge{
-				Source: s.IDs[e.Source],
-				Target: s.IDs[e.Target],
-				Rows:   int64(s.Details.Repeats[i]),
-				Weight: s.Details.Weights[i],
-			},
-		)
+		if worse < maxAccounts {
+			x.TotalEdges++
+		}
 	}
-	return ids, evidence
+	slices.SortFunc(touching, byRank)
+
+	own := make([][]int32, len(groups))
+	claims := make([]int, len(groups))
+	for i, g := range groups {
+		own[i] = slices.Clone(g.Edges)
+		slices.SortFunc(own[i], byRank)
+		claims[i] = len(own[i])
+	}
+	var candidates []int32
+	for i, share := range shareOut(maxEdges, claims) {
+		candidates = append(candidates, own[i][:share]...)
+	}
+	limit := min(max(x.TotalEdges, len(candidates), contextEdges), maxEdges)
+	var sample []int32
+	for _, edge := range append(candidates, touching...) {
+		if len(sample) == limit {
+			break
+		}
+		if !slices.Contains(sample, edge) {
+			sample = append(sample, edge)
+		}
+	}
+	return sample
+}
+
+// firstRows returns the index of each edge's first row in the snapshot's lists of rows.
+func firstRows(s *finding.Scene) []int64 {
+	firsts := make([]int64, len(s.Edges))
+	var next int64
+	for edge := range firsts {
+		firsts[edge] = next
+		next += s.RowsOf(int32(edge))
+	}
+	return firsts
+}
+
+func (x *exhibit) addEdge(edge int32, firstRow int64) {
+	s, e := x.scene, x.scene.Edges[edge]
+	x.show(e.Source, 0)
+	x.show(e.Target, 0)
+	source, target := s.IDs[e.Source], s.IDs[e.Target]
+	sums := sumsByUnit(s, edge, firstRow)
+	x.Edges = append(x.Edges, schemas.Edge{
+		Source: source,
+		Target: target,
+		Rows:   s.RowsOf(edge),
+		Weight: sums[0].amount,
+		Unit:   sums[0].unit,
+	})
+	for _, sum := range sums[1:min(len(sums), 1+maxOtherUnits-len(x.OtherUnits))] {
+		x.OtherUnits = append(x.OtherUnits, schemas.Total{Source: source, Target: target, Weight: sum.amount, Unit: sum.unit})
+	}
+}
+
+type unitSum struct {
+	unit   string
+	amount float64
+	rows   int
+}
+
+// sumsByUnit returns the signed sum of an edge's amounts in each unit, the unit with the most rows first.
+// A snapshot without its rows has only the sum of their absolute values.
+func sumsByUnit(s *finding.Scene, edge int32, firstRow int64) []unitSum {
+	if !s.HasRows() {
+		if len(s.Details.Weights) == 0 {
+			return []unitSum{{amount: float64(s.RowsOf(edge))}}
+		}
+		return []unitSum{{amount: s.Details.Weights[edge]}}
+	}
+	var sums []unitSum
+	places := map[string]int{}
+	for row := firstRow; row < firstRow+s.RowsOf(edge); row++ {
+		var unit string
+		if s.Units != nil {
+			unit = s.Units[row]
+		}
+		if _, seen := places[unit]; !seen {
+			places[unit] = len(sums)
+			sums = append(sums, unitSum{unit: unit})
+		}
+		sum := &sums[places[unit]]
+		sum.amount = min(max(sum.amount+s.Amounts[row], -math.MaxFloat64), math.MaxFloat64) // JSON has no infinity.
+		sum.rows++
+	}
+	slices.SortFunc(sums, func(a, b unitSum) int { return cmp.Or(cmp.Compare(b.rows, a.rows), cmp.Compare(a.unit, b.unit)) })
+	return sums
 }

@@ -2,8 +2,6 @@
 package explain
 
 import (
-	"context"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -11,157 +9,122 @@ import (
 	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/trainer/detector"
-	"github.com/graphsaw/graphsaw/vectorizer/filter"
-	"github.com/graphsaw/graphsaw/vectorizer/work"
+	"github.com/graphsaw/graphsaw/trainer/internal/finding"
 )
 
-// A Case is what is known of an alert's window. Snapshot is empty if it could not be read.
+const (
+	// An alert lists up to maxGroups groups of accounts, and its summary spells out the first summaryGroups.
+	maxGroups, summaryGroups = 10, 3
+	// The number of rows is mentioned if it alerts, or is notableFactor times what was expected.
+	notableFactor = 2
+)
+
+// A Case is what is known of an alert's window.
 type Case struct {
-	Features  schemas.Features
-	Verdict   detector.Verdict
-	Snapshot  schemas.Snapshot
-	WorkLimit float64
+	// Features and Verdict are those of the window without what is routine.
+	Features schemas.Features
+	Verdict  detector.Verdict
+	// Scene is the whole window. It is empty if the snapshot could not be read.
+	Scene *finding.Scene
+	// Groups has the strongest first.
+	Groups []finding.Group
+	// Copies counts the rows that look as if they were delivered again.
+	Copies int64
 }
 
-// Alert fills in a score's summary, cells, accounts and evidence.
-func Alert(ctx context.Context, score *schemas.Score, c Case) error {
-	s, err := newScene(ctx, c)
-	if err != nil {
-		return err
+// Alert fills in a score's summary, findings, cells, accounts and evidence.
+func Alert(score *schemas.Score, c Case) {
+	groups := slices.Clone(c.Groups[:min(len(c.Groups), maxGroups)])
+	general := windowFindings(*score, c)
+	if len(general) > 0 && general[0].Kind == schemas.FindingRise {
+		groups = append(groups, busiest(c.Scene, groups)...)
 	}
-	var findings []string
-	var rankings [][]float64
+	listed := listAccounts(groups)
+	score.Accounts, score.Evidence = evidence(c.Scene, groups, listed)
 	score.Cells = drivingCells(c)
-	if c.Verdict.Shape {
-		blame, err := detector.Blame(ctx, s.filters, c.Features.Specs, c.Verdict.Views)
-		if err != nil {
-			return err
+
+	var sentences []string
+	for i, g := range groups {
+		f := schemas.Finding{Kind: g.Kind, Text: Sentence(c.Scene, g), Size: len(g.Accounts)}
+		for _, v := range g.Accounts[:listed[i]] {
+			f.Accounts = append(f.Accounts, c.Scene.IDs[v])
 		}
-		rankings = append(rankings, blame)
-		findings = append(findings, s.pattern(blame)...)
-		if len(score.Cells) > 0 {
-			findings = append(findings, score.Cells[0].Text)
+		if g.Kind == schemas.FindingRise {
+			f.Text = general[0].Text + ". " + f.Text
+			general[0] = f
+			continue
+		}
+		score.Findings = append(score.Findings, f)
+		if i < summaryGroups {
+			sentences = append(sentences, f.Text)
 		}
 	}
-	if c.Verdict.Burst || !c.Verdict.Shape && float64(score.Rows) > c.Verdict.ExpectedRows {
-		bursts, err := detector.Bursts(ctx, s.filters)
-		if err != nil {
-			return err
-		}
-		rankings = append(rankings, s.aroundBurst(bursts))
-		findings = append(findings, s.burst(bursts)...)
+	if more := len(c.Groups) - summaryGroups; more > 0 {
+		sentences = append(sentences, "And "+display.Counted(more, "more group")+" of accounts")
 	}
-	if c.Verdict.Total {
-		findings = append(findings, total(score.Rows, c.Verdict.ExpectedRows))
+	for _, f := range general {
+		score.Findings = append(score.Findings, f)
+		sentences = append(sentences, f.Text)
 	}
-	if len(findings) == 0 {
-		findings = []string{"The window is unlike the recent ones, and its snapshot could not be read again for details"}
-	}
-	score.Summary = strings.Join(findings, ". ")
-	score.Accounts, score.Evidence = s.evidence(rankings)
-	return nil
+	score.Summary = strings.Join(sentences, ". ")
 }
 
-// A scene is a window's graph with what is known of each account.
-type scene struct {
-	schemas.Snapshot
-	filters        *filter.Set
-	sent, received []int64
-	recency, usual []float64
-	// named holds the accounts that the summary names.
-	named []int32
-}
-
-func newScene(ctx context.Context, c Case) (*scene, error) {
-	g, err := c.Snapshot.Graph()
-	if err != nil {
-		return nil, err
-	}
-	n := g.Order()
-	s := &scene{
-		Snapshot: c.Snapshot,
-		filters:  filter.NewSet(g, work.Budget{Limit: c.WorkLimit}),
-		sent:     make([]int64, n),
-		received: make([]int64, n),
-		usual:    make([]float64, n),
-	}
-	copy(s.usual, s.Details.Attributes["usual"])
-	for i, e := range s.Edges {
-		s.sent[e.Source] += int64(s.Details.Repeats[i])
-		s.received[e.Target] += int64(s.Details.Repeats[i])
-	}
-	s.recency, err = s.filters.Values(ctx, "recency")
-	return s, err
-}
-
-// name returns an id short enough for a line. The accounts' list has it whole, and near the top.
-func (s *scene) name(v int32) string {
-	s.named = append(s.named, v)
-	id := display.Safe(display.Shorten(s.IDs[v], 48))
-	if strings.Trim(id, "0123456789") == "" { // A bare number would read as a count.
-		return "account " + id
-	}
-	return id
-}
-
-func (s *scene) burst(bursts []float64) []string {
-	top := ranked(bursts, 1)
-	if len(top) == 0 {
+// busiest returns the account with the most rows as a group of its own, unless it leads one of the groups.
+func busiest(s *finding.Scene, groups []finding.Group) []finding.Group {
+	if len(s.IDs) == 0 {
 		return nil
 	}
-	v := top[0]
-	all := s.sent[v] + s.received[v]
-	partners := s.filters.Graph().Neighbors(v)
-	if slices.Contains(s.named, v) && all < 2*int64(len(partners)) { // The pattern has said as much.
+	var top int32
+	for v := range int32(len(s.IDs)) {
+		if s.Activity(v) > s.Activity(top) {
+			top = v
+		}
+	}
+	if slices.ContainsFunc(groups, func(g finding.Group) bool { return slices.Contains(g.Accounts[:g.Leads], top) }) {
 		return nil
 	}
-	others := display.Counted(len(partners), "account") + s.unfamiliar(partners)
-	did := "exchanged " + display.Counted(all, "row") + " with " + others
-	switch {
-	case len(partners) == 0:
-		did = "sent " + display.Counted(s.sent[v], "row") + " to itself"
-	case s.received[v] == 0:
-		did = "sent " + display.Counted(all, "row") + " to " + others
-	case s.sent[v] == 0:
-		did = "received " + display.Counted(all, "row") + " from " + others
-	}
-	usual := "it usually has " + about(s.usual[v])
-	if s.recency[v] == filter.NeverSeen {
-		usual = "it was not seen before"
-	}
-	return []string{fmt.Sprintf("A burst: %s %s; %s", s.name(v), did, usual)}
+	return []finding.Group{{Kind: schemas.FindingRise, Accounts: []int32{top}, Blame: []float64{1}}}
 }
 
-// aroundBurst ranks the greatest burst, those that nearly match it, and then its partners by their rows with it.
-func (s *scene) aroundBurst(bursts []float64) []float64 {
-	const nearly, partnerShare = 0.75, 0.5
-	ranking, top := make([]float64, len(bursts)), ranked(bursts, 1)
-	if len(top) == 0 {
-		return ranking
+// Routine describes the first few of a window's routine groups.
+func Routine(whole *finding.Scene, groups []finding.Group) []string {
+	var sentences []string
+	for _, g := range groups[:min(len(groups), summaryGroups)] {
+		sentences = append(sentences, Sentence(whole, g))
 	}
-	for i, e := range s.Edges {
-		if e.Source != e.Target && (e.Source == top[0] || e.Target == top[0]) {
-			ranking[e.Source+e.Target-top[0]] += float64(s.Details.Repeats[i])
-		}
-	}
-	busiest := max(slices.Max(ranking), 1)
-	for v, burst := range bursts {
-		ranking[v] *= partnerShare / busiest
-		if burst >= nearly*bursts[top[0]] {
-			ranking[v] = burst / bursts[top[0]]
-		}
-	}
-	return ranking
+	return sentences
 }
 
-func total(rows int64, expected float64) string {
-	switch {
-	case rows == 0:
-		return "No rows at all; " + about(expected) + " expected at this time. Check the feed"
-	case float64(rows) < expected:
-		return "Only " + display.Counted(rows, "row") + " in all; " + about(expected) + " expected at this time"
+// windowFindings returns the findings that name no accounts. There is at least one if the case has no groups.
+func windowFindings(score schemas.Score, c Case) []schemas.Finding {
+	var findings []schemas.Finding
+	add := func(kind, text string) { findings = append(findings, schemas.Finding{Kind: kind, Text: text}) }
+	rows := score.Rows - score.Ignored
+	expected := c.Verdict.ExpectedRows
+	counted := display.Counted(rows, "row") + " in all"
+	if score.Ignored > 0 {
+		counted = display.Counted(rows, "row") + ", apart from " + display.Count(score.Ignored) + " ignored"
 	}
-	return display.Counted(rows, "row") + " in all; " + about(expected) + " expected at this time"
+	against := "; " + about(expected) + " expected at this time"
+	switch {
+	case c.Copies > 0:
+		add(schemas.FindingRepeatedRows, "The rows look repeated: "+display.Count(c.Copies)+" of "+display.Count(rows)+
+			" are copies of others. Check whether they were delivered more than once")
+	case score.Rows == 0:
+		add(schemas.FindingFall, "No rows at all"+against+". Check the feed")
+	case float64(rows) < expected && (c.Verdict.Total || c.Verdict.Outage):
+		add(schemas.FindingFall, "Only "+counted+against)
+	case float64(rows) > expected && (c.Verdict.Total || float64(c.Features.Rows) >= notableFactor*max(expected, 10)):
+		add(schemas.FindingRise, counted+against)
+	}
+	switch {
+	case len(c.Groups) > 0 || c.Copies > 0:
+	case len(c.Scene.IDs) == 0 && rows > 0 && (c.Verdict.Shape || c.Verdict.Burst):
+		add(schemas.FindingDiffuse, "The window is unlike the recent ones, and its rows could not be read again for details")
+	case c.Verdict.Shape || findings == nil:
+		add(schemas.FindingDiffuse, "The accounts are linked in an unusual way overall, and no group of them stands out")
+	}
+	return findings
 }
 
 // about spells an expected count no more exactly than it is known.
@@ -173,7 +136,7 @@ func about(count float64) string {
 	return "about " + display.Count(int64(math.Round(count/unit)*unit))
 }
 
-// Round keeps two decimals of a small figure, and fewer of a large one.
+// Round keeps two decimals of a small figure, and none of a large one.
 func Round(x float64) float64 {
 	if math.Abs(x) >= 100 {
 		return math.Round(x)

@@ -1,0 +1,98 @@
+package trainer
+
+import (
+	"slices"
+
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+const (
+	// A graph's habit is taken from its last habitWindows whole windows with rows.
+	habitWindows = 15
+	// Rows fall short of a time only by more than leastShortfall of the window, and by more than chanceGaps mean
+	// gaps between rows. Rows at random times leave so long a gap with a probability of exp(−chanceGaps).
+	leastShortfall, chanceGaps = 0.05, 6
+
+	// A feed whose empty windows are no surprise one by one is silent after leastSilence of them in a row,
+	// if that is also silenceFactor times its longest earlier pause.
+	leastSilence, silenceFactor = 8, 3
+
+	// Up to strayWindows windows with rows, and then strayGap empty ones, are taken for rows with wrong dates.
+	strayWindows, strayGap = 3, 30
+)
+
+// A feed follows when a graph's rows come. Its fields are its stored form.
+type feed struct {
+	// Reaches holds how far into each of the latest windows its last row came, as a share, the oldest first.
+	Reaches []float32
+	// Active counts the windows with rows, also from before the model began.
+	Active int64
+	// Empty counts the latest windows in a row that had no rows, and EmptySince is the start of the first.
+	Empty, EmptySince int64
+	// Outage is set if one of those should have had rows. LongestPause is the longest earlier run without that.
+	Outage       bool
+	LongestPause int64
+}
+
+// afterStrayDates reports whether all the rows so far were a few windows long ago, such as one row dated 1970.
+func (f *feed) afterStrayDates(learned int64) bool {
+	return max(f.Active, learned) <= strayWindows && f.Empty >= strayGap
+}
+
+// isPartial reports whether the input began or ended inside a window with rows.
+func (f *feed) isPartial(h schemas.Header, first bool) bool {
+	if !hasRowTimes(h) {
+		return false
+	}
+	start, reach := shareOf(h, h.FirstRow), shareOf(h, h.LastRow)
+	if first {
+		// There is no habit yet. Opening hours leave a gap at both ends, and a late beginning only at one.
+		return reach > start && start > 2*(1-reach)+shortfall(h, reach-start)
+	}
+	if !h.Cut || len(f.Reaches) == 0 {
+		return false
+	}
+	// The habit is the lower quintile, which allows for short days at the weekend.
+	habit := float64(slices.Sorted(slices.Values(f.Reaches))[len(f.Reaches)/5])
+	return habit-reach > shortfall(h, reach-start)
+}
+
+// shortfall returns the share of a window that may be without rows by chance, if its rows cover a span.
+func shortfall(h schemas.Header, span float64) float64 {
+	return max(leastShortfall, chanceGaps*span/float64(h.Rows))
+}
+
+// hasRowTimes is false for an empty window, and for a header of format version 1.
+func hasRowTimes(h schemas.Header) bool {
+	return h.Rows > 0 && h.FirstRow >= h.Start.Value && h.LastRow < h.End.Value && (h.FirstRow != 0 || h.LastRow != 0)
+}
+
+func shareOf(h schemas.Header, time int64) float64 {
+	return float64(time-h.Start.Value) / float64(h.End.Value-h.Start.Value)
+}
+
+// addRows takes in a window with rows. whole says that none of them seem to be missing.
+func (f *feed) addRows(h schemas.Header, whole bool) {
+	if whole && hasRowTimes(h) {
+		f.Reaches = append(f.Reaches[max(len(f.Reaches)+1-habitWindows, 0):], float32(shareOf(h, h.LastRow)))
+	}
+	if !f.Outage && f.Active > strayWindows {
+		f.LongestPause = max(f.LongestPause, f.Empty)
+	}
+	*f = feed{Reaches: f.Reaches, Active: f.Active + 1, LongestPause: f.LongestPause}
+}
+
+// addEmpty takes in an empty window or a gap, and returns since when the feed is silent, or nil if it is not.
+// outage says that the window should have had rows, and ready that the graph's pauses are known.
+func (f *feed) addEmpty(h schemas.Header, outage, ready bool) *schemas.Time {
+	if f.Empty == 0 {
+		f.EmptySince = h.Start.Value
+	}
+	f.Empty += max(h.Gap, 1)
+	f.Outage = f.Outage || outage
+	overdue := ready && f.Empty >= max(leastSilence, silenceFactor*f.LongestPause)
+	if !f.Outage && !overdue {
+		return nil
+	}
+	return &schemas.Time{Value: f.EmptySince, Zone: h.Start.Zone}
+}
