@@ -47,7 +47,7 @@ func firingAlerts(t *testing.T, url string) map[string][]postableAlert {
 	if err != nil {
 		return nil
 	}
-	defer response.Body.Close()
+	defer func() { _ = response.Body.Close() }()
 	var alerts []postableAlert
 	must(t, json.NewDecoder(response.Body).Decode(&alerts))
 	byID := map[string][]postableAlert{}

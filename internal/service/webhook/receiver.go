@@ -91,7 +91,7 @@ func (r Receiver) post(ctx context.Context, client *http.Client, header http.Hea
 	if err != nil {
 		return withoutAddress(err)
 	}
-	defer response.Body.Close()
+	defer func() { _ = response.Body.Close() }()
 	_, _ = io.CopyN(io.Discard, response.Body, maxAnswerBytes)
 	if response.StatusCode/100 == 2 {
 		return nil
