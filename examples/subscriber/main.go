@@ -1,4 +1,4 @@
-// Command subscriber prints graphsaw's alerts through a durable consumer, so it misses none while it is away.
+// Command subscriber prints graphsaw's alerts and cases through durable consumers, so it misses none while it is away.
 //
 //	go run ./examples/subscriber case-desk
 package main
@@ -15,10 +15,12 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/sync/errgroup"
 )
 
-// alert has the fields that this program needs. schemas/score.schema.json has them all.
-type alert struct {
+// A finding has the fields that this program needs, which alerts and cases share. The JSON Schemas in schemas/ have
+// them all. A case comes again when it has grown, with the same ID.
+type finding struct {
 	ID, Severity, Summary string
 }
 
@@ -34,11 +36,8 @@ func subscribe() error {
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
-	conn, err := nats.Connect(
-		cmp.Or(os.Getenv("NATS_URL"), nats.DefaultURL),
-		nats.MaxReconnects(-1),
-		nats.CustomInboxPrefix("_INBOX.subscriber"),
-	)
+	url := cmp.Or(os.Getenv("NATS_URL"), nats.DefaultURL)
+	conn, err := nats.Connect(url, nats.MaxReconnects(-1), nats.CustomInboxPrefix("_INBOX.subscriber"))
 	if err != nil {
 		return err
 	}
@@ -47,12 +46,19 @@ func subscribe() error {
 	if err != nil {
 		return err
 	}
-	// The server remembers under this name which alerts have been acknowledged.
-	consumer, err := js.CreateOrUpdateConsumer(ctx, "graphsaw_alerts", jetstream.ConsumerConfig{
-		Durable: os.Args[1], FilterSubject: "graphsaw.alerts.>", AckPolicy: jetstream.AckExplicitPolicy,
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error { return consume(ctx, js, "graphsaw_alerts", "graphsaw.alerts.>", os.Args[1]) })
+	group.Go(func() error { return consume(ctx, js, "graphsaw_cases", "graphsaw.cases.>", os.Args[1]) })
+	return group.Wait()
+}
+
+// consume prints a stream's messages. The server remembers under name which of them have been acknowledged.
+func consume(ctx context.Context, js jetstream.JetStream, stream, subject, name string) error {
+	consumer, err := js.CreateOrUpdateConsumer(ctx, stream, jetstream.ConsumerConfig{
+		Durable: name, FilterSubject: subject, AckPolicy: jetstream.AckExplicitPolicy,
 	})
 	if err != nil {
-		return err
+		return fmt.Errorf("%s: %w", stream, err)
 	}
 	messages, err := consumer.Messages(jetstream.PullMaxMessages(1), jetstream.WithMessagesErrOnMissingHeartbeat(false))
 	if err != nil {
@@ -64,11 +70,16 @@ func subscribe() error {
 		if err != nil {
 			return err
 		}
-		var a alert
-		if json.Unmarshal(msg.Data(), &a) == nil && a.ID != "" {
-			fmt.Printf("%s %s: %s\n", a.ID, a.Severity, a.Summary)
+		var f finding
+		if json.Unmarshal(msg.Data(), &f) == nil && f.ID != "" {
+			// Findings about the past have this header. A program that pages people should skip them.
+			past := ""
+			if msg.Headers().Get("Graphsaw-Backfill") == "true" {
+				past = " (from a backfill)"
+			}
+			fmt.Printf("%s %s: %s%s\n", f.ID, f.Severity, f.Summary, past)
 		}
-		// Acknowledge after acting. A crash in between brings the alert again, with the same id.
+		// Acknowledge after acting. A crash in between brings the message again.
 		if err := msg.DoubleAck(context.WithoutCancel(ctx)); err != nil {
 			log.Print(err)
 		}
