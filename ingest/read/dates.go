@@ -65,6 +65,28 @@ func scanDate(text []byte) (dateParts, bool) {
 	return s.dateParts, s.month == 0 && (allNumbers || yearAndMonth) || s.month > 0 && s.count == 2
 }
 
+// scanISODate is a short cut of scanDate for 2024-01-31T15:05:09, with or without the T and a final Z.
+func scanISODate(text []byte) (parts dateParts, ok bool) {
+	const length = len("2024-01-31T15:05:09")
+	parts.hasZone = len(text) == length+1 && text[length] == 'Z'
+	if len(text) != length && !parts.hasZone ||
+		text[4] != '-' || text[7] != '-' || text[10] != 'T' && text[10] != ' ' || text[13] != ':' || text[16] != ':' {
+		return parts, false
+	}
+	ok = true
+	pair := func(at int) int {
+		ok = ok && isDigit(text[at]) && isDigit(text[at+1])
+		return 10*int(text[at]-'0') + int(text[at+1]-'0')
+	}
+	parts.numbers = [3]int{100*pair(0) + pair(2), pair(5), pair(8)}
+	parts.digits = [3]int{4, 2, 2}
+	parts.count = 3
+	parts.separator = '-'
+	parts.hasClock = true
+	parts.hour, parts.minute, parts.second = pair(11), pair(14), pair(17)
+	return parts, ok
+}
+
 func (s *dateScanner) number() (value, digits int) {
 	for ; len(s.text) > 0 && isDigit(s.text[0]); s.text, digits = s.text[1:], digits+1 {
 		if digits < 15 {

@@ -79,10 +79,15 @@ func FuzzJSON(f *testing.F) {
 
 // Times and amounts agree with the standard library wherever it has an opinion.
 func FuzzValues(f *testing.F) {
-	for _, seed := range []string{"2024-01-31T10:05:09.25-05:00", "Wed, 31 Jan 2024 4:05 pm", "20240131160509", "01/02/03", "($1,234.50)", "1.5e9", "0xff"} {
+	for _, seed := range []string{"2024-01-31T10:05:09.25-05:00", "2024-01-31 10:05:09Z", "Wed, 31 Jan 2024 4:05 pm", "20240131160509", "01/02/03", "($1,234.50)", "1.5e9", "0xff"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
+		if quick, ok := scanISODate([]byte(text)); ok {
+			if full, _ := scanDate([]byte(text)); quick != full {
+				t.Errorf("%q is %+v by the short cut, and %+v in full", text, quick, full)
+			}
+		}
 		for kind := range compactDates + 1 {
 			parser := newTimeParser(kind, Options{DateOrder: dateOrders[len(text)%3]})
 			got, err := parser.parse([]byte(text))

@@ -85,36 +85,49 @@ func matrixSizeLine(sample []record) int {
 	return slices.IndexFunc(sample, func(r record) bool { return !isMarked(r.raw) })
 }
 
-// findUnfamiliarHeader takes the first full record if it has words above a column of values,
-// or if one of its cells is a usual name that the column does not hold again.
+// findUnfamiliarHeader takes the first full record if it has words above a column of values, or if one
+// of its cells is a usual name that the column does not hold again. A title may be as wide as the header below it.
 func findUnfamiliarHeader(sample []record, forced bool) int {
 	width, _ := usualWidth(sample)
-	at := slices.IndexFunc(sample, func(r record) bool { return len(r.cells) == width && !isMarked(r.raw) })
+	isFull := func(r record) bool { return len(r.cells) == width && !isMarked(r.raw) }
+	at := slices.IndexFunc(sample, isFull)
 	if at < 0 || forced {
 		return at
+	}
+	top := sample[:min(len(sample), maxTitleRecords+1)]
+	firstRow := slices.IndexFunc(top, func(r record) bool {
+		return isFull(r) && looksLikeRow(r) && !allEmpty(r.cells[1:])
+	})
+	for i := at + 1; i < firstRow; i++ {
+		if isFull(sample[i]) && suggestsEnds(headerNames(sample[i])) {
+			return i
+		}
 	}
 	if looksLikeRow(sample[at]) {
 		return -1
 	}
-	below := sample[at+1:]
-	names := headerNames(sample[at])
-	hasEnd := func(words wordSet) bool {
-		return slices.ContainsFunc(names, func(name string) bool { return words.inName(name) && isOnlyAnID(name, words) })
-	}
-	hasBothEnds := hasEnd(sourceWords) && hasEnd(targetWords)
-	hasBothKinds := candidates(names, holderNames) != nil && candidates(names, thingNames) != nil
+	below, names := sample[at+1:], headerNames(sample[at])
+	hasEnds := suggestsEnds(names)
 	for column, name := range names {
 		usual := isAmong(name, slices.Concat(sourceNames[:1], targetNames[:1], clockNames, stepNames, weightNames)) ||
-			hasBothEnds && sourceWords.inName(name) || hasBothKinds && isAmong(name, holderNames)
-		repeated := slices.ContainsFunc(
-			below,
-			func(r record) bool { return strings.EqualFold(string(cellAt(r, column)), name) },
-		)
+			hasEnds && (sourceWords.inName(name) || isAmong(name, holderNames))
+		repeated := slices.ContainsFunc(below, func(r record) bool {
+			return strings.EqualFold(string(cellAt(r, column)), name)
+		})
 		if usual && len(name) > 1 && !repeated || name != "" && mostly(below, column, isValue) {
 			return at
 		}
 	}
 	return -1
+}
+
+// suggestsEnds reports whether names has a pair such as sender_email and recipient_email, or user and film.
+func suggestsEnds(names []string) bool {
+	hasEnd := func(words wordSet) bool {
+		return slices.ContainsFunc(names, func(name string) bool { return words.inName(name) && isOnlyAnID(name, words) })
+	}
+	return hasEnd(sourceWords) && hasEnd(targetWords) ||
+		candidates(names, holderNames) != nil && candidates(names, thingNames) != nil
 }
 
 func cellAt(r record, column int) []byte {

@@ -27,10 +27,21 @@ func isMissingID(cell []byte) bool {
 	return cell[0] == '#' && slices.Contains(spreadsheetErrors, string(cell))
 }
 
+// isPlainID is a quick test that an id in ASCII needs no cleaning. No word for a missing value ends in a digit.
+func isPlainID(cell []byte) bool {
+	n := len(cell)
+	return n > 0 && n <= rows.MaxIDLength && (n > longestMissingID || isDigit(cell[n-1]))
+}
+
+// mayEndInZeroFraction is a quick test that most ids fail.
+func mayEndInZeroFraction(id []byte) bool {
+	n := len(id)
+	return n > 2 && id[n-1] == '0' && (id[n-2] == '.' || id[n-2] == '0')
+}
+
 // id is cleanID with a short cut for the usual cell.
 func (p *parser) id(role string, cell []byte, isASCII bool) (id []byte, err error) {
-	n := len(cell)
-	if !isASCII || n == 0 || n > rows.MaxIDLength || n <= longestMissingID && !isDigit(cell[0]) {
+	if !isASCII || !isPlainID(cell) {
 		if string(cell) == "NA" && !p.hasCapitalCodes() {
 			cell = nil
 		}
@@ -38,7 +49,7 @@ func (p *parser) id(role string, cell []byte, isASCII bool) (id []byte, err erro
 			return nil, err
 		}
 	}
-	if cell[len(cell)-1] != '0' {
+	if !mayEndInZeroFraction(cell) {
 		return cell, nil
 	}
 	whole := withoutZeroFraction(cell)

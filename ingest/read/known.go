@@ -8,7 +8,7 @@ type knownLayout struct {
 	name string
 	// marks are the columns that identify the layout, besides its source and its target.
 	marks                              []string
-	source, target, time, amount, unit columnRule
+	source, target, time, amount columnRule
 
 	// A file without a header has this layout if its first line matches firstLine. It then has these columns.
 	firstLine *regexp.Regexp
@@ -75,7 +75,7 @@ var knownLayouts = []knownLayout{
 	{
 		name:   "AMLworld",
 		source: joined("/", "From Bank", "Account*"), target: joined("/", "To Bank", "Account*"),
-		amount: firstOf("Amount Paid"), unit: firstOf("Payment Currency"),
+		amount: firstOf("Amount Paid"),
 	},
 	{
 		name:   "AMLSim",

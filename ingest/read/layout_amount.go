@@ -58,9 +58,12 @@ func (l *layout) inferWeight() error {
 	})
 	named := only(columns, func(column int) bool { return namesAmount(l.name(column)) && l.hasValues(column) })
 	differs := func(other int) bool { return !l.sameCells(named[0], other) }
+	const why = "each row has an amount in one of the two"
 	switch {
 	case len(columns) == 2 && l.takeTurns(columns[0], columns[1]):
-		l.combine(&l.weight, columns, "", "each row has an amount in one of the two")
+		l.combine(&l.weight, columns, "", why)
+	case len(named) == 2 && l.takeTurns(named[0], named[1]):
+		l.combine(&l.weight, named, "", why)
 	case len(named) > 0 && !slices.ContainsFunc(named, differs):
 		l.weight = named[0]
 	}

@@ -168,7 +168,8 @@ func (l *layout) inferEnds() error {
 
 // takeLastPair takes the only two columns that are left, in their order unless their names say otherwise.
 func (l *layout) takeLastPair(a, b int) error {
-	if pointsTo(l.name(a), targetWords, sourceWords) || pointsTo(l.name(b), sourceWords, targetWords) {
+	thingFirst := isAmong(l.name(a), thingNames) && isAmong(l.name(b), holderNames)
+	if thingFirst || pointsTo(l.name(a), targetWords, sourceWords) || pointsTo(l.name(b), sourceWords, targetWords) {
 		a, b = b, a
 	}
 	return l.takePair(a, b, "no other column could be an account")

@@ -22,7 +22,7 @@ var normalPatterns = sync.OnceValue(func() map[string]string {
 })
 
 func (k *knownLayout) ruleNames() []string {
-	return slices.Concat(k.source.names, k.target.names, k.time.names, k.amount.names, k.unit.names)
+	return slices.Concat(k.source.names, k.target.names, k.time.names, k.amount.names)
 }
 
 // A header is the names of a table's columns, with their normal forms.
@@ -159,7 +159,6 @@ func (l *layout) takeKnown() error {
 		l.takeOpen(&l.time, l.options.Time, times, "", why)
 	}
 	l.takeOpen(&l.weight, l.options.Weight, h.columns(known.amount), "", why)
-	l.takeOpen(&l.unit, l.options.Unit, h.columns(known.unit), "", why)
 	return nil
 }
 

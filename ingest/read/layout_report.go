@@ -69,8 +69,8 @@ func (l *layout) withExamples(columns []int) string {
 }
 
 var (
-	bareInShell   = regexp.MustCompile(`^[A-Za-z_][\w.:-]{0,40}$`)
-	quotedInShell = regexp.MustCompile(`^\pL[\pL\d ._()-]{0,40}$`)
+	bareInShell   = regexp.MustCompile(`^[A-Za-z_][\w.:-]*$`)
+	quotedInShell = regexp.MustCompile(`^\pL[\pL\d ._()-]*$`)
 )
 
 // flagValue returns what to type for a column: its name, or its position if a shell could do harm with the name.
@@ -79,7 +79,7 @@ func (l *layout) flagValue(column int) string {
 	switch {
 	case column == none:
 		return "COLUMN"
-	case name == "none" || len(chosenColumns(l.names, 0, name)) != 1:
+	case name == "none" || len(name) > 40 || len(chosenColumns(l.names, 0, name)) != 1:
 	case bareInShell.MatchString(name):
 		return name
 	case quotedInShell.MatchString(name):

@@ -66,7 +66,9 @@ func TestLayoutsThatAreReadWithoutACaution(t *testing.T) {
 		{"source,from,to,ts", "{W},a{A},a{B},{T}", "a1>a2" + noon + "*1"},
 		{"source,sender_email,recipient_email,ts", "{W},u{A}@x.org,u{B}@x.org,{T}", "u1@x.org>u2@x.org" + noon + "*1"},
 		{"source,customer_id,merchant_id,ts", "{W},c{A},m{B},{T}", "c1>m2" + noon + "*1"},
+		{"Export of 2024-01-31,,\nPeople,,When\nrecipient_email,sender_email,ts", "u{B}@x.org,u{A}@x.org,{T}", "u1@x.org>u2@x.org" + noon + "*1"},
 		// The last columns left.
+		{"film,user,ts", "f{B},u{A},{T}", "u1>f2" + noon + "*1"},
 		{"p,q,ts", "{A},{B},{T}", "1>2" + noon + "*1"},
 		{"id,friend,ts", "{A},{B},{T}", "1>2" + noon + "*1"},
 		{"customer,payee,ts", "c{A},Shop {B},{T}", "c1>Shop 2" + noon + "*1"},

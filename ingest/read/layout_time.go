@@ -100,9 +100,11 @@ func (l *layout) unnamedClocks() []int {
 }
 
 // dateLike matches text with a date or a time in it, however it is wrapped.
-var dateLike = regexp.MustCompile(
-	`^\D{0,12}(\d{4}(\D\d\d?\D\d\d?|-?[WQ]\d+|-\d{3})|\d\d?\W{1,2}(\d\d?|\pL{3,9}\.?)\W{1,2}(19|20)\d\d|\d\d?:\d\d)([^\d:.]|:\d\d(\D|$)|$)`,
-)
+var dateLike = regexp.MustCompile(`^\D{0,12}(` +
+	`\d{4}(\D\d\d?\D\d\d?|-?[WQ]\d+|-\d{3})|` + // 2024年1月31日, 2024-W05, 2024-031
+	`\d\d?\W+(\d\d?|[^\d\s]+)\W+(19|20)\d\d|` + // 31 janv. 2024
+	`\d\d?:\d\d` +
+	`)([^\d:.]|:\d\d(\D|$)|$)`)
 
 // checkForUnreadTime stops where no time was found, but a column seems to hold one.
 func (l *layout) checkForUnreadTime() error {

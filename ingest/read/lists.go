@@ -15,12 +15,18 @@ func mayBeList(cell []byte) bool {
 	if len(cell) < 2 {
 		return false
 	}
-	var found uint64
-	for i := 0; i < len(cell); i += 8 {
-		word, _ := wordAt(cell, i)
-		found |= zeroBytes(word^';'*eachByte) | zeroBytes(word^'|'*eachByte) | zeroBytes(word^','*eachByte)
+	if cell[0] == '[' || cell[0] == '{' {
+		return true
 	}
-	return found != 0 || cell[0] == '[' || cell[0] == '{'
+	if len(cell) > 16 { // Three vectorised searches then beat one loop.
+		return bytes.IndexByte(cell, ';') >= 0 || bytes.IndexByte(cell, '|') >= 0 || bytes.IndexByte(cell, ',') >= 0
+	}
+	for _, c := range cell {
+		if c == ';' || c == '|' || c == ',' {
+			return true
+		}
+	}
+	return false
 }
 
 // isList recognises a list as JSON or Python writes it. An id such as [deleted] or [::1] is none.

@@ -109,6 +109,7 @@ func TestUnits(t *testing.T) {
 		{`{"src":"a","dst":"b","weight":2,"token":"DAI"}`, "", "DAI"},
 		{"src,dst,amount_usd,token\na,b,2,DAI\n", "", ""},
 		{"src,dst,amount,coin\na,b,2,0.5\n", "", ""},
+		{"src,dst,Amount Received,Payment Currency,Receiving Currency\na,b,2,EUR,JPY\n", "", "JPY"},
 		{sessions, "", ""},
 	} {
 		got, err := readText(t, read.Options{Unit: c.column}, c.content)

@@ -38,6 +38,9 @@ var wordPattern = regexp.MustCompile(`\p{Lu}?\p{Ll}+|\p{Lu}+|\p{L}+`)
 
 // wordsOf splits a name such as fromUserAccount or Value_IN(ETH) into words in lower case.
 func wordsOf(name string) []string {
+	if name != "" && !strings.ContainsFunc(name, func(r rune) bool { return r < 'a' || r > 'z' }) {
+		return []string{name}
+	}
 	words := wordPattern.FindAllString(withoutType(name), -1)
 	for i, word := range words {
 		words[i] = strings.ToLower(word)

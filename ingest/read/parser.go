@@ -100,7 +100,7 @@ func (p *parser) each(use func(*Row) error, reject func(BadRow) error) error {
 			}
 		}
 		switch {
-		case p.isHeaderAgain(r):
+		case (err != nil || p.time == none) && p.isHeaderAgain(r):
 			return nil
 		case err == nil:
 			return p.emit(use)
@@ -230,7 +230,13 @@ func (p *parser) parse(r *record) (err error) {
 
 func (p *parser) parseEnds(source, target []byte, isASCII bool) (err error) {
 	p.receivers = nil
-	if mayBeList(target) {
+	isSingle := !mayBeList(target)
+	if isASCII && isSingle && !p.bipartite && isPlainID(source) && isPlainID(target) && source[0] != '[' &&
+		!mayEndInZeroFraction(source) && !mayEndInZeroFraction(target) {
+		p.row.Source, p.row.Target = source, target
+		return nil
+	}
+	if !isSingle {
 		if source, err = p.parseLists(source, target); err != nil {
 			return err
 		}

@@ -80,6 +80,15 @@ func parseStep(cell []byte) (int64, error) {
 }
 
 func (p *timeParser) parseCalendar(cell []byte) (int64, error) {
+	// Unix seconds and ISO dates are by far the commonest, so they come first.
+	if len(cell) == len("1706713509") && p.kind == unixTimes && p.unit == "" {
+		if seconds, ok := parseDigits(cell); ok {
+			return 1000 * seconds, nil
+		}
+	}
+	if parts, ok := scanISODate(cell); ok {
+		return p.resolve(parts)
+	}
 	x, numeric := parseNumber(cell)
 	switch {
 	case !numeric || p.kind == compactDates:
@@ -87,11 +96,7 @@ func (p *timeParser) parseCalendar(cell []byte) (int64, error) {
 		if !ok {
 			return 0, errNotTime
 		}
-		wall, err := parts.resolve(p.order)
-		if err != nil || parts.hasZone {
-			return int64(wall), err
-		}
-		return p.clock.instant(wall), nil
+		return p.resolve(parts)
 	case p.kind == serialDates && x >= 1 && x < endOfSerials:
 		// A serial number has too few digits to be exact, and midnight must not fall a millisecond short.
 		return p.clock.instant(1000 * wallTime(math.Round((x-firstSerial)*86400))), nil
@@ -111,6 +116,14 @@ func (p *timeParser) parseCalendar(cell []byte) (int64, error) {
 		whole = int64(x)
 	}
 	return whole / (1e6 / nanosecondsIn[unit]), nil
+}
+
+func (p *timeParser) resolve(parts dateParts) (int64, error) {
+	wall, err := parts.resolve(p.order)
+	if err != nil || parts.hasZone {
+		return int64(wall), err
+	}
+	return p.clock.instant(wall), nil
 }
 
 func unitOfSize(x float64) string {

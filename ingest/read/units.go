@@ -9,12 +9,19 @@ const maxUnitLength = 128
 // namesItsUnit matches the names of amounts that are in one currency, whatever was paid, such as amount_usd.
 var namesItsUnit = regexp.MustCompile(`usd|eur|gbp|chf|jpy`)
 
+var receivedWords = setOf("received receiving")
+
 // findUnit finds the column that gives each amount's currency or token.
 func (l *layout) findUnit() error {
-	if l.options.Unit != "" || l.unit != none || l.weight == none {
+	if l.options.Unit != "" || l.weight == none {
 		return nil
 	}
 	var columns []int
+	if receivedWords.inName(l.name(l.weight)) { // A payment may arrive in another currency than it was sent in.
+		columns = l.free(func(column int) bool {
+			return receivedWords.inName(l.name(column)) && unitNames[0].inName(l.name(column))
+		})
+	}
 	for i := range unitNames {
 		columns = append(columns, l.freeNamed(unitNames[i:i+1])...)
 	}
