@@ -37,6 +37,9 @@ func (c *change) closed(w *window.Window) error {
 	header.Number = c.order()
 	header.Backfill = header.End.Value < c.historyBefore || c.state.Shown.wasNotified(header)
 	header.Cut = c.cut && w.Rows > 0 && header.End.Value > c.state.Series.High
+	if w.Rows == 0 {
+		c.state.Shown.Resumed, c.state.Shown.HasResumed = c.state.Series.High, true
+	}
 	return c.emit(header, snapshotOf(w))
 }
 

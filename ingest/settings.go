@@ -108,7 +108,8 @@ func (g *Graph) Configure(change schemas.Settings, reset bool) (changed bool, er
 		return false, Refusal{err}
 	}
 	if !sameWindows(width, g.rules.Width) {
-		const problem = "the graph %s has --window %s in %s, which cannot change; give those, or choose another --graph"
+		const problem = "the graph %s has --window %s in %s, which cannot change; " +
+			"give those, choose another --graph, or run graphsaw rebuild"
 		return false, Refusal{fmt.Errorf(problem, g.name, current.Window, cmp.Or(current.Zone, "UTC"))}
 	}
 	wanted.Window, wanted.Zone = current.Window, current.Zone // They keep their first spelling.

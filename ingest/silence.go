@@ -16,6 +16,9 @@ type shown struct {
 	Marks map[int64]mark
 	// ClosedRows counts the rows of all closed windows.
 	ClosedRows int64
+	// Resumed is the time of the rows that closed the last empty window, once HasResumed.
+	Resumed    int64
+	HasResumed bool
 	// NotifiedThrough is the end of the provisional windows that were emitted before a rebuild, if any were.
 	NotifiedThrough *int64
 }
@@ -43,6 +46,14 @@ func (s *shown) closed(header schemas.Header) (unchanged bool) {
 	delete(s.Marks, header.Sequence)
 	s.ClosedRows += header.Rows
 	return unchanged
+}
+
+// Resumed returns the time of the rows that closed the last empty window, or nil. A silence before that is over.
+func (g *Graph) Resumed() *int64 {
+	if !g.state.Shown.HasResumed {
+		return nil
+	}
+	return new(g.state.Shown.Resumed)
 }
 
 // order returns the Header.Order of the last window that was emitted.

@@ -14,7 +14,7 @@ type Status struct {
 	// SilentSince is the end of the last window with rows, while a feed that should have rows has none.
 	SilentSince *Time `json:"silent_since,omitempty"`
 	Intake
-	// CaseModel is nil until the graph has had a case.
+	// CaseModel is nil until the graph has had a verdict.
 	CaseModel *CaseModel `json:"case_model,omitempty"`
 }
 

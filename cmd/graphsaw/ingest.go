@@ -143,7 +143,7 @@ func (i *ingestCommand) conclude(c *console, b *bus.Bus, receipts map[string]fee
 	for _, name := range slices.Sorted(maps.Keys(receipts)) {
 		r := receipts[name]
 		if !i.NoWait {
-			if err := awaitScores(c, b, name, r.Sequence); err != nil {
+			if err := awaitScores(c, b, name, r.Order); err != nil {
 				return err
 			}
 		}
@@ -188,7 +188,7 @@ func awaitScores(c *console, b *bus.Bus, graph string, last int64) error {
 	defer bar.Finish()
 	reached, moved := int64(0), time.Now()
 	return bus.Poll(c.ctx, func() (bool, error) {
-		scored, err := b.Scored(c.ctx, graph)
+		scored, err := b.Judged(c.ctx, graph)
 		if scored > reached {
 			bar.Add(min(scored, last) - reached)
 			reached, moved = scored, time.Now()

@@ -41,13 +41,8 @@ func (m *modelCommand) Run(c *console) error {
 				return err
 			}
 			if !m.JSON {
-				_, err = fmt.Fprintf(
-					c.out,
-					"%s starts a new model at window %d, and scores again after %d windows with rows.\n",
-					status.Graph,
-					receipt.Sequence+1,
-					detector.WarmUp,
-				)
+				_, err = fmt.Fprintf(c.out, "%s starts a new model at window %d, and scores again after %d windows with rows.\n",
+					status.Graph, receipt.Sequence+1, detector.WarmUp)
 				return err
 			}
 		}

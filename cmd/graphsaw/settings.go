@@ -20,12 +20,13 @@ type settingsCommand struct {
 	TZ    string `name:"tz" placeholder:"ZONE" help:"Clock of a new graph's windows, such as Europe/Paris."`
 	analysisFlags
 	liveFlags
+	typedSettings
 	serverFlags
 }
 
 func (*settingsCommand) Help() string {
 	return `A change applies from the next window to close. New views start a new model, which warms up again.
-A graph's window and zone never change. Settings are taken from the command line only, not from variables.
+Only graphsaw rebuild changes the window or the zone. Settings are taken from the command line only, not from variables.
 
 Examples:
 
@@ -34,15 +35,16 @@ Examples:
 	graphsaw settings --graph payments`
 }
 
-// AfterApply ignores the variables that give a service its defaults, so that looking at a graph in its shell changes nothing.
-func (s *settingsCommand) AfterApply(
-	parsed *kong.Context,
-) error { //nolint:unparam // Kong calls only hooks that return an error.
+// typedSettings makes a command ignore the variables that give a service its defaults,
+// so that using it in the service's shell changes nothing by accident.
+type typedSettings struct{}
+
+//nolint:unparam // Kong calls only hooks that return an error.
+func (typedSettings) AfterApply(parsed *kong.Context) error {
 	for _, flag := range parsed.Selected().Flags {
-		typed := slices.ContainsFunc(parsed.Path, func(step *kong.Path) bool { return step.Flag == flag })
-		if isSetting := (flag.Group == nil || flag.Group.Key != "NATS") && flag.Name != "graph" &&
-			flag.Name != "json"; isSetting &&
-			!typed {
+		wasTyped := slices.ContainsFunc(parsed.Path, func(step *kong.Path) bool { return step.Flag == flag })
+		isOfNATS := flag.Group != nil && flag.Group.Key == "NATS"
+		if !wasTyped && !isOfNATS && flag.Name != "graph" && flag.Name != "json" {
 			flag.Target.SetZero()
 		}
 	}

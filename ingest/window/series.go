@@ -319,4 +319,3 @@ func (s *Series) windowOf(index int64, all *builder) (*Window, []uint64) {
 	}
 	return w, hashes
 }
-

@@ -116,10 +116,8 @@ func (f *Folder) write(path string, table arrowio.Table) error {
 	unfinished := filepath.Join(f.Path, f.unfinishedPrefix()+rand.Text()+".tmp")
 	err := disk.ReplaceVia(unfinished, path, func(w io.Writer) error {
 		// The unfinished file exists by now, so a writer that takes over after this check will remove it.
-		if f.Fence != nil {
-			if fenceErr = f.Fence(); fenceErr != nil {
-				return fenceErr
-			}
+		if fenceErr = f.checkFence(); fenceErr != nil {
+			return fenceErr
 		}
 		file := arrowio.NewWriter(w, f.Format)
 		return errors.Join(file.Write(table), file.Close())
@@ -143,15 +141,20 @@ func (f *Folder) truncate(path string, rows int) error {
 }
 
 func (f *Folder) remove(path string) error {
-	if f.Fence != nil {
-		if err := f.Fence(); err != nil {
-			return err
-		}
+	if err := f.checkFence(); err != nil {
+		return err
 	}
 	if err := os.Remove(path); err != nil && !os.IsNotExist(err) {
 		return unwritable(err)
 	}
 	return nil
+}
+
+func (f *Folder) checkFence() error {
+	if f.Fence == nil {
+		return nil
+	}
+	return f.Fence()
 }
 
 func decode(data []byte) (whole arrowio.Table, err error) {

@@ -20,6 +20,8 @@ type GraphRecord struct {
 	ModelFrom int64 `json:"model_from,omitempty"`
 	// Epoch is the graph's present epoch. Outputs of earlier ones no longer count.
 	Epoch int64 `json:"epoch,omitempty"`
+	// Born is its first epoch. Verdicts from before that are those of a deleted graph with the same name.
+	Born int64 `json:"born,omitempty"`
 }
 
 // Graph returns a graph's record, or nil if it has none.
@@ -46,6 +48,7 @@ func (b *Bus) SaveGraph(ctx context.Context, graph string, wanted GraphRecord) (
 			return *stored, err
 		} else if stored != nil {
 			wanted.First = stored.First
+			wanted.Born = stored.Born
 		}
 		if err == nil {
 			revision, err = b.settings.update(ctx, graph, wanted, revision)
@@ -54,6 +57,16 @@ func (b *Bus) SaveGraph(ctx context.Context, graph string, wanted GraphRecord) (
 			return wanted, err
 		}
 	}
+}
+
+// DeleteGraph removes a graph's record, unless it was made or changed by the given input message or a later one.
+func (b *Bus) DeleteGraph(ctx context.Context, graph string, since uint64) error {
+	var stored *GraphRecord
+	revision, err := b.settings.get(ctx, graph, &stored)
+	if err != nil || stored == nil || stored.Since >= since {
+		return err
+	}
+	return b.purgeThrough(ctx, b.settings.stream, b.settings.prefix+graph, revision)
 }
 
 // Graphs returns the names of all graphs, in order.
@@ -70,29 +83,6 @@ func (b *Bus) Graphs(ctx context.Context) ([]string, error) {
 func (b *Bus) CountGraphs(ctx context.Context) (int, error) {
 	state, err := b.state(ctx, b.settings.stream, "")
 	return int(state.NumSubjects), err
-}
-
-func summaryKey(graph, name string) string { return "summary." + graph + "." + name }
-
-// SaveSummary replaces a small JSON value of a graph. Unlike a state record, it is never dropped to make room.
-func (p *Partition) SaveSummary(ctx context.Context, graph, name string, value any) error {
-	msg, err := p.checkpoints.message(summaryKey(graph, name), value)
-	if err != nil {
-		return err
-	}
-	if err := p.verifyIfDue(ctx); err != nil {
-		return err
-	}
-	return p.retry(ctx, storeRecord, func(ctx context.Context) error {
-		_, err := p.js.PublishMsg(ctx, msg)
-		return err
-	})
-}
-
-// Summary reads what SaveSummary stored. If there is nothing, it leaves into alone.
-func (b *Bus) Summary(ctx context.Context, graph, name string, into any) error {
-	_, err := b.checkpoints.get(ctx, summaryKey(graph, name), into)
-	return err
 }
 
 // SaveReceipt answers a control message, once the log has every record before it. The first answer stands.

@@ -2,9 +2,14 @@ package bus
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/cespare/xxhash/v2"
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/nats-io/nuid"
 )
@@ -22,6 +27,9 @@ func (b *Bus) Send(ctx context.Context, kind, graph string, note any, data []byt
 		if err == nil && ack.Sequence == 0 {
 			err = &jetstream.APIError{ErrorCode: codeIDInProcess, Description: "an earlier attempt is not committed yet"}
 		}
+		if err != nil && b.isForbidden(msg.Subject) {
+			return final(fmt.Errorf("this NATS user may not publish on %s; give --user one who may", msg.Subject))
+		}
 		// A cluster may keep the id of a message that it refused, and then refuses that id too. The owner
 		// drops a repeat by the other header.
 		if code := codeOf(err); code == codeStoreFailed || code == codeIDInProcess {
@@ -29,6 +37,12 @@ func (b *Bus) Send(ctx context.Context, kind, graph string, note any, data []byt
 		}
 		return err
 	})
+}
+
+// isForbidden reports whether the server has refused a subject. It says so apart from the request, which only times out.
+func (b *Bus) isForbidden(subject string) bool {
+	err := b.conn.LastError()
+	return errors.Is(err, nats.ErrPermissionViolation) && strings.Contains(err.Error(), strconv.Quote(subject))
 }
 
 // Offer is Send with one attempt. An owner that waited for room in its own input would never make any.

@@ -23,7 +23,7 @@ const (
 	FromLog
 	// FromFeatures has each window's features, in any order.
 	FromFeatures
-	// FromStates has the state records, in order. A reader that is behind misses those that have been replaced or dropped.
+	// FromStates has the states of each graph's cases, in order.
 	FromStates
 )
 
@@ -48,7 +48,7 @@ func (b *Bus) locate(source Source, partition int) (stream, string) {
 	case FromLog:
 		return b.snapshots, b.logSubject(partition, "*")
 	case FromStates:
-		return b.states, b.subject("store", "states", strconv.Itoa(partition), ">")
+		return b.states, b.stateSubject(partition, "*")
 	}
 	return b.features, b.subject("store", "features", strconv.Itoa(partition), ">")
 }

@@ -179,7 +179,7 @@ func TestCasesAndStatesAreStoredOnceAndStatesStayPrivate(t *testing.T) {
 		for number := int64(1); number <= last; number++ {
 			c := Publication{Graph: "g", Number: number, Backfill: number == 1, Data: fmt.Append(nil, number)}
 			must(t, p.PublishCase(t.Context(), []string{schemas.Warning, schemas.Critical}[number%2], c))
-			must(t, p.PublishState(t.Context(), "case", fmt.Sprint("key", number%2), c))
+			must(t, p.PublishStates(t.Context(), c))
 		}
 	}
 	var cases, states []string
@@ -188,12 +188,11 @@ func TestCasesAndStatesAreStoredOnceAndStatesStayPrivate(t *testing.T) {
 		must(t, err)
 		cases = append(cases, m.Subject+m.Header.Get(schemas.BackfillHeader))
 	}
-	must(t, b.States(t.Context(), Query{Graph: "g"}, "case", func(m Message) error {
-		graph, kind, key := m.StateKey()
-		states = append(states, graph+kind+key+"="+string(m.Data))
+	must(t, b.States(t.Context(), Query{Graph: "g"}, func(m Message) error {
+		states = append(states, b.GraphOf(m)+"="+string(m.Data))
 		return nil
 	}))
 	equal(t, "heard", cases, "[test.cases.g.criticaltrue test.cases.g.warning test.cases.g.critical]")
 	equal(t, "stored cases", stored(t, b, b.cases).LastSeq, "3")
-	equal(t, "states", states, "[gcasekey0=2 gcasekey1=3]")
+	equal(t, "states", states, "[g=1 g=2 g=3]")
 }

@@ -51,12 +51,6 @@ func (m Message) Input() (kind, graph string) {
 	return tokens[len(tokens)-2], tokens[len(tokens)-1]
 }
 
-// StateKey returns the graph, the kind and the key of a state record.
-func (m Message) StateKey() (graph, kind, key string) {
-	tokens := strings.Split(m.Subject, ".")
-	tokens = tokens[len(tokens)-3:]
-	return tokens[0], tokens[1], tokens[2]
-}
 
 // Epoch returns the epoch of a score, an alert, a case or a state record.
 func (m Message) Epoch() int64 { return m.integer(epochHeader) }

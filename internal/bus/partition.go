@@ -15,7 +15,7 @@ const idleEvery = 250 * time.Millisecond
 
 // A Stage is the work on one partition. What it publishes must depend only on its messages, since they are
 // replayed from the last checkpoint after any failure. A stage embeds its Partition, which gives it a Start,
-// an OnIdle and a Flush that do nothing.
+// an OnIdle, a Flush and a Retire that do nothing.
 type Stage interface {
 	State() State
 	// Handle takes each message in order. After an error the stage is discarded.
@@ -26,6 +26,8 @@ type Stage interface {
 	OnIdle(context.Context) error
 	// Flush makes durable whatever the state does not hold. A checkpoint follows.
 	Flush(context.Context) error
+	// Retire tells a stage that reads features or states that a graph's earlier epochs will have no more messages.
+	Retire(context.Context, Retirement) error
 }
 
 // A Partition is one lease on a share of the graphs. Only its stage may use it.
@@ -75,6 +77,9 @@ func (*Partition) OnIdle(context.Context) error { return nil }
 
 // Flush does nothing.
 func (*Partition) Flush(context.Context) error { return nil }
+
+// Retire does nothing.
+func (*Partition) Retire(context.Context, Retirement) error { return nil }
 
 // HealthyFor returns how long the partition has been owned with every request answered.
 // A silence longer than that may be an outage's, and not a producer's.
@@ -184,6 +189,10 @@ func (p *Partition) handle(ctx context.Context, stage Stage, m Message) error {
 		return nil
 	}
 	m.Sequence += p.offset.Base
+	if r, isNotice := p.retirementIn(m); isNotice {
+		p.SaveSoon()
+		return stage.Retire(ctx, r)
+	}
 	return stage.Handle(ctx, m)
 }
 
@@ -198,3 +207,6 @@ func firstLine(text string) string {
 	line, _, _ := strings.Cut(text, "\n")
 	return line
 }
+
+// SaveSoon asks for a checkpoint after the message in hand.
+func (p *Partition) SaveSoon() { p.nextSave = time.Now() }

@@ -136,20 +136,19 @@ func (p *Partition) PublishCase(ctx context.Context, severity string, c Publicat
 	return err
 }
 
-func (b *Bus) stateSubject(graph, kind, key string) string {
-	partition := "*"
-	if graph != "*" {
-		partition = strconv.Itoa(b.PartitionOf(graph))
-	}
-	return b.subject("store", "states", partition, graph, kind, key)
+func (b *Bus) stateSubject(partition int, token string) string {
+	return b.subject("store", "states", strconv.Itoa(partition), token)
 }
 
-// PublishState stores a record that is not public, unless its number has been stored for the graph and kind.
-// It replaces the last record with the same key. A full stream drops its oldest. kind and key are one token each.
-func (p *Partition) PublishState(ctx context.Context, kind, key string, state Publication) error {
-	msg, err := state.message(p.stateSubject(state.Graph, kind, key))
+// PublishStates stores some states of cases, which are not public, unless their number has been stored for the graph.
+func (p *Partition) PublishStates(ctx context.Context, states Publication) error {
+	subject := p.stateSubject(p.Index, states.Graph)
+	msg, err := states.message(subject)
 	if err == nil {
-		_, err = p.publish(ctx, output{p.states, p.stateSubject(state.Graph, kind, "*"), storeRecord}, msg)
+		_, err = p.publish(ctx, output{p.states, subject, storeCase}, msg)
 	}
 	return err
 }
+
+// NumberWithin returns the number of the ith publication that a window gives.
+func (e Envelope) NumberWithin(i int) int64 { return e.Order()<<numberShift + int64(i) }

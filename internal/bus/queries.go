@@ -4,11 +4,12 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"strings"
 
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
-// A Query chooses stored messages. They come in the order in which they were stored, and are of every epoch.
+// A Query chooses stored messages. They come in the order in which they were stored.
 type Query struct {
 	// Graph may be the wildcard *.
 	Graph string
@@ -35,26 +36,45 @@ func (b *Bus) Cases(ctx context.Context, q Query, visit func(Message) error) err
 	return b.query(ctx, b.cases, b.Prefix.Cases(q.Graph, "*"), q, visit)
 }
 
-// States visits the last record of each key that PublishState stored under a kind.
-func (b *Bus) States(ctx context.Context, q Query, kind string, visit func(Message) error) error {
-	return b.query(ctx, b.states, b.stateSubject(q.Graph, kind, "*"), q, visit)
+// States visits what PublishStates stored.
+func (b *Bus) States(ctx context.Context, q Query, visit func(Message) error) error {
+	filter := b.subject("store", "states", "*", q.Graph)
+	return b.query(ctx, b.states, filter, q, visit)
 }
 
-// LastState returns the record that PublishState stored last under a key, or the zero Message.
-func (b *Bus) LastState(ctx context.Context, graph, kind, key string) (Message, error) {
-	return b.last(ctx, b.states, b.stateSubject(graph, kind, key))
+// StatesAt returns the message that States gave at a sequence, or a later one if that is gone.
+func (b *Bus) StatesAt(ctx context.Context, graph string, sequence uint64) (Message, error) {
+	return b.first(ctx, b.states, b.stateSubject(b.PartitionOf(graph), graph), sequence)
 }
 
-// query passes over whatever no stage wrote.
+// CaseAt returns the message that Cases gave at a sequence, or a later one if that is gone.
+func (b *Bus) CaseAt(ctx context.Context, graph string, sequence uint64) (Message, error) {
+	return b.first(ctx, b.cases, b.Prefix.Cases(graph, "*"), sequence)
+}
+
+// query passes over whatever no stage wrote, and over the epochs that had ended when it began.
 func (b *Bus) query(ctx context.Context, s stream, filter string, q Query, visit func(Message) error) error {
+	ended, err := b.endedEpochs(ctx)
+	if err != nil {
+		return err
+	}
 	messages := b.newCursor(ctx, s, filter, q.After)
 	messages.headersOnly = q.Brief
 	return messages.each(ctx, q.Follow, func(m Message) error {
-		if m.Number() == 0 {
+		if m.Number() == 0 || len(ended) > 0 && m.Epoch() < ended[b.GraphOf(m)] {
 			return nil
 		}
 		return visit(m)
 	})
+}
+
+// GraphOf returns the graph of a score, an alert, a case or some states.
+func (b *Bus) GraphOf(m Message) string {
+	tokens := strings.Split(m.Subject, ".")
+	if tokens[1] == "store" {
+		return tokens[len(tokens)-1]
+	}
+	return tokens[2]
 }
 
 // Rejections visits rejections.
@@ -74,8 +94,14 @@ func (b *Bus) LastScorePlace(ctx context.Context) (uint64, error) {
 	return state.LastSeq, err
 }
 
-// LastStatePlace returns the stream sequence of the latest state record of any graph.
-func (b *Bus) LastStatePlace(ctx context.Context) (uint64, error) {
+// LastCasePlace returns the stream sequence of the latest case alert of any graph.
+func (b *Bus) LastCasePlace(ctx context.Context) (uint64, error) {
+	state, err := b.state(ctx, b.cases, "")
+	return state.LastSeq, err
+}
+
+// LastStatesPlace returns the stream sequence of the latest states of any graph's cases.
+func (b *Bus) LastStatesPlace(ctx context.Context) (uint64, error) {
 	state, err := b.state(ctx, b.states, "")
 	return state.LastSeq, err
 }

@@ -3,6 +3,7 @@ package bus
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"strconv"
 
@@ -65,4 +66,12 @@ func (b *Bus) rejectInternal(ctx context.Context, m Message, reason error) error
 		}
 	}
 	return nil
+}
+
+// RejectDamaged sets aside an internal message that cannot be read, unless a later release wrote it.
+func (b *Bus) RejectDamaged(ctx context.Context, m Message, reason error) error {
+	if errors.Is(reason, ErrNewer) {
+		return reason
+	}
+	return b.rejectInternal(ctx, m, reason)
 }

@@ -98,7 +98,7 @@ func (j *janitor) pass(ctx context.Context) error {
 func (j *janitor) takeMarks(ctx context.Context) error {
 	j.marks = nil
 	marks := map[Source]mark{}
-	for _, source := range []Source{FromInput, FromLog, FromFeatures} {
+	for _, source := range []Source{FromInput, FromLog, FromFeatures, FromStates} {
 		name, _ := j.locate(source, 0)
 		info, err := j.info(ctx, name, "")
 		if err != nil {
@@ -133,6 +133,8 @@ func (j *janitor) wantedStart(ctx context.Context, source Source, info jetstream
 	case source == FromInput:
 		return info.State.LastSeq + 1, nil
 	case source == FromFeatures: // Features stay for export while they fill less than half of their stream.
+		return startWithin(info.State, j.StreamBytes/2), nil
+	case source == FromStates: // They stay for the inbox.
 		return startWithin(info.State, j.StreamBytes/2), nil
 	}
 	return j.historyStart(ctx, info.State)

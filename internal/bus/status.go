@@ -59,17 +59,36 @@ func (b *Bus) status(ctx context.Context, graph string, shared logPositions) (*s
 	alertMessage, alertErr := b.last(ctx, b.alerts, b.Prefix.Alerts(graph, "*"))
 	alert, decodeErr := latestIn(alertMessage)
 	status := &schemas.Status{Graph: graph, Settings: record.Current}
-	if closed.Epoch == record.Epoch {
-		status.Lag = closed.Reach
-	}
+	var scored int64
 	if score != nil && score.Position.Epoch == record.Epoch {
 		status.Last = &score.Score
-		status.Lag = max(status.Lag-score.Position.Reach, 0)
+		scored = score.Position.Order
 	}
 	if alert != nil && alert.Position.Epoch == record.Epoch {
 		status.LastAlert = &alert.Score
 	}
-	return status, errors.Join(closedErr, scoreErr, alertErr, decodeErr)
+	var judgedErr error
+	if closed.Epoch == record.Epoch && closed.Order > scored {
+		var judged int64
+		judged, judgedErr = JudgedSummary.Load(ctx, b, graph, record.Epoch)
+		status.Lag = max(closed.Order-max(scored, judged), 0)
+	}
+	return status, errors.Join(closedErr, scoreErr, alertErr, decodeErr, judgedErr, b.addSummaries(ctx, status, record))
+}
+
+func (b *Bus) addSummaries(ctx context.Context, status *schemas.Status, record *GraphRecord) error {
+	intake, err := IntakeSummary.Load(ctx, b, status.Graph, record.Epoch)
+	if err != nil {
+		return err
+	}
+	status.Intake = intake.Intake
+	if status.Last != nil && status.Last.SilentSince != nil {
+		if hasResumed := intake.Resumed != nil && *intake.Resumed >= status.Last.End.Value; !hasResumed {
+			status.SilentSince = status.Last.SilentSince
+		}
+	}
+	status.CaseModel, err = CaseModelSummary.Load(ctx, b, status.Graph, record.Epoch)
+	return err
 }
 
 // A Usage is how full one stream is.

@@ -41,6 +41,8 @@ const (
 	mixedToken = "~mixed"
 	// objectToken marks a record whose body is in the object store.
 	objectToken = "~object"
+	// retiredToken marks the notice of a Retirement, in the features and the states.
+	retiredToken = "~retired"
 )
 
 // unchangedToken ends the subject of features that subscribers have heard before, and which are not republished.
@@ -92,9 +94,7 @@ func (b *Bus) storeSubject(public string) string {
 
 // layout returns every stream of a deployment. The input is last, so once it exists, all do.
 func (b *Bus) layout() []jetstream.StreamConfig {
-	states := b.workStream(b.states, b.subject("store", "states", "*", "*", "*", "*"))
-	states.Discard = jetstream.DiscardOld
-	states.MaxMsgsPerSubject = 1
+	states := b.workStream(b.states, b.subject("store", "states", "*", "*"))
 
 	features := b.workStream(b.features, b.subject("store", "features", "*", "*", "*"))
 	features.Subjects = append(features.Subjects, features.Subjects[0]+"."+unchangedToken)

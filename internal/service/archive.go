@@ -3,14 +3,11 @@ package service
 import (
 	"context"
 	"encoding/gob"
-	"strconv"
 
 	"github.com/graphsaw/graphsaw/internal/archive"
 	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/bus/feed"
 )
-
-// maxWaiting bytes of one partition's rows are written without waiting for a checkpoint.
-const maxWaiting = 16 << 20
 
 // archived is what is kept of one graph. Its exported fields are part of the checkpoint format.
 type archived struct {
@@ -32,34 +29,34 @@ func (g *archived) DecodeVersion1(in *gob.Decoder) error {
 
 // archiveStage writes each window's features to a file.
 type archiveStage struct {
-	*bus.Partition
-	folder       archive.Folder
-	graphs       bus.ByGraph[archived]
-	waitingBytes int
+	folderStage
+	graphs bus.ByGraph[archived]
 }
 
 func runArchive(shutdown bus.Shutdown, b *bus.Bus, spec bus.StageSpec, config Config) {
 	b.RunPartitions(shutdown, spec, func(p *bus.Partition) bus.Stage {
-		folder := archive.Folder{Path: config.Folder, Format: config.Format, Writer: strconv.Itoa(p.Index)}
-		return &archiveStage{Partition: p, folder: folder, graphs: bus.ByGraph[archived]{}}
+		return &archiveStage{newFolderStage(p, config, feed.FeaturesFolder), bus.ByGraph[archived]{}}
 	})
 }
 
 func (s *archiveStage) State() bus.State { return s.graphs }
-
-func (s *archiveStage) Start(ctx context.Context) error {
-	s.folder.Fence = func() error { return s.Verify(ctx) }
-	s.folder.Warn = func(message string) { s.Log.Warn().Msg(message) }
-	return s.folder.Prepare()
-}
 
 func (s *archiveStage) Handle(ctx context.Context, m bus.Message) error {
 	e, ok, err := s.Open(ctx, m)
 	if !ok {
 		return err
 	}
+	if ended, err := s.hasEnded(ctx, e.Graph, e.Epoch); ended || err != nil {
+		return err
+	}
 	g := s.graphs.At(e.Graph)
 	if g.Order.IsOutdatedBy(e) {
+		if err := g.Files.Flush(&s.folder); err != nil {
+			return err
+		}
+		if err := s.folder.SetAside(e.Graph, e.Epoch); err != nil {
+			return err
+		}
 		*g = archived{}
 	}
 	err = g.Order.Add(m, e, func(row bus.FeatureRow) error {
@@ -81,4 +78,15 @@ func (s *archiveStage) Flush(context.Context) error {
 	}
 	s.waitingBytes = 0
 	return s.folder.Sync()
+}
+
+func (s *archiveStage) Retire(ctx context.Context, r bus.Retirement) error {
+	if err := s.Flush(ctx); err != nil {
+		return err
+	}
+	hasEnded := s.graphs.At(r.Graph).Order.Epoch < r.Epoch
+	if hasEnded {
+		delete(s.graphs, r.Graph)
+	}
+	return s.retireFiles(ctx, r, hasEnded)
 }

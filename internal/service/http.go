@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/bus/casebook"
 	"github.com/graphsaw/graphsaw/internal/web"
 )
 
@@ -65,7 +66,7 @@ func (s *Site) Address() string { return s.address }
 func (s *Site) Attach(b *bus.Bus, roles []string) {
 	mux := http.NewServeMux()
 	mux.Handle("GET /metrics", web.Guard(s.options, b.Metrics.Handler()))
-	mux.Handle("/", web.Handler(&source{bus: b}, s.options))
+	mux.Handle("/", web.Handler(&source{bus: b, book: casebook.New(b)}, s.options))
 	s.attached.Store(&attachment{mux, func() error { return b.Ready(roles) }})
 }
 

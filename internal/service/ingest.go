@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"reflect"
 	"sync"
 	"time"
 
@@ -30,6 +29,7 @@ type ingestStage struct {
 	config Config
 	// admission keeps this process's partitions from passing MaxGraphs together.
 	admission *sync.Mutex
+	intakes   intakeReports
 }
 
 func runIngest(shutdown bus.Shutdown, b *bus.Bus, spec bus.StageSpec, config Config) {
@@ -55,6 +55,10 @@ func (s *ingestStage) Handle(ctx context.Context, m bus.Message) error {
 		rejections, err = s.control(ctx, m, name)
 	case kind == bus.Batch:
 		rejections, err = s.batch(ctx, m, name)
+	case kind == bus.Verdicts:
+		err = s.verdicts(ctx, m, name)
+	case kind == bus.Admin:
+		err = s.administer(ctx, m, name)
 	case kind == bus.Edges || kind == bus.Snapshot:
 		rejections, err = s.produced(ctx, m, kind, name)
 	default:
@@ -65,7 +69,78 @@ func (s *ingestStage) Handle(ctx context.Context, m bus.Message) error {
 	} else if err != nil {
 		return err
 	}
+	if err := s.keepLate(ctx, m, name); err != nil {
+		return err
+	}
+	s.intakes.touch(name)
 	return s.Reject(ctx, m, rejections)
+}
+
+// The kinds of side record in a graph's log.
+const (
+	// lateKind holds a packed batch of rows that came after their windows had closed.
+	lateKind = "late"
+	// verdictsKind holds a JSON array of verdicts.
+	verdictsKind = "verdicts"
+)
+
+func (s *ingestStage) keepLate(ctx context.Context, m bus.Message, name string) error {
+	if s.graphs[name] == nil {
+		return nil
+	}
+	for _, batch := range s.graphs[name].TakeLate() {
+		if err := s.AppendSide(ctx, m, s.epochs[name], name, lateKind, batch.Pack()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// verdicts stores a message's verdicts, and puts them in the log, where they take their place among the windows.
+func (s *ingestStage) verdicts(ctx context.Context, m bus.Message, name string) error {
+	var note feed.ReceiptNote
+	if m.Note(&note) != nil || schemas.CheckName(note.Receipt) != nil {
+		note.Receipt = ""
+	}
+	g := s.graphs[name]
+	if g == nil {
+		return s.answer(ctx, name, note.Receipt, errNoGraph)
+	}
+	verdicts, err := g.ReadVerdicts(m.Data, arrivalOf(m))
+	if err == nil {
+		err = s.SaveVerdicts(ctx, m, name, verdicts)
+	}
+	if err == nil {
+		err = s.appendVerdicts(ctx, m, name, verdicts)
+	}
+	return s.answer(ctx, name, note.Receipt, err)
+}
+
+func (s *ingestStage) appendVerdicts(ctx context.Context, m bus.Message, name string, verdicts []schemas.Verdict) error {
+	data, err := json.Marshal(verdicts)
+	if err != nil {
+		return err
+	}
+	return s.AppendSide(ctx, m, s.epochs[name], name, verdictsKind, data)
+}
+
+// answer puts the outcome of an order in its receipt, if it asks for one. It returns the error that is left to handle.
+func (s *ingestStage) answer(ctx context.Context, name, key string, outcome error) error {
+	if key == "" || outcome != nil && !errors.As(outcome, &ingest.Refusal{}) {
+		return outcome
+	}
+	receipt := feed.Receipt{Epoch: s.lastEpoch}
+	if outcome != nil {
+		receipt.Error = outcome.Error()
+	} else if g := s.graphs[name]; g != nil {
+		receipt.Settings = g.Settings()
+		receipt.Progress = g.Progress()
+	}
+	// Whoever reads the receipt may ask for the status next.
+	if err := s.reportIntake(ctx, name); err != nil {
+		return err
+	}
+	return s.SaveReceipt(ctx, key, receipt)
 }
 
 func arrivalOf(m bus.Message) ingest.Arrival {
@@ -135,17 +210,8 @@ func (s *ingestStage) control(ctx context.Context, m bus.Message, name string) (
 	if err := checkVersion(m, order.Version, err); err != nil {
 		return nil, err
 	}
-	var receipt feed.Receipt
 	rejections, err := s.obey(ctx, m, name, order)
-	switch {
-	case order.Receipt == "" || err != nil && !errors.As(err, &ingest.Refusal{}):
-		return rejections, err
-	case err != nil:
-		receipt.Error = err.Error()
-	default:
-		receipt = feed.Receipt{Settings: s.graphs[name].Settings(), Progress: s.graphs[name].Progress()}
-	}
-	return rejections, s.SaveReceipt(ctx, order.Receipt, receipt)
+	return rejections, s.answer(ctx, name, order.Receipt, err)
 }
 
 func (s *ingestStage) obey(
@@ -166,6 +232,8 @@ func (s *ingestStage) obey(
 		return g.EndSource(order.Source, *order.CloseThrough, order.TrustDates, arrivalOf(m), s.emit(ctx, m, g))
 	case order.Flush:
 		return g.Flush(s.emit(ctx, m, g))
+	case order.IdleAfter != 0 && order.Provisional:
+		return g.Idle(order.IdleAfter, m.Stored, s.emit(ctx, m, g))
 	case order.IdleAfter != 0:
 		return g.IdleAsVersion1(order.IdleAfter, m.Stored, s.emit(ctx, m, g))
 	}
@@ -190,18 +258,21 @@ func (s *ingestStage) configure(ctx context.Context, m bus.Message, name string,
 	return err
 }
 
-// OnIdle reports the silence of live graphs. It does so through the input, so that a replay closes the same windows.
+// OnIdle reports the silence of live graphs. It does so through the input, so that a replay gives the same windows.
 func (s *ingestStage) OnIdle(ctx context.Context) error {
 	for name, g := range s.graphs {
 		if since := g.IdleSince(time.Now(), s.HealthyFor()); since != 0 {
-			order, err := json.Marshal(feed.Control{Version: schemas.Version, IdleAfter: since})
+			order, err := json.Marshal(feed.Control{Version: schemas.Version, IdleAfter: since, Provisional: true})
 			if err != nil {
 				return err
 			}
 			s.Offer(ctx, bus.Control, name, order)
 		}
 	}
-	return nil
+	if time.Since(s.intakes.last) < reportEvery {
+		return nil
+	}
+	return s.Flush(ctx)
 }
 
 // find returns a graph, which is new and not yet admitted if its input has not been used before.
@@ -239,13 +310,22 @@ func (s *ingestStage) admit(ctx context.Context, name string, g *ingest.Graph) e
 			)
 		}
 	}
-	stands, err := s.SaveGraph(ctx, name, bus.GraphRecord{First: g.Settings(), Current: g.Settings()})
+	epoch := s.lastEpoch
+	stands, err := s.SaveGraph(ctx, name, bus.GraphRecord{
+		First: g.Settings(), Current: g.Settings(), Since: uint64(epoch), Epoch: epoch, Born: epoch,
+	})
 	if err != nil {
 		return err
 	}
-	if !reflect.DeepEqual(stands.First, g.Settings()) {
+	if !isSameJSON(stands.First, g.Settings()) {
 		return fmt.Errorf("another process made the graph %s first, with other settings", name)
 	}
-	s.graphs[name] = g
+	s.adopt(name, g, epoch)
 	return nil
+}
+
+func isSameJSON(a, b any) bool {
+	x, errX := json.Marshal(a)
+	y, errY := json.Marshal(b)
+	return errX == nil && errY == nil && string(x) == string(y)
 }

@@ -14,19 +14,29 @@ const partitionEntry = "."
 // ingestState is all that ingest keeps of a partition.
 type ingestState struct {
 	graphs map[string]*ingest.Graph
-	// epochs has each name whose epoch is not 0, also after its graph has been deleted.
+	// epochs has each graph whose epoch is not 0.
 	epochs map[string]int64
-	recent bus.DeduplicationIndex
+	// lastEpoch is the partition's latest. New graphs begin in it, so a deleted graph's name need not be kept.
+	lastEpoch int64
+	recent    bus.DeduplicationIndex
 }
 
 // savedPartition is the stored form of the partition's entry.
 type savedPartition struct {
-	Epochs map[string]int64
-	Recent bus.DeduplicationIndex
+	Epochs    map[string]int64
+	LastEpoch int64
+	Recent    bus.DeduplicationIndex
 }
 
 func newIngestState() ingestState {
 	return ingestState{graphs: map[string]*ingest.Graph{}, epochs: map[string]int64{}}
+}
+
+func (s *ingestState) adopt(name string, g *ingest.Graph, epoch int64) {
+	s.graphs[name] = g
+	if epoch != 0 {
+		s.epochs[name] = epoch
+	}
 }
 
 func (s *ingestState) Encode(out *gob.Encoder) error {
@@ -35,7 +45,7 @@ func (s *ingestState) Encode(out *gob.Encoder) error {
 			return err
 		}
 	}
-	return errors.Join(out.Encode(partitionEntry), out.Encode(savedPartition{s.epochs, s.recent}))
+	return errors.Join(out.Encode(partitionEntry), out.Encode(savedPartition{s.epochs, s.lastEpoch, s.recent}))
 }
 
 func (s *ingestState) DecodeGraph(_ int, name string, in *gob.Decoder) (err error) {
@@ -45,6 +55,8 @@ func (s *ingestState) DecodeGraph(_ int, name string, in *gob.Decoder) (err erro
 	}
 	saved := savedPartition{Epochs: s.epochs}
 	err = in.Decode(&saved)
-	s.epochs, s.recent = saved.Epochs, saved.Recent
+	s.epochs = saved.Epochs
+	s.lastEpoch = saved.LastEpoch
+	s.recent = saved.Recent
 	return err
 }

@@ -18,7 +18,7 @@ type Config struct {
 	Defaults    schemas.Settings
 	MaxGraphs   int
 	Vectorizers int
-	// Folder and Format are the archive's.
+	// Folder is where the feature files go, and the case files go beside it. Format is that of both.
 	Folder string
 	Format arrowio.Format
 }
@@ -35,6 +35,8 @@ var stages = []stage{
 	{bus.StageSpec{Name: "vectorizer", Role: bus.Vectorizer, Reads: bus.FromLog, Queued: true}, runVectorizer},
 	{bus.StageSpec{Name: "trainer", Role: bus.Trainer, Reads: bus.FromFeatures, ReadsSnapshots: true}, runTrainer},
 	{bus.StageSpec{Name: "archive", Role: bus.Archive, Reads: bus.FromFeatures}, runArchive},
+	{bus.StageSpec{Name: "cases", Role: bus.Trainer, Reads: bus.FromLog}, runCases},
+	{bus.StageSpec{Name: "case-archive", Role: bus.Archive, Reads: bus.FromStates}, runCaseArchive},
 }
 
 // Roles returns every role, in the order of the pipeline.
@@ -69,6 +71,8 @@ func Start(b *bus.Bus, config Config) *Service {
 	// The process stays on the roster while it drains, so that its successors start from its last checkpoints.
 	s.duties.Go(func() { b.Heartbeat(shutdown.Abort, config.Roles) })
 	s.duties.Go(func() { b.RunRetention(shutdown.Drain, specs) })
+	s.duties.Go(func() { b.RunRetirements(shutdown.Drain, specs) })
+	b.Metrics.Registerer().MustRegister(intakeCollector{b})
 	return s
 }
 

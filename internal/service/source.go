@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/bus/casebook"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -18,7 +19,8 @@ const (
 
 // source shows a bus to the web page.
 type source struct {
-	bus *bus.Bus
+	bus  *bus.Bus
+	book *casebook.Book
 
 	mutex    sync.Mutex
 	statuses []schemas.Status

@@ -24,7 +24,12 @@ const (
 type trained struct {
 	Order bus.Reorder
 	Graph trainer.Graph
+	// Fork and Revisions are for provisional windows.
+	Fork      fork[trainer.Graph]
+	Revisions revisions
 
+	// unannounced is set while no stored score or summary shows that its last window has been judged.
+	unannounced bool
 	// judged is when its last window was, and kept says whether that score has been copied aside.
 	judged time.Time
 	kept   bool
@@ -76,7 +81,11 @@ func (s *trainerStage) judge(ctx context.Context, g *trained, row bus.FeatureRow
 	g.judged = time.Now()
 	g.kept = false
 	g.waiting = time.Time{}
-	score, err := g.Graph.Judge(ctx, row.Header, row.Features(), func() (schemas.Snapshot, error) {
+	step, err := g.Fork.stateFor(row.Header, &g.Graph)
+	if err != nil {
+		return err
+	}
+	score, err := step.Judge(ctx, row.Header, row.Features(), func() (schemas.Snapshot, error) {
 		data, err := s.SnapshotOf(ctx, row.Envelope)
 		if err != nil && !errors.Is(err, bus.ErrGone) {
 			return schemas.Snapshot{}, err
@@ -87,7 +96,33 @@ func (s *trainerStage) judge(ctx context.Context, g *trained, row bus.FeatureRow
 	if err != nil {
 		return err
 	}
+	isNews, err := g.Revisions.revise(row.Header, &score)
+	g.unannounced = !isNews
+	if err != nil || !isNews {
+		return err
+	}
 	return s.publish(ctx, row.Envelope, score)
+}
+
+// Flush tells how far the graphs have come whose last window had no new score.
+func (s *trainerStage) Flush(ctx context.Context) error {
+	for name, g := range s.graphs {
+		if !g.unannounced {
+			continue
+		}
+		if err := bus.JudgedSummary.Save(ctx, s.Partition, name, g.Order.Epoch, g.Order.Done); err != nil {
+			return err
+		}
+		g.unannounced = false
+	}
+	return nil
+}
+
+func (s *trainerStage) Retire(_ context.Context, r bus.Retirement) error {
+	if g := s.graphs[r.Graph]; g != nil && g.Order.Epoch < r.Epoch {
+		delete(s.graphs, r.Graph)
+	}
+	return nil
 }
 
 func (s *trainerStage) publish(ctx context.Context, e bus.Envelope, score schemas.Score) error {
@@ -123,5 +158,5 @@ func (s *trainerStage) OnIdle(ctx context.Context) error {
 		left--
 	}
 	s.ReportStall(stall)
-	return nil
+	return s.Flush(ctx)
 }

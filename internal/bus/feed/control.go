@@ -46,6 +46,8 @@ type Receipt struct {
 	Settings schemas.Settings `json:"settings"`
 	// Every snapshot up to the sequence is stored.
 	ingest.Progress
+	// Epoch is the one that a delete or a rebuild has begun.
+	Epoch int64 `json:"epoch,omitempty"`
 }
 
 // A Refusal is the owner's reason for not carrying out a control.
@@ -53,25 +55,37 @@ type Refusal struct{ error }
 
 // Ask sends a control and waits for its receipt.
 func Ask(ctx context.Context, b *bus.Bus, graph string, control Control) (Receipt, error) {
-	var receipt Receipt
-	control.Version, control.Receipt = schemas.Version, nuid.Next()
-	data, err := json.Marshal(control)
-	if err == nil {
-		err = b.Send(ctx, bus.Control, graph, nil, data)
-	}
+	control.Version = schemas.Version
+	control.Receipt = nuid.Next()
+	return send(ctx, b, bus.Control, graph, control.Receipt, control)
+}
+
+// A ReceiptNote asks for a receipt, in the header of a message whose body has no place for that.
+type ReceiptNote struct {
+	Receipt string `json:"receipt"`
+}
+
+// GiveVerdict returns once a verdict is stored.
+func GiveVerdict(ctx context.Context, b *bus.Bus, verdict schemas.Verdict) error {
+	_, err := send(ctx, b, bus.Verdicts, verdict.Graph, nuid.Next(), verdict)
+	return err
+}
+
+func send(ctx context.Context, b *bus.Bus, kind, graph, receiptKey string, body any) (receipt Receipt, err error) {
+	data, err := json.Marshal(body)
 	if err != nil {
 		return receipt, err
 	}
+	if err := b.Send(ctx, kind, graph, ReceiptNote{receiptKey}, data); err != nil {
+		return receipt, err
+	}
 	slow := time.AfterFunc(warnAfter, func() {
-		b.Log.Warn().
-			Msg("still waiting for the service's ingest role; everything sent is stored, and graphsaw status shows what is running")
+		b.Log.Warn().Msg("still waiting for the service's ingest role; " +
+			"everything sent is stored, and graphsaw status shows what is running")
 	})
 	defer slow.Stop()
-	if err = bus.Poll(
-		ctx,
-		func() (bool, error) { return b.Receipt(ctx, control.Receipt, &receipt) },
-	); err == nil &&
-		receipt.Error != "" {
+	err = bus.Poll(ctx, func() (bool, error) { return b.Receipt(ctx, receiptKey, &receipt) })
+	if err == nil && receipt.Error != "" {
 		err = Refusal{errors.New(receipt.Error)}
 	}
 	return receipt, err

@@ -26,11 +26,13 @@ type Model struct {
 	ExpectedRows *float64 `json:"expected_rows"`
 	// Expected holds the last window's grids beside what was expected of them.
 	Expected []schemas.View `json:"expected"`
+	// CaseModel is what has been learned from verdicts. It is nil until there has been one.
+	CaseModel *schemas.CaseModel `json:"case_model,omitempty"`
 }
 
 // NewModel describes the model behind a score, or with nil one that has learned nothing.
 func NewModel(status schemas.Status, last *schemas.Score) Model {
-	m := Model{Graph: status.Graph, WarmUp: detector.WarmUp, Analysis: status.Settings.Analysis}
+	m := Model{Graph: status.Graph, WarmUp: detector.WarmUp, Analysis: status.Settings.Analysis, CaseModel: status.CaseModel}
 	if last == nil {
 		return m
 	}
@@ -68,5 +70,22 @@ func (m Model) Write(w io.Writer) error {
 	for _, view := range m.Views {
 		table.Row("view", view)
 	}
+	addCaseModel(table, m.CaseModel)
 	return table.Flush()
+}
+
+func addCaseModel(table *terminal.Table, model *schemas.CaseModel) {
+	if model == nil {
+		table.Row("verdicts", "none yet; give them with graphsaw verdict, or in the page")
+		return
+	}
+	table.Row("case model", model.Name)
+	verdicts := fmt.Sprintf("learned %s confirmed and %s dismissed", display.Count(model.Confirmed), display.Count(model.Dismissed))
+	if model.Waiting > 0 {
+		verdicts += fmt.Sprintf("; %s will count from a later window", display.Count(model.Waiting))
+	}
+	table.Row("verdicts", verdicts)
+	for _, figure := range model.Importance {
+		table.Row("weighs", fmt.Sprintf("%3.0f%%  %s", 100*figure.Share, figure.Feature))
+	}
 }

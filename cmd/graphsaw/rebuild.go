@@ -1,0 +1,102 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/graphsaw/graphsaw/ingest"
+	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/bus/feed"
+	"github.com/graphsaw/graphsaw/internal/service"
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+type rebuildCommand struct {
+	adminFlags
+	TZ string `name:"tz" placeholder:"ZONE" help:"Clock of the windows, such as Europe/Paris."`
+	analysisFlags
+	liveFlags
+	typedSettings
+	serverFlags
+}
+
+func (*rebuildCommand) Help() string {
+	return `The new scores, alerts and cases replace the old. Verdicts are kept, and no webhook is told of the past.
+Flags that are not given keep the graph's settings.
+
+Examples:
+
+	graphsaw rebuild --graph payments
+	graphsaw rebuild --graph payments --window 6h --lateness 2d --yes`
+}
+
+func (r *rebuildCommand) Run(c *console) error {
+	change, err := r.change(r.liveFlags, r.TZ)
+	if err != nil {
+		return err
+	}
+	r.warnOfFilters(c)
+	return r.withBus(c, r.Graph, func(b *bus.Bus) error {
+		status, err := r.choose(c, b)
+		if err != nil {
+			return err
+		}
+		if _, err := ingest.WidthOf(status.Settings.With(change)); err != nil {
+			return usageError(err)
+		}
+		if err := describeReach(c, b, status); err != nil {
+			return err
+		}
+		if err := r.confirm(c, "Replace the scores, alerts and cases of "+r.Graph+"?"); err != nil {
+			return err
+		}
+		outcome, err := feed.Order(c.ctx, b, r.Graph, feed.AdminOrder{Rebuild: &change})
+		if err != nil {
+			return err
+		}
+		if err := awaitScores(c, b, r.Graph, outcome.Order); err != nil {
+			return err
+		}
+		files, _, err := awaitScrub(c, outcome)
+		if err != nil {
+			return err
+		}
+		_, err = fmt.Fprintf(c.out, "%s: rebuilt. It has %s of %s.\n",
+			r.Graph, display.Counted(outcome.Sequence, "closed window"), outcome.Settings.Window)
+		return errors.Join(err, listFiles(c, "The archive has kept its earlier files", files))
+	})
+}
+
+// describeReach says how far back the row history goes.
+func describeReach(c *console, b *bus.Bus, status schemas.Status) error {
+	epoch, err := b.Epoch(c.ctx, status.Graph)
+	if err != nil {
+		return err
+	}
+	history, err := b.History(c.ctx, status.Graph, epoch)
+	if err != nil {
+		return err
+	}
+	windows, _ := service.Replayable(history)
+	if len(windows) == 0 {
+		_, err = fmt.Fprintf(c.out, "The row history holds no closed window of %s.\n", status.Graph)
+		return err
+	}
+	var rows int64
+	for _, window := range windows {
+		rows += window.Rows
+	}
+	first, last := windows[0], windows[len(windows)-1]
+	text := fmt.Sprintf("The row history of %s reaches from %s to %s, with %s in %s.", status.Graph, first.Start, last.End,
+		display.Counted(rows, "row"), display.Counted(len(windows), "window"))
+	if first.Sequence > 1 {
+		text += fmt.Sprintf(" It no longer has the %s before that, whose scores will be gone.",
+			display.Counted(first.Sequence-1, "window"))
+	}
+	if status.Late > 0 {
+		text += fmt.Sprintf(" Of the %s that came late, it takes in those that it reaches.", display.Counted(status.Late, "row"))
+	}
+	_, err = fmt.Fprintln(c.out, text)
+	return err
+}

@@ -1,0 +1,89 @@
+package service
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+
+	"github.com/graphsaw/graphsaw/ingest"
+	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/bus/feed"
+	"github.com/graphsaw/graphsaw/schemas"
+)
+
+// administer deletes or rebuilds a graph. Either begins a new epoch, whose number is the order's own.
+// The order is in the input like any row, so rows before it are the old epoch's and rows after it the new one's.
+func (s *ingestStage) administer(ctx context.Context, m bus.Message, name string) error {
+	var order feed.AdminOrder
+	err := json.Unmarshal(m.Data, &order)
+	if err = errors.Join(err, schemas.CheckName(order.Receipt)); err == nil && order.Delete == (order.Rebuild != nil) {
+		err = errors.New("it is neither a delete nor a rebuild")
+	}
+	if err := checkVersion(m, order.Version, err); err != nil {
+		return err
+	}
+	r := bus.Retirement{
+		Graph: name, Epoch: int64(m.Sequence), Receipt: order.Receipt,
+		Deleted: order.Delete, RemoveFiles: order.Delete && order.RemoveFiles,
+	}
+	if order.Delete {
+		err = s.delete(ctx, m, r)
+	} else {
+		err = s.rebuild(ctx, m, r, *order.Rebuild)
+	}
+	return s.answer(ctx, name, order.Receipt, err)
+}
+
+func (s *ingestStage) beginEpoch(ctx context.Context, m bus.Message, r bus.Retirement) (bus.Retirement, error) {
+	s.lastEpoch = r.Epoch
+	delete(s.graphs, r.Graph)
+	delete(s.epochs, r.Graph)
+	delete(s.intakes.stored, r.Graph)
+	return s.BeginEpoch(ctx, m, r)
+}
+
+func (s *ingestStage) delete(ctx context.Context, m bus.Message, r bus.Retirement) error {
+	if _, err := s.beginEpoch(ctx, m, r); err != nil {
+		return err
+	}
+	return s.DeleteGraph(ctx, r.Graph, m.Sequence)
+}
+
+func (s *ingestStage) rebuild(ctx context.Context, m bus.Message, r bus.Retirement, change schemas.Settings) error {
+	old := s.graphs[r.Graph]
+	if old == nil {
+		return errNoGraph
+	}
+	g, err := old.Successor(change)
+	if err != nil {
+		return err
+	}
+	if r.Copies, err = s.copyHistory(ctx, r, old.Progress().Sequence); err != nil {
+		return err
+	}
+	if r, err = s.beginEpoch(ctx, m, r); err != nil {
+		return err
+	}
+	s.adopt(r.Graph, g, r.Epoch)
+	record, err := s.SaveGraph(ctx, r.Graph, bus.GraphRecord{
+		First: g.Settings(), Current: g.Settings(), Since: m.Sequence, Epoch: r.Epoch,
+	})
+	if err != nil {
+		return err
+	}
+	// Each verdict has its time, and counts from then.
+	err = s.Verdicts(ctx, bus.Query{Graph: r.Graph}, func(input int64, verdicts []schemas.Verdict) error {
+		if input < record.Born || input > r.Epoch {
+			return nil
+		}
+		return s.appendVerdicts(ctx, m, r.Graph, verdicts)
+	})
+	if err != nil {
+		return err
+	}
+	return g.Rebuild(ctx, old, s.copiedHistory(ctx, r.Copies), s.emit(ctx, m, g))
+}
+
+// errNoHistory keeps a rebuild from replacing a graph's past with nothing.
+var errNoHistory = ingest.Refuse(errors.New("the row history holds none of the graph's windows, so there is nothing " +
+	"to rebuild it from; delete the graph and ingest its files again"))
