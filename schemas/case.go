@@ -54,6 +54,8 @@ type CaseModel struct {
 	// Confirmed and Dismissed count the verdicts that it has learned.
 	Confirmed int `json:"confirmed"`
 	Dismissed int `json:"dismissed"`
+	// Waiting counts the verdicts that count only from a later window.
+	Waiting int `json:"waiting,omitempty"`
 	// Importance lists what matters most to it, greatest first.
 	Importance []Importance `json:"importance,omitempty"`
 }

@@ -18,8 +18,8 @@ import (
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
-// ingest stops waiting for scores once none has come for scorePatience.
-const scorePatience = 10 * time.Second
+// ingest stops waiting for scores once none has come for scorePatience, and for cases after casePatience.
+const scorePatience, casePatience = 10 * time.Second, 30 * time.Second
 
 type ingestCommand struct {
 	Files      []string `arg:"" name:"file" optional:"" help:"Files or folders to backfill. Without any, or with -, follow standard input."`
@@ -143,7 +143,7 @@ func (i *ingestCommand) conclude(c *console, b *bus.Bus, receipts map[string]fee
 	for _, name := range slices.Sorted(maps.Keys(receipts)) {
 		r := receipts[name]
 		if !i.NoWait {
-			if err := awaitScores(c, b, name, r.Order); err != nil {
+			if err := awaitResults(c, b, name, r); err != nil {
 				return err
 			}
 		}
@@ -183,27 +183,42 @@ func (i *ingestCommand) reportDoubts(c *console, name string, r feed.Receipt) er
 	return err
 }
 
-func awaitScores(c *console, b *bus.Bus, graph string, last int64) error {
+// awaitResults waits for the scores up to a receipt while they keep coming, and then for the cases.
+func awaitResults(c *console, b *bus.Bus, graph string, receipt feed.Receipt) error {
+	unscored, err := awaitScores(c, b, graph, receipt.Order)
+	if err != nil {
+		return err
+	} else if unscored > 0 {
+		c.log.Info().Msgf("every window is durable, and %s still to be scored; see graphsaw status", display.Count(unscored))
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(c.ctx, casePatience)
+	defer cancel()
+	if err := receipt.AwaitCases(ctx, b); !errors.Is(err, context.DeadlineExceeded) {
+		return err
+	}
+	c.log.Info().Msg("every window is scored, and the search for cases goes on; see graphsaw status")
+	return nil
+}
+
+func awaitScores(c *console, b *bus.Bus, graph string, last int64) (unscored int64, err error) {
 	bar := terminal.NewProgress(c.err, "scoring", last)
 	defer bar.Finish()
-	reached, moved := int64(0), time.Now()
-	return bus.Poll(c.ctx, func() (bool, error) {
-		scored, err := b.Judged(c.ctx, graph)
-		if scored > reached {
-			bar.Add(min(scored, last) - reached)
-			reached, moved = scored, time.Now()
+	var reached int64
+	moved := time.Now()
+	err = bus.Poll(c.ctx, func() (bool, error) {
+		judged, err := b.Judged(c.ctx, graph)
+		if judged = min(judged, last); judged > reached {
+			bar.Add(judged - reached)
+			reached = judged
+			moved = time.Now()
 		}
-		if err != nil || scored >= last {
+		if err != nil || reached == last {
 			return true, err
 		}
 		members, err := b.Members(c.ctx)
-		if unmanned := err == nil &&
-			(members[bus.Vectorizer] == nil || members[bus.Trainer] == nil); !unmanned &&
-			time.Since(moved) < scorePatience {
-			return false, nil
-		}
-		c.log.Info().
-			Msgf("every window is durable, and %s still to be scored; see graphsaw status", display.Count(last-scored))
-		return true, nil
+		isStaffed := members[bus.Vectorizer] != nil && members[bus.Trainer] != nil
+		return !isStaffed || time.Since(moved) > scorePatience, err
 	})
+	return last - reached, err
 }

@@ -36,20 +36,20 @@ type commands struct {
 	Classify classifyCommand `cmd:"" help:"Learn to label graphs by their shape, and report the accuracy."`
 	Predict  predictCommand  `cmd:"" help:"Label graphs with a model that classify saved."`
 
-	Serve    serveCommand    `cmd:"" group:"Live:" help:"Run the pipeline as a service."`
-	Ingest   ingestCommand   `cmd:"" group:"Live:" help:"Send files or standard input to a service."`
-	Alerts   alertsCommand   `cmd:"" group:"Live:" help:"Print a service's alerts or scores."`
-	Cases    casesCommand    `cmd:"" group:"Investigate:" help:"List a service's cases, or show one with its transfers."`
+	Serve     serveCommand     `cmd:"" group:"Live:" help:"Run the pipeline as a service."`
+	Ingest    ingestCommand    `cmd:"" group:"Live:" help:"Send files or standard input to a service."`
+	Alerts    alertsCommand    `cmd:"" group:"Live:" help:"Print a service's alerts or scores."`
+	Cases     casesCommand     `cmd:"" group:"Investigate:" help:"List a service's cases, or show one with its transfers."`
 	Transfers transfersCommand `cmd:"" group:"Investigate:" help:"Print the transfers behind a window's alert, as CSV."`
-	Account  accountCommand  `cmd:"" group:"Investigate:" help:"Look up an account's cases, alerts and recent transfers."`
-	Verdict  verdictCommand  `cmd:"" group:"Investigate:" help:"Confirm or dismiss a case or an account, or list the verdicts."`
-	Status   statusCommand   `cmd:"" group:"Live:" help:"Show where each graph stands."`
-	Settings settingsCommand `cmd:"" group:"Live:" help:"Show or change a graph's window, views and alert rate."`
-	Model    modelCommand    `cmd:"" group:"Live:" help:"Show or reset a graph's model."`
-	Rejected rejectedCommand `cmd:"" group:"Live:" help:"Print the input that could not be used, and why."`
-	Export   exportCommand   `cmd:"" group:"Live:" help:"Write a graph's features as Arrow, Parquet or CSV."`
-	Rebuild  rebuildCommand  `cmd:"" group:"Live:" help:"Score a graph again from its row history, with its late rows."`
-	Delete   deleteCommand   `cmd:"" group:"Live:" help:"Remove a graph, and free its name."`
+	Account   accountCommand   `cmd:"" group:"Investigate:" help:"Look up an account's cases, alerts and recent transfers."`
+	Verdict   verdictCommand   `cmd:"" group:"Investigate:" help:"Confirm or dismiss a case or an account, or list the verdicts."`
+	Status    statusCommand    `cmd:"" group:"Live:" help:"Show where each graph stands."`
+	Settings  settingsCommand  `cmd:"" group:"Live:" help:"Show or change a graph's window, views and alert rate."`
+	Model     modelCommand     `cmd:"" group:"Live:" help:"Show or reset a graph's model."`
+	Rejected  rejectedCommand  `cmd:"" group:"Live:" help:"Print the input that could not be used, and why."`
+	Export    exportCommand    `cmd:"" group:"Live:" help:"Write a graph's features as Arrow, Parquet or CSV."`
+	Rebuild   rebuildCommand   `cmd:"" group:"Live:" help:"Score a graph again from its row history, with its late rows."`
+	Delete    deleteCommand    `cmd:"" group:"Live:" help:"Remove a graph, and free its name."`
 }
 
 // A console is what every command's Run method is given. Results go to out; progress and logs go to err.

@@ -55,7 +55,7 @@ func (r *rebuildCommand) Run(c *console) error {
 		if err != nil {
 			return err
 		}
-		if err := awaitScores(c, b, r.Graph, outcome.Order); err != nil {
+		if err := awaitResults(c, b, r.Graph, outcome.Receipt); err != nil {
 			return err
 		}
 		files, _, err := awaitScrub(c, outcome)

@@ -109,6 +109,8 @@ func TestTheExamples(t *testing.T) {
 	}
 	d.command(0, "ingest", write(t, "g.csv", csvOf(traffic(1, 28)...)))
 	following := launch{}.start(t, "alerts", "--follow", "--server", d.url)
+	_, log := example("producer", rowAt("a1", "a2", onDay(3))).run(t, 1, "g")
+	contains(t, log, "its window has already closed")
 	first := example("subscriber", "").start(t, "desk")
 	example("producer", burst(28.5)).run(t, 0, "g")
 	first.await(&first.out, "g-29 critical: A burst: thief received 900 rows")

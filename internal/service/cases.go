@@ -49,6 +49,12 @@ func (s *casesStage) Handle(ctx context.Context, m bus.Message) error {
 			s.SaveSoon()
 		case r.Kind == verdictsKind:
 			return s.learn(ctx, g, r)
+		case r.Kind == markKind:
+			key, err := s.body(ctx, r)
+			if err != nil || schemas.CheckName(string(key)) != nil {
+				return err
+			}
+			return s.SaveReceipt(ctx, string(key), true)
 		case r.IsWindow() && r.Analysis.Cases != schemas.Off:
 			return s.observe(ctx, g, r)
 		}

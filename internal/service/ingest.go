@@ -76,73 +76,6 @@ func (s *ingestStage) Handle(ctx context.Context, m bus.Message) error {
 	return s.Reject(ctx, m, rejections)
 }
 
-// The kinds of side record in a graph's log.
-const (
-	// lateKind holds a packed batch of rows that came after their windows had closed.
-	lateKind = "late"
-	// verdictsKind holds a JSON array of verdicts.
-	verdictsKind = "verdicts"
-)
-
-func (s *ingestStage) keepLate(ctx context.Context, m bus.Message, name string) error {
-	if s.graphs[name] == nil {
-		return nil
-	}
-	for _, batch := range s.graphs[name].TakeLate() {
-		if err := s.AppendSide(ctx, m, s.epochs[name], name, lateKind, batch.Pack()); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// verdicts stores a message's verdicts, and puts them in the log, where they take their place among the windows.
-func (s *ingestStage) verdicts(ctx context.Context, m bus.Message, name string) error {
-	var note feed.ReceiptNote
-	if m.Note(&note) != nil || schemas.CheckName(note.Receipt) != nil {
-		note.Receipt = ""
-	}
-	g := s.graphs[name]
-	if g == nil {
-		return s.answer(ctx, name, note.Receipt, errNoGraph)
-	}
-	verdicts, err := g.ReadVerdicts(m.Data, arrivalOf(m))
-	if err == nil {
-		err = s.SaveVerdicts(ctx, m, name, verdicts)
-	}
-	if err == nil {
-		err = s.appendVerdicts(ctx, m, name, verdicts)
-	}
-	return s.answer(ctx, name, note.Receipt, err)
-}
-
-func (s *ingestStage) appendVerdicts(ctx context.Context, m bus.Message, name string, verdicts []schemas.Verdict) error {
-	data, err := json.Marshal(verdicts)
-	if err != nil {
-		return err
-	}
-	return s.AppendSide(ctx, m, s.epochs[name], name, verdictsKind, data)
-}
-
-// answer puts the outcome of an order in its receipt, if it asks for one. It returns the error that is left to handle.
-func (s *ingestStage) answer(ctx context.Context, name, key string, outcome error) error {
-	if key == "" || outcome != nil && !errors.As(outcome, &ingest.Refusal{}) {
-		return outcome
-	}
-	receipt := feed.Receipt{Epoch: s.lastEpoch}
-	if outcome != nil {
-		receipt.Error = outcome.Error()
-	} else if g := s.graphs[name]; g != nil {
-		receipt.Settings = g.Settings()
-		receipt.Progress = g.Progress()
-	}
-	// Whoever reads the receipt may ask for the status next.
-	if err := s.reportIntake(ctx, name); err != nil {
-		return err
-	}
-	return s.SaveReceipt(ctx, key, receipt)
-}
-
 func arrivalOf(m bus.Message) ingest.Arrival {
 	return ingest.Arrival{Number: m.Sequence, Time: m.Stored}
 }
@@ -211,7 +144,7 @@ func (s *ingestStage) control(ctx context.Context, m bus.Message, name string) (
 		return nil, err
 	}
 	rejections, err := s.obey(ctx, m, name, order)
-	return rejections, s.answer(ctx, name, order.Receipt, err)
+	return rejections, s.answer(ctx, m, request{order.Receipt, order.AwaitsCases}, err)
 }
 
 func (s *ingestStage) obey(

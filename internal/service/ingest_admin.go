@@ -31,7 +31,7 @@ func (s *ingestStage) administer(ctx context.Context, m bus.Message, name string
 	} else {
 		err = s.rebuild(ctx, m, r, *order.Rebuild)
 	}
-	return s.answer(ctx, name, order.Receipt, err)
+	return s.answer(ctx, m, request{key: order.Receipt, awaitsCases: !order.Delete}, err)
 }
 
 func (s *ingestStage) beginEpoch(ctx context.Context, m bus.Message, r bus.Retirement) (bus.Retirement, error) {

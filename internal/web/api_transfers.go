@@ -1,12 +1,10 @@
 package web
 
 import (
-	"encoding/csv"
 	"fmt"
 	"net/http"
-	"strconv"
 
-	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/review"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -50,15 +48,7 @@ func (a api) windowTransfers(r *http.Request, graph string) (schemas.TransferLis
 	if scope != "alert" {
 		return list, nil
 	}
-	isNamed := involves(score.Accounts)
-	named := schemas.TransferList{Notice: list.Notice}
-	for _, transfer := range list.Transfers {
-		if isNamed(transfer.Source, transfer.Target) {
-			named.Transfers = append(named.Transfers, transfer)
-			named.Total++
-		}
-	}
-	return named, nil
+	return review.OfAccounts(list, score.Accounts), nil
 }
 
 // transfersCSV sends the columns that page/transfers.js writes for a case.
@@ -80,20 +70,7 @@ func (a api) transfersCSV(w http.ResponseWriter, r *http.Request) {
 	name := fmt.Sprintf("%s-%s-transfers.csv", graph, r.PathValue("sequence"))
 	w.Header().Set("Content-Type", "text/csv; charset=utf-8")
 	w.Header().Set("Content-Disposition", fmt.Sprintf("attachment; filename=%q", name))
-	file := csv.NewWriter(w)
-	defer file.Flush()
-	// A write fails only if the reader has gone.
-	_ = file.Write([]string{"time", "src", "dst", "weight", "currency", "ignored"})
-	for _, transfer := range list.Transfers {
-		_ = file.Write([]string{
-			transfer.Time.String(),
-			display.Cell(transfer.Source),
-			display.Cell(transfer.Target),
-			strconv.FormatFloat(transfer.Weight, 'f', -1, 64),
-			display.Cell(transfer.Unit),
-			strconv.FormatBool(transfer.Ignored),
-		})
-	}
+	_ = review.WriteCSV(w, list.Transfers) // It fails only if the reader has gone.
 }
 
 // account takes the id as a parameter, since a path cannot carry ids such as "..".

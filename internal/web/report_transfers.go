@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/review"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -25,7 +26,7 @@ func reportTransfers(alert schemas.Score, snapshot schemas.Snapshot) schemas.Tra
 	match := func(string, string) bool { return true }
 	whose := ""
 	if alert.Rows > maxReportTransfers && len(alert.Accounts) > 0 {
-		match = involves(alert.Accounts)
+		match = review.Involves(alert.Accounts)
 		whose = ", all of them to or from the alert's accounts"
 	}
 	transfers := snapshot.Transfers(alert.Start.Zone, match)
@@ -35,13 +36,4 @@ func reportTransfers(alert schemas.Score, snapshot schemas.Snapshot) schemas.Tra
 			display.Counted(len(list.Transfers), "transfer"), whose)
 	}
 	return list
-}
-
-// involves returns a test for whether a row was sent or received by one of the accounts.
-func involves(accounts []string) func(source, target string) bool {
-	named := make(map[string]bool, len(accounts))
-	for _, account := range accounts {
-		named[account] = true
-	}
-	return func(source, target string) bool { return named[source] || named[target] }
 }

@@ -29,6 +29,8 @@ type Control struct {
 	CloseThrough *int64      `json:"close_through,omitempty"`
 	Source       rows.Source `json:"source,omitzero"`
 	TrustDates   bool        `json:"trust_dates,omitempty"`
+	// AwaitsCases asks for a CasesReceipt.
+	AwaitsCases bool `json:"awaits_cases,omitempty"`
 	// Flush closes every window.
 	Flush bool `json:"flush,omitempty"`
 	// IdleAfter reports silence since that input message. It is void if another has come.
@@ -48,6 +50,17 @@ type Receipt struct {
 	ingest.Progress
 	// Epoch is the one that a delete or a rebuild has begun.
 	Epoch int64 `json:"epoch,omitempty"`
+	// CasesReceipt is the key of a receipt that the cases stage gives once it has been through the windows so far.
+	// Only the end of a source and a rebuild have one.
+	CasesReceipt string `json:"cases_receipt,omitempty"`
+}
+
+// AwaitCases returns once the cases of every window up to the receipt are stored.
+func (r Receipt) AwaitCases(ctx context.Context, b *bus.Bus) error {
+	if r.CasesReceipt == "" {
+		return nil
+	}
+	return bus.Poll(ctx, func() (bool, error) { return b.Receipt(ctx, r.CasesReceipt, new(bool)) })
 }
 
 // A Refusal is the owner's reason for not carrying out a control.

@@ -74,6 +74,7 @@ func (s *Sender) Close(ctx context.Context) (Receipt, error) {
 	if !s.options.KeepOpen && s.source.Offset > 0 {
 		end = Control{CloseThrough: &s.latest, Source: s.source, TrustDates: s.options.TrustDates}
 	}
+	end.AwaitsCases = true
 	receipt, err := Ask(ctx, s.bus, s.graph, end)
 	receipt.Tally = receipt.Since(s.Opened.Tally)
 	return receipt, err

@@ -58,6 +58,9 @@ func (l *List) Add(score schemas.Score) error {
 		Figure(score.VolumeScore),
 		display.Count(score.Rows),
 	)
+	if score.Revision > 0 {
+		wrap(&text, "Scored again; this line replaces the earlier one.")
+	}
 	for _, paragraph := range story(score) {
 		wrap(&text, display.Safe(paragraph))
 	}
