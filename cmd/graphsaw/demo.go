@@ -106,7 +106,7 @@ func (d *demoCommand) play(s *scoring, stage *demo.Service, network *demo.Networ
 		return err
 	}
 	if !d.JSON {
-		if err := network.Compare(s.list.Out, alerts); err != nil {
+		if err := network.Compare(s.list.Out, alerts, nil); err != nil {
 			return err
 		}
 	}

@@ -10,9 +10,14 @@ import (
 )
 
 const (
-	days                                = 120
-	firstCustomers, shops, employers    = 1500, 120, 30
-	townSize, favouriteShops, joinsADay = 25, 6, 8
+	days           = 120
+	firstCustomers = 1500
+	joinsADay      = 8
+	shops          = 120
+	favouriteShops = 6
+	employers      = 30
+	// Customers pay each other only within their town.
+	townSize = 25
 )
 
 var firstDay = time.Date(2025, time.January, 6, 0, 0, 0, 0, time.UTC)
@@ -42,21 +47,28 @@ type customer struct {
 
 // New makes a network. The same seed gives the same one.
 func New(seed uint64) *Network {
-	n := &Network{random: rand.New(rand.NewPCG(seed, 0x5a3)), issued: map[string]bool{}, Days: make([][]Payment, days)}
-	for range firstCustomers {
-		n.join()
-	}
+	n := empty(seed)
 	for day := range days {
 		n.live(day)
 	}
-	n.plant()
+	n.plantSudden()
+	n.plantSlow()
 	for _, payments := range n.Days {
 		slices.SortStableFunc(payments, func(a, b Payment) int { return a.Time.Compare(b.Time) })
 	}
 	return n
 }
 
-// account issues an id that says nothing of whose it is.
+// empty returns a network with its first customers and no payments.
+func empty(seed uint64) *Network {
+	n := &Network{random: rand.New(rand.NewPCG(seed, 0x5a3)), issued: map[string]bool{}, Days: make([][]Payment, days)}
+	for range firstCustomers {
+		n.join()
+	}
+	return n
+}
+
+// account issues a random id, so that planted accounts look like any other.
 func (n *Network) account() string {
 	for {
 		if id := fmt.Sprintf("acct-%05d", n.random.IntN(100_000)); !n.issued[id] {
@@ -74,13 +86,21 @@ func (n *Network) join() {
 	n.customers = append(n.customers, c)
 }
 
+func (n *Network) add(p Payment) {
+	day := p.Time.Sub(firstDay) / (24 * time.Hour)
+	n.Days[day] = append(n.Days[day], p)
+}
+
 func (n *Network) pay(day int, from, to string, typical float64) {
+	n.add(n.payment(day, from, to, typical))
+}
+
+// payment draws a time of day, and a log-normal amount whose median is typical.
+func (n *Network) payment(day int, from, to string, typical float64) Payment {
 	hour := min(max(14+4*n.random.NormFloat64(), 0), 23.99)
 	at := firstDay.AddDate(0, 0, day).Add(time.Duration(hour * float64(time.Hour))).Truncate(time.Second)
-	n.Days[day] = append(
-		n.Days[day],
-		Payment{from, to, at, math.Ceil(100*typical*math.Exp(0.5*n.random.NormFloat64())) / 100},
-	)
+	amount := math.Ceil(100*typical*math.Exp(0.5*n.random.NormFloat64())) / 100
+	return Payment{from, to, at, amount}
 }
 
 // live plays an ordinary day: shopping, wages on working days, and money between neighbours. Weekends are quieter.
@@ -95,10 +115,12 @@ func (n *Network) live(day int) {
 			n.pay(day, c.id, fmt.Sprintf("shop-%03d", c.shops[n.random.IntN(favouriteShops)]), 28)
 		}
 		for range n.poisson(0.06 * bustle) {
-			if neighbour := i/townSize*townSize + n.random.IntN(townSize); neighbour != i && neighbour < len(n.customers) {
+			neighbour := i/townSize*townSize + n.random.IntN(townSize)
+			if neighbour != i && neighbour < len(n.customers) {
 				n.pay(day, c.id, n.customers[neighbour].id, 45)
 			}
 		}
+		// Half of the customers have an employer, which pays on one working day of each week.
 		if employer := i % (2 * employers); employer < employers && employer%5 == weekday {
 			n.pay(day, fmt.Sprintf("payroll-%02d", employer), c.id, 620)
 		}
