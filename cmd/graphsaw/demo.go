@@ -11,6 +11,7 @@ import (
 	"github.com/graphsaw/graphsaw/internal/cli/demo"
 	"github.com/graphsaw/graphsaw/internal/service"
 	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/trainer/cases"
 )
 
 const demoReport = "graphsaw-demo.html"
@@ -93,20 +94,21 @@ func (d *demoCommand) writeCSV(c *console, network *demo.Network) error {
 func (d *demoCommand) play(s *scoring, stage *demo.Service, network *demo.Network) error {
 	var alerts []schemas.Score
 	s.expect(network.Rows())
-	err := stage.Play(s.ctx, network, d.Pace, func(w graphsaw.Window) error {
+	onWindow := func(w graphsaw.Window) error {
 		if w.Score.Alert {
 			alerts = append(alerts, w.Score)
 		}
 		return s.add(w)
-	})
-	if err != nil {
+	}
+	onCase := func(c schemas.Case) error { return s.addCase(cases.Update{Case: c}) }
+	if err := stage.Play(s.ctx, network, d.Pace, onWindow, onCase); err != nil {
 		return err
 	}
 	if err := s.commit(); err != nil {
 		return err
 	}
 	if !d.JSON {
-		if err := network.Compare(s.list.Out, alerts, nil); err != nil {
+		if err := network.Compare(s.list.Out, alerts, s.cases.Best()); err != nil {
 			return err
 		}
 	}

@@ -168,12 +168,15 @@ func TestDemoShowsWhatItFoundAndMissed(t *testing.T) {
 	t.Parallel()
 	here := launch{dir: t.TempDir()}
 	out, _ := here.run(t, 0, "demo", "--csv", "demo.csv")
-	contains(t, out, "A fan-out", "A ring of 12 accounts", "A scatter and gather", "A fan-in", "A burst", "found, critical", "missed", "graphsaw-demo.html")
+	contains(t, out, "A fan-out", "A ring of 12 accounts", "A scatter and gather", "A fan-in", "A burst", "missed", "graphsaw-demo.html")
+	contains(t, out, "9,400 went from", "critical, 9 of 9", "of 15 schemes")
 	here.run(t, 0, "demo", "--csv", "other.csv", "--seed", "2", "--report", "none")
 	must(t, os.Rename(filepath.Join(here.dir, "other.csv"), filepath.Join(here.dir, "demo.csv")))
 	here.run(t, 0, "demo", "--csv", "demo.csv") // It replaces its own file.
 	again, _ := here.run(t, 0, "run", "demo.csv", "--window", "1d")
-	if alerts, _, _ := strings.Cut(again, "\n\n"); !strings.HasPrefix(out, alerts+"\n\n") || files(here.dir)["graphsaw-demo.html"] == "" {
-		t.Errorf("the demo wrote no report, or its CSV gives other alerts:\n%s", again)
+	// All but the closing figures: the window alerts, and the cases.
+	findings := again[:strings.LastIndex(again, "\n\n")]
+	if !strings.HasPrefix(out, findings+"\n\n") || files(here.dir)["graphsaw-demo.html"] == "" {
+		t.Errorf("the demo wrote no report, or its CSV gives other alerts or cases:\n%s", again)
 	}
 }

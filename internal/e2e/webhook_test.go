@@ -18,8 +18,6 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/nats-io/nats.go/jetstream"
-
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -103,41 +101,31 @@ func (r *webhookReceiver) answer(t *testing.T, status int) {
 	})
 }
 
-// awaitExactly waits until the receiver has accepted these notices and no others.
-func (r *webhookReceiver) awaitExactly(t *testing.T, want map[notice]bool) {
-	t.Helper()
-	eventually(t, func() error {
+// awaitStored waits until the receiver has accepted every stored alert and case of some graphs, and nothing else.
+func (r *webhookReceiver) awaitStored(d *deployment, graphs ...string) {
+	d.t.Helper()
+	eventually(d.t, func() error {
+		want := storedNotices(d, schemas.DefaultPrefix.AlertStream(), graphs...)
+		maps.Copy(want, storedNotices(d, schemas.DefaultPrefix.CaseStream(), graphs...))
 		r.mutex.Lock()
 		defer r.mutex.Unlock()
-		return unless(maps.Equal(r.accepted, want), "the receiver accepted %v, want %v", r.accepted, want)
+		return unless(len(want) > 0 && maps.Equal(r.accepted, want), "the receiver accepted %v, want %v", r.accepted, want)
 	})
 }
 
-// storedNotices returns what a stream of alerts or cases holds of one graph.
-func storedNotices(d *deployment, stream, graph string) map[notice]bool {
+// storedNotices returns what a stream of alerts or cases holds of some graphs.
+func storedNotices(d *deployment, stream string, graphs ...string) map[notice]bool {
 	d.t.Helper()
 	handle, err := d.js.Stream(d.t.Context(), stream)
 	must(d.t, err)
 	notices := map[notice]bool{}
 	for sequence := range handle.CachedInfo().State.LastSeq {
-		var m *jetstream.RawStreamMsg
-		m, err = handle.GetMsg(d.t.Context(), sequence+1)
+		m, err := handle.GetMsg(d.t.Context(), sequence+1)
 		must(d.t, err)
-		if strings.Split(m.Subject, ".")[2] == graph {
+		if slices.Contains(graphs, strings.Split(m.Subject, ".")[2]) {
 			notices[decodeLines[notice](d.t, string(m.Data))[0]] = true
 		}
 	}
-	return notices
-}
-
-// alertsAndCases returns the stored notices of a graph that has at least two window alerts.
-func alertsAndCases(d *deployment, graph string) map[notice]bool {
-	d.t.Helper()
-	notices := storedNotices(d, schemas.DefaultPrefix.AlertStream(), graph)
-	if len(notices) < 2 {
-		d.t.Fatalf("%s has only the alerts %v", graph, notices)
-	}
-	maps.Copy(notices, storedNotices(d, schemas.DefaultPrefix.CaseStream(), graph))
 	return notices
 }
 
@@ -149,8 +137,13 @@ func TestEveryAlertReachesAReceiverThatFailsAtFirstAcrossAKill(t *testing.T) {
 		"--webhook-secret", webhookSecret)
 	days := traffic(1, 63)
 	d.edges("g", csvOf(days[:47]...))
-	d.awaitStored("graphsaw_scores", 46)
-	healthy.awaitExactly(t, alertsAndCases(d, "g"))
+	ledger, _ := payments(1, 50)
+	d.command(0, "ingest", write(t, "ledger.csv", paymentsCSV(ledger)), "--notify")
+	eventually(t, func() error { return unless(len(d.scores("g")) == 46, "not every window of g is scored") })
+	if len(storedNotices(d, schemas.DefaultPrefix.CaseStream(), "ledger")) == 0 {
+		t.Fatal("there is no case alert to deliver")
+	}
+	healthy.awaitStored(d, "g", "ledger") // The failing receiver holds up nothing.
 
 	var status, metrics string
 	eventually(t, func() error {
@@ -170,10 +163,9 @@ func TestEveryAlertReachesAReceiverThatFailsAtFirstAcrossAKill(t *testing.T) {
 	killed := s.process
 	s.restart()
 	failing.answer(t, http.StatusOK)
-	d.awaitStored("graphsaw_scores", 62)
-	want := alertsAndCases(d, "g")
-	failing.awaitExactly(t, want)
-	healthy.awaitExactly(t, want)
+	d.awaitStored("graphsaw_scores", 62+len(ledger))
+	failing.awaitStored(d, "g", "ledger")
+	healthy.awaitStored(d, "g", "ledger")
 	eventually(t, func() error {
 		out, log := d.command(0, "status")
 		return unless(!strings.Contains(out+log, "not yet delivered"), "status says %s", out+log)
@@ -204,10 +196,13 @@ func TestOnlyABackfillWithNotifyReachesWebhooks(t *testing.T) {
 	s.ready()
 	d.command(0, "ingest", file, "--graph", "quiet")
 	d.command(0, "ingest", file, "--graph", "loud", "--notify")
-	alertsAndCases(d, "past")
-	alertsAndCases(d, "quiet")
+	for _, graph := range []string{"past", "quiet", "loud"} {
+		if len(storedNotices(d, schemas.DefaultPrefix.AlertStream(), graph)) == 0 {
+			t.Fatalf("%s has no alerts", graph)
+		}
+	}
 	// Deliveries that never fail keep the streams' order, so any of the other graphs would have come by then.
-	receiver.awaitExactly(t, alertsAndCases(d, "loud"))
+	receiver.awaitStored(d, "loud")
 	s.stop()
 	if link := "http://" + s.http + "/#/graphs/loud/31"; !slices.Contains(receiver.links, link) {
 		t.Errorf("the links %v lack %s", receiver.links, link)

@@ -13,6 +13,7 @@ import (
 	"github.com/graphsaw/graphsaw"
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/bus/broker"
+	"github.com/graphsaw/graphsaw/internal/bus/casebook"
 	"github.com/graphsaw/graphsaw/internal/bus/feed"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/internal/service"
@@ -58,14 +59,25 @@ func (s *Service) Close() {
 	s.server.Close()
 }
 
-// Play sends a network's days through the streams, a day in each pace, and visits their windows in order.
-func (s *Service) Play(ctx context.Context, n *Network, pace time.Duration, visit func(graphsaw.Window) error) error {
-	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error { return s.send(ctx, n, pace) })
-	group.Go(func() error { return s.receive(ctx, visit) })
-	return group.Wait()
+// Play sends a network's days through the streams, one in each pace. It visits the windows in order as they are
+// scored, and then every state of every case, in order.
+func (s *Service) Play(
+	ctx context.Context,
+	n *Network,
+	pace time.Duration,
+	onWindow func(graphsaw.Window) error,
+	onCase func(schemas.Case) error,
+) error {
+	group, playing := errgroup.WithContext(ctx)
+	group.Go(func() error { return s.send(playing, n, pace) })
+	group.Go(func() error { return s.receiveWindows(playing, onWindow) })
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return s.receiveCases(ctx, onCase)
 }
 
+// send returns once all the cases are stored.
 func (s *Service) send(ctx context.Context, n *Network, pace time.Duration) error {
 	source := feed.Graph{Name: graphName, Each: func(ctx context.Context, visit func(*rows.Batch) error) error {
 		for _, payments := range n.Days {
@@ -79,22 +91,21 @@ func (s *Service) send(ctx context.Context, n *Network, pace time.Duration) erro
 		}
 		return nil
 	}}
-	_, err := source.Send(ctx, s.bus, feed.Options{})
-	return err
+	receipt, err := source.Send(ctx, s.bus, feed.Options{})
+	if err != nil {
+		return err
+	}
+	return receipt.AwaitCases(ctx, s.bus)
 }
 
-func (s *Service) receive(ctx context.Context, visit func(graphsaw.Window) error) error {
+func (s *Service) receiveWindows(ctx context.Context, visit func(graphsaw.Window) error) error {
 	errLastDay := errors.New("the last day has been visited")
 	err := s.bus.Scores(ctx, bus.Query{Graph: graphName, Follow: true}, func(m bus.Message) error {
-		score, err := m.Score()
+		window, err := s.window(ctx, m)
 		if err != nil {
 			return err
 		}
-		features, err := s.bus.FeaturesOf(ctx, graphName, score.Sequence)
-		if err != nil {
-			return err
-		}
-		if err := visit(graphsaw.Window{Score: score, Features: features}); err != nil || score.Sequence < days {
+		if err := visit(window); err != nil || window.Score.Sequence < days {
 			return err
 		}
 		return errLastDay
@@ -103,4 +114,49 @@ func (s *Service) receive(ctx context.Context, visit func(graphsaw.Window) error
 		return nil
 	}
 	return err
+}
+
+// window joins a score with its features. Only an alert gets its snapshot, for the transfers in the report.
+func (s *Service) window(ctx context.Context, m bus.Message) (w graphsaw.Window, err error) {
+	if w.Score, err = m.Score(); err != nil {
+		return w, err
+	}
+	if w.Features, err = s.bus.FeaturesOf(ctx, graphName, m.Number()); err != nil {
+		return w, err
+	}
+	if w.Score.Alert {
+		w.Snapshot, err = s.snapshot(ctx, m.Epoch(), w.Score.Sequence)
+	}
+	return w, err
+}
+
+func (s *Service) snapshot(ctx context.Context, epoch, sequence int64) (schemas.Snapshot, error) {
+	history, err := s.bus.History(ctx, graphName, epoch)
+	if err != nil {
+		return schemas.Snapshot{}, err
+	}
+	envelope, err := history.Window(sequence)
+	if err != nil {
+		return schemas.Snapshot{}, err
+	}
+	data, err := history.Read(ctx, envelope)
+	if err != nil {
+		return schemas.Snapshot{}, err
+	}
+	return schemas.DecodeSnapshot(data)
+}
+
+func (s *Service) receiveCases(ctx context.Context, visit func(schemas.Case) error) error {
+	return s.bus.States(ctx, bus.Query{Graph: graphName}, func(m bus.Message) error {
+		states, err := casebook.DecodeStates(m, graphName)
+		if err != nil {
+			return err
+		}
+		for _, state := range states {
+			if err := visit(state); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 }
