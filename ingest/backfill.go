@@ -32,24 +32,24 @@ func (g *Graph) AddBatch(source rows.Source, batch *rows.Batch, at Arrival, emit
 }
 
 // EndSource closes the windows up to that of a source's latest row. A lone row that is further ahead than is usual
-// for the graph stays held, unless trustDates is set.
-func (g *Graph) EndSource(
-	source rows.Source,
-	latest int64,
-	trustDates bool,
-	at Arrival,
-	emit Emit,
-) ([]schemas.Rejection, error) {
+// for the graph stays held, unless its date is trusted.
+func (g *Graph) EndSource(source rows.Source, end rows.End, at Arrival, emit Emit) ([]schemas.Rejection, error) {
+	series := g.state.Series
 	change := g.beginFor(source, at, emit)
-	change.cut = true
-	if source.Live {
+	if end.TrustDates {
+		series.ConfirmThrough(end.Latest, change.output())
+	}
+	series.ConfirmUsual(change.output())
+	switch {
+	case end.KeepOpen && source.Live:
+		return change.end(nil)
+	case end.KeepOpen:
+		return change.end(series.CloseBefore(min(end.Latest, series.High), change.output()))
+	case source.Live:
 		g.state.LastLive = 0
 	}
-	if trustDates {
-		g.state.Series.ConfirmThrough(latest, change.output())
-	}
-	g.state.Series.ConfirmUsual(change.output())
-	return change.end(g.state.Series.CloseThrough(latest, change.output()))
+	change.cut = true
+	return change.end(series.CloseThrough(end.Latest, change.output()))
 }
 
 // beginFor starts a change by a command. A file is history, and so is a stream while its rows are old.

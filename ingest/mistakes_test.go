@@ -157,3 +157,17 @@ func TestExemptRowsAreCountedAndKeptButLeaveNoTraceInTheGraph(t *testing.T) {
 		t.Errorf("got %+v, want %+v", stored, want.snapshots[0])
 	}
 }
+
+func TestAFileThatIsKeptOpenHoldsOnlyAnUnusualLastRow(t *testing.T) {
+	d := newDriver(t, schemas.Settings{})
+	d.send(slices.Concat(daily(0, 2, 3), daily(5, 6, 1)), sending{keepOpen: true})
+	if d.story() != "1:3 2:3 3:0 4:0 5:0" || d.Intake().Held != 0 {
+		t.Errorf("got %s and %+v", d.story(), d.Intake())
+	}
+	d.send(daily(50, 51, 1), sending{keepOpen: true})
+	held := d.Intake().Held
+	d.send(daily(50, 51, 1), sending{keepOpen: true, trustDates: true})
+	if held != 1 || d.Intake().Held != 0 || d.Progress().Sequence != 50 {
+		t.Errorf("%d were held, and now it has %+v", held, d.Progress())
+	}
+}

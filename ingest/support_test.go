@@ -107,9 +107,7 @@ func (d *driver) send(all []testRow, how sending) Tally {
 		d.done(d.AddBatch(source, &received, d.arrival(), d.emit))
 		source.Offset += int64(len(part))
 	}
-	if !how.keepOpen {
-		d.done(d.EndSource(source, latest, how.trustDates, d.arrival(), d.emit))
-	}
+	d.done(d.EndSource(source, rows.End{Latest: latest, KeepOpen: how.keepOpen, TrustDates: how.trustDates}, d.arrival(), d.emit))
 	return d.Progress().Since(before)
 }
 

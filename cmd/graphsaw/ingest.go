@@ -174,7 +174,7 @@ func (i *ingestCommand) reportDoubts(c *console, name string, r feed.Receipt) er
 		c.log.Warn().Msgf("%s of those skipped lie in windows that are too old to compare them with; "+
 			"if any are new, send them to another --graph", display.Count(r.Unchecked))
 	}
-	if r.Intake.Held == 0 || i.KeepOpen && r.Sequence == 0 {
+	if r.Intake.Held == 0 {
 		return nil
 	}
 	_, err := fmt.Fprintf(c.out, "%s: holding %s dated far ahead of the others, from %s. "+

@@ -7,7 +7,7 @@ import "regexp"
 type knownLayout struct {
 	name string
 	// marks are the columns that identify the layout, besides its source and its target.
-	marks                              []string
+	marks                        []string
 	source, target, time, amount columnRule
 
 	// A file without a header has this layout if its first line matches firstLine. It then has these columns.

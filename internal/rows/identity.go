@@ -99,3 +99,11 @@ func (c *CopyCounter) Number(batch *Batch, live bool) {
 		c.Time = row.Time
 	}
 }
+
+// An End is how a command ends a source.
+type End struct {
+	// Latest is the time of its latest row.
+	Latest int64
+	// KeepOpen leaves that row's window open. TrustDates takes its last rows however far ahead they are.
+	KeepOpen, TrustDates bool
+}

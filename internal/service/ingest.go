@@ -162,7 +162,8 @@ func (s *ingestStage) obey(
 	case g == nil:
 		return nil, errNoGraph
 	case order.CloseThrough != nil:
-		return g.EndSource(order.Source, *order.CloseThrough, order.TrustDates, arrivalOf(m), s.emit(ctx, m, g))
+		end := rows.End{Latest: *order.CloseThrough, KeepOpen: order.KeepOpen, TrustDates: order.TrustDates}
+		return g.EndSource(order.Source, end, arrivalOf(m), s.emit(ctx, m, g))
 	case order.Flush:
 		return g.Flush(s.emit(ctx, m, g))
 	case order.IdleAfter != 0 && order.Provisional:

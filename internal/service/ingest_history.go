@@ -53,6 +53,8 @@ func (s *ingestStage) copyHistory(ctx context.Context, r bus.Retirement, closed 
 		return nil, err
 	}
 	windows, late := Replayable(history)
+	// A replay of an order that was refused finds the later windows too, and must refuse it again.
+	windows = slices.DeleteFunc(windows, func(e bus.Envelope) bool { return e.Sequence > closed })
 	if len(windows) == 0 && closed > 0 {
 		return nil, errNoHistory
 	}

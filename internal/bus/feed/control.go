@@ -25,9 +25,10 @@ type Control struct {
 	Settings *schemas.Settings `json:"settings,omitempty"`
 	// Reset starts the model afresh at the next window.
 	Reset bool `json:"reset,omitempty"`
-	// CloseThrough ends a Source whose latest row has that time. With TrustDates, none of its rows stays held.
+	// CloseThrough ends a Source whose latest row has that time. KeepOpen and TrustDates are as in rows.End.
 	CloseThrough *int64      `json:"close_through,omitempty"`
 	Source       rows.Source `json:"source,omitzero"`
+	KeepOpen     bool        `json:"keep_open,omitempty"`
 	TrustDates   bool        `json:"trust_dates,omitempty"`
 	// AwaitsCases asks for a CasesReceipt.
 	AwaitsCases bool `json:"awaits_cases,omitempty"`

@@ -70,11 +70,10 @@ func (s *Sender) Send(ctx context.Context, batch *rows.Batch) error {
 // Close returns once the owner has taken every row, and unless it is kept open, has stored their last window too.
 // The receipt's tally counts from Open.
 func (s *Sender) Close(ctx context.Context) (Receipt, error) {
-	var end Control
-	if !s.options.KeepOpen && s.source.Offset > 0 {
-		end = Control{CloseThrough: &s.latest, Source: s.source, TrustDates: s.options.TrustDates}
+	end := Control{Source: s.source, KeepOpen: s.options.KeepOpen, TrustDates: s.options.TrustDates, AwaitsCases: true}
+	if s.source.Offset > 0 {
+		end.CloseThrough = &s.latest
 	}
-	end.AwaitsCases = true
 	receipt, err := Ask(ctx, s.bus, s.graph, end)
 	receipt.Tally = receipt.Since(s.Opened.Tally)
 	return receipt, err
