@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -49,6 +50,7 @@ func webSeeAccounts(t *testing.T, tab *browsertest.Tab) {
 	tab.See("h1", "9 Feb 2025")
 	tab.See(".drawing", "1")
 	tab.See("[data-letter]", "")
+	tab.See("#transfers tbody", "mule7")
 	if accounts := tab.Texts("#accounts .account"); !slices.Contains(accounts, browsertest.Hostile) || !slices.Contains(accounts, "mule7") {
 		t.Errorf("the accounts are %q", accounts)
 	}
@@ -57,10 +59,12 @@ func webSeeAccounts(t *testing.T, tab *browsertest.Tab) {
 	}
 }
 
-// webServe starts the binary's service, and returns its addresses and what stops it.
-func webServe(t *testing.T, binary string) (page, broker string, stop func()) {
+// webServe starts the binary's service on a data folder. Once it is ready, it returns its addresses and what kills it.
+func webServe(t *testing.T, binary, data string, flags ...string) (page, broker string, stop func()) {
 	t.Helper()
-	command := exec.CommandContext(t.Context(), binary, "serve", "--data", t.TempDir(), "--listen", "127.0.0.1:0", "--http", "127.0.0.1:0", "--window", "1d", "--idle", "0")
+	arguments := []string{"serve", "--data", data, "--listen", "127.0.0.1:0", "--http", "127.0.0.1:0"}
+	arguments = append(arguments, "--window", "1d", "--idle", "0")
+	command := exec.CommandContext(t.Context(), binary, append(arguments, flags...)...)
 	log, err := command.StderrPipe()
 	if err == nil {
 		err = command.Start()
@@ -79,18 +83,44 @@ func webServe(t *testing.T, binary string) (page, broker string, stop func()) {
 			t.Fatalf("serve ended early:\n%s", said)
 		}
 		said += lines.Text() + "\n"
-		page, broker = regexp.MustCompile(`http://[\d.:]+\d`).FindString(said), regexp.MustCompile(`nats://[\d.:]+\d`).FindString(said)
+		page = regexp.MustCompile(`http://[\d.:]+\d`).FindString(said)
+		broker = regexp.MustCompile(`nats://[\d.:]+\d`).FindString(said)
 	}
 	go func() { _, _ = io.Copy(io.Discard, log) }()
+	webAwaitReady(t, page)
 	return page, broker, stop
 }
 
+func webAwaitReady(t *testing.T, page string) {
+	t.Helper()
+	deadline := time.Now().Add(time.Minute)
+	for range time.Tick(20 * time.Millisecond) {
+		response, err := http.Get(page + "/readyz")
+		if err != nil {
+			t.Fatal(err)
+		}
+		_ = response.Body.Close()
+		if response.StatusCode == http.StatusOK {
+			return
+		}
+		if time.Now().After(deadline) {
+			t.Fatal("the service never became ready")
+		}
+	}
+}
+
 func TestWebPageOfTheRealBinary(t *testing.T) {
-	tab := browsertest.Open(t)
+	browsertest.Need(t)
 	binary := filepath.Join(t.TempDir(), "graphsaw.exe")
 	if said, err := exec.CommandContext(t.Context(), "go", "build", "-o", binary, ".").CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, said)
 	}
+	t.Run("an alert, in a report and live", func(t *testing.T) { webFollowAlert(t, binary) })
+	t.Run("a case, investigated and dismissed", func(t *testing.T) { webInvestigate(t, binary) })
+}
+
+func webFollowAlert(t *testing.T, binary string) {
+	tab := browsertest.Open(t)
 
 	// The report that run writes.
 	folder := t.TempDir()
@@ -109,7 +139,7 @@ func TestWebPageOfTheRealBinary(t *testing.T) {
 	}
 
 	// The same rows, live.
-	page, broker, stop := webServe(t, binary)
+	page, broker, stop := webServe(t, binary, t.TempDir())
 	conn, err := nats.Connect(broker, nats.NoReconnect())
 	if err != nil {
 		t.Fatal(err)

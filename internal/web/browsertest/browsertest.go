@@ -44,7 +44,7 @@ func Open(t testing.TB) *Tab {
 	t.Helper()
 	options := append(
 		chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(findChromium(t)),
+		chromedp.ExecPath(Need(t)),
 		chromedp.WindowSize(1280, 900),
 		chromedp.NoSandbox, // Containers have none, and the tab opens only our own pages.
 		chromedp.DisableGPU,
@@ -62,12 +62,14 @@ func Open(t testing.TB) *Tab {
 	return tab
 }
 
-func findChromium(t testing.TB) string {
+// Need returns the path of Chromium, and skips the test if there is none.
+func Need(t testing.TB) string {
 	t.Helper()
 	if path := os.Getenv("CHROMIUM"); path != "" {
 		return path
 	}
-	for _, name := range []string{"chromium", "chromium-browser", "google-chrome", "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"} {
+	const onMacOS = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
+	for _, name := range []string{"chromium", "chromium-browser", "google-chrome", onMacOS} {
 		if path, err := exec.LookPath(name); err == nil {
 			return path
 		}
