@@ -14,6 +14,8 @@ import { durationText, rangeText, zoneName } from "./times.js";
 import { shownText, transferTable, transfersCSV } from "./transfers.js";
 import { verdictCard } from "./verdicts.js";
 
+const recheckMillis = 4000;
+
 /**
  * @param {Store} store
  * @param {string} graph
@@ -64,7 +66,7 @@ export async function casePage(store, graph, id, signal) {
   inboxFilter(graph).visited = first.id;
   // A verdict on one of its accounts may leave the list as it was, so the case is also read again now and then.
   store.watch(async () => {
-    if ((await store.cases(graph)) !== listed || Date.now() - checked > 4000) await refresh();
+    if ((await store.cases(graph)) !== listed || Date.now() - checked > recheckMillis) await refresh();
   }, signal);
   /** @param {string} link */
   const follow = (link) => () => document.getElementById(link)?.click();
@@ -80,7 +82,8 @@ export async function casePage(store, graph, id, signal) {
  */
 function missingCase(store, graph, id, signal) {
   store.watch(async () => {
-    if ((await store.cases(graph)).some((found) => found.id === id || found.merged?.includes(id))) redrawPage();
+    const listed = (await store.cases(graph)).some((found) => found.id === id || found.merged?.includes(id));
+    if (listed && (await store.fullCase(graph, id)) && !signal.aborted) redrawPage();
   }, signal);
   return el(
     "section",

@@ -35,23 +35,28 @@ export async function inboxPage(store, graph, signal) {
 
   /** @type {(() => void) | undefined} */
   let undo;
+  // Until the list has moved on, a second key would judge the same case again.
+  let saving = false;
   /**
    * @param {Case | undefined} found
    * @param {VerdictValue} verdict
    * @param {boolean} [undoing]
    */
   async function judge(found, verdict, undoing = false) {
-    if (!found || (found.standing.verdict === verdict && !undoing)) return;
+    if (saving || !found || (found.standing.verdict === verdict && !undoing)) return;
     undo = undefined;
+    saving = true;
     try {
       await submitVerdict(store, graph, { case: found.id, rows: found.rows }, verdict, "");
     } catch (error) {
+      saving = false;
       return fill(outcome, el("b", { class: "refused" }, "Not saved. "), visible(/** @type {Error} */ (error).message));
     }
     if (!undoing) undo = () => judge(found, found.standing.verdict, true);
     const done = verdict === "open" ? "Reopened" : capitalized(verdict);
     fill(outcome, el("span", {}, el("b", {}, `${done}: `), visible(found.summary)), undo && button("Undo", undo));
     await refresh().catch(() => {}); // The banner reports a lost connection.
+    saving = false;
   }
 
   onKeys(

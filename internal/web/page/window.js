@@ -96,7 +96,8 @@ export async function windowPage(store, graph, sequence, signal) {
 function missingWindow(store, graph, sequence, signal) {
   store.watch(async () => {
     const scores = await store.timeline(graph, usualWindows);
-    if (scores.some((score) => score.sequence === sequence) && !signal.aborted) redrawPage();
+    const listed = scores.some((score) => score.sequence === sequence);
+    if (listed && (await store.window(graph, sequence)) && !signal.aborted) redrawPage();
   }, signal);
   const why = store.live
     ? "It has not been scored yet, it is older than the server keeps, or its graph was deleted."
