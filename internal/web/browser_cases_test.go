@@ -173,12 +173,13 @@ func TestTheInvestigationFitsANarrowScreen(t *testing.T) {
 
 func TestTheFlowFollowsEachTrailAndDrawsALargeCaseByRole(t *testing.T) {
 	// A source pays 15 mules, and each passes the money through an account of its own to one collector.
+	// The times are whole days, so the order of a day's rows says nothing.
 	layered := roundTrip("layered", 1, "source")
 	layered.Transfers = nil
-	for hop, pair := range []string{"source mule#", "mule# shell#", "shell# collector"} {
-		for i := range 15 {
+	for i := range 15 {
+		for _, pair := range []string{"shell# collector", "source mule#", "mule# shell#"} {
 			source, target, _ := strings.Cut(strings.ReplaceAll(pair, "#", strconv.Itoa(i)), " ")
-			transfer := schemas.Transfer{Source: source, Target: target, Time: atHour(20*hop + i), Weight: 500}
+			transfer := schemas.Transfer{Source: source, Target: target, Time: atHour(24 * i), Weight: 500}
 			layered.Transfers = append(layered.Transfers, transfer)
 		}
 	}

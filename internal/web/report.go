@@ -25,7 +25,7 @@ func (l limits) caseBytes() int     { return l.bytes / 4 }
 func (l limits) transferBytes() int { return l.bytes / 5 }
 
 // defaultLimits keep the file under 5 MB with the page around the data.
-var defaultLimits = limits{bytes: 4_600_000, points: 40_000}
+var defaultLimits = limits{bytes: 4_550_000, points: 40_000}
 
 // A Report collects scores and cases, and writes them as one HTML file of under 5 MB. When they do not all
 // fit, it leaves out the least unusual first, and the page says so.

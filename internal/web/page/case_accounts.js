@@ -2,7 +2,7 @@
 import { verdictChip } from "./case_table.js";
 import { el } from "./dom.js";
 import { copyButton, csvText } from "./export.js";
-import { lanesByAccount } from "./flow_layout.js";
+import { lanesByAccount, receiptsFirst } from "./flow_layout.js";
 import { visible, weightText, whole } from "./format.js";
 import { accountName, tableHead } from "./parts.js";
 import { hasAmounts, hasCents } from "./transfers.js";
@@ -21,7 +21,9 @@ export function caseAccounts(found) {
   const received = Map.groupBy(transfers, ({ dst }) => dst);
   const verdicts = accountVerdicts(found);
   // In the order of the drawing's lanes.
-  const ids = [...new Set([...lanesByAccount(transfers).flatMap((lane) => lane.accounts), ...found.accounts])];
+  const ids = [
+    ...new Set([...lanesByAccount(receiptsFirst(transfers)).flatMap((lane) => lane.accounts), ...found.accounts]),
+  ];
   const rows = ids.map((id) => {
     const verdict = verdicts.get(id) ?? "open";
     return el(

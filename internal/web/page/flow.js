@@ -1,6 +1,6 @@
 // Draws a case's flow along time: a line for each account, and an arrow from line to line for each transfer.
 import { button, el, fill, svg } from "./dom.js";
-import { lanesByAccount, lanesByRole, mostSeparateLanes, spreadAlongTime } from "./flow_layout.js";
+import { lanesByAccount, lanesByRole, mostSeparateLanes, receiptsFirst, spreadAlongTime } from "./flow_layout.js";
 import { counted, shortWeight, visible, weightText, whole } from "./format.js";
 import { accountName } from "./parts.js";
 import { axisLabel, momentText } from "./times.js";
@@ -15,10 +15,11 @@ const flowSize = { top: 38, left: 16, right: 60, character: 6.5 };
 
 /**
  * @param {string} graph
- * @param {Transfer[]} transfers At least one, in the order of time.
+ * @param {Transfer[]} listed At least one, in the order of time.
  * @param {AbortSignal} signal
  */
-export function flowCard(graph, transfers, signal) {
+export function flowCard(graph, listed, signal) {
+  const transfers = receiptsFirst(listed);
   const separate = lanesByAccount(transfers);
   const large = separate.length > mostSeparateLanes;
   const layouts = large ? [lanesByRole(transfers), separate] : [separate];
@@ -47,7 +48,9 @@ export function flowCard(graph, transfers, signal) {
     );
     fill(
       caption,
-      lanes === separate ? "Each line is an account. " : "Accounts that play the same part share a line. ",
+      lanes === separate
+        ? "Each line is an account. "
+        : "Accounts that play the same part share a line, and a ring is a transfer between them. ",
       "Each arrow is a transfer from sender to receiver",
       hasAmounts(transfers) ? ", thicker for a larger amount. " : ". ",
       "Longer waits get more room, but time is not to scale.",

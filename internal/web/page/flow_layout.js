@@ -21,6 +21,24 @@ const roomyGap = 52;
 
 /** @typedef {{accounts: string[], role?: string}} Lane A lane without a role is one account's. */
 
+/**
+ * Puts an account's receipts before its payments wherever they share a time, as they do when times are whole days.
+ * @param {Transfer[]} transfers In the order of time.
+ */
+export function receiptsFirst(transfers) {
+  /** @type {Transfer[]} */
+  const ordered = [];
+  for (const waiting of Map.groupBy(transfers, ({ time }) => instantOf(time)).values()) {
+    while (waiting.length > 0) {
+      const unpaid = new Set(waiting.map(({ dst }) => dst));
+      // In a cycle none is ready, and the first goes.
+      const ready = waiting.findIndex(({ src }) => !unpaid.has(src));
+      ordered.push(...waiting.splice(Math.max(ready, 0), 1));
+    }
+  }
+  return ordered;
+}
+
 /** @param {Transfer[]} transfers In the order of time. Returns their accounts in the order of first appearance. */
 function flowAccounts(transfers) {
   /** @type {Map<string, FlowAccount>} */

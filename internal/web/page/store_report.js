@@ -113,7 +113,7 @@ class ReportStore {
       transfers,
       verdict: verdicts.at(-1)?.verdict ?? "open",
       total: transfers.length,
-      notice: "A report has only the transfers in this account's cases, and in the alerts that name it.",
+      notice: "A report has only the transfers that it kept of this account's cases, and of the alerts that name it.",
     };
   }
 
