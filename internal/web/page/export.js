@@ -6,7 +6,13 @@ const FORMULA = /^[ \t\n]*[=+\-@]/;
 const NUMERIC = /^([\d.,]*\d[\d.,]*([eE][-+]?\d+)?%?|\d{1,2}([-/:]\d{1,4}){1,2})$/;
 const SURVIVES = /^(0|-?[1-9]\d{0,10}|\d+(\.\d+){3})$/;
 const UNPRINTABLE = /[^\p{L}\p{M}\p{N}\p{P}\p{S}\p{Zs}\t\n]/gu;
-const SHORT_ESCAPES = new Map([[7, "a"], [8, "b"], [11, "v"], [12, "f"], [13, "r"]]);
+const SHORT_ESCAPES = new Map([
+  [7, "a"],
+  [8, "b"],
+  [11, "v"],
+  [12, "f"],
+  [13, "r"],
+]);
 
 /**
  * @param {number} code
@@ -30,7 +36,10 @@ function goEscape(character) {
  * @param {string} character
  */
 function jsonEscape(character) {
-  return character.split("").map((unit) => `\\u${hex(unit.charCodeAt(0), 4)}`).join("");
+  return character
+    .split("")
+    .map((unit) => `\\u${hex(unit.charCodeAt(0), 4)}`)
+    .join("");
 }
 
 /**
@@ -71,13 +80,17 @@ export function downloadButton(label, name, content) {
  * @param {Attributes} [attributes]
  */
 export function copyButton(label, content, attributes) {
-  const control = button(label, async () => {
-    const copied = await copyText(content());
-    control.focus();
-    control.style.minWidth = `${control.offsetWidth}px`;
-    control.textContent = copied ? "Copied" : "Could not copy";
-    setTimeout(() => (control.textContent = label), 1500);
-  }, { "aria-live": "polite", ...attributes });
+  const control = button(
+    label,
+    async () => {
+      const copied = await copyText(content());
+      control.focus();
+      control.style.minWidth = `${control.offsetWidth}px`;
+      control.textContent = copied ? "Copied" : "Could not copy";
+      setTimeout(() => (control.textContent = label), 1500);
+    },
+    { "aria-live": "polite", ...attributes },
+  );
   return control;
 }
 
