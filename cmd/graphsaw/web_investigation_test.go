@@ -83,6 +83,7 @@ func webInvestigate(t *testing.T, binary string) {
 		t.Errorf("the account's amounts are %q, want %q", got, want)
 	}
 	tab.Click(".cases a", "8,950 came back")
+	tab.See(".summary", "8,950 came back")
 	tab.Click("textarea", "")
 	tab.Type("A loan, paid back" + kb.Escape + "d")
 	tab.See("#verdict .chip", "Dismissed")

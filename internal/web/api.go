@@ -18,7 +18,6 @@ const (
 
 type api struct {
 	source   Source
-	casebook Casebook
 	readOnly bool
 }
 

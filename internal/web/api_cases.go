@@ -22,7 +22,7 @@ func (a api) cases(r *http.Request, graph string) (any, error) {
 	if !slices.Contains([]string{"", schemas.Open, schemas.Confirmed, schemas.Dismissed}, standing) {
 		return nil, refuse(http.StatusBadRequest, "standing must be open, confirmed or dismissed")
 	}
-	cases, err := a.casebook.Cases(r.Context(), graph)
+	cases, err := a.source.Cases(r.Context(), graph)
 	if err != nil {
 		return nil, fmt.Errorf("list the cases: %w", err)
 	}
@@ -56,14 +56,14 @@ func (a api) currentCase(ctx context.Context, graph, id string) (schemas.Case, e
 	if !caseIDPattern.MatchString(id) {
 		return schemas.Case{}, refuse(http.StatusBadRequest, "a case's id is made of A-Z, a-z, 0-9, _ and -")
 	}
-	cases, err := a.casebook.Cases(ctx, graph)
+	cases, err := a.source.Cases(ctx, graph)
 	if err != nil {
 		return schemas.Case{}, fmt.Errorf("list the cases: %w", err)
 	}
 	if i := slices.IndexFunc(cases, func(c schemas.Case) bool { return slices.Contains(c.Merged, id) }); i >= 0 {
 		id = cases[i].ID
 	}
-	found, stored, err := a.casebook.Case(ctx, graph, id)
+	found, stored, err := a.source.Case(ctx, graph, id)
 	if err != nil {
 		return found, fmt.Errorf("read the case: %w", err)
 	}
@@ -74,7 +74,7 @@ func (a api) currentCase(ctx context.Context, graph, id string) (schemas.Case, e
 }
 
 func (a api) book(ctx context.Context, graph string) (review.Book, error) {
-	verdicts, err := a.casebook.Verdicts(ctx, graph)
+	verdicts, err := a.source.Verdicts(ctx, graph)
 	if err != nil {
 		return review.Book{}, fmt.Errorf("read the verdicts: %w", err)
 	}

@@ -41,7 +41,7 @@ func (a api) windowTransfers(r *http.Request, graph string) (schemas.TransferLis
 	if err != nil {
 		return schemas.TransferList{}, err
 	}
-	list, err := a.casebook.Transfers(r.Context(), graph, sequence)
+	list, err := a.source.Transfers(r.Context(), graph, sequence)
 	if err != nil {
 		return list, fmt.Errorf("read the row history: %w", err)
 	}
@@ -83,7 +83,7 @@ func (a api) account(r *http.Request, graph string) (any, error) {
 	if id == "" {
 		return nil, refuse(http.StatusBadRequest, "name the account, as in accounts?id=ACCOUNT")
 	}
-	lookup, err := a.casebook.Account(r.Context(), graph, id, limit)
+	lookup, err := a.source.Account(r.Context(), graph, id, limit)
 	if err != nil {
 		return nil, fmt.Errorf("look up the account: %w", err)
 	}

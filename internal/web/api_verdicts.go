@@ -16,7 +16,7 @@ import (
 const maxVerdictBytes = 64 << 10
 
 func (a api) verdicts(r *http.Request, graph string) (any, error) {
-	verdicts, err := a.casebook.Verdicts(r.Context(), graph)
+	verdicts, err := a.source.Verdicts(r.Context(), graph)
 	if err != nil {
 		return nil, fmt.Errorf("read the verdicts: %w", err)
 	}
@@ -40,7 +40,7 @@ func (a api) giveVerdict(r *http.Request, graph string) (any, error) {
 		verdict.Case = judged.ID
 		verdict.Rows = cmp.Or(verdict.Rows, judged.Rows)
 	}
-	switch err := a.casebook.GiveVerdict(r.Context(), verdict); {
+	switch err := a.source.GiveVerdict(r.Context(), verdict); {
 	case errors.Is(err, ErrNoGraph):
 		return nil, refuse(http.StatusNotFound, "there is no graph named %s", graph)
 	case err != nil:

@@ -13,8 +13,8 @@ const MaxCases = 5_000
 // ErrNoGraph is a Casebook's refusal of a verdict for a graph that does not exist.
 var ErrNoGraph = errors.New("there is no such graph")
 
-// A Casebook is a Source that also has cases, verdicts and the row history. Its methods are called concurrently,
-// with names that schemas.CheckName accepts. The caller does not change what they return, so they may share a cache.
+// A Casebook is the part of a Source that has cases, verdicts and the row history. It is given only names that
+// schemas.CheckName accepts. The caller does not change what its methods return, so they may share a cache.
 // A graph that is not known has nothing, which is no error.
 type Casebook interface {
 	// Cases returns the latest state of a graph's cases, alerts or not: brief, highest score first, and at most

@@ -70,7 +70,7 @@ func (a api) followScores(ctx context.Context, publish publisher) error {
 }
 
 func (a api) followCases(ctx context.Context, publish publisher) error {
-	return a.casebook.FollowCases(ctx, func(change Change) error {
+	return a.source.FollowCases(ctx, func(change Change) error {
 		if change.Case != nil {
 			return publish(change.Case.Graph, "case", change.Case.Brief())
 		}

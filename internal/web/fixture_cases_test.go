@@ -71,30 +71,19 @@ func ringRows(alert schemas.Score, others int) schemas.Snapshot {
 	return snapshot
 }
 
-// casebookSource is a Source and a Casebook of the graph "pay".
-type casebookSource struct {
-	*memorySource
-	cases    []schemas.Case
-	verdicts []schemas.Verdict
-	rows     map[int64][]schemas.Transfer
-	changes  chan Change
-}
-
 // newCasebook has the story and the three cases. It holds the rows of window 40, and no longer those of the others.
-func newCasebook() *casebookSource {
+func newCasebook() *memorySource {
 	scores := story("pay")
 	scores[39].Rows = 1206
 	rows := ringRows(scores[39], 1200).Transfers(time.UTC, func(string, string) bool { return true })
-	return &casebookSource{
-		memorySource: newSource(scores...),
-		cases:        threeCases(),
-		rows:         map[int64][]schemas.Transfer{40: rows},
-		changes:      make(chan Change, 100),
-	}
+	source := newSource(scores...)
+	source.cases = threeCases()
+	source.rows = map[int64][]schemas.Transfer{40: rows}
+	return source
 }
 
 // setCases replaces the cases, and announces the first.
-func (s *casebookSource) setCases(cases ...schemas.Case) {
+func (s *memorySource) setCases(cases ...schemas.Case) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	s.cases = cases
@@ -103,7 +92,7 @@ func (s *casebookSource) setCases(cases ...schemas.Case) {
 	}
 }
 
-func (s *casebookSource) Cases(_ context.Context, name string) ([]schemas.Case, error) {
+func (s *memorySource) Cases(_ context.Context, name string) ([]schemas.Case, error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if len(s.scores[name]) == 0 {
@@ -112,7 +101,7 @@ func (s *casebookSource) Cases(_ context.Context, name string) ([]schemas.Case, 
 	return s.cases, s.failure
 }
 
-func (s *casebookSource) Case(ctx context.Context, name, id string) (schemas.Case, bool, error) {
+func (s *memorySource) Case(ctx context.Context, name, id string) (schemas.Case, bool, error) {
 	cases, err := s.Cases(ctx, name)
 	if i := slices.IndexFunc(cases, func(c schemas.Case) bool { return c.ID == id }); i >= 0 {
 		return cases[i], true, err
@@ -120,13 +109,13 @@ func (s *casebookSource) Case(ctx context.Context, name, id string) (schemas.Cas
 	return schemas.Case{}, false, err
 }
 
-func (s *casebookSource) Verdicts(context.Context, string) ([]schemas.Verdict, error) {
+func (s *memorySource) Verdicts(context.Context, string) ([]schemas.Verdict, error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	return s.verdicts, s.failure
 }
 
-func (s *casebookSource) GiveVerdict(_ context.Context, verdict schemas.Verdict) error {
+func (s *memorySource) GiveVerdict(_ context.Context, verdict schemas.Verdict) error {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.failure != nil {
@@ -141,7 +130,7 @@ func (s *casebookSource) GiveVerdict(_ context.Context, verdict schemas.Verdict)
 	return nil
 }
 
-func (s *casebookSource) Transfers(_ context.Context, _ string, sequence int64) (schemas.TransferList, error) {
+func (s *memorySource) Transfers(_ context.Context, _ string, sequence int64) (schemas.TransferList, error) {
 	rows, held := s.rows[sequence]
 	if !held {
 		return schemas.TransferList{Notice: expiredNotice}, nil
@@ -149,7 +138,7 @@ func (s *casebookSource) Transfers(_ context.Context, _ string, sequence int64) 
 	return schemas.TransferList{Transfers: rows, Total: int64(len(rows))}, nil
 }
 
-func (s *casebookSource) Account(ctx context.Context, name, account string, limit int) (schemas.AccountLookup, error) {
+func (s *memorySource) Account(ctx context.Context, name, account string, limit int) (schemas.AccountLookup, error) {
 	verdicts, _ := s.Verdicts(ctx, name)
 	cases, _ := s.Cases(ctx, name)
 	scores, err := s.read(name)
@@ -170,7 +159,7 @@ func (s *casebookSource) Account(ctx context.Context, name, account string, limi
 }
 
 // FollowCases gives each change to one follower, which is enough for a test with one page.
-func (s *casebookSource) FollowCases(ctx context.Context, visit func(Change) error) error {
+func (s *memorySource) FollowCases(ctx context.Context, visit func(Change) error) error {
 	for {
 		select {
 		case <-ctx.Done():

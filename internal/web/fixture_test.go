@@ -135,6 +135,11 @@ type memorySource struct {
 	failure   error
 	// status has the fields of every graph's status that do not come from its scores.
 	status schemas.Status
+	// Every graph with scores has these cases, verdicts and rows.
+	cases    []schemas.Case
+	verdicts []schemas.Verdict
+	rows     map[int64][]schemas.Transfer
+	changes  chan Change
 	// following and left get a value when a follower comes and goes, if they have room.
 	following, left chan struct{}
 }
@@ -142,7 +147,7 @@ type memorySource struct {
 func newSource(scores ...schemas.Score) *memorySource {
 	source := &memorySource{
 		scores: map[string][]schemas.Score{}, followers: map[chan schemas.Score]bool{},
-		following: make(chan struct{}, 1), left: make(chan struct{}, 1),
+		following: make(chan struct{}, 1), left: make(chan struct{}, 1), changes: make(chan Change, 100),
 	}
 	source.publish(scores...)
 	return source

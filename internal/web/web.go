@@ -20,6 +20,8 @@ type Source interface {
 	Window(ctx context.Context, graph string, sequence int64) (schemas.Score, bool, error)
 	// Follow visits the brief score of every new window of any graph until ctx ends.
 	Follow(ctx context.Context, visit func(schemas.Score) error) error
+
+	Casebook
 }
 
 // Options say who may read and write.
@@ -36,11 +38,7 @@ type Options struct {
 // An event stream lasts until its request's context ends, so a server that wants to shut down
 // promptly should cancel its BaseContext first.
 func Handler(source Source, options Options) http.Handler {
-	api := api{source: source, casebook: emptyCasebook{}, readOnly: true}
-	if casebook, ok := source.(Casebook); ok {
-		api.casebook = casebook
-		api.readOnly = options.ReadOnly
-	}
+	api := api{source: source, readOnly: options.ReadOnly}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /{$}", servePage)
 	mux.HandleFunc("GET /api/access", api.access)

@@ -1,8 +1,8 @@
 // Shortcuts of one key, which a page offers and lists.
-import { el } from "./dom.js";
+import { byId, el } from "./dom.js";
 
 /**
- * Runs an action when its key is pressed, except while the reader is typing.
+ * Runs an action when its key is pressed, except while the reader is typing, or cannot see the page yet.
  * @param {Record<string, (() => void) | false>} actions
  * @param {AbortSignal} signal
  */
@@ -13,7 +13,8 @@ export function onKeys(actions, signal) {
       const action = Object.hasOwn(actions, event.key) && actions[event.key];
       const typing =
         event.target instanceof Element && event.target.matches("textarea, select, input:not([type=checkbox])");
-      if (!action || typing || event.ctrlKey || event.metaKey || event.altKey) return;
+      const loading = byId("main").ariaBusy === "true";
+      if (!action || typing || loading || event.ctrlKey || event.metaKey || event.altKey) return;
       event.preventDefault();
       // A held key may move through a list, but must not give verdict after verdict.
       if (!event.repeat || "jk".includes(event.key)) action();
