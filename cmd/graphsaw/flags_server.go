@@ -19,6 +19,7 @@ const defaultListen = "127.0.0.1:4222"
 // serverFlags say which NATS server to use. Their NATS_ variables are those of the nats command.
 type serverFlags struct {
 	Server   string `group:"NATS" env:"GRAPHSAW_SERVER,NATS_URL" placeholder:"URL" help:"NATS servers, joined by commas. Commands other than serve default to nats://127.0.0.1:4222."`
+	Context  string `group:"NATS" env:"GRAPHSAW_CONTEXT,NATS_CONTEXT" placeholder:"NAME" help:"A context saved by the nats command. It gives whatever the other flags here leave out."`
 	Prefix   string `group:"NATS" default:"graphsaw" help:"First token of every subject."`
 	Creds    string `group:"NATS" env:"GRAPHSAW_CREDS,NATS_CREDS" placeholder:"FILE" help:"Credentials file."`
 	NKey     string `group:"NATS" env:"GRAPHSAW_NKEY,NATS_NKEY" name:"nkey" placeholder:"FILE" help:"NKey seed file."`
@@ -30,11 +31,16 @@ type serverFlags struct {
 	CA       string `group:"NATS" env:"GRAPHSAW_CA,NATS_CA" name:"ca" placeholder:"FILE" help:"Certificate authority of the server."`
 }
 
-func (f serverFlags) remote() broker.Remote {
-	return broker.Remote{
-		URL: cmp.Or(f.Server, "nats://"+defaultListen), Creds: f.Creds, NKey: f.NKey, Cert: f.Cert, Key: f.Key, CA: f.CA,
+func (f serverFlags) remote() (remote broker.Remote, err error) {
+	remote = broker.Remote{
+		URL: f.Server, Creds: f.Creds, NKey: f.NKey, Cert: f.Cert, Key: f.Key, CA: f.CA,
 		User: f.User, Password: f.Password, Token: f.Token,
 	}
+	if f.Context != "" {
+		remote, err = remote.WithContext(f.Context)
+	}
+	remote.URL = cmp.Or(remote.URL, "nats://"+defaultListen)
+	return remote, usageError(err)
 }
 
 // checkName refuses a flag's value that could not be one token of a subject. It lets "" pass.
@@ -55,7 +61,11 @@ func (f serverFlags) withBus(c *console, graph string, use func(*bus.Bus) error)
 	if err = cmp.Or(err, checkName("--graph", graph)); err != nil {
 		return err
 	}
-	conn, err := broker.Connect(c.ctx, f.remote(), false, c.log)
+	remote, err := f.remote()
+	if err != nil {
+		return err
+	}
+	conn, err := broker.Connect(c.ctx, remote, false, c.log)
 	if err != nil {
 		return err
 	}

@@ -87,7 +87,7 @@ Examples:
 	graphsaw serve --server nats://n1:4222 --roles vectorizer`
 }
 
-func (s *serveCommand) embeds() bool { return s.Server == "" || s.Listen != "" }
+func (s *serveCommand) embeds() bool { return s.Server+s.Context == "" || s.Listen != "" }
 
 func (s *serveCommand) check() error {
 	hasCredentials := s.Token != "" || s.User != "" && s.Password != ""
@@ -154,11 +154,30 @@ func (s *serveCommand) tls() (*tls.Config, error) {
 	return &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}, nil
 }
 
-// connect returns a connection, the address that it can be logged by, and what ends it.
-func (s *serveCommand) connect(c *console, secure *tls.Config) (*nats.Conn, string, func(), error) {
+// A link is a connection to the embedded server or to another.
+type link struct {
+	conn *nats.Conn
+	// address is fit for the log.
+	address string
+	// embedded is nil for another server.
+	embedded *broker.Server
+}
+
+func (l link) close() {
+	l.conn.Close()
+	if l.embedded != nil {
+		l.embedded.Close()
+	}
+}
+
+func (s *serveCommand) connect(c *console, secure *tls.Config) (link, error) {
 	if !s.embeds() {
-		conn, err := broker.Connect(c.ctx, s.remote(), true, c.log)
-		return conn, s.remote().String(), conn.Close, err
+		remote, err := s.remote()
+		if err != nil {
+			return link{}, err
+		}
+		conn, err := broker.Connect(c.ctx, remote, true, c.log)
+		return link{conn: conn, address: remote.String()}, err
 	}
 	server, err := broker.Start(broker.Embedding{
 		Folder:     s.Data,
@@ -170,9 +189,9 @@ func (s *serveCommand) connect(c *console, secure *tls.Config) (*nats.Conn, stri
 		MaxMessage: int32(s.MaxMessage),
 	}, c.log)
 	if err != nil {
-		return nil, "", nil, err
+		return link{}, err
 	}
-	return server.Conn, server.URL(), server.Close, nil
+	return link{server.Conn, server.URL(), server}, nil
 }
 
 func (s *serveCommand) Run(c *console) error {
@@ -189,11 +208,12 @@ func (s *serveCommand) Run(c *console) error {
 		return err
 	}
 	defer site.Close()
-	conn, address, disconnect, err := s.connect(c, secure)
+	server, err := s.connect(c, secure)
 	if err != nil {
 		return err
 	}
-	defer disconnect()
+	defer server.close()
+	conn := server.conn
 	running, cancel := context.WithCancel(c.ctx)
 	defer cancel()
 	conn.SetClosedHandler(func(*nats.Conn) { cancel() })
@@ -208,6 +228,9 @@ func (s *serveCommand) Run(c *console) error {
 	})
 	if err != nil {
 		return err
+	}
+	if server.embedded != nil {
+		server.embedded.OnProblem(b.NewAlarm(bus.Duty{Name: "embedded server"}, 0).Set)
 	}
 	hooks.Prefix = prefix
 	hooks.Registry = b.Metrics.Registerer()
@@ -224,8 +247,8 @@ func (s *serveCommand) Run(c *console) error {
 
 	stages := service.Start(b, config)
 	site.Attach(b, config.Roles)
-	c.log.Info().Str("nats", address).Strs("roles", config.Roles).
-		Msgf("serving on %s; publish rows on %s", address, prefix.Edges("<graph>"))
+	c.log.Info().Str("nats", server.address).Strs("roles", config.Roles).
+		Msgf("serving on %s; publish rows on %s", server.address, prefix.Edges("<graph>"))
 	<-running.Done()
 	site.Detach("graphsaw is stopping")
 	c.log.Info().Msg("draining")

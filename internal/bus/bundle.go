@@ -6,25 +6,33 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/klauspost/compress/s2"
 	"github.com/nats-io/nats.go"
 )
 
 // A Record is one entry of a graph's log: a window with its snapshot, or a side record with bytes of its kind.
 type Record struct {
 	Envelope
-	// inline is the body, unless that is in the object store.
+	// inline is the body as it is stored, unless that is in the object store.
 	inline []byte
 }
 
 // Body returns a record's snapshot or bytes. The error wraps ErrGone if they are no longer stored, or never were.
-func (b *Bus) Body(ctx context.Context, r Record) ([]byte, error) {
-	switch {
-	case r.Error != "":
+func (b *Bus) Body(ctx context.Context, r Record) (body []byte, err error) {
+	if r.Error != "" {
 		return nil, fmt.Errorf("%w: %s", ErrGone, r.Error)
-	case r.Object != "":
-		return b.largeSnapshots.get(ctx, r.Object)
 	}
-	return r.inline, nil
+	body = r.inline
+	if r.Object != "" {
+		body, err = b.largeSnapshots.get(ctx, r.Object)
+	}
+	if err != nil || !r.Packed {
+		return body, err
+	}
+	if body, err = s2.Decode(nil, body); err != nil {
+		return nil, fmt.Errorf("%w, since it is damaged (%w)", ErrGone, err)
+	}
+	return body, nil
 }
 
 // A LogPosition says how far a graph's log has been written or read. Its fields are part of the stored formats.

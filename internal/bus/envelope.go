@@ -25,6 +25,8 @@ type Envelope struct {
 	// Object names a body that is in the object store. Error says why there is no body at all.
 	Object string `json:"object,omitempty"`
 	Error  string `json:"error,omitempty"`
+	// Packed is set if the body is stored as an S2 block.
+	Packed bool `json:"packed,omitempty"`
 	// Snapshot is the place in the log of the message that has the window. Only features and history have it.
 	Snapshot uint64 `json:"snapshot,omitempty"`
 }

@@ -76,6 +76,15 @@ func (a *Alarm) Raise(reason string) {
 	h.raised[a] = stall
 }
 
+// Set raises the alarm for a reason, or with "" clears it.
+func (a *Alarm) Set(reason string) {
+	if reason == "" {
+		a.Clear()
+	} else {
+		a.Raise(reason)
+	}
+}
+
 // Clear lowers the alarm.
 func (a *Alarm) Clear() {
 	a.health.mutex.Lock()
@@ -88,11 +97,7 @@ func (b *Bus) OptionalReporter() func(duty, problem string) {
 	var alarms sync.Map
 	return func(duty, problem string) {
 		alarm, _ := alarms.LoadOrStore(duty, b.NewAlarm(Duty{Name: duty, Optional: true}, 0))
-		if problem == "" {
-			alarm.(*Alarm).Clear()
-		} else {
-			alarm.(*Alarm).Raise(problem)
-		}
+		alarm.(*Alarm).Set(problem)
 	}
 }
 

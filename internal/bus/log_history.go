@@ -63,7 +63,7 @@ func (h *History) Read(ctx context.Context, e Envelope) ([]byte, error) {
 		h.sequence = e.Snapshot
 	}
 	if i := slices.IndexFunc(h.bundle, func(r Record) bool { return e.isSameRecord(r.Envelope) }); i >= 0 {
-		return h.bundle[i].inline, nil
+		return h.bus.Body(ctx, h.bundle[i])
 	}
 	return nil, fmt.Errorf("the snapshot: %w", ErrGone)
 }

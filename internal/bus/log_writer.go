@@ -1,11 +1,14 @@
 package bus
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"maps"
 	"slices"
 	"time"
+
+	"github.com/klauspost/compress/s2"
 
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -15,6 +18,8 @@ const (
 	bundleRecords, bundleBytes, bundleAge = 24, 512 << 10, 100 * time.Millisecond
 	// bundleNoteBytes keeps a bundle's note well within the server's limit of 64 KiB of headers.
 	bundleNoteBytes = 32 << 10
+	// A body of up to maxPackedBytes is compressed. A larger one is not, which saves a second copy of it.
+	maxPackedBytes = 2 << 20
 	// An input message may give 1<<numberShift side records, and as many rejections.
 	numberShift = 20
 )
@@ -31,6 +36,8 @@ type logWriter struct {
 	waiting                 []Record
 	waitingBytes, noteBytes int
 	waitingSince            time.Time
+	// packed is room to compress in.
+	packed []byte
 	// sideInput is the input message that gave the last side record, and sideCount how many it has given.
 	sideInput, sideCount uint64
 }
@@ -63,9 +70,16 @@ func (p *Partition) append(ctx context.Context, cause Message, e Envelope, encod
 		return err
 	}
 	data, err := encode()
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
+	}
+	if len(data) <= maxPackedBytes {
+		w := &p.log
+		w.packed = s2.Encode(w.packed[:cap(w.packed)], data)
+		data = bytes.Clone(w.packed)
+		e.Packed = true
+	}
+	switch {
 	case int64(len(data)) > p.StreamBytes/4*3:
 		e.Error = fmt.Sprintf("its snapshot of %d bytes is more than three quarters of a stream; "+
 			"raise --stream-size or use a shorter window", len(data))

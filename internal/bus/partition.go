@@ -88,13 +88,7 @@ func (p *Partition) HealthyFor() time.Duration {
 }
 
 // ReportStall says why the stage cannot go on with some of its work, or with "" that it can.
-func (p *Partition) ReportStall(reason string) {
-	if reason == "" {
-		p.reported.Clear()
-	} else {
-		p.reported.Raise(reason)
-	}
-}
+func (p *Partition) ReportStall(reason string) { p.reported.Set(reason) }
 
 // noteProgress restarts the time after which the work in hand counts as stuck.
 func (p *Partition) noteProgress() {

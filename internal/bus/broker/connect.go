@@ -21,13 +21,16 @@ type Remote struct {
 	// Creds, NKey, Cert, Key and CA are files.
 	Creds, NKey, Cert, Key, CA string
 	User, Password, Token      string
+	// TLSFirst and InboxPrefix come only from a context.
+	TLSFirst    bool
+	InboxPrefix string
 }
 
 // String returns the URL without any credentials in it.
 func (r Remote) String() string {
 	servers := strings.Split(r.URL, ",")
-	if strings.Contains(r.URL, "@") &&
-		strings.Count(r.URL, "@") != len(servers) { // A comma or an @ may be part of a password.
+	// A comma or an @ may be part of a password.
+	if strings.Contains(r.URL, "@") && strings.Count(r.URL, "@") != len(servers) {
 		return r.URL[strings.LastIndexByte(r.URL, '@')+1:]
 	}
 	for i, server := range servers {
@@ -39,18 +42,16 @@ func (r Remote) String() string {
 // lasting returns the options of a connection that outlives any outage.
 func lasting(log zerolog.Logger) []nats.Option {
 	return []nats.Option{
-		nats.Name(
-			"graphsaw",
-		),
+		nats.Name("graphsaw"),
 		nats.MaxReconnects(-1),
 		nats.ReconnectWait(250 * time.Millisecond),
 		nats.IgnoreAuthErrorAbort(),
-		nats.CustomInboxPrefix(
-			"_INBOX.graphsaw",
-		), // A server's permissions can then keep other clients from hearing our replies.
+		// A server's permissions can keep other clients from hearing replies under this prefix.
+		nats.CustomInboxPrefix("_INBOX.graphsaw"),
 		nats.PingInterval(5 * time.Second),
 		nats.MaxPingsOutstanding(3),
-		nats.ReconnectBufSize(-1), // A request fails while there is no connection, and its maker tries again.
+		nats.FlusherTimeout(10 * time.Second), // A write to a dead link holds up every request.
+		nats.ReconnectBufSize(-1),             // A request fails while there is no connection, and its maker tries again.
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) {
 			if err != nil {
 				log.Warn().Msgf("lost the NATS connection, and will keep trying: %v", err)
@@ -77,6 +78,10 @@ func (r Remote) options(log zerolog.Logger) ([]nats.Option, error) {
 	add(r.Token, nats.Token(r.Token))
 	add(r.Cert+r.Key, nats.ClientCert(r.Cert, r.Key))
 	add(r.CA, nats.RootCAs(r.CA))
+	add(r.InboxPrefix, nats.CustomInboxPrefix(r.InboxPrefix))
+	if r.TLSFirst {
+		options = append(options, nats.TLSHandshakeFirst())
+	}
 	if r.NKey == "" {
 		return options, nil
 	}

@@ -2,6 +2,7 @@
 package broker
 
 import (
+	"context"
 	"crypto/tls"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 	"runtime"
 	"strconv"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -39,14 +41,31 @@ type Embedding struct {
 type Server struct {
 	Conn *nats.Conn
 
-	server    *server.Server
+	options   *server.Options
+	log       zerolog.Logger
+	current   atomic.Pointer[instance]
 	lock      *flock.Flock
 	temporary string
+
+	report          atomic.Pointer[func(string)]
+	stopSupervising context.CancelFunc
+	supervisor      sync.WaitGroup
+}
+
+// An instance is one run of the server.
+type instance struct {
+	*server.Server
+	log *serverLog
+}
+
+func (i *instance) stop() {
+	i.Shutdown()
+	i.WaitForShutdown()
 }
 
 // Start returns once the server has recovered its streams. The caller must Close it.
 func Start(e Embedding, log zerolog.Logger) (_ *Server, err error) {
-	s := &Server{}
+	s := &Server{log: log}
 	defer func() {
 		if err != nil {
 			s.Close()
@@ -80,22 +99,48 @@ func Start(e Embedding, log zerolog.Logger) (_ *Server, err error) {
 	if options.SyncAlways {
 		makeRoomForSyncs()
 	}
-	if s.server, err = server.NewServer(options); err != nil {
+	s.options = options
+	if err := s.launch(); err != nil {
 		return nil, err
 	}
-	logger := &serverLog{log: log}
-	s.server.SetLoggerV2(logger, false, false, false)
-	s.server.Start()
-	for logger.fatal() == nil && !s.server.ReadyForConnections(50*time.Millisecond) {
-		log.Debug().Msg("waiting for the embedded server")
+	if address, listens := s.current.Load().Addr().(*net.TCPAddr); listens {
+		options.Port = address.Port // A restart keeps a port that the system chose.
 	}
-	if err := logger.fatal(); err != nil {
-		return nil, fmt.Errorf("the embedded NATS server cannot start: %w; check --listen and --data", err)
+	login := []nats.Option{nats.InProcessServer(s), nats.Token(e.Token), nats.UserInfo(e.User, e.Password)}
+	if s.Conn, err = nats.Connect("", append(lasting(log), login...)...); err != nil {
+		return nil, err
 	}
-	s.Conn, err = nats.Connect(
-		"",
-		append(lasting(log), nats.InProcessServer(s.server), nats.Token(e.Token), nats.UserInfo(e.User, e.Password))...)
-	return s, err
+	var supervising context.Context
+	supervising, s.stopSupervising = context.WithCancel(context.Background())
+	s.supervisor.Go(func() { s.supervise(supervising) })
+	return s, nil
+}
+
+func (s *Server) launch() (err error) {
+	started := &instance{log: &serverLog{log: s.log}}
+	if started.Server, err = server.NewServer(s.options.Clone()); err != nil {
+		return err
+	}
+	started.SetLoggerV2(started.log, false, false, false)
+	started.Start()
+	for started.log.fatal() == nil && !started.ReadyForConnections(50*time.Millisecond) {
+		s.log.Debug().Msg("waiting for the embedded server")
+	}
+	if err := started.log.fatal(); err != nil {
+		started.stop()
+		return fmt.Errorf("the embedded NATS server cannot start: %w; check --listen and --data", err)
+	}
+	s.current.Store(started)
+	return nil
+}
+
+// InProcessConn connects to the server that runs now, so that Conn outlasts a restart.
+func (s *Server) InProcessConn() (net.Conn, error) {
+	current := s.current.Load()
+	if !current.Running() {
+		return nil, errors.New("the embedded server is restarting")
+	}
+	return current.InProcessConn()
 }
 
 // makeRoomForSyncs lets Go run more threads than there are cores. A thread that syncs a stream keeps
@@ -137,25 +182,26 @@ func (s *Server) claim(folder string) (_ string, err error) {
 	if err != nil {
 		return "", fmt.Errorf("%w; give --data a folder that can be written", err)
 	} else if !locked {
-		return "", fmt.Errorf(
-			"the data folder %s is locked by another graphsaw; stop that one, or give another --data",
-			folder,
-		)
+		return "", fmt.Errorf("the data folder %s is locked by another graphsaw; "+
+			"stop that one, or give another --data", folder)
 	}
 	return folder, nil
 }
 
 // URL returns the address that clients connect to.
-func (s *Server) URL() string { return s.server.ClientURL() }
+func (s *Server) URL() string { return s.current.Load().ClientURL() }
 
 // Close stops the server and releases its folder.
 func (s *Server) Close() {
+	if s.stopSupervising != nil {
+		s.stopSupervising()
+		s.supervisor.Wait()
+	}
 	if s.Conn != nil {
 		s.Conn.Close()
 	}
-	if s.server != nil {
-		s.server.Shutdown()
-		s.server.WaitForShutdown()
+	if current := s.current.Load(); current != nil {
+		current.stop()
 	}
 	if s.lock != nil {
 		_ = s.lock.Close()
@@ -163,29 +209,4 @@ func (s *Server) Close() {
 	if s.temporary != "" {
 		_ = os.RemoveAll(s.temporary)
 	}
-}
-
-// serverLog passes on the server's warnings, and keeps the error that would have ended the process.
-type serverLog struct {
-	log   zerolog.Logger
-	mutex sync.Mutex
-	err   error
-}
-
-func (l *serverLog) Tracef(string, ...any)          {}
-func (l *serverLog) Debugf(string, ...any)          {}
-func (l *serverLog) Noticef(string, ...any)         {}
-func (l *serverLog) Warnf(format string, v ...any)  { l.log.Debug().Msgf("nats: "+format, v...) }
-func (l *serverLog) Errorf(format string, v ...any) { l.log.Warn().Msgf("nats: "+format, v...) }
-
-func (l *serverLog) Fatalf(format string, v ...any) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	l.err = errors.Join(l.err, fmt.Errorf(format, v...))
-}
-
-func (l *serverLog) fatal() error {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	return l.err
 }
