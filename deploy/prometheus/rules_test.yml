@@ -1,6 +1,7 @@
 rule_files: [rules.yml]
 tests:
   - name: a healthy service raises nothing
+    interval: 1m
     input_series:
       - { series: 'up{job="graphsaw"}', values: 1x30 }
       - { series: 'graphsaw_stalled{job="graphsaw",duty="trainer"}', values: 0x10 1 0x18 }
@@ -9,6 +10,7 @@ tests:
     promql_expr_test:
       - { expr: 'max_over_time(ALERTS{alertstate="firing"}[30m])', eval_time: 30m, exp_samples: [] }
   - name: each fault raises its alert, and a counter's first event is enough
+    interval: 1m
     input_series:
       - { series: 'up{job="graphsaw"}', values: 1x4 0x15 }
       - { series: 'graphsaw_stalled{job="graphsaw",duty="trainer"}', values: 0x4 1x15 }

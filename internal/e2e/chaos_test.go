@@ -141,7 +141,7 @@ func (tr *trial) hear() (check func()) {
 		eventually(tr.t, func() error {
 			mutex.Lock()
 			defer mutex.Unlock()
-			most := slices.Max(slices.Collect(maps.Values(heard)))
+			most := slices.Max(append(slices.Collect(maps.Values(heard)), 0))
 			return unless(len(heard) == want && most == 1, "heard %d messages of %d, one of them %d times", len(heard), want, most)
 		})
 	}
@@ -175,7 +175,7 @@ func TestRestartAfterTheDeduplicationWindow(t *testing.T) {
 	eachSeed(t, func(t *testing.T, seed uint64) {
 		const window = 100 * time.Millisecond
 		d := external(t)
-		s := d.roles("ingest,vectorizer,trainer,archive").ready()
+		s := d.roles(allRoles).ready()
 		for _, stream := range []string{"graphsaw_snapshots", "graphsaw_features", "graphsaw_scores", "graphsaw_alerts"} {
 			config := d.info(stream).Config
 			config.Duplicates = window
@@ -184,19 +184,19 @@ func TestRestartAfterTheDeduplicationWindow(t *testing.T) {
 		}
 		tr := newTrial(d, seed, 62)
 		heardOnce := tr.hear()
+		s.stop()
 		tr.feed(tr.total * 3 / 4)
+		input := takeBackup(t, d.conn, "graphsaw_in")
+		s.restart()
 		tr.awaitStored("graphsaw_alerts", 1)
 		s.kill()
-		// Without its checkpoints, the next process replays everything that the streams still hold.
-		if d.info("graphsaw_in").State.FirstSeq == 1 {
-			checkpoints, err := d.js.Stream(t.Context(), "KV_graphsaw_checkpoints")
-			must(t, err)
-			must(t, checkpoints.Purge(t.Context()))
-		}
-		eventually(t, func() error { // Its place on the roster outlasts the window many times over.
-			_, log := d.command(0, "status")
-			return unless(strings.Contains(log, "no process has the trainer role"), "the killed process is still a member")
-		})
+		// With its whole input and no checkpoints, the next process replays everything.
+		must(t, d.js.DeleteStream(t.Context(), "graphsaw_in"))
+		input.restore(t, d.conn)
+		checkpoints, err := d.js.Stream(t.Context(), "KV_graphsaw_checkpoints")
+		must(t, err)
+		must(t, checkpoints.Purge(t.Context()))
+		d.awaitStatus("no process has the trainer role") // Its place on the roster outlasts the window many times over.
 		s.restart()
 		tr.check()
 		heardOnce()
@@ -277,21 +277,26 @@ func TestFullStreamsPushBackAndLoseNothing(t *testing.T) {
 		const wide = "degree:ladder,recency:down:1/2/3/4/5/6/7/8/9/10/11/12/13/14/15/16/17/18/19/20/21/22/23/24/25/26/27/28/29/30/257"
 		d := external(t)
 		flags := []string{"--stream-size", "4MiB", "--view", wide}
-		d.roles("ingest,vectorizer,trainer", flags...).ready()
+		s := d.roles("ingest,vectorizer,trainer", flags...).ready()
+		keepEveryScore := func() { // At this size the stream would drop old scores, and the test reads them all.
+			scores := d.info("graphsaw_scores").Config
+			scores.MaxBytes = -1
+			_, err := d.js.UpdateStream(t.Context(), scores)
+			must(t, err)
+		}
+		keepEveryScore()
 		tr := newTrial(d, seed, 62, "--view", wide)
 		tr.feed(tr.total * 9 / 10)
-		eventually(t, func() error {
-			_, log := d.command(0, "status")
-			return unless(strings.Contains(log, "graphsaw_features is nearly full") && strings.Contains(log, "no process has the archive role"), "status says %s", log)
-		})
+		s.awaitUnready("vectorizer is stalled: cannot store features")
+		d.awaitStatus("graphsaw_features is nearly full")
+		d.awaitStatus("archive is stalled: work waits, and no process has the archive role")
 		if scored := d.info("graphsaw_scores").State.LastSeq; int(scored) > strings.Count(tr.want, "\n")*5/6 {
 			t.Errorf("%d windows were scored, so nothing was held back", scored)
 		}
+		s.signal(syscall.SIGSTOP) // The archive's start sets the size of the scores again.
 		d.roles("archive", flags...).ready()
-		scores := d.info("graphsaw_scores").Config // At this size it would drop old scores, and the test reads them all.
-		scores.MaxBytes = -1
-		_, err := d.js.UpdateStream(t.Context(), scores)
-		must(t, err)
+		keepEveryScore()
+		s.signal(syscall.SIGCONT)
 		tr.check()
 	})
 }
@@ -337,7 +342,7 @@ func TestAnArchiveFolderThatCannotBeWritten(t *testing.T) {
 func TestASnapshotOfTwentyMegabytes(t *testing.T) {
 	t.Parallel()
 	d := external(t)
-	s := d.roles("ingest,vectorizer,trainer,archive").ready()
+	s := d.roles(allRoles).ready()
 	days := traffic(1, 32)
 	for i := range 21_000 { // Long ids make it large without making it slow.
 		days[30] = append(days[30], fmt.Sprintf("hub,%01000d,%d\n", i, firstDay+31*day-1))

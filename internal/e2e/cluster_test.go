@@ -3,32 +3,57 @@
 package e2e
 
 import (
+	"context"
 	"fmt"
+	"os"
 	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
 )
 
-// A cluster is three NATS processes with the configuration in deploy/.
+const clusterSize = 3
+
+// A cluster is three NATS processes with the configuration in deploy/, whose routes go through proxies.
 type cluster struct {
 	t       *testing.T
+	config  string
 	nodes   map[string]*process
 	env     map[string][]string
 	clients []string
+	// routes has the link on which each node calls each other one.
+	routes [clusterSize][clusterSize]*proxy
 }
+
+func nodeName(index int) string { return fmt.Sprint("n", index) }
 
 func newCluster(t *testing.T) *cluster {
 	c := &cluster{t: t, nodes: map[string]*process{}, env: map[string][]string{}}
-	routes := []string{freeAddress(), freeAddress(), freeAddress()}
-	for i, route := range routes {
-		name, client := fmt.Sprint("n", i), freeAddress()
-		c.clients = append(c.clients, client)
+	// Nodes and clients must not learn of a way around the proxies.
+	deadEnd := newProxy(t, "")
+	deadEnd.set(linkReset)
+	config, err := os.ReadFile("../../deploy/nats/node.conf")
+	must(t, err)
+	c.config = write(t, "node.conf", strings.Replace(string(config), "cluster {",
+		fmt.Sprintf("cluster {\n advertise: %q\n no_advertise: true", deadEnd.address), 1))
+	listeners := []string{freeAddress(), freeAddress(), freeAddress()}
+	for from := range clusterSize {
+		var routes []string
+		for to, listener := range listeners {
+			if to != from {
+				c.routes[from][to] = newProxy(t, listener)
+				routes = append(routes, `"nats://route:secret-route@`+c.routes[from][to].address+`"`)
+			}
+		}
+		name := nodeName(from)
+		c.clients = append(c.clients, freeAddress())
 		c.env[name] = []string{
-			"NODE_NAME=" + name, "CLIENT_ADDRESS=" + client, "MONITOR_ADDRESS=" + freeAddress(), "ROUTE_ADDRESS=" + route, fmt.Sprintf("STORE_DIR=%q", t.TempDir()),
-			`ROUTES=["nats://route:secret-route@` + strings.Join(routes, `", "nats://route:secret-route@`) + `"]`,
+			"NODE_NAME=" + name, "CLIENT_ADDRESS=" + c.clients[from], "MONITOR_ADDRESS=" + freeAddress(),
+			"ROUTE_ADDRESS=" + listeners[from], fmt.Sprintf("STORE_DIR=%q", t.TempDir()), "ROUTES=[" + strings.Join(routes, ", ") + "]",
 		}
 		for _, user := range []string{"route", "service", "admin", "analyst", "producer", "subscriber"} {
 			c.env[name] = append(c.env[name], strings.ToUpper(user)+"_PASSWORD=secret-"+user)
@@ -38,10 +63,33 @@ func newCluster(t *testing.T) *cluster {
 	return c
 }
 
-func (c *cluster) start(name string) {
-	config, err := filepath.Abs("../../deploy/nats/node.conf")
-	must(c.t, err)
-	c.nodes[name] = natsServer(c.t, config, c.env[name]...)
+func (c *cluster) start(name string) { c.nodes[name] = natsServer(c.t, c.config, c.env[name]...) }
+
+func (c *cluster) killAll() {
+	for _, node := range c.nodes {
+		node.kill()
+	}
+}
+
+// awaitRoomForReplicas waits until every node has joined.
+func (c *cluster) awaitRoomForReplicas(js jetstream.JetStream) {
+	eventually(c.t, func() error {
+		ctx, cancel := context.WithTimeout(c.t.Context(), 2*time.Second)
+		defer cancel()
+		_, err := js.CreateStream(ctx, jetstream.StreamConfig{Name: "trial", Replicas: clusterSize})
+		return err
+	})
+}
+
+// awaitCopies waits until every node has a current copy of a stream, and returns its leader.
+func (d *deployment) awaitCopies(stream string) (leader string) {
+	eventually(d.t, func() error {
+		group := d.info(stream).Cluster
+		leader = group.Leader
+		current := len(group.Replicas) == 2 && group.Replicas[0].Current && group.Replicas[1].Current
+		return unless(leader != "" && current, "%s lacks a current copy", stream)
+	})
+	return leader
 }
 
 func (c *cluster) url(user string) string {
@@ -53,7 +101,7 @@ func TestAClusterLosesItsLeader(t *testing.T) {
 	eachSeed(t, func(t *testing.T, seed uint64) {
 		c := newCluster(t)
 		d := &deployment{t: t, url: c.url("service"), data: t.TempDir()}
-		services := []*serving{d.roles("ingest,vectorizer,trainer,archive", "--replicas", "3").ready(), d.roles("ingest,vectorizer,trainer,archive").ready()}
+		services := []*serving{d.roles(allRoles, "--replicas", "3").ready(), d.roles(allRoles).ready()}
 		d.url = c.url("analyst")
 		d.conn, d.js = connect(t, d.url, nats.CustomInboxPrefix("_INBOX.graphsaw"))
 		refusals := make(chan error, 8)
@@ -69,12 +117,7 @@ func TestAClusterLosesItsLeader(t *testing.T) {
 		tr.rounds /= 4
 		tr.disturb(func(round int) {
 			stream := []string{"graphsaw_scores", "graphsaw_in", "KV_graphsaw_checkpoints", "graphsaw_snapshots"}[round%4]
-			var leader string
-			eventually(t, func() error {
-				group := d.info(stream).Cluster
-				leader = group.Leader
-				return unless(leader != "" && len(group.Replicas) == 2 && group.Replicas[0].Current && group.Replicas[1].Current, "%s lacks a current copy", stream)
-			})
+			leader := d.awaitCopies(stream)
 			c.nodes[leader].kill()
 			scored := int(d.info("graphsaw_scores").State.LastSeq)
 			tr.feed(4 * len(tr.graphs))

@@ -27,6 +27,8 @@ type deployment struct {
 	js        jetstream.JetStream
 	// producer, if set, publishes the rows in place of js.
 	producer jetstream.JetStream
+	// restartServer kills an external server, and starts it again.
+	restartServer func()
 }
 
 func connect(t *testing.T, url string, options ...nats.Option) (conn *nats.Conn, js jetstream.JetStream) {
@@ -70,12 +72,25 @@ func natsServer(t *testing.T, config string, env ...string) *process {
 // external starts a plain NATS server with its default limits, and no graphsaw.
 func external(t *testing.T) *deployment {
 	t.Helper()
+	return externalWith(t, "", "")
+}
+
+// externalWith adds settings to the server's jetstream block, and after it.
+func externalWith(t *testing.T, jetStream, settings string) *deployment {
+	t.Helper()
 	address := freeAddress()
-	natsServer(t, write(t, "nats.conf", fmt.Sprintf("listen: %s\njetstream { store_dir: %q, max_file_store: 16GB }", address, t.TempDir())))
-	d := &deployment{t: t, url: "nats://" + address, data: t.TempDir()}
+	config := write(t, "nats.conf", fmt.Sprintf("listen: %s\njetstream { store_dir: %q, max_file_store: 16GB\n%s\n}\n%s",
+		address, t.TempDir(), jetStream, settings))
+	server := natsServer(t, config)
+	d := &deployment{t: t, url: "nats://" + address, data: t.TempDir(), restartServer: func() {
+		server.kill()
+		server = natsServer(t, config)
+	}}
 	d.conn, d.js = connect(t, d.url)
 	return d
 }
+
+const allRoles = "ingest,vectorizer,trainer,archive"
 
 func (d *deployment) roles(roles string, args ...string) *serving {
 	d.t.Helper()

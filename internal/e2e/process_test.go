@@ -285,6 +285,14 @@ func (s *serving) ready() *serving {
 	return s
 }
 
+func (s *serving) awaitUnready(reason string) {
+	s.t.Helper()
+	eventually(s.t, func() error {
+		code, body := s.get("/readyz")
+		return unless(code == http.StatusServiceUnavailable && strings.Contains(body, reason), "/readyz answers %d %s", code, body)
+	})
+}
+
 func (s *serving) awaitMetric(line string) {
 	s.t.Helper()
 	eventually(s.t, func() error {
