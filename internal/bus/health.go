@@ -7,6 +7,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"github.com/graphsaw/graphsaw/internal/base/display"
 )
 
 const (
@@ -151,6 +153,30 @@ func (b *Bus) announceStalls() []Stall {
 	}
 	b.health.logged = logged
 	return stalls
+}
+
+// Await is Poll for a command that waits for the service. It keeps saying what it waits for, and what is stalled.
+func (b *Bus) Await(ctx context.Context, what string, done func() (bool, error)) error {
+	const remindEvery = 15 * time.Second
+	nextReminder := time.Now().Add(remindEvery)
+	return Poll(ctx, func() (bool, error) {
+		if time.Now().Before(nextReminder) {
+			return done()
+		}
+		nextReminder = time.Now().Add(remindEvery)
+		reason := "graphsaw status shows what is running"
+		processes, err := b.Processes(ctx)
+		for _, process := range processes {
+			if len(process.Stalls) > 0 {
+				reason = display.Safe(process.Stalls[0].String())
+			}
+		}
+		if err != nil {
+			return false, err
+		}
+		b.Log.Warn().Msgf("still waiting for %s; everything sent is stored, and %s", what, reason)
+		return done()
+	})
 }
 
 // Ready says why this process cannot do its share of the work in some roles, or returns nil.

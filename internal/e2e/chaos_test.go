@@ -95,7 +95,7 @@ func (tr *trial) disturb(strike func(round int)) {
 	}
 }
 
-// check feeds what is left, and holds the scores, the alerts and the files to the undisturbed run's.
+// check feeds what is left, and holds the scores, the alerts, the cases and the files to the undisturbed run's.
 func (tr *trial) check() {
 	t := tr.t
 	t.Helper()
@@ -121,6 +121,38 @@ func (tr *trial) check() {
 		if strings.Join(got, "") != want {
 			t.Errorf("%v gives %d lines that differ from the run's %d", args, len(got), strings.Count(want, "\n"))
 		}
+	}
+	tr.checkCases()
+}
+
+// checkCases holds the cases and their files to the undisturbed run's, and looks for an alert that is stored twice.
+func (tr *trial) checkCases() {
+	t := tr.t
+	t.Helper()
+	byGraph := map[string]string{}
+	for line := range strings.Lines(files(tr.wantDir)["cases.jsonl"]) {
+		byGraph[decodeLines[schemas.Case](t, line)[0].Graph] += line
+	}
+	wantFiles := files(filepath.Join(tr.wantDir, "cases"))
+	if len(byGraph) == 0 || len(wantFiles) == 0 {
+		t.Fatal("the run has no cases to compare with")
+	}
+	for graph, want := range byGraph {
+		tr.awaitCases(graph, want)
+	}
+	eventually(t, func() error {
+		return unless(maps.Equal(files(filepath.Join(tr.data, "cases")), wantFiles), "the files of the cases differ")
+	})
+	stream, err := tr.js.Stream(t.Context(), "graphsaw_cases")
+	must(t, err)
+	stored := map[string]bool{}
+	for sequence := range stream.CachedInfo().State.LastSeq {
+		m, err := stream.GetMsg(t.Context(), sequence+1)
+		must(t, err)
+		if stored[string(m.Data)] {
+			t.Errorf("a case alert is stored twice: %.200s", m.Data)
+		}
+		stored[string(m.Data)] = true
 	}
 }
 
@@ -196,7 +228,7 @@ func TestRestartAfterTheDeduplicationWindow(t *testing.T) {
 		checkpoints, err := d.js.Stream(t.Context(), "KV_graphsaw_checkpoints")
 		must(t, err)
 		must(t, checkpoints.Purge(t.Context()))
-		d.awaitStatus("no process has the trainer role") // Its place on the roster outlasts the window many times over.
+		d.awaitWarning("no process has the trainer role") // Its place on the roster outlasts the window many times over.
 		s.restart()
 		tr.check()
 		heardOnce()
@@ -288,8 +320,8 @@ func TestFullStreamsPushBackAndLoseNothing(t *testing.T) {
 		tr := newTrial(d, seed, 62, "--view", wide)
 		tr.feed(tr.total * 9 / 10)
 		s.awaitUnready("vectorizer is stalled: cannot store features")
-		d.awaitStatus("graphsaw_features is nearly full")
-		d.awaitStatus("archive is stalled: work waits, and no process has the archive role")
+		d.awaitWarning("graphsaw_features is nearly full")
+		d.awaitWarning("archive is stalled: work waits, and no process has the archive role")
 		if scored := d.info("graphsaw_scores").State.LastSeq; int(scored) > strings.Count(tr.want, "\n")*5/6 {
 			t.Errorf("%d windows were scored, so nothing was held back", scored)
 		}

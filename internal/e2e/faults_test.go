@@ -45,7 +45,7 @@ func (d *deployment) expectOneRowADay(graph string, days int) {
 	})
 }
 
-func (d *deployment) awaitStatus(wanted string) {
+func (d *deployment) awaitWarning(wanted string) {
 	d.t.Helper()
 	eventually(d.t, func() error {
 		_, log := d.command(0, "status")
@@ -177,7 +177,7 @@ func TestTheEmbeddedServerRecoversFromAFullDisk(t *testing.T) {
 	must(t, d.conn.Publish("graphsaw.in.edges.g", []byte(refused)))
 	s.awaitUnready("file too large")
 	s.awaitMetric(`graphsaw_stalled{duty="embedded server"} 1`)
-	d.awaitStatus("embedded server is stalled")
+	d.awaitWarning("embedded server is stalled")
 	s.limit("fsize", "unlimited")
 	s.ready()
 	d.days("g", 3, 5)
@@ -209,7 +209,7 @@ func TestAStallOfAnyCauseShowsEverywhereAndEnds(t *testing.T) {
 	s.awaitUnready(reason)
 	s.await(&s.log, reason)
 	s.awaitMetric(`graphsaw_stalled{duty="vectorizer"} 1`)
-	d.awaitStatus(reason)
+	d.awaitWarning(reason)
 	_, err = d.js.ResumeConsumer(t.Context(), "graphsaw_snapshots", "vectorizers")
 	must(t, err)
 	d.expectOneRowADay("g", 3)

@@ -6,7 +6,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"time"
 
 	"github.com/nats-io/nuid"
 
@@ -15,8 +14,6 @@ import (
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
 )
-
-const warnAfter = 15 * time.Second
 
 // A Control is an order to a graph's owner. Its parts are carried out in this order.
 type Control struct {
@@ -61,7 +58,7 @@ func (r Receipt) AwaitCases(ctx context.Context, b *bus.Bus) error {
 	if r.CasesReceipt == "" {
 		return nil
 	}
-	return bus.Poll(ctx, func() (bool, error) { return b.Receipt(ctx, r.CasesReceipt, new(bool)) })
+	return b.Await(ctx, "the cases", func() (bool, error) { return b.Receipt(ctx, r.CasesReceipt, new(bool)) })
 }
 
 // A Refusal is the owner's reason for not carrying out a control.
@@ -93,12 +90,7 @@ func send(ctx context.Context, b *bus.Bus, kind, graph, receiptKey string, body 
 	if err := b.Send(ctx, kind, graph, ReceiptNote{receiptKey}, data); err != nil {
 		return receipt, err
 	}
-	slow := time.AfterFunc(warnAfter, func() {
-		b.Log.Warn().Msg("still waiting for the service's ingest role; " +
-			"everything sent is stored, and graphsaw status shows what is running")
-	})
-	defer slow.Stop()
-	err = bus.Poll(ctx, func() (bool, error) { return b.Receipt(ctx, receiptKey, &receipt) })
+	err = b.Await(ctx, "the service's ingest role", func() (bool, error) { return b.Receipt(ctx, receiptKey, &receipt) })
 	if err == nil && receipt.Error != "" {
 		err = Refusal{errors.New(receipt.Error)}
 	}

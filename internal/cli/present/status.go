@@ -82,6 +82,13 @@ func intakeNotes(s schemas.Status) (notes []string) {
 
 // Settings writes a graph's settings under the names of their flags.
 func Settings(w io.Writer, s schemas.Settings) error {
+	caseRate, minWeight := "the default", "none"
+	if s.CaseRate != 0 {
+		caseRate = fmt.Sprint(s.CaseRate)
+	}
+	if s.MinWeight != nil {
+		minWeight = fmt.Sprint(*s.MinWeight)
+	}
 	table := terminal.NewTable(w, "SETTING", "VALUE")
 	table.Row("--window", s.Window)
 	table.Row("--tz", cmp.Or(s.Zone, "UTC"))
@@ -92,6 +99,11 @@ func Settings(w io.Writer, s schemas.Settings) error {
 	table.Row("--work-limit", fmt.Sprint(s.WorkLimit))
 	table.Row("--max-accounts", strconv.Itoa(s.MaxAccounts))
 	table.Row("--max-open-bytes", strconv.FormatInt(s.MaxOpenBytes, 10))
+	table.Row("--cases", cmp.Or(s.Cases, schemas.On))
+	table.Row("--case-rate", caseRate)
+	table.Row("--falls", cmp.Or(s.Falls, schemas.On))
+	table.Row("--ignore", display.Counted(len(s.Ignore), "account"))
+	table.Row("--min-weight", minWeight)
 	for _, view := range s.Views {
 		table.Row("--view", view)
 	}
