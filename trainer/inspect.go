@@ -87,7 +87,7 @@ func (n *inspection) run(ctx context.Context, read SnapshotFunc) (err error) {
 		if err != nil {
 			return err
 		}
-		promising := n.sort(groups)
+		promising := n.file(groups)
 		if n.rest, err = n.without(ctx, n.all); err != nil {
 			return err
 		}
@@ -148,8 +148,8 @@ func joinBursts(shapes, bursts []finding.Group) []finding.Group {
 	return shapes
 }
 
-// sort files one round's groups as routine, as findings or as noise, and reports whether any was routine or distinct.
-func (n *inspection) sort(groups []finding.Group) (promising bool) {
+// file takes in one round's groups as routine, as findings or as noise, and reports whether any was routine or distinct.
+func (n *inspection) file(groups []finding.Group) (promising bool) {
 	for i, g := range groups {
 		standing := n.memory.Note(signatureOf(n.once.scene, g), n.header.Sequence, g.Period)
 		promising = promising || g.Distinct || standing != routine.Unknown

@@ -7,6 +7,8 @@ const (
 	profileRate, profileClip = 1.0 / 8, 0.3
 	// A level up to profileNoise above the mean is chance. The mean score counts as at least leastMeanScore.
 	profileNoise, leastMeanScore = 0.04, 0.6
+	// An excess is raised by profileMargin, and by more while it rests on few visits, since it is an estimate.
+	profileMargin = 1.1
 )
 
 // A scoreProfile learns the times at which the shape always scores high, such as the hour when business opens and
@@ -31,7 +33,8 @@ func (p *scoreProfile) factor(season int) float64 {
 		}
 	}
 	usual := math.Expm1(float64(p.Hours[hour]+p.Offsets[season]) - profileNoise)
-	return max(usual/max(math.Expm1(sum/hours), leastMeanScore), 1)
+	excess := max(usual/max(math.Expm1(sum/hours), leastMeanScore)-1, 0)
+	return 1 + excess*(profileMargin+1/float64(p.HourVisits[hour]))
 }
 
 func (p *scoreProfile) learn(score float64, season int) {

@@ -80,7 +80,8 @@ func busiest(s *finding.Scene, groups []finding.Group) []finding.Group {
 			top = v
 		}
 	}
-	if slices.ContainsFunc(groups, func(g finding.Group) bool { return slices.Contains(g.Accounts[:g.Leads], top) }) {
+	leads := func(g finding.Group) bool { return slices.Contains(g.Accounts[:max(g.Leads, 1)], top) }
+	if slices.ContainsFunc(groups, leads) {
 		return nil
 	}
 	return []finding.Group{{Kind: schemas.FindingRise, Accounts: []int32{top}, Blame: []float64{1}}}

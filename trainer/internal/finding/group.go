@@ -9,13 +9,6 @@ import (
 )
 
 const (
-	// A suspect has at least suspectShare of the blame of the median account among the ten most blamed.
-	suspectShare = 0.4
-	// One search finds up to maxGroups groups, each around a suspect with at least seedShare of the greatest blame.
-	maxGroups, seedShare = 32, 0.3
-	// A burst is named if it has leastBurst standard deviations and burstShare of the greatest. Its partners are
-	// those with at least partnerShare of the rows of its busiest edge.
-	leastBurst, burstShare, partnerShare = 8, 0.75, 0.1
 	// Accounts are unusually busy at busyFactor times their usual activity.
 	busyFactor = 3
 	// A group with fewer rows than leastDistinctRows is distinct only if it is isolated and mostly new.
@@ -62,91 +55,6 @@ func Ranked(values []float64) []int32 {
 
 func sortByValue(accounts []int32, values []float64) {
 	slices.SortFunc(accounts, func(a, b int32) int { return cmp.Or(cmp.Compare(values[b], values[a]), cmp.Compare(a, b)) })
-}
-
-// ShapeGroups returns the groups that the most blamed accounts form, the most blamed first. If they form none,
-// it returns them as one diffuse group. expectedRows is what the window would normally have.
-func (s *Scene) ShapeGroups(blame []float64, expectedRows float64) []Group {
-	order := Ranked(blame)
-	if len(order) == 0 {
-		return nil
-	}
-	least := suspectShare * blame[order[min(len(order), 10)/2]]
-	search := search{Scene: s, blame: blame, least: least, growth: s.growth(), taken: set{}}
-	suspects := order[:Count(order, search.isSuspect)]
-	var groups []Group
-	if batch, found := s.batch(); found {
-		groups = append(groups, batch)
-		search.taken = setOf(batch.Accounts)
-	}
-	for _, seed := range suspects {
-		if len(groups) >= maxGroups || len(groups) > 0 && blame[seed] < seedShare*blame[order[0]] {
-			break
-		}
-		if !search.taken[seed] {
-			groups = append(groups, search.patternsAround(seed)...)
-		}
-	}
-	if groups == nil {
-		groups = []Group{{Kind: schemas.FindingDiffuse, Accounts: suspects, Edges: s.edgesAmong(suspects)}}
-	}
-	for i := range groups {
-		s.finish(&groups[i], blame, search.growth, expectedRows)
-	}
-	return groups
-}
-
-// BurstGroups returns the accounts that are furthest above their usual activity, each with its main partners.
-func (s *Scene) BurstGroups(bursts []float64, expectedRows float64) []Group {
-	order := Ranked(bursts)
-	growth := s.growth()
-	involvement := make([]float64, len(s.IDs))
-	taken := set{}
-	var groups []Group
-	for _, hub := range order {
-		if len(groups) == maxGroups || bursts[hub] < max(leastBurst, burstShare*bursts[order[0]]) {
-			break
-		}
-		if taken[hub] {
-			continue
-		}
-		g := s.burstAround(hub, involvement)
-		for _, v := range g.Accounts {
-			taken[v] = true
-		}
-		s.finish(&g, involvement, growth, expectedRows)
-		groups = append(groups, g)
-	}
-	return groups
-}
-
-// burstAround returns a hub with its busiest edges, and sets their accounts' involvement to their rows.
-func (s *Scene) burstAround(hub int32, involvement []float64) Group {
-	var edges []int32
-	var busiest int64
-	for i, e := range s.Edges {
-		if e.Source == hub || e.Target == hub {
-			edges = append(edges, int32(i))
-			busiest = max(busiest, s.RowsOf(int32(i)))
-		}
-	}
-	g := Group{Kind: schemas.FindingBurst, Accounts: []int32{hub}, Leads: 1}
-	rowsWith := map[int32]int64{hub: s.Activity(hub)}
-	for _, edge := range edges {
-		if float64(s.RowsOf(edge)) < partnerShare*float64(busiest) {
-			continue
-		}
-		partner := s.otherEnd(hub, edge)
-		if rowsWith[partner] == 0 {
-			g.Accounts = append(g.Accounts, partner)
-		}
-		rowsWith[partner] += s.RowsOf(edge)
-		g.Edges = append(g.Edges, edge)
-	}
-	for _, v := range g.Accounts {
-		involvement[v] = float64(rowsWith[v])
-	}
-	return g
 }
 
 // finish orders and rates a group, and gives it the whole window's numbers.
@@ -254,33 +162,3 @@ func (s *Scene) edgesAmong(accounts []int32) []int32 {
 	return edges
 }
 
-// A search is the state of ShapeGroups.
-type search struct {
-	*Scene
-	blame []float64
-	// least is the least blame of a suspect.
-	least, growth float64
-	// taken holds the accounts that an earlier seed reached.
-	taken set
-}
-
-func (s *search) isSuspect(v int32) bool { return s.blame[v] >= s.least }
-
-// reach returns the accounts that are joined to a seed through suspects, or through accounts that came back
-// together. The second rule brings in the ends of a scheme, which get little blame.
-func (s *search) reach(seed int32) []int32 {
-	reached := []int32{seed}
-	s.taken[seed] = true
-	for i := 0; i < len(reached); i++ {
-		v := reached[i]
-		for _, w := range s.Partners(v) {
-			cameTogether := s.Recency[w] == s.Recency[v] &&
-				(s.Recency[w] >= filter.StrangerRecency || len(s.Partners(w)) == 1)
-			if !s.taken[w] && (s.isSuspect(w) || cameTogether) {
-				s.taken[w] = true
-				reached = append(reached, w)
-			}
-		}
-	}
-	return reached
-}

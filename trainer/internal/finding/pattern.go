@@ -18,12 +18,16 @@ const (
 	pathShare, chainDegree = 0.45, 4
 )
 
-// A component is the connected accounts that a seed reached.
+// A component is the accounts that a seed reached, in the order of that search.
 type component struct {
 	*Scene
 	accounts []int32
 	members  set
 	links    int
+}
+
+func (s *Scene) componentOf(accounts []int32) component {
+	return component{Scene: s, accounts: accounts, members: setOf(accounts), links: s.Links(accounts)}
 }
 
 func (c component) degree(v int32) int { return Count(c.Partners(v), c.members.has) }
@@ -38,9 +42,7 @@ func (c component) covers(accounts int) bool {
 // patternsAround names the component of a seed. Each pattern is checked against the edges, and has only the
 // accounts that are part of it. It returns nothing if the component is too small to be a pattern.
 func (s *search) patternsAround(seed int32) []Group {
-	accounts := s.reach(seed)
-	c := component{Scene: s.Scene, accounts: accounts, members: setOf(accounts), links: s.Links(accounts)}
-	groups := s.patternsOf(c)
+	groups := s.patternsOf(s.componentOf(s.reach(seed)))
 	for _, g := range groups {
 		for _, v := range g.Accounts[:g.Leads] {
 			s.taken[v] = true
@@ -149,7 +151,7 @@ func (s *Scene) commonest(accounts []int32, edgesOf [][]int32) (hub int32, most 
 func (c component) scatterGather() (Group, bool) {
 	source, paid := c.commonest(c.accounts, c.in)
 	sink, paying := c.commonest(c.accounts, c.out)
-	if paid == 0 || paying == 0 || source == sink {
+	if min(paid, paying) < leastAccounts-1 || source == sink {
 		return Group{}, false
 	}
 	senders := setOf(c.Senders(sink))
