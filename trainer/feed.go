@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/trainer/detector"
 )
 
 const (
@@ -14,8 +15,8 @@ const (
 	leastShortfall, chanceGaps = 0.05, 6
 
 	// A feed whose empty windows are no surprise one by one is silent after leastSilence of them in a row,
-	// if that is also silenceFactor times its longest earlier pause.
-	leastSilence, silenceFactor = 8, 3
+	// if that is also silenceFactor times its longest earlier pause, and they should have had leastMissing rows.
+	leastSilence, silenceFactor, leastMissing = 8, 3, 3
 
 	// Up to strayWindows windows with rows, and then strayGap empty ones, are taken for rows with wrong dates.
 	strayWindows, strayGap = 3, 30
@@ -29,7 +30,9 @@ type feed struct {
 	Active int64
 	// Empty counts the latest windows in a row that had no rows, and EmptySince is the start of the first.
 	Empty, EmptySince int64
-	// Outage is set if one of those should have had rows. LongestPause is the longest earlier run without that.
+	// Missing is the sum of the rows that were expected in those windows.
+	Missing float64
+	// Outage is set if one of them was a surprise by itself. LongestPause is the longest earlier run without that.
 	Outage       bool
 	LongestPause int64
 }
@@ -83,14 +86,17 @@ func (f *feed) addRows(h schemas.Header, whole bool) {
 }
 
 // addEmpty takes in an empty window or a gap, and returns since when the feed is silent, or nil if it is not.
-// outage says that the window should have had rows, and ready that the graph's pauses are known.
-func (f *feed) addEmpty(h schemas.Header, outage, ready bool) *schemas.Time {
+// A gap has the zero verdict.
+func (f *feed) addEmpty(h schemas.Header, v detector.Verdict) *schemas.Time {
 	if f.Empty == 0 {
 		f.EmptySince = h.Start.Value
 	}
 	f.Empty += max(h.Gap, 1)
-	f.Outage = f.Outage || outage
-	overdue := ready && f.Empty >= max(leastSilence, silenceFactor*f.LongestPause)
+	if v.Ready {
+		f.Outage = f.Outage || v.Outage
+		f.Missing += v.ExpectedRows
+	}
+	overdue := f.Missing >= leastMissing && f.Empty >= max(leastSilence, silenceFactor*f.LongestPause)
 	if !f.Outage && !overdue {
 		return nil
 	}

@@ -239,7 +239,7 @@ func (n *inspection) judged(ctx context.Context) (part, error) {
 	p, err := n.without(ctx, n.excused)
 	distinct := slices.ContainsFunc(n.groups, func(g finding.Group) bool { return g.Distinct })
 	switch {
-	case n.copies > 0 && !(distinct && p.verdict.Alert()):
+	case n.copies > 0 && (!distinct || !p.verdict.Alert()):
 		n.groups = nil
 		p = n.whole
 		// Whichever channel noticed the copies, they are a matter of volume.

@@ -70,7 +70,7 @@ func (g *Graph) Judge(
 	if score.Rows > 0 {
 		g.History.Feed.addRows(header, !score.Partial && !verdict.Outage)
 	} else {
-		score.SilentSince = g.History.Feed.addEmpty(header, verdict.Outage && verdict.Ready, score.WarmUp == 0)
+		score.SilentSince = g.History.Feed.addEmpty(header, verdict)
 	}
 	return score, nil
 }

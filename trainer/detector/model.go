@@ -152,7 +152,7 @@ func (m *Model) assessTotal(v *Verdict) {
 // assessShape judges the shape and the greatest burst.
 func (m *Model) assessShape(v *Verdict) {
 	o := v.basis.observation
-	factor := m.Profile.factor(o.Season)
+	factor := m.Profile.factor(*v)
 	fit, floor := m.Shape.fit(), m.Shape.floor(leastShape, o)
 	v.Threshold = factor * max(fit.quantile(v.basis.alertRate*shapeShare), floor)
 	if o.Rows == 0 {
@@ -217,8 +217,8 @@ func (m *Model) Learn(verdict, lesson Verdict) {
 func (m *Model) learnShape(lesson Verdict, calibrating bool) {
 	o := lesson.basis.observation
 	if calibrating {
-		m.Shape.learn(lesson.Score/m.Profile.factor(o.Season), o)
-		m.Profile.learn(lesson.Score, o.Season)
+		m.Shape.learn(lesson.Score/m.Profile.factor(lesson), o)
+		m.Profile.learn(lesson)
 		m.Burst.learn(max(o.Burst, 0), o)
 	}
 	if m.Views == nil {

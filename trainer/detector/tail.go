@@ -51,7 +51,9 @@ func (p recurringPeaks) floor() float64 {
 	return floorMargin * float64(min(greater, peakSpread*lesser))
 }
 
-func (t *peaksOverThreshold) weekly(o Observation) recurringPeaks { return t.Peaks[o.Season].at(o.Week) }
+func (t *peaksOverThreshold) weekly(o Observation) recurringPeaks {
+	return t.Peaks[o.Season].at(o.Week)
+}
 
 func (t *peaksOverThreshold) daily(o Observation) recurringPeaks {
 	return t.Peaks[dailyKey(o)].at(7*o.Week + int64(o.Season/hoursPerDay))

@@ -208,6 +208,8 @@ func sumsByUnit(s *finding.Scene, edge int32, firstRow int64) []unitSum {
 		sum.amount = min(max(sum.amount+s.Amounts[row], -math.MaxFloat64), math.MaxFloat64) // JSON has no infinity.
 		sum.rows++
 	}
-	slices.SortFunc(sums, func(a, b unitSum) int { return cmp.Or(cmp.Compare(b.rows, a.rows), cmp.Compare(a.unit, b.unit)) })
+	slices.SortFunc(sums, func(a, b unitSum) int {
+		return cmp.Or(cmp.Compare(b.rows, a.rows), cmp.Compare(a.unit, b.unit))
+	})
 	return sums
 }

@@ -60,4 +60,3 @@ func (s *Scene) burstAround(hub int32, involvement []float64) Group {
 	}
 	return g
 }
-

@@ -161,4 +161,3 @@ func (s *Scene) edgesAmong(accounts []int32) []int32 {
 	}
 	return edges
 }
-
