@@ -16,7 +16,8 @@ import (
 const (
 	// A window is inspected if it alerts, or if its probability is under unusual.
 	unusual = 0.04
-	// A distinct group is kept out of the model if it is isolated, or made its window rarer than rare.
+	// A distinct group is kept out of the model if it is isolated, or has a pattern and made its window rarer
+	// than rare. Keeping more out would take the graph's own heavy tail for anomalies, and raise the alert rate.
 	rare = 0.005
 	// Groups are taken out of a window up to maxRounds times.
 	maxRounds = 4
@@ -161,7 +162,8 @@ func (n *inspection) file(groups []finding.Group) (promising bool) {
 		if g.Distinct || leads && n.explainsAlert(g) {
 			n.groups = append(n.groups, g)
 		}
-		withhold := g.Distinct && (g.Isolated || n.rest.verdict.Probability < rare)
+		hasPattern := g.Kind != schemas.FindingCluster
+		withhold := g.Distinct && (g.Isolated || hasPattern && n.rest.verdict.Probability < rare)
 		for _, edge := range g.Edges {
 			n.all[edge] = true
 			n.withheld[edge] = n.withheld[edge] || withhold

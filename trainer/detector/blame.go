@@ -11,8 +11,10 @@ import (
 // blameSpread is how much the blame of an account's neighbours adds to its own.
 const blameSpread = 2.0
 
-// Blame returns each vertex's part in a window's shape score. It shares each cell's squared surprise
-// among the vertices that enter its row's sweep at its step.
+// Blame returns each vertex's part in a window's shape score. A cell with surprise z in a view of weight w gives
+// (w·z)² / √m to each of the m vertices that enter the sweep at that cell. With own(v) the sum of those,
+//
+//	blame(v) = own(v) + blameSpread · Σ min(own(u), own(v)) / √degree(v), over the neighbours u of v.
 func Blame(ctx context.Context, filters *filter.Set, specs []view.Spec, judged []Judged) ([]float64, error) {
 	g := filters.Graph()
 	own := make([]float64, g.Order())

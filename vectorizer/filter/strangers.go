@@ -6,7 +6,8 @@ import (
 )
 
 const (
-	// StrangerRecency is the least recency of a stranger: an account that is new or has been dormant.
+	// StrangerRecency is the least recency of a stranger: an account that is new, or dormant because it
+	// was not seen in the last four windows.
 	StrangerRecency = 5
 
 	// A cluster of more than largestMeasured accounts has longestSpan, which keeps the filter linear.
