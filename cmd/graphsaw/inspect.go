@@ -18,7 +18,8 @@ type inspectCommand struct {
 }
 
 func (*inspectCommand) Help() string {
-	return `It reads the files as run does, and exits with 3 where run would stop. It writes no file unless given --rejects.
+	return `It reads the files as run does, and exits with 3 where run would stop.
+It writes no file unless given --rejects.
 
 Examples:
 

@@ -15,7 +15,9 @@ var (
 
 	// decorated splits an amount into what comes before its digits, the digits, an exponent and what follows.
 	decorated = regexp.MustCompile(
-		`^([-+( ]*(?:[A-Z]{1,3}\p{Sc}|\p{Sc}|[A-Z]{3,5} |kr\.?|Fr\.)?[-+( ]*)([\d.,][\d.,' ]*?)([eE][-+]?\d+)?( ?(?:\p{Sc}|[A-Z]{3,5}|kr\.?|zł|Kč)?[-)]?)$`,
+		`^([-+( ]*(?:[A-Z]{1,3}\p{Sc}|\p{Sc}|[A-Z]{3,5} |kr\.?|Fr\.)?[-+( ]*)` +
+			`([\d.,][\d.,' ]*?)([eE][-+]?\d+)?` +
+			`( ?(?:\p{Sc}|[A-Z]{3,5}|kr\.?|zł|Kč)?[-)]?)$`,
 	)
 	// unclear is a single mark with three digits after it, as in 1,234.
 	unclear = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}$`)

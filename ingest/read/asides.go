@@ -23,7 +23,8 @@ const summaryLines = 3
 
 // totalLabel matches the labels that reports and database clients put below their rows.
 var totalLabel = regexp.MustCompile(`(?i)^(` +
-	`(grand |sub-? ?)?(totals?|sum|summe|gesamt|gesamtsumme|zwischensumme|totaal|totale|totaux|итого|合计|合計)([\s:(].*)?|` +
+	`(grand |sub-? ?)?(totals?|sum|summe|gesamt|gesamtsumme|zwischensumme|totaal|totale|totaux|итого|合计|合計)` +
+	`([\s:(].*)?|` +
 	`(opening|closing|beginning|ending) balance:?|\(?\d+ (rows?|records?|transactions?)( affected| selected)?[.)]?)$`)
 
 // asideOf says what a record that could not be read is, if it is no bad row. sum is that of the amounts so far.

@@ -65,7 +65,8 @@ func (c *collector) addTable(p *parser) error {
 	if c.Rows == 0 {
 		c.Clock, c.Timed = times.clock, times.timed
 	} else if len(p.rows) > 0 && (times.clock != c.Clock || times.timed != c.Timed) {
-		const format = "its times are of another kind than those of %s; read the files apart, or choose the column with --time"
+		const format = "its times are of another kind than those of %s; " +
+			"read the files apart, or choose the column with --time"
 		return fmt.Errorf(format, c.Times.Earliest.File)
 	}
 	graph := ""

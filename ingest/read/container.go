@@ -197,7 +197,9 @@ func (u *unpacker) openColumnar(t *table, data io.ReaderAt, size int64) error {
 			if total > u.limit {
 				return u.tooLarge()
 			}
-			t.names, r.cells, r.line = names, cells, r.line+1
+			t.names = names
+			r.cells = cells
+			r.line++
 			return visit(&r)
 		})
 	}

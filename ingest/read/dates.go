@@ -117,7 +117,7 @@ func (s *dateScanner) numberOrClock() bool {
 			s.hour = value / 1e4 % 100
 			s.minute = value / 100 % 100
 			s.second = value % 100
-			value = value / 1e6
+			value /= 1e6
 		}
 		s.numbers = [3]int{value / 1e4, value / 100 % 100, value % 100}
 		s.digits = [3]int{4, 2, 2}

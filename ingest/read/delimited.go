@@ -122,7 +122,9 @@ func (s *splitter) each(visit func(*record) error) error {
 		if err != nil || !whole && (end == 0 || text.cut) {
 			return err
 		}
-		r.line, r.problem, r.raw = text.line+1, "", text.data[:end]
+		r.line = text.line + 1
+		r.raw = text.data[:end]
+		r.problem = ""
 		if s.delimiter != ' ' && s.splitPlain(r.raw) {
 			text.data = text.data[min(end+1, len(text.data)):]
 			text.line = r.line

@@ -161,6 +161,20 @@ func (l *layout) isConstant(column int) bool {
 	return l.hasEnoughRows(column) && len(l.profile(column).values) == 1
 }
 
+func (l *layout) isUnique(column int) bool {
+	return l.hasEnoughRows(column) && len(l.profile(column).values) == l.profile(column).filled
+}
+
+// areLikeWords reports whether both columns hold single words in lower case, as lists of users or terms do.
+// Such a list may be sorted, so that its first source fills the whole sample.
+func (l *layout) areLikeWords(a, b int) bool {
+	holdsWords := func(column int) bool {
+		return l.profile(column).shape == wordsShape && (!l.isCategory(column) || l.isConstant(column)) &&
+			mostly(l.rows, column, func(cell []byte) bool { return cell[0] >= 'a' && bytes.IndexByte(cell, ' ') < 0 })
+	}
+	return holdsWords(a) && holdsWords(b)
+}
+
 // isCategory reports whether a column has just a few words, such as "web" and "app".
 func (l *layout) isCategory(column int) bool {
 	p := l.profile(column)
@@ -181,13 +195,15 @@ func (l *layout) objection(column, partner int) string {
 		return "holds amounts"
 	case p.shape == dateShape:
 		return "holds times"
+	case l.areLikeWords(column, partner) && !namesAKind(l.name(column)):
+		return ""
 	case l.isConstant(column):
 		return "is the same in every row"
 	case namesAKind(l.name(column)):
 		return ""
 	case p.shape == hashShape && len(p.values) == p.filled && l.profile(partner).shape.isAccount():
 		return "holds hashes"
-	case l.hasEnoughRows(column) && len(p.values) == p.filled:
+	case l.isUnique(column):
 		return "is different in every row"
 	case l.isCategory(column):
 		return "has only a few values"

@@ -16,7 +16,7 @@ const maxFrameBytes = 128 << 20
 
 const frameRemedy = `write one row to a line, as with to_json(orient="records", lines=True)`
 
-// A data frame in JSON is one object that holds the columns, as pandas writes it by default, or the rows by their index.
+// A data frame in JSON is one object. It holds the columns, as pandas writes by default, or the rows by their index.
 var (
 	frameOfColumns = regexp.MustCompile(`^\s*\{\s*"[^"]*"\s*:\s*(\{\s*"\d+"\s*:\s*[^\s\[{]|\[\s*[-"\d])`)
 	frameOfRows    = regexp.MustCompile(`^\s*\{\s*"\d+"\s*:\s*\{\s*"`)

@@ -2,7 +2,6 @@ package read
 
 import (
 	"bytes"
-	"fmt"
 	"regexp"
 	"slices"
 )
@@ -18,33 +17,6 @@ func (l *layout) findNamedWeight() (err error) {
 
 func (l *layout) sameCells(a, b int) bool {
 	return !slices.ContainsFunc(l.rows, func(r record) bool { return !bytes.Equal(cellAt(r, a), cellAt(r, b)) })
-}
-
-// inferUnnamedNumbers settles the columns of numbers that follow the accounts in a file without a header.
-func (l *layout) inferUnnamedNumbers() error {
-	if l.names != nil {
-		return nil
-	}
-	numbers := l.free(l.holdsAmounts)
-	lacksTime := l.time == none && l.options.Time == ""
-	if lacksTime && len(numbers) > 0 && (l.options.Clock != AnyClock || len(numbers) > 1) {
-		if len(numbers) > 1 || l.options.Clock != Steps {
-			const format = "the file has no header, and %s could hold the time; choose one, as in --time %d, or give --time none"
-			return fmt.Errorf(format, l.withExamples(numbers), preferring(numbers, l.rises)[0]+1)
-		}
-		l.time, numbers = numbers[0], nil
-		l.explain(l.time, "it is the only other column of numbers, and the window is in steps")
-	}
-	if len(numbers) != 1 || l.options.Weight != "" {
-		return nil
-	}
-	l.weight = numbers[0]
-	l.explain(l.weight, "it is the only other column of numbers")
-	if lacksTime && !l.options.ignoreTimes && l.rises(l.weight) {
-		l.caution("%s is read as the amount, but it never falls; if it is the time, give --time %d",
-			l.label(l.weight), l.weight+1)
-	}
-	return nil
 }
 
 // inferWeight takes a name with a word for an amount, such as amount_gbp, or a pair such as debit and credit.

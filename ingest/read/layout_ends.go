@@ -1,9 +1,6 @@
 package read
 
-import (
-	"fmt"
-	"slices"
-)
+import "slices"
 
 // findNamedEnds finds the source and the target by their names, and passes over a name that its values belie.
 func (l *layout) findNamedEnds() (err error) {
@@ -178,9 +175,9 @@ func (l *layout) takeLastPair(a, b int) error {
 // takePair takes two columns unless there is evidence against one. A table of two columns can only be a list of edges.
 func (l *layout) takePair(source, target int, why string) error {
 	if l.width > 2 {
-		for _, pair := range [][2]int{{source, target}, {target, source}} {
-			if objection := l.objection(pair[0], pair[1]); objection != "" {
-				return l.endsError(l.label(pair[0]) + " " + objection)
+		for _, p := range []pair{{source, target}, {target, source}} {
+			if objection := l.objection(p.source, p.target); objection != "" {
+				return l.endsError(l.label(p.source) + " " + objection)
 			}
 		}
 	}
@@ -235,63 +232,3 @@ func (l *layout) objectionToOtherEnd(column, partner int) string {
 
 func (l *layout) seemAccounts(a, b int) bool { return l.overlap(a, b) || l.lookAlike(a, b) }
 
-// inferUnnamedEnds takes the first two columns of a file without a header, unless another pair has a better claim.
-func (l *layout) inferUnnamedEnds(open []int) error {
-	first, second := open[0], open[1]
-	const byPosition = "the accounts come first in a file without a header"
-	if len(open) == 2 || l.overlap(first, second) && l.shared(first, second) >= leastShared && !l.numbersTheRows(first) {
-		return l.takePair(first, second, byPosition)
-	}
-	pairs := l.plainPairs(open)
-	if l.lookAlike(first, second) && !l.isConstant(first) && !l.rises(first) {
-		// Small numbers pair up by chance, as films do with their ratings.
-		pairs = slices.DeleteFunc(pairs, func(pair [2]int) bool {
-			s := l.profile(pair[0]).shape
-			return s == integerShape || s == wordsShape
-		})
-	}
-	if l.rises(first) { // The sample of a sorted list has few sources.
-		pairs = slices.DeleteFunc(pairs, func(pair [2]int) bool { return pair[0] == first && pair[1] != second })
-	}
-	if len(pairs) == 0 && l.holdsAmounts(first) != l.holdsAmounts(second) &&
-		!l.holdsAmounts(second) && !l.holdsAmounts(open[2]) {
-		return l.endsError("")
-	}
-	if len(pairs) == 0 || pairs[0] == [2]int{first, second} {
-		return l.takePair(first, second, byPosition)
-	}
-	// A number that is passed over may be the time, or an account that is numbered apart.
-	passesNumber := slices.ContainsFunc(open, func(column int) bool {
-		return column < pairs[0][1] && column != pairs[0][0] && l.holdsAmounts(column)
-	})
-	if len(pairs) > 1 || passesNumber && (l.time == none || !l.profile(pairs[0][0]).shape.isAccount()) {
-		return l.endsError(fmt.Sprintf("%s and %s come first, but others look more alike", l.label(first), l.label(second)))
-	}
-	return l.takePair(pairs[0][0], pairs[0][1], "these two columns alone look alike")
-}
-
-// plainPairs returns the pairs of columns that seem to hold the same accounts, from left to right.
-func (l *layout) plainPairs(columns []int) (pairs [][2]int) {
-	columns = firstCandidates(columns)
-	for i, a := range columns {
-		for _, b := range columns[i+1:] {
-			if l.arePlainlyAPair(a, b) {
-				pairs = append(pairs, [2]int{a, b})
-			}
-		}
-	}
-	return pairs
-}
-
-// numbersTheRows reports whether a column counts up by one.
-func (l *layout) numbersTheRows(column int) bool {
-	var previous int64
-	for i, r := range l.rows {
-		number, ok := parseDigits(cellAt(r, column))
-		if !ok || i > 0 && number != previous+1 {
-			return false
-		}
-		previous = number
-	}
-	return len(l.rows) >= 20
-}

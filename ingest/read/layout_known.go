@@ -150,23 +150,22 @@ func (l *layout) takeKnown() error {
 	if known.target.joiner != "" && (l.source != none || l.target != none) {
 		source, target = source[len(source)-1:], target[len(target)-1:]
 	}
-	why := "the known layout"
-	l.takeOpen(&l.source, l.options.Source, source, known.source.joiner, why)
-	l.takeOpen(&l.target, l.options.Target, target, known.target.joiner, why)
+	l.takeOpen(&l.source, l.options.Source, source, known.source.joiner)
+	l.takeOpen(&l.target, l.options.Target, target, known.target.joiner)
 	l.dropAsides()
 	hasValues := func(columns []int) bool { return len(l.rows) == 0 || slices.ContainsFunc(columns, l.hasValues) }
 	if times := h.columns(known.time); hasValues(times) {
-		l.takeOpen(&l.time, l.options.Time, times, "", why)
+		l.takeOpen(&l.time, l.options.Time, times, "")
 	}
-	l.takeOpen(&l.weight, l.options.Weight, h.columns(known.amount), "", why)
+	l.takeOpen(&l.weight, l.options.Weight, h.columns(known.amount), "")
 	return nil
 }
 
 // takeOpen gives a role to those of the columns that are free, unless the user has chosen for it.
-func (l *layout) takeOpen(role *int, choice string, columns []int, joiner, why string) {
+func (l *layout) takeOpen(role *int, choice string, columns []int, joiner string) {
 	columns = slices.DeleteFunc(columns, l.isTaken)
 	if choice == "" && len(columns) > 0 {
-		l.combine(role, columns, joiner, why)
+		l.combine(role, columns, joiner, "the known layout")
 	}
 }
 

@@ -96,7 +96,8 @@ func (l *layout) endsError(objection string) error {
 	}
 	lists := l.free(func(column int) bool { return holdsObjects(l.firstValue(column)) })
 	if len(lists) > 0 {
-		const advice = "; %s holds a list of objects in each row; if the transfers are in there, write one to a line, as with jq"
+		const advice = "; %s holds a list of objects in each row; " +
+			"if the transfers are in there, write one to a line, as with jq"
 		text += fmt.Sprintf(advice, l.label(lists[0]))
 	}
 	columns := slices.Concat(
@@ -131,7 +132,7 @@ func (l *layout) likeliestEnds() (source, target int) {
 	case l.target != none:
 		return partnerOf(l.target), l.target
 	case len(pairs) > 0:
-		return pairs[0][0], pairs[0][1]
+		return pairs[0].source, pairs[0].target
 	}
 	return first(l.namedEnds(holderNames)), first(l.namedEnds(thingNames))
 }

@@ -33,9 +33,9 @@ func made(header, row string) string {
 const noon = "@2024-01-31T12:00:00"
 
 // firstRow gives the first row with the cautions after it, or the error, or the first bad row.
-func firstRow(t *testing.T, options read.Options, content string) string {
+func firstRow(t *testing.T, content string) string {
 	t.Helper()
-	got, err := readText(t, options, content)
+	got, err := readText(t, read.Options{}, content)
 	switch {
 	case err != nil:
 		return "error: " + err.Error()
@@ -77,6 +77,7 @@ func TestLayoutsThatAreReadWithoutACaution(t *testing.T) {
 		{"", "{A} {K} {B} {T}", "1>5000" + noon + "*2"},
 		{"", "{H},{0xA},{0xB},{T},2.5", "0x1>0x2" + noon + "*2.5"},
 		{"", "tx{N},a{A},a{B},{T}", "a1>a2" + noon + "*1"},
+		{"", "tx{N},{A},{B},{T}", "1>2" + noon + "*1"},
 		// Amounts and times.
 		{"from,to,ts,Amount (GBP),fee_amount", "{A},{B},{T},2.5,0.1", "1>2" + noon + "*2.5"},
 		{"from,to,ts,Debit,Credit", "{A},{B},{T},,2.5", "1>2" + noon + "*2.5"},
@@ -107,7 +108,7 @@ func TestLayoutsThatAreReadWithoutACaution(t *testing.T) {
 		{"", `{A} {B} {'source': "it's, so", 'weight': np.float64(2.5), 'time': datetime.datetime(2024, 1, 31, 12, 0)}`, "1>2" + noon + "*2.5"},
 		{"", "{A} {B} {}", "1>2@0*1"},
 	} {
-		if got := firstRow(t, read.Options{}, made(c.header, c.row)); got != c.want {
+		if got := firstRow(t, made(c.header, c.row)); got != c.want {
 			t.Errorf("%s | %s:\n got %s\nwant %s", c.header, c.row, got, c.want)
 		}
 	}
@@ -135,13 +136,14 @@ func TestDoubtsAreVoicedWithTheFlagsToPaste(t *testing.T) {
 		{"from,to,ts,amount_text", "{A},{B},{T},2 lakh", "caution", "amount_text (2 lakh)"},
 		{"from,to,ts,Сумма", "{A},{B},{T},{K}.25", "caution", `--weight "Сумма"`},
 		{"", "a{A} a{B} {T} 7 8", "caution", "--weight 4"},
+		{"", "n0 n{K} {T} {A} {B}", "caution", "no amount is read, though column 4"},
 		{"", "a{A} a{B} {K}", "caution", "--time 3"},
 		{"gene,disease,ts", "g{A},the {B}th,{T}", "caution", "--source gene --target disease"},
 		{"CUSTOMER_ID,TERMINAL_ID,TX_FRAUD,SCENARIO,ts", "{A},{B},0,0,{T}", "caution", "--bipartite"},
 		{"from,to,time", "{A},{B},4{K}", "caution", "--time-unit s"},
 		{"from,to,time", "{A},{B}.0,{T}", "caution", "ids such as 2.0 are read as 2"},
 	} {
-		if got := firstRow(t, read.Options{}, made(c.header, c.row)); !strings.Contains(got, c.kind+": ") || !strings.Contains(got, c.want) {
+		if got := firstRow(t, made(c.header, c.row)); !strings.Contains(got, c.kind+": ") || !strings.Contains(got, c.want) {
 			t.Errorf("%s | %s:\n got %s\nwant %s with %s", c.header, c.row, got, c.kind, c.want)
 		}
 	}
@@ -189,6 +191,9 @@ func TestSeveralReceivers(t *testing.T) {
 			t.Errorf("%s: got %s, want %s", cells, got, want)
 		}
 	}
+	if got := messageRows(t, "src,dst\na,\"[b, c]\"\nd,[e]\n"); got != "a>b a>c d>e" {
+		t.Error(got)
+	}
 	if got := messageRows(t, "src,dst\nann,bob;cy\nbob,ann\ncy,ann;di\ncy,ann;bob\n"); got != "ann>bob ann>cy bob>ann cy>ann cy>di cy>ann cy>bob" {
 		t.Error(got)
 	}
@@ -213,7 +218,7 @@ func TestSpoiledIDs(t *testing.T) {
 	if err != nil || got.accounts != 2 || len(got.Reading.Cautions) != 1 {
 		t.Errorf("%d accounts, %v", got.accounts, err)
 	}
-	if got := firstRow(t, read.Options{}, "src,dst\n1.0,1.1\n1.10,1\n"); got != "1.0>1.1@0*1" {
+	if got := firstRow(t, "src,dst\n1.0,1.1\n1.10,1\n"); got != "1.0>1.1@0*1" {
 		t.Error(got)
 	}
 }
@@ -254,7 +259,7 @@ func TestSecondsThatBeginLikeSpreadsheetDatesAreRefused(t *testing.T) {
 	for second := 40_000; second < 90_000; second += 2 {
 		fmt.Fprintf(&text, "a,b,%d\n", second)
 	}
-	if got := firstRow(t, read.Options{}, "src,dst,time\n"+text.String()); !strings.Contains(got, "runs past the year 2100") {
+	if got := firstRow(t, "src,dst,time\n"+text.String()); !strings.Contains(got, "runs past the year 2100") {
 		t.Error(got)
 	}
 }

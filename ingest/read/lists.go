@@ -70,6 +70,9 @@ func splitList(cell []byte) [][]byte {
 
 // withoutBrackets opens the lists that databases write, [a, b] and {a,b}.
 func withoutBrackets(cell []byte) []byte {
+	if len(cell) < 2 {
+		return cell
+	}
 	if first, last := cell[0], cell[len(cell)-1]; first == '[' && last == ']' || first == '{' && last == '}' {
 		return cell[1 : len(cell)-1]
 	}
@@ -134,7 +137,8 @@ func areSpelledLike(id []byte, items [][]byte, cell []byte) bool {
 	return !slices.ContainsFunc(items, differs) && !grouped.Match(cell)
 }
 
-// listsAccounts reports whether the targets that have separators are mostly made of ids that also occur alone.
+// listsAccounts reports whether the targets are lists, by the evidence of the sample: they are all in brackets,
+// or those with separators are mostly made of ids that also occur alone.
 func (p *parser) listsAccounts() bool {
 	if p.listsOfAccounts.known {
 		return p.listsOfAccounts.value
@@ -154,7 +158,9 @@ func (p *parser) listsAccounts() bool {
 			}
 		}
 	}
-	p.listsOfAccounts = fact{known: true, value: 2*ofAccounts > lists}
+	isBracketed := func(cell []byte) bool { return len(withoutBrackets(cell)) < len(cell) }
+	allBracketed := lists > 0 && mostly(p.rows, p.target, isBracketed) && !mostly(p.rows, p.source, isBracketed)
+	p.listsOfAccounts = fact{known: true, value: 2*ofAccounts > lists || allBracketed}
 	return p.listsOfAccounts.value
 }
 

@@ -110,7 +110,8 @@ func (c *localClock) choose(first, second int64) int64 {
 	return second
 }
 
-// chooseForFirstRow looks ahead. Rows that leave the repeated hour without a jump had only one of the two to go through.
+// chooseForFirstRow looks ahead. If the rows leave the repeated hour without a jump,
+// they began in its last pass. Otherwise they are taken to begin in the first.
 func (c *localClock) chooseForFirstRow(first, second int64) int64 {
 	direction, opening, closing := wallTime(1), first, second
 	if c.newestFirst() {

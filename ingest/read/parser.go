@@ -128,12 +128,12 @@ func (p *parser) rewrite(r *record) *record {
 	if p.rewrites == nil {
 		return r
 	}
-	cells := append(p.rewritten.cells[:0], r.cells...)
-	for _, rewrite := range p.rewrites {
-		rewrite(cells)
-	}
+	buffer := p.rewritten.cells[:0]
 	p.rewritten = *r
-	p.rewritten.cells = cells
+	p.rewritten.cells = slices.Insert(buffer, 0, r.cells...)
+	for _, rewrite := range p.rewrites {
+		rewrite(p.rewritten.cells)
+	}
 	return &p.rewritten
 }
 

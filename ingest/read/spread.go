@@ -36,7 +36,9 @@ func (s *Spread) add(time int64, file string, line int64) {
 	if time>>s.shift != s.last>>s.shift {
 		s.flush()
 	}
-	s.last, s.pending, s.total = time, s.pending+1, s.total+1
+	s.last = time
+	s.pending++
+	s.total++
 }
 
 func (s *Spread) flush() {

@@ -110,10 +110,9 @@ func (s *survey) settle(options Options) (Options, error) {
 	}
 	points, commas := s.marks['.'] > 0, s.marks[','] > 0
 	if s.unclearAmount != "" && points == commas && (commas || s.openCommas) {
-		return options, fmt.Errorf(
-			"%s: the amounts do not settle whether that mark is decimal or separates thousands; give --decimal point or --decimal comma",
-			s.unclearAmount,
-		)
+		const format = "%s: the amounts do not settle whether that mark is decimal or separates thousands; " +
+			"give --decimal point or --decimal comma"
+		return options, fmt.Errorf(format, s.unclearAmount)
 	}
 	options.Decimal = "point"
 	if commas && !points {

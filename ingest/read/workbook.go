@@ -61,11 +61,8 @@ func (u *unpacker) openWorkbook(t *table, files fs.FS) error {
 	case len(filled) == 1:
 		return u.visit(filled[0])
 	}
-	return fmt.Errorf(
-		"%d sheets could hold the rows; choose one of %s with --sheet",
-		len(filled),
-		strings.Join(names, ", "),
-	)
+	const format = "%d sheets could hold the rows; choose one of %s with --sheet"
+	return fmt.Errorf(format, len(filled), strings.Join(names, ", "))
 }
 
 func (b *workbook) load() error {

@@ -119,7 +119,8 @@ func (d *pageDecoder) deltas() []int64 {
 		return nil
 	}
 	miniblockSize := blockSize / miniblocks
-	values := append(d.integers(total)[:0], value)
+	values := d.integers(total)[:1]
+	values[0] = value
 	for len(values) < total {
 		least := d.signed()
 		for _, bitWidth := range d.take(miniblocks) {
