@@ -231,4 +231,3 @@ func (l *layout) objectionToOtherEnd(column, partner int) string {
 }
 
 func (l *layout) seemAccounts(a, b int) bool { return l.overlap(a, b) || l.lookAlike(a, b) }
-

@@ -118,4 +118,3 @@ func (l *layout) inferUnnamedNumbers() error {
 	}
 	return nil
 }
-
