@@ -148,4 +148,5 @@ var knownLayouts = []knownLayout{
 		name: "JODIE", marks: []string{"comma_separated_list_of_features"},
 		source: firstOf("user_id"), target: firstOf("item_id"), longRows: true,
 	},
+	{name: "JODIE, as prepared for TGN", marks: []string{"ts", "idx"}, source: firstOf("u"), target: firstOf("i")},
 }

@@ -124,7 +124,7 @@ func (l *layout) likeliestEnds() (source, target int) {
 	first := func(columns []int) int { return append(columns, none)[0] }
 	partnerOf := func(end int) int {
 		likely := only(open, func(column int) bool { return l.objectionToOtherEnd(column, end) == "" })
-		return first(preferring(likely, func(column int) bool { return l.overlap(column, end) }))
+		return first(preferring(likely, func(column int) bool { return l.overlap(column, end) && !l.isUnique(column) }))
 	}
 	switch pairs := l.plainPairs(open); {
 	case l.source != none:
@@ -214,8 +214,9 @@ func (l *layout) report() rows.Layout {
 // allCautions adds the cautions that take time to find, which a message does without.
 func (l *layout) allCautions() []string {
 	if columns := l.unreadAmounts(); len(columns) > 0 {
+		varied := preferring(firstCandidates(columns), func(column int) bool { return !l.isConstant(column) })
 		l.caution("no amount is read, though %s may hold one; give --weight %s, or --weight none",
-			l.withExamples(columns), l.flagValue(columns[0]))
+			l.withExamples(varied), l.flagValue(varied[0]))
 	}
 	l.cautionOnPair()
 	l.cautionOnBanks()
@@ -223,17 +224,20 @@ func (l *layout) allCautions() []string {
 }
 
 func (l *layout) cautionOnPair() {
+	if l.isBipartite() {
+		return
+	}
 	source, target := l.name(l.source), l.name(l.target)
-	isThing := func(name string) bool { return isAmong(name, thingNames) }
-	isGuess := l.reasons[l.source] != "" && l.reasons[l.target] != "" && l.known == unknownLayout
-	switch {
-	case l.isBipartite():
-	case isThing(source) != isThing(target):
-		if l.shared(l.source, l.target) > 0 || l.profile(l.source).shape == integerShape && l.lookAlike(l.source, l.target) {
+	if isAmong(source, thingNames) != isAmong(target, thingNames) {
+		bothNumbered := l.profile(l.source).shape == integerShape && l.lookAlike(l.source, l.target)
+		if bothNumbered || l.shared(l.source, l.target) > 0 {
 			l.caution("%s and %s seem to be two kinds of account, and an id that is in both is read as one account; "+
 				"give --bipartite to keep them apart", l.label(l.source), l.label(l.target))
 		}
-	case isGuess && l.width > 2 && l.hasEnoughRows(l.source) && !l.seemAccounts(l.source, l.target):
+	}
+	isGuess := l.reasons[l.source] != "" && l.reasons[l.target] != "" && l.known == unknownLayout &&
+		(!namesAKind(source) || !namesAKind(target))
+	if isGuess && l.width > 2 && l.hasEnoughRows(l.source) && !l.seemAccounts(l.source, l.target) {
 		l.caution("%s are read as the accounts, though they have none in common; confirm it with --source %s --target %s",
 			l.withExamples([]int{l.source, l.target}), l.flagValue(l.source), l.flagValue(l.target))
 	}

@@ -106,6 +106,7 @@ func TestLayoutsThatAreReadWithoutACaution(t *testing.T) {
 		{"", "{A} {B}\t2\t{T}", "1>2" + noon + "*2"},
 		{"", "New York {A}\tNew York {B}\t{T}", "New York 1>New York 2" + noon + "*1"},
 		{"", `{A} {B} {'source': "it's, so", 'weight': np.float64(2.5), 'time': datetime.datetime(2024, 1, 31, 12, 0)}`, "1>2" + noon + "*2.5"},
+		{",u,i,ts,label,idx", "{N},{A},{B},{N}.0,0.0,{K}", "1>2@0*1"},
 		{"", "{A} {B} {}", "1>2@0*1"},
 	} {
 		if got := firstRow(t, made(c.header, c.row)); got != c.want {
@@ -138,6 +139,7 @@ func TestDoubtsAreVoicedWithTheFlagsToPaste(t *testing.T) {
 		{"", "a{A} a{B} {T} 7 8", "caution", "--weight 4"},
 		{"", "n0 n{K} {T} {A} {B}", "caution", "no amount is read, though column 4"},
 		{"", "a{A} a{B} {K}", "caution", "--time 3"},
+		{"Date,Merchant,Purchase", "{T},Shop {A},thing {B}", "caution", "--source Merchant --target Purchase"},
 		{"gene,disease,ts", "g{A},the {B}th,{T}", "caution", "--source gene --target disease"},
 		{"CUSTOMER_ID,TERMINAL_ID,TX_FRAUD,SCENARIO,ts", "{A},{B},0,0,{T}", "caution", "--bipartite"},
 		{"from,to,time", "{A},{B},4{K}", "caution", "--time-unit s"},
@@ -177,6 +179,7 @@ func TestSeveralReceivers(t *testing.T) {
 		`"a","dst":[]`:                                      "",
 		`"a","dst":"['b', 'c, d']"`:                         "a>b a>c, d",
 		`"a@x","dst":"b@x, O'Neil <c@x>;\"Doe, J\" <d@x>;"`: `a@x>b@x a@x>O'Neil <c@x> a@x>"Doe, J" <d@x>`,
+		`"a@x","dst":"bob@x.org cyril@x.org"`:               "a@x>bob@x.org a@x>cyril@x.org",
 		`"a@x","dst":"{b@x,c@x}"`:                           "a@x>b@x a@x>c@x",
 		`"ACC1","dst":"ACC2|ACC3"`:                          "ACC1>ACC2 ACC1>ACC3",
 		`"1","dst":"2;3"`:                                   "1>2 1>3",

@@ -19,7 +19,8 @@ func mayBeList(cell []byte) bool {
 		return true
 	}
 	if len(cell) > 16 { // Three vectorised searches then beat one loop.
-		return bytes.IndexByte(cell, ';') >= 0 || bytes.IndexByte(cell, '|') >= 0 || bytes.IndexByte(cell, ',') >= 0
+		return bytes.IndexByte(cell, ';') >= 0 || bytes.IndexByte(cell, '|') >= 0 || bytes.IndexByte(cell, ',') >= 0 ||
+			hasSeveralAts(cell)
 	}
 	for _, c := range cell {
 		if c == ';' || c == '|' || c == ',' {
@@ -27,6 +28,11 @@ func mayBeList(cell []byte) bool {
 		}
 	}
 	return false
+}
+
+func hasSeveralAts(cell []byte) bool {
+	at := bytes.IndexByte(cell, '@')
+	return at >= 0 && bytes.IndexByte(cell[at+1:], '@') >= 0
 }
 
 // isList recognises a list as JSON or Python writes it. An id such as [deleted] or [::1] is none.
@@ -59,6 +65,9 @@ func splitList(cell []byte) [][]byte {
 		return unquoteAll(splitOutsideQuotes(cell[1:len(cell)-1], ","))
 	}
 	items := splitOutsideQuotes(withoutBrackets(cell), listSeparators)
+	if len(items) == 1 && hasSeveralAts(cell) && !bytes.ContainsAny(cell, `<("`) { // Bare addresses need only spaces.
+		items = bytes.Fields(items[0])
+	}
 	if len(items) == 0 || slices.ContainsFunc(items, func(item []byte) bool { return !shapeOf(item).isAccount() }) {
 		return nil
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 // The encodings are specified in Encodings.md of apache/parquet-format. parquet-go reads them too,
-// but allocates by the counts in its input: one changed byte in a 1 kB file can cost it 512 MiB (v0.32.1).
+// but allocates by the counts in its input: one changed byte in a 1 kB file can cost it gigabytes (v0.32.1).
 
 // byteStreamSplit is BYTE_STREAM_SPLIT in Parquet's list of encodings. The library has no name for it.
 const byteStreamSplit parquet.Encoding = 9
