@@ -133,10 +133,15 @@ func (s *scoring) commit() error {
 	if err := s.commitFiles(ranked); err != nil || s.JSON || len(ranked) == 0 {
 		return err
 	}
+	heading := "Cases, highest score first:\n"
+	if len(ranked) > shownCases {
+		heading = fmt.Sprintf("The top %d of %s:\n", shownCases, display.Counted(s.cases.Count, "case"))
+	}
 	if s.totals.Alerts > 0 || s.All {
-		if _, err := fmt.Fprintln(s.list.Out); err != nil {
-			return err
-		}
+		heading = "\n" + heading
+	}
+	if _, err := fmt.Fprint(s.list.Out, heading); err != nil {
+		return err
 	}
 	return present.WriteCases(s.list.Out, ranked[:min(len(ranked), shownCases)], s.list.Graphs)
 }
@@ -167,6 +172,9 @@ func (s *scoring) summarize() error {
 	lines := []string{fmt.Sprintf("%s. Took %.1f s.", &s.totals, time.Since(s.began).Seconds())}
 	if s.cases.Count > 0 {
 		lines = append(lines, s.cases.String()+".")
+	}
+	if s.cases.Count > 0 && s.Out == "" && s.Report == "" {
+		lines = append(lines, "Give --out or --report to see every case with its transfers.")
 	}
 	if s.Out != "" {
 		features := filepath.Join(s.Out, "features")

@@ -18,10 +18,8 @@ import (
 )
 
 const (
-	// defaultRate is the budget of alerts, in cases a week, where the analysis gives none.
-	defaultRate = 5
 	// maxNewCases bounds the cases that one window can open. The most promising are taken.
-	maxNewCases  = 256
+	maxNewCases  = 1024
 	dayInMillis  = 24 * 60 * 60 * 1000
 	stateVersion = 1
 )
@@ -49,6 +47,7 @@ type Update struct {
 type candidate struct {
 	trail    *trails.Trail
 	strength trails.Strength
+	promise  float64
 }
 
 // Observe takes the graph's next window, and returns the cases that it opened or changed, highest score first.
@@ -61,17 +60,18 @@ func (g *Graph) Observe(ctx context.Context, header schemas.Header, snapshot sch
 	if err != nil {
 		return nil, err
 	}
-	if err := g.applyVerdicts(ctx, header.Start.Value); err != nil {
+	g.applyVerdicts(header.Start.Value)
+	if err := g.state.Memory.Refit(ctx); err != nil {
 		return nil, err
 	}
 	changed, err := g.state.Finder.Add(ctx, window)
 	if err != nil {
 		return nil, err
 	}
-	rate := cmp.Or(header.Analysis.CaseRate, defaultRate)
+	rate := cmp.Or(header.Analysis.CaseRate, rank.DefaultRate)
 	g.state.Memory.Pass(float64(header.End.Value-header.Start.Value)/float64(window.Day), rate)
 	var reports []report
-	for _, c := range g.candidates(changed) {
+	for _, c := range g.candidates(changed, rate) {
 		next, err := g.report(ctx, header, c)
 		if err != nil {
 			return nil, err
@@ -86,13 +86,21 @@ func (g *Graph) Observe(ctx context.Context, header schemas.Header, snapshot sch
 	return updates, nil
 }
 
+func widthOf(header schemas.Header) int64 {
+	return max((header.End.Value-header.Start.Value)/max(header.Gap, 1), 1)
+}
+
+// dayOf returns the length of a day on a graph's clock. In steps, one window counts as a day.
+func dayOf(header schemas.Header) int64 {
+	if header.Start.IsStep() {
+		return widthOf(header)
+	}
+	return dayInMillis
+}
+
 // windowOf returns a snapshot's rows. A snapshot of format version 1 has none.
 func windowOf(header schemas.Header, s schemas.Snapshot) (trails.Window, error) {
-	w := trails.Window{End: header.End.Value, Day: dayInMillis}
-	w.Width = max((header.End.Value-header.Start.Value)/max(header.Gap, 1), 1)
-	if header.Start.IsStep() {
-		w.Day = w.Width
-	}
+	w := trails.Window{End: header.End.Value, Width: widthOf(header), Day: dayOf(header)}
 	if len(s.Times) == 0 {
 		return w, nil
 	}
@@ -118,21 +126,25 @@ func windowOf(header schemas.Header, s schemas.Snapshot) (trails.Window, error) 
 }
 
 // candidates returns the changed trails that are cases already, and then the most promising of the others.
-func (g *Graph) candidates(changed []*trails.Trail) []candidate {
-	var known, fresh []candidate
+func (g *Graph) candidates(changed []*trails.Trail, rate float64) []candidate {
+	var chosen, fresh []candidate
 	for _, trail := range changed {
-		c := candidate{trail, trail.Strength()}
-		switch {
-		case len(trail.Cases) > 0:
-			known = append(known, c)
-		case g.state.Memory.Admits(c.strength.Promise()):
+		c := candidate{trail: trail, strength: trail.Strength()}
+		c.promise = c.strength.Promise()
+		if len(trail.Cases) > 0 {
+			chosen = append(chosen, c)
+		} else if c.promise > 0 {
 			fresh = append(fresh, c)
 		}
 	}
-	slices.SortStableFunc(fresh, func(a, b candidate) int {
-		return cmp.Compare(b.strength.Promise(), a.strength.Promise())
-	})
-	return append(known, fresh[:min(len(fresh), maxNewCases)]...)
+	slices.SortStableFunc(fresh, func(a, b candidate) int { return cmp.Compare(b.promise, a.promise) })
+	for _, c := range fresh[:min(len(fresh), maxNewCases)] {
+		if !g.state.Memory.Admit(c.promise, rate) {
+			break
+		}
+		chosen = append(chosen, c)
+	}
+	return chosen
 }
 
 // GobEncode implements gob.GobEncoder.

@@ -17,10 +17,10 @@ import (
 // A report is a case's new state, before it is decided whether that is an alert.
 type report struct {
 	schemas.Case
-	record *trails.Case
-	// exactScore is the score before rounding, and grew says whether the case has more rows than before.
-	exactScore float64
-	grew       bool
+	record    *trails.Case
+	judgement rank.Judgement
+	// grew says whether the case has more rows than before.
+	grew bool
 }
 
 // report describes and scores a candidate.
@@ -31,33 +31,33 @@ func (g *Graph) report(ctx context.Context, header schemas.Header, c candidate) 
 	}
 	record := g.identify(header.Graph, c.trail)
 	transfers := transfersOf(c.trail, header)
-	rarity, score := g.state.Memory.Judge(keyOf(record.ID), rank.Example{
+	judgement := g.state.Memory.Judge(keyOf(record.ID), rank.Example{
 		Merged: keysOf(record.Merged), Accounts: keysOf(description.Accounts),
 		Shape: description.Shape(), Features: description.Features(),
-		Promise: c.strength.Promise(), Rows: len(transfers),
+		Promise: c.promise, Rows: len(transfers), Age: ageOf(transfers, header),
 	})
-	r := report{record: record, exactScore: score, grew: len(transfers) > record.Rows}
+	r := report{record: record, judgement: judgement, grew: len(transfers) > record.Rows}
 	record.Revision++
 	record.Rows = len(transfers)
 	r.Case = schemas.Case{
 		Version: schemas.Version, Graph: header.Graph, ID: record.ID,
 		Revision: record.Revision, Sequence: header.Sequence,
-		Score: significant(score), Model: g.modelName(),
+		Score: significant(judgement.Score), Model: g.modelName(),
 		Start: transfers[0].Time, End: transfers[len(transfers)-1].Time,
 		Summary: summarize(transfers), Accounts: description.Accounts,
 		Rows: int64(len(transfers)), Merged: slices.Clone(record.Merged), Transfers: transfers,
-		Figures: figuresOf(description, rarity), Views: viewsOf(description),
+		Figures: figuresOf(description, judgement.Rarity), Views: viewsOf(description),
 	}
 	return r, nil
 }
 
 // decide makes a case an alert if its score and the budget allow. A dismissed case stays as it was.
 func (g *Graph) decide(r report, rate float64) Update {
-	memory, key := &g.state.Memory, keyOf(r.ID)
+	memory := &g.state.Memory
 	before := r.record.Severity
-	silenced := memory.IsSilenced(key)
+	silenced := r.judgement.Silenced
 	if !silenced {
-		grade := memory.Grade(key, r.exactScore, rate)
+		grade := memory.Grade(r.judgement, rate)
 		if before == "" && memory.Budget.Spend(grade) {
 			r.record.Severity = schemas.Warning
 		}
@@ -115,6 +115,15 @@ func transfersOf(t *trails.Trail, header schemas.Header) []schemas.Transfer {
 		}
 	}
 	return transfers
+}
+
+// ageOf returns the mean age of transfers at the end of a window, in days.
+func ageOf(transfers []schemas.Transfer, header schemas.Header) float64 {
+	var sum float64
+	for _, t := range transfers {
+		sum += float64(header.End.Value - t.Time.Value)
+	}
+	return sum / float64(len(transfers)) / float64(dayOf(header))
 }
 
 func figuresOf(d trails.Description, rarity float64) map[string]float64 {

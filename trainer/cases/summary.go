@@ -61,22 +61,41 @@ func flowOf(transfers []schemas.Transfer) flow {
 func (f flow) story() string {
 	first := []string{f.transfers[0].Source}
 	accounts := display.Counted(len(f.origins)+len(f.relays)+len(f.ends), "account")
+	count := display.Counted(len(f.transfers), "transfer")
 	switch {
 	case slices.ContainsFunc(f.transfers, func(t schemas.Transfer) bool { return t.Weight < 0 }):
-		return fmt.Sprintf("%s, reversals included, passed among %s", display.Counted(len(f.transfers), "transfer"), accounts)
+		return fmt.Sprintf("%s, reversals included, passed among %s", count, accounts)
+	case len(f.relays) == 0 && f.hasAmounts && len(f.origins) > 1 && len(f.ends) > 1:
+		return fmt.Sprintf("%s sent %s to %s over %s", named(f.origins), f.sentBy(f.origins), named(f.ends), count)
 	case len(f.relays) == 0:
 		return fmt.Sprintf("%s sent %s to %s", named(f.origins), f.sentBy(f.origins), named(f.ends))
 	case len(f.origins)+len(f.ends) == 0 && f.followsOnFrom(first):
 		return fmt.Sprintf("%s went from %s through %s and %s came back to %s",
 			f.sentBy(first), named(first), named(f.relays[1:]), f.receivedBy(first), named(first))
-	case len(f.origins) == 0 || len(f.ends) == 0:
-		return fmt.Sprintf("%s moved among %s", f.total(func(schemas.Transfer) bool { return true }), accounts)
+	case len(f.origins) == 0 || len(f.ends) == 0 || f.isDense():
+		if sum := f.total(func(schemas.Transfer) bool { return true }); sum != count {
+			return fmt.Sprintf("%s moved %s among %s", count, sum, accounts)
+		}
+		return fmt.Sprintf("%s passed among %s", count, accounts)
 	case f.followsOnFrom(f.origins) && f.endsArePaidByRelays():
 		return fmt.Sprintf("%s went from %s through %s and %s reached %s",
 			f.sentBy(f.origins), named(f.origins), named(f.relays), f.receivedBy(f.ends), named(f.ends))
 	}
 	return fmt.Sprintf("%s sent %s and %s received %s, with %s in between,",
 		named(f.origins), f.sentBy(f.origins), named(f.ends), f.receivedBy(f.ends), named(f.relays))
+}
+
+// isDense reports whether most transfers are between relays, with more than two for each. Then the origins and the
+// ends are not the point.
+func (f flow) isDense() bool {
+	relays := setOf(f.relays)
+	inner := 0
+	for _, t := range f.transfers {
+		if relays[t.Source] && relays[t.Target] {
+			inner++
+		}
+	}
+	return inner > 2*len(f.relays) && 2*inner > len(f.transfers)
 }
 
 // followsOnFrom reports whether every account, apart from the given ones, receives no later than it first sends.

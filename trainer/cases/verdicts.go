@@ -2,7 +2,6 @@ package cases
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -22,6 +21,8 @@ type waitingVerdict struct {
 	OnCase bool
 	Value  rank.Value
 	Time   int64
+	// Rows is the size at which the analyst saw the case, or 0.
+	Rows int
 }
 
 type waitingVerdicts struct {
@@ -38,6 +39,7 @@ func (g *Graph) Learn(v schemas.Verdict) {
 	}
 	waiting := &g.state.Waiting
 	next := waitingVerdict{Key: keyOf(v.Case + v.Account), OnCase: v.Case != "", Value: verdictValues[v.Verdict]}
+	next.Rows = int(min(max(v.Rows, 0), trails.MaxRows))
 	if v.Time == nil {
 		waiting.Untimed = append(waiting.Untimed, next)
 		return
@@ -61,13 +63,13 @@ func (w *waitingVerdicts) takeDue(now int64) []waitingVerdict {
 	return due
 }
 
-// applyVerdicts records the verdicts that count at a time, and retrains on them.
-func (g *Graph) applyVerdicts(ctx context.Context, now int64) error {
+// applyVerdicts records the verdicts that count at a time.
+func (g *Graph) applyVerdicts(now int64) {
 	due := g.state.Waiting.takeDue(now)
 	if len(due) == 0 {
-		return nil
+		return
 	}
-	// A verdict on a case that has been absorbed counts at the size of the case that absorbed it.
+	// A verdict that gives no size is on the case as it is, or on the one that has absorbed it.
 	sizes := map[uint64]int{}
 	for _, trail := range g.state.Finder.Open {
 		for _, c := range trail.Cases {
@@ -79,21 +81,21 @@ func (g *Graph) applyVerdicts(ctx context.Context, now int64) error {
 	}
 	for _, v := range due {
 		if v.OnCase {
-			g.state.Memory.MarkCase(v.Key, v.Value, sizes[v.Key])
+			g.state.Memory.MarkCase(v.Key, v.Value, cmp.Or(v.Rows, sizes[v.Key]))
 		} else {
 			g.state.Memory.MarkAccount(v.Key, v.Value)
 		}
 	}
-	return g.state.Memory.Refit(ctx)
 }
 
-// modelName counts the verdicts that the model has been given, changed and withdrawn ones included.
-func (g *Graph) modelName() string { return fmt.Sprintf("trails-%d", g.state.Memory.Model.Verdicts) }
+// modelName counts the times that the model has been fitted.
+func (g *Graph) modelName() string { return fmt.Sprintf("trails-%d", g.state.Memory.Model.Number) }
 
 // Model describes what the graph has learned from the verdicts that count so far.
 func (g *Graph) Model() schemas.CaseModel {
 	model := schemas.CaseModel{Name: g.modelName()}
 	model.Confirmed, model.Dismissed = g.state.Memory.Verdicts.Counts()
+	model.Waiting = len(g.state.Waiting.Timed) + len(g.state.Waiting.Untimed)
 	var total float64
 	var all []schemas.Importance
 	for i, gain := range g.state.Memory.Model.Importance {

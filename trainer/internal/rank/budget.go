@@ -1,8 +1,15 @@
 package rank
 
+import "math"
+
+// DefaultRate is the usual budget, in alerts a week.
+const DefaultRate = 5
+
 const (
 	// leastAlertScore keeps a quiet graph from alerting on its best noise.
-	leastAlertScore = 6.0
+	leastAlertScore = 3.0
+	// A score is never more than high below leastRareScore.
+	leastRareScore = 12.0
 	// The threshold aims at this share of the budget, which leaves room for a run of bad luck.
 	aim = 0.75
 	// The threshold comes from the cases of the last lookBackDays.
@@ -19,6 +26,7 @@ type Budget struct{ Credit float64 }
 // Pass moves time on by some days, in which the budget earns its rate of alerts a week.
 func (m *Memory) Pass(days, rate float64) {
 	m.Today += days
+	m.Opened *= math.Exp2(-days / halfLife)
 	m.Budget.Credit = min(m.Budget.Credit+rate*days/7, max(rate*savedWeeks, 1))
 }
 
@@ -35,9 +43,11 @@ const (
 	Outstanding
 )
 
-// Grade ranks the score of a remembered case, for a budget of rate alerts a week.
-func (m *Memory) Grade(key uint64, score, rate float64) Grade {
-	if score < leastAlertScore {
+// Grade ranks a case's score, for a budget of rate alerts a week. Rows of the graph's first week are ordinary,
+// because every pair of accounts looks new then. A larger budget shortens that wait in proportion.
+func (m *Memory) Grade(j Judgement, rate float64) Grade {
+	key, score := j.key, j.Score
+	if score < leastAlertScore*maturity(j.day) || j.day < 7*min(DefaultRate/rate, 1) {
 		return Ordinary
 	}
 	var others, higher, best float64
@@ -54,11 +64,13 @@ func (m *Memory) Grade(key uint64, score, rate float64) Grade {
 	}
 	allowed := rate * min(m.Today, lookBackDays) / 7
 	switch {
+	case score < leastRareScore*maturity(j.day):
 	case others >= enoughCases && score >= outstanding*best:
 		return Outstanding
-	case higher+1 <= allowed/10 && score >= 2*leastAlertScore:
+	case higher+1 <= allowed/10:
 		return Rare
-	case higher < aim*allowed:
+	}
+	if higher < aim*allowed {
 		return High
 	}
 	return Ordinary

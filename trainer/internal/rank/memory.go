@@ -13,8 +13,8 @@ import (
 // MaxExamples bounds the cases that are remembered. At the limit the weakest quarter goes.
 const MaxExamples = 2048
 
-// halfLife is the age, in days, at which an example's claim to be remembered has halved.
-const halfLife = 180
+// halfLife is the age, in days, at which an earlier case counts for half.
+const halfLife = 90
 
 // An Example is the latest state of an earlier case.
 type Example struct {
@@ -24,7 +24,9 @@ type Example struct {
 	// Promise is its score before rarity, and Score that before verdicts. Factor is what verdicts make of it.
 	Promise, Score, Factor float64
 	// Day is when it last changed.
-	Day  float64
+	Day float64
+	// Age is the mean age of its rows on that day.
+	Age  float64
 	Rows int
 	// Absorbed is set once it is part of another case.
 	Absorbed bool
@@ -37,16 +39,21 @@ type Memory struct {
 	Examples keyed.Table[Example]
 	// Today counts the days that the graph has been watched.
 	Today float64
-	// Floor is the promise of the weakest example that was kept when there were last too many, on FloorDay.
-	Floor, FloorDay float64
-	Verdicts        Verdicts
-	Model           Model
-	Budget          Budget
+	// Opened counts the cases so far. It fades with the half-life.
+	Opened   float64
+	Verdicts Verdicts
+	Model    Model
+	Budget   Budget
 }
 
-// Admits reports whether a trail shows enough promise to become a case.
-func (m *Memory) Admits(promise float64) bool {
-	return promise >= leastPromise && promise >= m.faded(m.Floor, m.FloorDay)
+// Admit reports whether a trail shows enough promise to become a case, and if so counts it. A budget of more
+// than the usual rate of alerts a week admits more.
+func (m *Memory) Admit(promise, rate float64) bool {
+	if promise < leastPromise+m.Opened/(casesPerPoint*max(rate/DefaultRate, 1)) {
+		return false
+	}
+	m.Opened++
+	return true
 }
 
 func (m *Memory) faded(promise, day float64) float64 {
@@ -60,20 +67,41 @@ func (m *Memory) Absorb(key uint64) {
 	}
 }
 
-// Judge remembers a case's new state, and returns the rarity of its shape and its score.
-func (m *Memory) Judge(key uint64, e Example) (rarity, score float64) {
+// A Judgement is what the memory makes of one state of a case.
+type Judgement struct {
+	Rarity, Score float64
+	// Silenced is set if the case stands dismissed, and has not grown much since.
+	Silenced bool
+
+	key uint64
+	// day is the mean of its rows' days.
+	day float64
+}
+
+// Judge scores a case's new state, and remembers it.
+func (m *Memory) Judge(key uint64, e Example) Judgement {
 	if len(m.Examples.Keys) >= MaxExamples {
 		m.forgetWeakest()
 	}
-	index, _ := m.Examples.Add(key)
-	rarity = m.rarity(e.Shape, index)
+	index, isNew := m.Examples.Add(key)
+	rarity := m.rarity(e.Shape, index)
 	e.Day = m.Today
-	maturity := (m.Today + youthDays/4) / (m.Today + youthDays)
-	e.Score = e.Promise * (baseRarity + min(rarity, greatestRarity)) * maturity
-	e.Factor = m.Model.factor(e.Features)
+	e.Score = e.Promise * (baseRarity + min(rarity, greatestRarity)) * maturity(m.Today-e.Age)
+	e.Factor = m.Model.factor(e.Features) * m.Verdicts.pull(e.Accounts)
 	m.Examples.Values[index] = e
-	return rarity, e.Score * e.Factor
+	if early := m.Verdicts.Cases.Find(key); early >= 0 && m.Verdicts.Cases.Values[early].Rows == 0 {
+		m.Verdicts.Cases.Values[early].Rows = e.Rows // The verdict came before the case.
+	}
+	standing := m.Verdicts.standing(key, &e)
+	if isNew && standing.Value != Open {
+		m.Model.Missed++
+	}
+	silenced := standing.silences(e.Rows)
+	return Judgement{Rarity: rarity, Score: e.Score * e.Factor, Silenced: silenced, key: key, day: m.Today - e.Age}
 }
+
+// maturity is what rows count for on some day. At first every pair of accounts looks new, and no habit is known.
+func maturity(day float64) float64 { return (max(day, 0) + youthDays/10) / (max(day, 0) + youthDays) }
 
 // rarity is the mean distance from a shape to the nearest of the other examples.
 func (m *Memory) rarity(shape []float32, own int) float64 {
@@ -98,11 +126,11 @@ func (m *Memory) rarity(shape []float32, own int) float64 {
 			limit = nearest[neighbours-1]
 		}
 	}
-	var sum float64
+	sum := float64(neighbours - len(nearest)) // A neighbour that is missing counts as 1 away.
 	for _, squares := range nearest {
 		sum += math.Sqrt(float64(squares))
 	}
-	return sum / float64(max(len(nearest), 1))
+	return sum / float64(neighbours)
 }
 
 // forgetWeakest keeps the examples with verdicts, up to a third of the limit, and then those of most promise.
@@ -120,8 +148,6 @@ func (m *Memory) forgetWeakest() {
 		}
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(claims[a], claims[b]) })
-	m.Floor = claims[order[len(order)/4]]
-	m.FloorDay = m.Today
 	forgotten := make([]bool, len(examples))
 	for _, i := range order[:len(order)/4] {
 		forgotten[i] = true

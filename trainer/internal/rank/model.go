@@ -9,36 +9,55 @@ import (
 
 // A Model is what has been learned from verdicts. The zero value changes no score.
 type Model struct {
-	// Verdicts is the number of verdicts that had been given when it was fitted.
-	Verdicts int64
+	// Number counts the fits. Verdicts is the number of verdicts that had been given at the last, on Day.
+	Number, Verdicts int64
+	Day              float64
+	// Missed counts the cases since then that were opened with a verdict already standing.
+	Missed int
 	// Cases counts the examples that it learned from, by their standing.
 	Cases      [3]int
 	Forest     *learn.Forest
 	Importance []float64
 }
 
-// Refit fits the model again if verdicts have come since the last time. Cases without a verdict count as normal.
-// Its cost is bounded by MaxExamples.
+// isStale reports whether enough has been learned since the last fit. A few verdicts among many wait for a week,
+// so that a long history of them costs few fits.
+func (m *Memory) isStale() bool {
+	news := m.Verdicts.Count - m.Model.Verdicts + int64(m.Model.Missed)
+	return news > 0 && (16*news >= m.Model.Verdicts+int64(m.Model.Cases[Confirmed]) || m.Today-m.Model.Day >= 7)
+}
+
+// Refit fits the model again if it is stale. Cases without a verdict count as normal, unless they are later than
+// every case with one, since nobody may have read them yet. Its cost is bounded by MaxExamples.
 func (m *Memory) Refit(ctx context.Context) error {
-	if m.Model.Verdicts == m.Verdicts.Count {
+	if !m.isStale() {
 		return nil
 	}
-	m.Model = Model{Verdicts: m.Verdicts.Count}
+	m.Model = Model{Number: m.Model.Number + 1, Verdicts: m.Verdicts.Count, Day: m.Today}
 	data := learn.Data{Classes: len(m.Model.Cases)}
-	var learned []*Example
+	standings := make([]Value, len(m.Examples.Keys))
+	reviewedUntil := math.Inf(-1)
 	for i, key := range m.Examples.Keys {
 		e := &m.Examples.Values[i]
-		e.Factor = 1
-		if e.Absorbed {
-			continue
+		e.Factor = m.Verdicts.pull(e.Accounts)
+		if standings[i] = m.Verdicts.standing(key, e).Value; standings[i] != Open {
+			reviewedUntil = max(reviewedUntil, e.Day)
 		}
-		standing := m.Verdicts.standing(key, e).Value
-		m.Model.Cases[standing]++
-		data.Rows = append(data.Rows, e.Features)
-		data.Labels = append(data.Labels, int(standing))
-		learned = append(learned, e)
 	}
-	if m.Model.Cases[Open] == len(learned) || len(learned) < 2 {
+	var learned, later []*Example
+	for i, standing := range standings {
+		switch e := &m.Examples.Values[i]; {
+		case e.Absorbed:
+		case e.Day > reviewedUntil:
+			later = append(later, e)
+		default:
+			m.Model.Cases[standing]++
+			data.Rows = append(data.Rows, e.Features)
+			data.Labels = append(data.Labels, int(standing))
+			learned = append(learned, e)
+		}
+	}
+	if len(learned) < 2 {
 		return nil
 	}
 	forest, importance, outOfBag, err := learn.FitBalancedForest(ctx, data, leafShare, learn.Options{Trees: trees, Workers: 1})
@@ -48,7 +67,10 @@ func (m *Memory) Refit(ctx context.Context) error {
 	m.Model.Forest = forest
 	m.Model.Importance = importance
 	for i, e := range learned {
-		e.Factor = m.Model.factorOf(outOfBag[i])
+		e.Factor *= m.Model.factorOf(outOfBag[i])
+	}
+	for _, e := range later {
+		e.Factor *= m.Model.factor(e.Features)
 	}
 	return nil
 }

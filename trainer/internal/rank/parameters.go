@@ -8,11 +8,12 @@ const (
 	baseRarity = 0.5
 	// greatestRarity keeps a shape from ranking by being odd alone.
 	greatestRarity = 2.5
-	// At first every pair of accounts looks new, and no habit is known. So scores count for
-	// (days + youthDays/4) / (days + youthDays).
+	// youthDays is about how long a graph's scores are held down while its habits are unknown.
 	youthDays = 25.0
-	// leastPromise is the least that a trail needs to become a case.
-	leastPromise = 0.5
+	// A trail needs leastPromise to become a case, and one more for each casesPerPoint recent cases,
+	// so that a large graph does not report every faint trail.
+	leastPromise  = 0.2
+	casesPerPoint = 500.0
 	// trees is the size of the forest, and leafShare the least share of the weight in a leaf.
 	trees     = 100
 	leafShare = 0.001
@@ -20,4 +21,7 @@ const (
 	doubt = 0.03
 	// trust is the power of the forest's odds in a score, once it has many verdicts.
 	trust = 2.0
+	// accountPull is what a score is multiplied by if all of its accounts are confirmed, and divided by if all are
+	// dismissed.
+	accountPull = 4.0
 )

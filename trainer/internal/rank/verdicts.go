@@ -1,6 +1,7 @@
 package rank
 
 import (
+	"math"
 	"slices"
 
 	"github.com/graphsaw/graphsaw/trainer/internal/keyed"
@@ -34,15 +35,14 @@ type Mark struct {
 // Verdicts holds the verdicts that count so far.
 type Verdicts struct {
 	Cases, Accounts keyed.Table[Mark]
-	// Count is the number of the latest, and Day is when it came.
+	// Count is the number of the latest.
 	Count int64
-	Day   float64
 }
 
 // MarkCase records a verdict on a case that has the given number of rows, or 0 if that is not known.
 func (m *Memory) MarkCase(key uint64, value Value, rows int) {
-	if index := m.Examples.Find(key); index >= 0 {
-		rows = max(rows, m.Examples.Values[index].Rows)
+	if index := m.Examples.Find(key); index >= 0 && rows == 0 {
+		rows = m.Examples.Values[index].Rows
 	}
 	m.mark(&m.Verdicts.Cases, key, Mark{Value: value, Rows: rows})
 }
@@ -62,21 +62,16 @@ func (m *Memory) mark(marks *keyed.Table[Mark], key uint64, mark Mark) {
 		marks.Keep(func(i int) bool { return marks.Values[i].Number > numbers[len(numbers)/4] })
 	}
 	m.Verdicts.Count++
-	m.Verdicts.Day = m.Today
 	mark.Number = m.Verdicts.Count
 	index, _ := marks.Add(key)
 	marks.Values[index] = mark
 }
 
-// IsSilenced reports whether a remembered case stands dismissed, and has not grown much since.
-func (m *Memory) IsSilenced(key uint64) bool {
-	e := &m.Examples.Values[m.Examples.Find(key)]
-	mark := m.Verdicts.standing(key, e)
-	return mark.Value == Dismissed && e.Rows < regrowth*mark.Rows
-}
+// silences reports whether a standing keeps a case of some size from being announced.
+func (m Mark) silences(rows int) bool { return m.Value == Dismissed && rows < regrowth*m.Rows }
 
 // standing applies the same rules as the inbox: the case's own verdict; else confirmed, by a case that it
-// absorbed or by most of its accounts; else dismissed, by a case that it absorbed or by all of its accounts.
+// absorbed or by most of its accounts; else dismissed, by all of its accounts or by a case that it absorbed.
 // Reopening a case sets aside the verdicts before.
 func (v *Verdicts) standing(key uint64, e *Example) Mark {
 	if v.Count == 0 || e.Absorbed {
@@ -86,20 +81,35 @@ func (v *Verdicts) standing(key uint64, e *Example) Mark {
 	if index := v.Cases.Find(key); index >= 0 {
 		own = v.Cases.Values[index]
 	}
-	if own.Value != Open {
-		return own
+	var since int64
+	if own.Value == Open {
+		since = own.Number
 	}
-	absorbed, dismissedRows := tally(&v.Cases, e.Merged, own.Number)
-	accounts, _ := tally(&v.Accounts, e.Accounts, own.Number)
+	absorbed, dismissedRows := tally(&v.Cases, e.Merged, since)
+	accounts, _ := tally(&v.Accounts, e.Accounts, since)
+	dismissal := Mark{Value: Dismissed, Rows: dismissedRows}
+	if own.Value == Dismissed {
+		dismissal.Rows += own.Rows
+	}
 	switch {
+	case own.Value == Confirmed:
+		return own
+	case own.Value == Dismissed && dismissal.silences(e.Rows):
+		return dismissal
 	case absorbed[Confirmed] > 0 || 2*accounts[Confirmed] > len(e.Accounts):
 		return Mark{Value: Confirmed}
 	case accounts[Dismissed] == len(e.Accounts):
 		return Mark{Value: Dismissed, Rows: e.Rows}
-	case absorbed[Dismissed] > 0:
-		return Mark{Value: Dismissed, Rows: dismissedRows}
+	case dismissal.silences(e.Rows):
+		return dismissal
 	}
 	return Mark{}
+}
+
+// pull returns what the verdicts on a case's accounts multiply its score by.
+func (v *Verdicts) pull(accounts []uint64) float64 {
+	counts, _ := tally(&v.Accounts, accounts, 0)
+	return math.Pow(accountPull, float64(counts[Confirmed]-counts[Dismissed])/float64(max(len(accounts), 1)))
 }
 
 // tally counts, by value, the marks on some keys that came after a given one.

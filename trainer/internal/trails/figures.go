@@ -112,7 +112,8 @@ type Figure struct {
 	Value float64
 }
 
-// Figures lists the description's numbers, apart from its views.
+// Figures lists the description's numbers, apart from its views. Those of hubs are coarse, because a quiet
+// account's busyness falls as the graph grows, and a model would learn the date from it.
 func (d Description) Figures() []Figure {
 	return []Figure{
 		{"evidence", d.Evidence},
@@ -123,8 +124,8 @@ func (d Description) Figures() []Figure {
 		{"median_amount_rank", d.MedianRank},
 		{"top_amount_rank", d.TopRank},
 		{"amount_spread", d.AmountSpread},
-		{"hub", d.Hub},
-		{"hub_rows", d.HubRows},
+		{"hub", math.Floor(4*d.Hub) / 4},
+		{"hub_rows", math.Floor(10*d.HubRows) / 10},
 		{"repeats", float64(d.Repeats)},
 		{"vertices", float64(len(d.Accounts))},
 		{"fan_in", float64(d.FanIn)},

@@ -43,10 +43,11 @@ type Finder struct {
 	// with the serial number n is Rows[n-Expired-1].
 	Rows    []row
 	Expired int64
-	// LevelWeight is the level's weight, up to the row with the serial number LevelUntil.
-	Level       level
-	LevelWeight float64
-	LevelUntil  int64
+	// PairCount is the number of pairs so far. Like the accounts' counts, it fades.
+	PairCount float64
+	Squares   squares
+	// Levels has the level of the links that pass money on, and that of siblings.
+	Levels [Loop]level
 	// Open has the trails that can still grow, in the order of their numbers, and Trails is the last number given.
 	Open   []*Trail
 	Trails int64
@@ -150,6 +151,7 @@ func (f *Finder) addRow(t Transfer, source, target uint64) {
 		return
 	}
 	f.linkRow(r)
+	f.closeSquare(r)
 	f.enlist(r)
 }
 

@@ -5,9 +5,11 @@ import "math"
 // Weights are counted in bins of a quarter of a nat, from 1 on.
 const levelBins, binsPerNat = 48, 4
 
-// A level finds the weight down to which links are swept. Below it, chance would run trails together.
+// A level finds the weight down to which links of one kind are swept. Below it, chance would run trails together.
 type level struct {
-	Rows float64
+	// Weight is the level, up to the row with the serial number Until.
+	Weight float64
+	Until  int64
 	// Links counts the links away from hubs by their weight.
 	Links [levelBins]float32
 }
@@ -16,25 +18,34 @@ func (l *level) count(weight float64) {
 	l.Links[min(int((weight-1)*binsPerNat), levelBins-1)]++
 }
 
-// weight returns the level. Chance links thin out as exp(-weight), so those of weight 1 to 2 give their rate.
-// That fails where nearly every row has a strong link, so the number of links above the level is bounded too.
-func (l *level) weight() float64 {
-	rows := l.Rows + 1000
-	var weak, strong float64
+// estimate returns the level at which chance makes chanceLinks for each pair. Chance links thin out as
+// exp(-weight), so those of weight 1 to 2 give their rate. Where the tail is much thinner, as without amounts,
+// or much thicker, as in a flood, the number of links that were seen bounds the level.
+func (l *level) estimate(pairs, chanceLinks float64) float64 {
+	// The first pairs are too few to judge by, so some of a usual graph are added.
+	pairs += priorPairs
+	weak := priorPairs / 20
 	for _, count := range l.Links[:binsPerNat] {
 		weak += float64(count)
 	}
-	rate := (weak + 100) / rows / (1/math.E - 1/(math.E*math.E))
-	bin := levelBins
-	for bin > 0 && strong+float64(l.Links[bin-1]) <= mostLinks*rows {
-		bin--
-		strong += float64(l.Links[bin])
+	rate := weak / pairs / (1/math.E - 1/(math.E*math.E))
+	extrapolated := math.Log(rate / chanceLinks)
+	return min(max(extrapolated, l.exceededBy(mostLinks*max(pairs, 1000))), l.exceededBy(chanceLinks*pairs))
+}
+
+// exceededBy returns the weight above which there were so many links, or 1 if there were fewer in all.
+func (l *level) exceededBy(links float64) float64 {
+	for bin := levelBins - 1; bin >= 0; bin-- {
+		count := float64(l.Links[bin])
+		if count > links {
+			return 1 + (float64(bin+1)-links/count)/binsPerNat
+		}
+		links -= count
 	}
-	return max(math.Log(rate/chanceLinks), 1+float64(bin)/binsPerNat)
+	return 1
 }
 
 func (l *level) fade() {
-	l.Rows *= fading
 	for i := range l.Links {
 		l.Links[i] *= fading
 	}

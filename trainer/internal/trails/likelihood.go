@@ -11,10 +11,10 @@ type component struct {
 
 // What a scheme does to an amount that it passes on, and how alike it makes the rows of a fan.
 var (
-	passedOn = newMixture(
+	passedOn = newModel(0.25,
 		component{0.25, 0.002, 0.9}, component{0.35, 0.03, 0.9}, component{0.25, 0.15, 0.7}, component{0.15, 1, 0.5},
 	)
-	siblings = newMixture(component{0.05, 0.02, 0.5}, component{0.35, 0.25, 0.5}, component{0.6, 1, 0.5})
+	siblings = newModel(0, component{0.05, 0.02, 0.5}, component{0.35, 0.25, 0.5}, component{0.6, 1, 0.5})
 )
 
 // delayScales are the mean delays, in days, of an even mixture of exponentials.
@@ -26,14 +26,24 @@ const unknownLikeness = 0.5
 // Tables have steps entries for each day, or for each nat of change, up to tableLength.
 const steps, tableLength = 64, 1024
 
-type mixture struct {
+// A model says how a scheme relates two rows, in their amounts and their delay.
+type model struct {
 	components []component
 	// ceilings bounds the mixture's density from each size of change on. Most rows are turned away by it.
 	ceilings [tableLength]float32
+	timings  [tableLength]float32
 }
 
-func newMixture(components ...component) *mixture {
-	m := &mixture{components: components}
+// newModel takes the share of delays that are spread evenly over the horizon, and the mixture for amounts.
+func newModel(slowShare float64, components ...component) *model {
+	m := &model{components: components}
+	for i := range m.timings {
+		density := slowShare / horizon
+		for _, scale := range delayScales {
+			density += (1 - slowShare) * math.Exp(-(float64(i)+0.5)/steps/scale) / scale / float64(len(delayScales))
+		}
+		m.timings[i] = float32(density)
+	}
 	for i := range m.ceilings {
 		for _, c := range components {
 			m.ceilings[i] += float32(c.share * c.fall * math.Exp(-float64(i)/steps/c.width) / c.width)
@@ -42,7 +52,7 @@ func newMixture(components ...component) *mixture {
 	return m
 }
 
-func (m *mixture) ceiling(change float64) float64 {
+func (m *model) ceiling(change float64) float64 {
 	return float64(m.ceilings[min(int(math.Abs(change)*steps), tableLength-1)])
 }
 
@@ -50,7 +60,7 @@ func (m *mixture) ceiling(change float64) float64 {
 type background struct{ density, stockShare float64 }
 
 // likeness is the likelihood ratio of a change in the logarithm of an amount: under a scheme, against chance.
-func (m *mixture) likeness(change float64, chance background) float64 {
+func (m *model) likeness(change float64, chance background) float64 {
 	var ratio float64
 	for _, c := range m.components {
 		distance := math.Abs(change) / c.width
@@ -70,17 +80,10 @@ func (m *mixture) likeness(change float64, chance background) float64 {
 	return ratio
 }
 
-var timings = func() (table [tableLength]float32) {
-	for i := range table {
-		for _, scale := range delayScales {
-			table[i] += float32(math.Exp(-(float64(i)+0.5)/steps/scale) / scale / float64(len(delayScales)))
-		}
-	}
-	return table
-}()
-
 // timing is the probability density of a delay under a scheme. It falls as the delay grows.
-func timing(days float64) float64 { return float64(timings[min(uint(days*steps), tableLength-1)]) }
+func (m *model) timing(days float64) float64 {
+	return float64(m.timings[min(uint(days*steps), tableLength-1)])
+}
 
 // batchRate is the rate a day at which lawful siblings follow a row after a delay.
 func batchRate(days float64) float64 { return batchShare * math.Exp(-days/batchDays) / batchDays }

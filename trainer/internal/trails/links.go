@@ -36,13 +36,15 @@ func (f *Finder) linkRow(r *row) {
 	chance := background{density: spread.density(r.Log), stockShare: spread.stockShare(r.Amount)}
 	spread.add(r)
 	r.Hub = float32(max(f.busyness(f.account(r.Accounts[sending])), f.busyness(f.account(r.Accounts[receiving]))))
-	f.Level.Rows++
+	f.PairCount++
 	for end, index := range r.Accounts {
 		a := f.account(index)
 		// The account's own rate of new partners a day, in this direction.
 		count := float64(max(a.Count[end]-a.Recent[end], 0)) + recentShare*float64(a.Recent[end])
 		rate := (count + priorRows) / (f.Clock.days(r.Time-a.Since) + priorDays)
-		if m := f.bestMatch(r, end, 1-end, rate, chance); m.row != nil {
+		// The more rows there are to choose from, the likelier it is that one of them matches by chance.
+		rivals := 1 + rivalShare*float64(max(a.Recent[1-end]-1, 0))
+		if m := f.bestMatch(r, end, 1-end, rate*rivals, chance); m.row != nil {
 			f.link(r, end, m, PassedOn, 1)
 		}
 		if m := f.bestMatch(r, end, end, rate, chance); m.row != nil {
@@ -55,15 +57,18 @@ func (f *Finder) linkRow(r *row) {
 
 // busyness measures an account's number of partners against that which makes a hub.
 func (f *Finder) busyness(a *account) float64 {
-	mean := 2 * f.Level.Rows / float64(len(f.Accounts.Keys))
-	return float64(a.Count[sending]+a.Count[receiving]) / max(hubShare*(f.Level.Rows+1000), hubTimesMean*mean)
+	mean := 2 * f.PairCount / float64(len(f.Accounts.Keys))
+	return float64(a.Count[sending]+a.Count[receiving]) / max(hubShare*(f.PairCount+1000), hubTimesMean*mean)
 }
+
+func (f *Finder) isHub(index int32) bool { return f.busyness(f.account(index)) > 1 }
 
 // bestMatch searches the latest rows of one direction at one end of a row, for a weight above 1.
 func (f *Finder) bestMatch(r *row, end, direction int, rate float64, chance background) match {
-	model := passedOn
+	// Money that comes and goes within one tick has waited a third of it, on average.
+	model, leastDelay := passedOn, f.Clock.days(f.Clock.Tick)/3
 	if direction == end {
-		model = siblings
+		model, leastDelay = siblings, 0
 	}
 	// A receipt can explain only a payment with the same time, whose order is unknown.
 	backward := end == receiving && direction == sending
@@ -74,7 +79,7 @@ func (f *Finder) bestMatch(r *row, end, direction int, rate float64, chance back
 		if earlier.trail != nil && earlier.trail.Weight >= watchWeight {
 			f.watch(earlier.trail)
 		}
-		timely := timing(f.Clock.days(r.Time - earlier.Time))
+		timely := model.timing(max(f.Clock.days(r.Time-earlier.Time), leastDelay))
 		if backward && earlier.Time != r.Time || timely*greatestLikeness <= best.ratio {
 			break
 		}
@@ -105,9 +110,9 @@ func (f *Finder) bestMatch(r *row, end, direction int, rate float64, chance back
 func (f *Finder) link(r *row, end int, m match, kind Kind, unexplained float64) {
 	weight := math.Log(m.ratio)
 	if max(r.Hub, m.row.Hub) < 1 {
-		f.Level.count(max(weight, 1))
+		f.Levels[kind].count(max(weight, 1))
 	}
-	if weight -= f.level(); weight <= 0 {
+	if weight -= f.level(kind); weight <= 0 {
 		return
 	}
 	weight = min(max(weight+math.Log(unexplained), batchCredit*min(weight, maxWeight)), maxWeight)
@@ -118,12 +123,13 @@ func (f *Finder) link(r *row, end int, m match, kind Kind, unexplained float64) 
 }
 
 // level returns the level, which is worked out afresh every few rows.
-func (f *Finder) level() float64 {
-	if serial := f.Expired + int64(len(f.Rows)); serial >= f.LevelUntil {
-		f.LevelWeight = f.Level.weight()
-		f.LevelUntil = serial + 32
+func (f *Finder) level(kind Kind) float64 {
+	l := &f.Levels[kind]
+	if serial := f.Expired + int64(len(f.Rows)); serial >= l.Until {
+		l.Weight = l.estimate(f.PairCount, [...]float64{PassedOn: chancePassedOn, Sibling: chanceSiblings}[kind])
+		l.Until = serial + 32
 	}
-	return f.LevelWeight
+	return l.Weight
 }
 
 // habit returns the greater habit of a row's two accounts.

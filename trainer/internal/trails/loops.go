@@ -23,31 +23,27 @@ type contact struct {
 // if the recent rows had chosen their partners at random, in proportion to their activity.
 func (f *Finder) closeLoops(t *Trail) {
 	accounts, rows := f.recentAccounts(t)
-	if len(accounts) > maxLoopAccounts {
+	var activity float64
+	for _, index := range accounts {
+		if !f.isHub(index) {
+			activity += f.account(index).activity()
+		}
+	}
+	if f.expectedInside(activity) >= 1 || len(accounts) > maxLoopAccounts {
 		return
 	}
-	var activity float64
 	contacts := f.contacts[:0]
 	for i, index := range accounts {
-		a := f.account(index)
-		if f.busyness(a) > 1 {
+		if f.isHub(index) {
 			continue
 		}
-		activity += float64(a.Recent[sending] + a.Recent[receiving])
-		for direction, latest := range a.Latest {
-			r := f.row(latest)
-			for n := 0; n < lookBack && r != nil; n, r = n+1, f.row(r.Previous[direction]) {
-				if r.trail != t && !r.Reversed {
-					contacts = append(contacts, contact{inside: rows[i], outside: r, at: index, partner: r.Accounts[1-direction]})
-				}
+		for r, partner := range f.partners(index) {
+			if r.trail != t {
+				contacts = append(contacts, contact{inside: rows[i], outside: r, at: index, partner: partner})
 			}
 		}
 	}
-	// The expected number of rows that have both ends in the trail.
-	expected := activity * activity / 2 / float64(2*len(f.Rows)+1000)
-	if expected < 1 {
-		f.weighContacts(contacts, accounts, expected)
-	}
+	f.weighContacts(contacts, accounts, activity)
 	for _, c := range contacts {
 		if c.closesLoop && c.inside.trail != c.outside.trail {
 			f.join(c.inside, c.outside, c.at, Loop, min(c.weight, maxWeight))
@@ -75,34 +71,53 @@ func (f *Finder) recentAccounts(t *Trail) (accounts []int32, rows []*row) {
 	return accounts, rows
 }
 
-// weighContacts gives a weight to the contacts that close loops. An outsider's first contact only joins the trail.
-func (f *Finder) weighContacts(contacts []contact, accounts []int32, expected float64) {
+// weighContacts marks and weighs the contacts that close loops with a trail of some accounts and activity.
+func (f *Finder) weighContacts(contacts []contact, accounts []int32, activity float64) {
 	// met has a bit for each partner so far, which saves most searches.
 	var met [4]uint64
 	for i := range contacts {
 		c := &contacts[i]
-		word, bit := c.partner>>6&3, uint64(1)<<(c.partner&63)
+		word, bit := c.partner>>6&3, bitOf(uint64(c.partner))
 		mayHaveMet := met[word]&bit != 0
 		met[word] |= bit
-		partner := f.account(c.partner)
 		switch {
 		case slices.Contains(accounts, c.partner):
 			// The row is a contact at both ends, and counts at its source. An answer to another makes no loop.
 			isAnswer := f.rowBetween([2]int32{c.partner, c.at}) != nil
-			if c.outside.Accounts[sending] == c.at && !isAnswer && f.busyness(partner) <= 1 {
+			if c.outside.Accounts[sending] == c.at && !isAnswer && !f.isHub(c.partner) {
 				c.closesLoop = true
-				c.weight = -math.Log(expected)
+				c.weight = -math.Log(f.expectedInside(activity))
 			}
-		case mayHaveMet:
-			first := slices.IndexFunc(contacts[:i], func(other contact) bool { return other.partner == c.partner })
-			if first < 0 || contacts[first].at == c.at || f.busyness(partner) > 1 {
-				continue
-			}
-			if chance := expected * float64(partner.Recent[sending]+partner.Recent[receiving]); chance < 1 {
-				contacts[first].closesLoop = true
-				c.closesLoop = true
-				c.weight = -math.Log(chance)
-			}
+		case mayHaveMet && !f.isHub(c.partner):
+			f.weighOutsider(contacts[:i+1], activity)
 		}
+	}
+}
+
+// expectedInside is the number of rows that chance would give both ends among accounts of some activity.
+func (f *Finder) expectedInside(activity float64) float64 {
+	return activity * activity / 2 * f.meetingChance()
+}
+
+// weighOutsider weighs the last of some contacts, if its partner has met the trail at other accounts before.
+// The earlier contacts then join the trail too.
+func (f *Finder) weighOutsider(contacts []contact, activity float64) {
+	last := &contacts[len(contacts)-1]
+	meetings := 0.0
+	for _, c := range contacts {
+		if c.partner == last.partner && c.at != last.at {
+			meetings++
+		}
+	}
+	outsider := f.account(last.partner).activity()
+	// Each meeting after the second is as unlikely as that one of the outsider's rows should meet the trail.
+	further := math.Pow(min(outsider*activity*f.meetingChance(), 1), meetings-1)
+	chance := f.expectedInside(activity) * outsider * further
+	if meetings == 0 || chance >= 1 {
+		return
+	}
+	last.weight = -math.Log(chance)
+	for i := range contacts {
+		contacts[i].closesLoop = contacts[i].closesLoop || contacts[i].partner == last.partner
 	}
 }

@@ -104,7 +104,11 @@ func (f *Finder) nextGeneration() {
 		f.forgetUpTo(g.FirstRows[0])
 		g.FirstRows = g.FirstRows[1:]
 	}
-	f.Level.fade()
+	f.PairCount *= fading
+	f.Squares.Found *= fading
+	f.Squares.Expected *= fading
+	f.Levels[PassedOn].fade()
+	f.Levels[Sibling].fade()
 	for i := range f.Accounts.Values {
 		a := &f.Accounts.Values[i]
 		a.Count[sending] *= fading

@@ -15,10 +15,20 @@ const (
 	batchShare  = 0.3
 	batchDays   = 0.01
 	batchCredit = 0.1
-	// chanceLinks is the number of links for each row that chance alone may make, and mostLinks the number
-	// that may be made in all, away from hubs.
-	chanceLinks = 0.04
-	mostLinks   = 0.25
+	// For each row, chance alone may make chancePassedOn links that pass money on, and chanceSiblings between
+	// siblings. Away from hubs, mostLinks of each kind may be made in all.
+	chancePassedOn = 0.02
+	chanceSiblings = 0.03
+	mostLinks      = 0.2
+	// Before its first rows, a graph is taken to have had priorPairs, and squarePrior loops of four, all by chance.
+	priorPairs  = 100.0
+	squarePrior = 20.0
+	// rivalShare is how much each further recent receipt counts against the one that a payment is matched to.
+	rivalShare = 0.5
+	// Two trails that each weigh prominence are not merged by a link between them.
+	prominence = 1.0
+	// A loop of four accounts starts a trail if its chance is below squareChance.
+	squareChance = 0.025
 	// maxWeight bounds what one link can prove.
 	maxWeight = 4.0
 	// halvingHabit is the weight of past links that halves an account's new ones.

@@ -85,7 +85,7 @@ func (f *Finder) mergeNeighbours(t *Trail) {
 		m := &t.Members[i]
 		for _, key := range m.Keys {
 			index := int32(f.Accounts.Find(key))
-			if m.Repeat || index < 0 || f.busyness(f.account(index)) > 1 {
+			if m.Repeat || index < 0 || f.isHub(index) {
 				continue
 			}
 			if other := f.hold(f.account(index), t, m.Time, t.IsRelay && !receives[key]); other != nil {

@@ -11,8 +11,9 @@ const minPairs = 3
 
 // Strength is what can be said of a trail without its subgraph.
 type Strength struct {
-	// Evidence is the total persistence, and ByKind its parts. Many links of one kind at one account are
-	// not independent, so they count by the square root of their number.
+	// Evidence is the total persistence, and ByKind its parts. A link counts by the square root of twice its
+	// weight, which is a z-score, so that many weak links outweigh one strong coincidence. Links of one kind at
+	// one account are not independent, so their sum is divided by the square root of their number.
 	Evidence float64
 	ByKind   [kinds]float64
 	// MedianRank and TopRank place its amounts among the graph's, from 0 to 1.
@@ -53,7 +54,7 @@ func (t *Trail) persistence() (byKind [kinds]float64) {
 	var weight, count float64
 	for i, link := range t.Links {
 		if link.Weight > 0 {
-			weight += link.Weight
+			weight += math.Sqrt(2 * link.Weight)
 			count++
 		}
 		if i+1 == len(t.Links) || order(link, t.Links[i+1]) != 0 {

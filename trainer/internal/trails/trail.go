@@ -121,6 +121,8 @@ func (f *Finder) join(earlier, later *row, at int32, kind Kind, weight float64) 
 		joined = f.adopt(earlier.trail, later)
 	case earlier.trail == nil:
 		joined = f.adopt(later.trail, earlier)
+	case earlier.trail != later.trail && min(earlier.trail.Weight, later.trail.Weight) >= prominence:
+		// One link may be chance, so it cannot run two trails together. If both are strong, they merge in settle.
 	default:
 		joined = f.merge(earlier.trail, later.trail)
 	}
