@@ -3,9 +3,12 @@ package main
 import (
 	"errors"
 	"fmt"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/graphsaw/graphsaw/ingest/read"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -20,14 +23,44 @@ func readLabels(c *console, path string, in *input) ([]schemas.Verdict, error) {
 		return nil, usageError(errors.New("--labels cannot be standard input; give a file"))
 	}
 	verdicts, err := readVerdictsOn("account", c, path, in)
-	if err == nil {
-		return verdicts, nil
+	if missingColumn(err) == "account" {
+		verdicts, err = readVerdictsOn("case", c, path, in)
 	}
-	if verdicts, caseErr := readVerdictsOn("case", c, path, in); caseErr == nil {
-		return verdicts, nil
+	switch {
+	case missingColumn(err) != "":
+		return nil, inputError(fmt.Errorf(
+			"--labels %s: give it a header with the columns account (or case), verdict and time", path))
+	case err != nil && !strings.Contains(err.Error(), ": there are no rows"):
+		return nil, inputError(fmt.Errorf("--labels: %w", err))
 	}
-	return nil, inputError(fmt.Errorf(
-		"--labels: %w (it needs the columns account, verdict and time, or case in place of account)", err))
+	c.log.Info().Msgf("read %s from %s", display.Counted(len(verdicts), "verdict"), path)
+	return verdicts, nil
+}
+
+var noSuchColumn = regexp.MustCompile(`--\w+ (\w+): there is no such column`)
+
+// missingColumn returns the column that the reader did not find, if that was its error.
+// The error itself names a flag that the user did not give.
+func missingColumn(err error) string {
+	if match := noSuchColumn.FindStringSubmatch(fmt.Sprint(err)); match != nil {
+		return match[1]
+	}
+	return ""
+}
+
+// warnIfUnused says so if no verdict bears on any of the cases, as when the ids are spelled differently.
+func warnIfUnused(c *console, verdicts []schemas.Verdict, ranked []schemas.Case) {
+	subjects := map[string]bool{}
+	for _, verdict := range verdicts {
+		subjects[verdict.Case+verdict.Account] = true
+	}
+	isSubject := func(name string) bool { return subjects[name] }
+	isJudged := func(c schemas.Case) bool {
+		return subjects[c.ID] || slices.ContainsFunc(c.Merged, isSubject) || slices.ContainsFunc(c.Accounts, isSubject)
+	}
+	if !slices.ContainsFunc(ranked, isJudged) {
+		c.log.Warn().Msg("no verdict in --labels names a case or one of its accounts, so nothing was learned; check the ids")
+	}
 }
 
 // readVerdictsOn reads each line as a row that leads from the account or the case to its verdict.

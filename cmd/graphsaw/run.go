@@ -2,10 +2,12 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"os"
 
 	"github.com/graphsaw/graphsaw"
 	"github.com/graphsaw/graphsaw/internal/base/disk"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/cli/present"
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -34,6 +36,9 @@ func (r *runCommand) Run(c *console) error {
 	change, err := r.change(liveFlags{}, r.TZ)
 	if err = cmp.Or(err, r.checkFilters(), checkName("--graph", r.Graph)); err != nil {
 		return err
+	}
+	if r.Labels != "" && r.Cases == schemas.Off {
+		return usageError(errors.New("--labels teaches the ranking of cases, so it cannot go with --cases off"))
 	}
 	s, err := r.begin(c, r.inputs(), output{"--rejects", r.Rejects})
 	if err != nil {
@@ -68,6 +73,9 @@ func (r *runCommand) Run(c *console) error {
 	if err := s.commit(); err != nil {
 		return err
 	}
+	if len(verdicts) > 0 {
+		warnIfUnused(c, verdicts, s.cases.Best())
+	}
 	if r.Out != "" && (!rejectsInOut || in.Rejected == 0) {
 		r.removeStaleRejects(s)
 	}
@@ -101,6 +109,10 @@ func (r *runCommand) score(s *scoring, in *input, settings schemas.Settings, ver
 		}
 		if err := detector.Flush(s.ctx); err != nil {
 			return err
+		}
+		if late := detector.CaseModel().Waiting; late > 0 && len(values) == 1 {
+			s.log.Warn().Msgf("--labels has %s from after the last window began; a verdict counts only from its time",
+				display.Counted(late, "verdict"))
 		}
 	}
 	return nil

@@ -11,6 +11,8 @@ import (
 // Totals counts the scores of a run, which come graph by graph.
 type Totals struct {
 	Rows, Windows, Alerts, Critical, Incidents, Failed int64
+	// Ignored counts the rows that the settings kept out of detection.
+	Ignored int64
 	// FirstFailure is the first window that could not be vectorized.
 	FirstFailure schemas.Score
 
@@ -22,13 +24,17 @@ type Totals struct {
 // Add counts one score.
 func (t *Totals) Add(s schemas.Score) {
 	if s.Graph != t.lastGraph {
-		t.graphs, t.lastGraph = t.graphs+1, s.Graph
+		t.graphs++
+		t.lastGraph = s.Graph
 	}
-	t.Rows, t.Windows = t.Rows+s.Rows, t.Windows+max(s.Gap, 1)
+	t.Rows += s.Rows
+	t.Ignored += s.Ignored
+	t.Windows += max(s.Gap, 1)
 	switch {
 	case s.State == schemas.Scored && s.Graph != t.lastJudged:
-		t.judged, t.lastJudged = t.judged+1, s.Graph
-	case s.State == schemas.Warming && s.Rows > 0:
+		t.judged++
+		t.lastJudged = s.Graph
+	case s.State == schemas.Warming && s.Rows > s.Ignored:
 		t.learning++
 	case s.State == schemas.Failed:
 		t.Failed++
@@ -56,6 +62,8 @@ func (t *Totals) TooShort() string {
 	switch {
 	case t.judged == t.graphs:
 		return ""
+	case t.Rows > 0 && t.Ignored == t.Rows:
+		return "every row is exempt, so nothing was scored; check --ignore and --min-weight"
 	case t.graphs == 1:
 		return fmt.Sprintf("too few windows to learn from: %d with rows; %s", t.learning, remedy)
 	}
@@ -63,18 +71,17 @@ func (t *Totals) TooShort() string {
 }
 
 func (t *Totals) String() string {
-	text := display.Counted(t.Rows, "row") + " in " + display.Counted(t.Windows, "window")
+	text := display.Counted(t.Rows, "row")
+	if t.Ignored > 0 {
+		text += " (" + display.Count(t.Ignored) + " exempt)"
+	}
+	text += " in " + display.Counted(t.Windows, "window")
 	if t.graphs > 1 {
 		text += " of " + display.Counted(t.graphs, "graph")
 	}
 	if t.Alerts == 0 {
-		return text + ": no alerts"
+		return text + ": no window alerts"
 	}
-	return fmt.Sprintf(
-		"%s: %s (%s critical) in %s",
-		text,
-		display.Counted(t.Alerts, "alert"),
-		display.Count(t.Critical),
-		display.Counted(t.Incidents, "incident"),
-	)
+	return fmt.Sprintf("%s: %s (%s critical) in %s",
+		text, display.Counted(t.Alerts, "alert"), display.Count(t.Critical), display.Counted(t.Incidents, "incident"))
 }

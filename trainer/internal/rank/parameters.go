@@ -15,7 +15,7 @@ const (
 	leastPromise  = 0.2
 	casesPerPoint = 500.0
 	// trees is the size of the forest, and leafShare the least share of the weight in a leaf.
-	trees     = 100
+	trees     = 200
 	leafShare = 0.001
 	// doubt is added to the forest's share for "confirmed", so that a kind that it has not met can still rank.
 	doubt = 0.03

@@ -27,7 +27,11 @@ type Description struct {
 	Depth int
 	// Repeats counts the rows after the first of each pair.
 	Repeats int
-	Days    float64
+	// MedianGap is the median time, in days, from one pair's first row to the next's.
+	MedianGap float64
+	// Habit is the mean share of weight that its accounts' habits took away.
+	Habit float64
+	Days  float64
 	// AmountSpread is the standard deviation of the logarithms of the amounts, each against its own unit's mean.
 	AmountSpread float64
 	// Views has a result for each of the package's Views.
@@ -38,6 +42,7 @@ type Description struct {
 func (f *Finder) Describe(ctx context.Context, t *Trail, s Strength) (Description, error) {
 	d := Description{Strength: s, Repeats: len(t.Members) - s.Pairs, AmountSpread: t.amountSpread()}
 	d.Days = f.Clock.days(t.Members[len(t.Members)-1].Time - t.Members[0].Time)
+	d.MedianGap = f.Clock.days(t.medianGap())
 	numbers := make(map[string]int32, len(t.Members)+1)
 	number := func(id string) int32 {
 		n, known := numbers[id]
@@ -53,6 +58,7 @@ func (f *Finder) Describe(ctx context.Context, t *Trail, s Strength) (Descriptio
 		edge := graph.Row{Source: number(t.Members[i].Source), Target: number(t.Members[i].Target)}
 		if !t.Members[i].Repeat {
 			edges = append(edges, edge)
+			d.Habit += float64(t.Members[i].Habit) / float64(s.Pairs)
 		}
 	}
 	d.measureFlow(edges)
@@ -88,6 +94,19 @@ func (d *Description) measureFlow(edges []graph.Row) {
 			d.Relays++
 		}
 	}
+}
+
+func (t *Trail) medianGap() int64 {
+	var gaps []int64
+	before := t.Members[0].Time
+	for i := range t.Members[1:] {
+		if m := &t.Members[1+i]; !m.Repeat {
+			gaps = append(gaps, m.Time-before)
+			before = m.Time
+		}
+	}
+	slices.Sort(gaps)
+	return gaps[len(gaps)/2]
 }
 
 func (t *Trail) amountSpread() float64 {
@@ -134,6 +153,9 @@ func (d Description) Figures() []Figure {
 		{"loops", float64(d.Loops)},
 		{"depth", float64(d.Depth)},
 		{"days", d.Days},
+		{"median_gap", d.MedianGap},
+		{"habit", d.Habit},
+		{"promise", d.Promise()},
 	}
 }
 

@@ -118,7 +118,7 @@ func (f *Finder) link(r *row, end int, m match, kind Kind, unexplained float64) 
 	weight = min(max(weight+math.Log(unexplained), batchCredit*min(weight, maxWeight)), maxWeight)
 	r.Evidence += float32(weight / 2)
 	m.row.Evidence += float32(weight / 2)
-	weight /= 1 + max(f.habit(r), f.habit(m.row))/halvingHabit
+	weight *= min(f.novelty(r), f.novelty(m.row))
 	f.join(m.row, r, r.Accounts[end], kind, weight)
 }
 
@@ -132,7 +132,8 @@ func (f *Finder) level(kind Kind) float64 {
 	return l.Weight
 }
 
-// habit returns the greater habit of a row's two accounts.
-func (f *Finder) habit(r *row) float64 {
-	return float64(max(f.account(r.Accounts[sending]).Habit, f.account(r.Accounts[receiving]).Habit))
+// novelty is what a row's links count for. It is less where one of its accounts has long been in links.
+func (f *Finder) novelty(r *row) float64 {
+	habit := max(f.account(r.Accounts[sending]).Habit, f.account(r.Accounts[receiving]).Habit)
+	return 1 / (1 + float64(habit)/halvingHabit)
 }

@@ -14,8 +14,10 @@ type contact struct {
 	inside, outside *row
 	// at is the shared account, and partner the outside row's other one.
 	at, partner int32
-	closesLoop  bool
-	weight      float64
+	// binds is set if the partner meets the trail at four accounts or more, so that its own trail joins whole.
+	binds      bool
+	closesLoop bool
+	weight     float64
 }
 
 // closeLoops adds to a trail the recent rows that close a loop with it: one row between two of its accounts,
@@ -46,6 +48,9 @@ func (f *Finder) closeLoops(t *Trail) {
 	f.weighContacts(contacts, accounts, activity)
 	for _, c := range contacts {
 		if c.closesLoop && c.inside.trail != c.outside.trail {
+			if c.binds && c.outside.trail != nil {
+				f.merge(c.inside.trail, c.outside.trail)
+			}
 			f.join(c.inside, c.outside, c.at, Loop, min(c.weight, maxWeight))
 		}
 	}
@@ -117,6 +122,7 @@ func (f *Finder) weighOutsider(contacts []contact, activity float64) {
 		return
 	}
 	last.weight = -math.Log(chance)
+	last.binds = meetings >= 3
 	for i := range contacts {
 		contacts[i].closesLoop = contacts[i].closesLoop || contacts[i].partner == last.partner
 	}

@@ -32,7 +32,7 @@ const (
 	// maxWeight bounds what one link can prove.
 	maxWeight = 4.0
 	// halvingHabit is the weight of past links that halves an account's new ones.
-	halvingHabit = 20.0
+	halvingHabit = 30.0
 	// A hub is in hubShare of the graph's pairs, and in hubTimesMean as many as the mean account.
 	hubShare     = 0.005
 	hubTimesMean = 10.0

@@ -36,7 +36,7 @@ func (f *Finder) closeSquare(r *row) {
 		return
 	}
 	f.Squares.Found++
-	weight := 2 * min(math.Log(squareChance/expected), maxWeight) / (1 + max(f.habit(r), f.habit(second))/halvingHabit)
+	weight := 2 * min(math.Log(squareChance/expected), maxWeight) * min(f.novelty(r), f.novelty(second))
 	f.join(first, r, r.Accounts[sending], Loop, weight)
 	f.join(second, first, first.partnerOf(r.Accounts[sending]), Loop, 0)
 	f.join(third, r, r.Accounts[receiving], Loop, 0)

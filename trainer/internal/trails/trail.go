@@ -43,6 +43,8 @@ type Member struct {
 	Hub float32
 	// Rank is the share of the graph's amounts that were smaller.
 	Rank float32
+	// Habit is the share of a link's weight that its accounts' habit took away.
+	Habit float32
 }
 
 // A Case is what has been reported of a trail.
@@ -81,8 +83,9 @@ func (f *Finder) addMember(t *Trail, r *row, isRepeat bool) {
 	}
 	t.Members = append(t.Members, Member{
 		Transfer: transfer, Serial: r.Serial, Repeat: isRepeat,
-		Keys: [2]uint64{f.Accounts.Keys[r.Accounts[sending]], f.Accounts.Keys[r.Accounts[receiving]]},
-		Hub:  r.Hub, Rank: float32(f.amountsOf(r.Unit).rank(r.Log)),
+		Keys:  [2]uint64{f.Accounts.Keys[r.Accounts[sending]], f.Accounts.Keys[r.Accounts[receiving]]},
+		Habit: float32(1 - f.novelty(r)),
+		Hub:   r.Hub, Rank: float32(f.amountsOf(r.Unit).rank(r.Log)),
 	})
 	if r.Serial > t.Latest {
 		t.Latest = r.Serial
