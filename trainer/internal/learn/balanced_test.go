@@ -31,7 +31,8 @@ func TestABalancedForestLearnsARareClass(t *testing.T) {
 			mistakes++
 		}
 	}
-	if mistakes > 10 || importance[1] < importance[0] {
+	// The rare rows share one bin of the second feature with some usual ones.
+	if mistakes > len(data.Rows)/maxBins || importance[1] < importance[0] {
 		t.Errorf("%d mistakes out of bag, and the importances %v", mistakes, importance)
 	}
 }
