@@ -35,55 +35,6 @@ func (b *Bus) Body(ctx context.Context, r Record) (body []byte, err error) {
 	return body, nil
 }
 
-// A LogPosition says how far a graph's log has been written or read. Its fields are part of the stored formats.
-type LogPosition struct {
-	Epoch int64 `json:"e,omitempty"`
-	// Order is the last window's, and Side the last side record's.
-	Order int64  `json:"o,omitempty"`
-	Side  uint64 `json:"s,omitempty"`
-	// Reach is the highest Sequence of any window.
-	Reach int64 `json:"r,omitempty"`
-}
-
-// covers reports whether a record is at or before the position.
-func (p LogPosition) covers(e Envelope) bool {
-	switch {
-	case e.Epoch != p.Epoch:
-		return e.Epoch < p.Epoch
-	case e.IsWindow():
-		return e.Order() <= p.Order
-	}
-	return e.Side <= p.Side
-}
-
-// after returns the position after a record that it does not cover.
-func (p LogPosition) after(e Envelope) LogPosition {
-	if e.Epoch > p.Epoch {
-		p = LogPosition{Epoch: e.Epoch}
-	}
-	if e.IsWindow() {
-		p.Order = e.Order()
-		p.Reach = max(p.Reach, e.Sequence)
-	} else {
-		p.Side = e.Side
-	}
-	return p
-}
-
-// latest merges two positions of one graph.
-func (p LogPosition) latest(other LogPosition) LogPosition {
-	switch {
-	case p.Epoch > other.Epoch:
-		return p
-	case p.Epoch < other.Epoch:
-		return other
-	}
-	return LogPosition{p.Epoch, max(p.Order, other.Order), max(p.Side, other.Side), max(p.Reach, other.Reach)}
-}
-
-// logPositions has a position for each of some graphs.
-type logPositions map[string]LogPosition
-
 // A bundle is one message of the log. Its note lists its records, and its body holds theirs one after another.
 // The rest of the body is logPositions in JSON. In format version 1, the note is the envelope of the one window.
 type bundleNote struct {

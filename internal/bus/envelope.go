@@ -20,8 +20,9 @@ type Envelope struct {
 	// Kind is empty for a window, and otherwise says what a side record holds. Side rises with each of those.
 	Kind string `json:"kind,omitempty"`
 	Side uint64 `json:"side,omitempty"`
-	// Closed is when the input that made the record was stored, in Unix microseconds.
-	Closed int64 `json:"closed"`
+	// Input is the sequence of the input that made the record, and Closed when that was stored, in Unix microseconds.
+	Input  uint64 `json:"input,omitempty"`
+	Closed int64  `json:"closed"`
 	// Object names a body that is in the object store. Error says why there is no body at all.
 	Object string `json:"object,omitempty"`
 	Error  string `json:"error,omitempty"`

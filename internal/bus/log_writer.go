@@ -64,6 +64,7 @@ func (p *Partition) AppendSide(ctx context.Context, cause Message, epoch int64, 
 
 func (p *Partition) append(ctx context.Context, cause Message, e Envelope, encode func() ([]byte, error)) error {
 	e.Version = FormatVersion
+	e.Input = cause.Sequence
 	e.Closed = cause.Stored.UnixMicro()
 	position, err := p.LogPosition(ctx, e.Graph)
 	if err != nil || position.covers(e) {

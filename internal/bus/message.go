@@ -51,7 +51,6 @@ func (m Message) Input() (kind, graph string) {
 	return tokens[len(tokens)-2], tokens[len(tokens)-1]
 }
 
-
 // Epoch returns the epoch of a score, an alert, a case or a state record.
 func (m Message) Epoch() int64 { return m.integer(epochHeader) }
 

@@ -2,6 +2,7 @@ package bus
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -70,4 +71,38 @@ func (p *Partition) verifySource(ctx context.Context) error {
 	p.input.position = 0
 	p.nextSave = time.Now()
 	return nil
+}
+
+// IsInputLost reports whether a replay will never come to the input that made the last window of a graph's log.
+// m is the message in hand, which is of that graph and has not been handled.
+func (p *Partition) IsInputLost(ctx context.Context, logged LogPosition, m Message) (bool, error) {
+	if logged.Input == 0 || m.Stored.UnixMicro() <= logged.Closed {
+		return false, nil
+	}
+	if logged.Input <= m.Sequence {
+		return true, nil
+	}
+	// The times alone prove nothing, since the clocks of a cluster's nodes differ.
+	cause, err := p.first(ctx, p.input.stream, p.input.filter, logged.Input-p.offset.Base)
+	return cause.Stored.UnixMicro() != logged.Closed, err
+}
+
+// SaveBefore takes a checkpoint from which a replay begins with m, the message in hand, after some input was lost.
+// It returns m with a Sequence that is past all of that input.
+func (p *Partition) SaveBefore(ctx context.Context, m Message, logged LogPosition, state State) (Message, error) {
+	if err := errors.Join(p.FlushLog(ctx), p.finishSave(ctx, true)); err != nil {
+		return m, err
+	}
+	inHand := p.offset
+	if logged.Input >= m.Sequence {
+		inHand.Base = logged.Input + baseStep
+		p.Metrics.Rewinds.Inc()
+	}
+	p.offset = p.previous
+	p.offset.Base = inHand.Base
+	err := p.save(ctx, state)
+	p.previous = p.offset
+	p.offset = inHand
+	m.Sequence = inHand.Position + inHand.Base
+	return m, err
 }

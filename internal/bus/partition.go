@@ -39,9 +39,9 @@ type Partition struct {
 	key   string
 	owned time.Time
 	input *cursor
-	// offset is how far the stage has read, and saved is the checkpoint that stands.
-	offset sourceOffset
-	saved  checkpoint
+	// offset is how far the stage has read, and previous is one message less. saved is the checkpoint that stands.
+	offset, previous sourceOffset
+	saved            checkpoint
 	// revision is that of the checkpoint's record, which was last seen to be current at verified.
 	revision uint64
 	verified time.Time
@@ -179,6 +179,7 @@ func (p *Partition) handle(ctx context.Context, stage Stage, m Message) error {
 	if p.unsavedBytes > p.StreamBytes/int64(4*p.Partitions) && time.Until(p.nextSave) > shortestSave {
 		p.nextSave = time.Now().Add(shortestSave)
 	}
+	p.previous = p.offset
 	if !p.offset.advance(m) {
 		return nil
 	}

@@ -168,6 +168,29 @@ func TestAnInputThatIsReplacedIsNoticedAndNothingIsSkipped(t *testing.T) {
 	}
 }
 
+func TestAGraphGoesOnWhenItsInputIsLostAheadOfItsCheckpoint(t *testing.T) {
+	t.Parallel()
+	d := external(t)
+	s := d.roles(allRoles).ready()
+	checkpoints := takeBackup(t, d.conn, "KV_graphsaw_checkpoints")
+	d.days("g", 0, 4)
+	d.edges("g", "not a row")
+	d.rejections(1)
+	d.awaitStored("graphsaw_scores", 4)
+	s.stop()
+	// This is what a kill before the first checkpoint leaves, without the race for it.
+	must(t, d.js.DeleteStream(t.Context(), "KV_graphsaw_checkpoints"))
+	checkpoints.restore(t, d.conn)
+	must(t, d.js.DeleteStream(t.Context(), "graphsaw_in"))
+	s.restart()
+	s.ready()
+	d.edges("g", "nor this")
+	d.days("g", 4, 7) // The row of day 4 was in an open window, and so is lost with the input.
+	d.expectOneRowADay("g", 8)
+	d.rejections(2)
+	contains(t, s.log.String(), "the graph goes on after window 4")
+}
+
 func TestTheEmbeddedServerRecoversFromAFullDisk(t *testing.T) {
 	t.Parallel()
 	d, s := embedded(t, "--partitions", "2")

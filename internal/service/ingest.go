@@ -42,12 +42,13 @@ func runIngest(shutdown bus.Shutdown, b *bus.Bus, spec bus.StageSpec, config Con
 func (s *ingestStage) State() bus.State { return &s.ingestState }
 
 func (s *ingestStage) Handle(ctx context.Context, m bus.Message) error {
-	if s.recent.IsRepeat(m) {
-		return nil
+	m, err := s.resumeIfInputIsLost(ctx, m)
+	if err != nil || s.recent.IsRepeat(m) {
+		return err
 	}
 	kind, name := m.Input()
 	var rejections []schemas.Rejection
-	err := schemas.CheckName(name)
+	err = schemas.CheckName(name)
 	switch {
 	case err != nil:
 		err = ingest.Refuse(err)

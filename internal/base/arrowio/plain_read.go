@@ -105,6 +105,8 @@ func (r *plainReader) column(like any) any {
 		return collect(len(milliseconds), func(i int) time.Time { return time.UnixMilli(milliseconds[i]).UTC() })
 	case [][]int32:
 		return readLists(r.offsets(), r.int32s())
+	case [][]int64:
+		return readLists(r.offsets(), r.int64s())
 	case [][]float64:
 		return readLists(r.offsets(), r.float64s())
 	case [][]string:

@@ -84,6 +84,8 @@ func (b *plainBatch) add(values any) {
 	switch v := values.(type) {
 	case [][]int32:
 		addLists(b, v)
+	case [][]int64:
+		addLists(b, v)
 	case [][]float64:
 		addLists(b, v)
 	default:
@@ -91,7 +93,7 @@ func (b *plainBatch) add(values any) {
 	}
 }
 
-func addLists[T int32 | float64](b *plainBatch, lists [][]T) {
+func addLists[T int32 | int64 | float64](b *plainBatch, lists [][]T) {
 	offsets, flat := flatten(lists)
 	b.array(len(lists), arrow.GetBytes(offsets))
 	b.array(len(flat), arrow.GetBytes(flat))

@@ -53,7 +53,7 @@ func Order(ctx context.Context, b *bus.Bus, graph string, order AdminOrder) (Out
 
 // Await returns once the ended epochs are scrubbed, with the files that the archive had of them.
 func (o Outcome) Await(ctx context.Context) (all Files, err error) {
-	err = bus.Poll(ctx, func() (bool, error) {
+	err = o.bus.Await(ctx, "every stage to finish with the old data", func() (bool, error) {
 		pending, err := o.bus.Retirement(ctx, o.graph, o.Epoch)
 		return pending == nil, err
 	})
