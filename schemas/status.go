@@ -11,6 +11,8 @@ type Status struct {
 	// Last and LastAlert are brief. They are nil if there is none.
 	Last      *Score `json:"last"`
 	LastAlert *Score `json:"last_alert"`
+	// LastCase is the brief case that was last published as an alert.
+	LastCase *Case `json:"last_case,omitempty"`
 	// SilentSince is the end of the last window with rows, while a feed that should have rows has none.
 	SilentSince *Time `json:"silent_since,omitempty"`
 	Intake

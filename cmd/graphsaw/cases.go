@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/bus/casebook"
 	"github.com/graphsaw/graphsaw/internal/cli/present"
@@ -89,6 +90,7 @@ func (l *casesCommand) list(c *console, b *bus.Bus, q bus.Query) (err error) {
 		return err
 	}
 	list := present.CaseList{Out: c.out, JSON: l.JSON, Graphs: l.Graph == ""}
+	unlisted := 0
 	for _, graph := range graphs {
 		index := casebook.Index{Graph: graph, Details: l.JSON}
 		if err := index.Refresh(c.ctx, b); err != nil {
@@ -102,6 +104,7 @@ func (l *casesCommand) list(c *console, b *bus.Bus, q bus.Query) (err error) {
 		book := review.NewBook(verdicts)
 		for _, state := range index.Ranked() {
 			if !state.Alert && !l.All {
+				unlisted++
 				continue
 			}
 			if err := list.Add(state, book.Standing(state).Verdict); err != nil {
@@ -112,10 +115,12 @@ func (l *casesCommand) list(c *console, b *bus.Bus, q bus.Query) (err error) {
 	if q.Follow {
 		return follower.Follow(c.ctx, q.Graph, func(state schemas.Case) error { return list.Add(state, schemas.Open) })
 	}
-	if list.IsEmpty() && !l.JSON && l.All {
+	switch {
+	case !list.IsEmpty() || l.JSON:
+	case unlisted > 0:
+		c.log.Info().Msgf("no case is an alert; --all lists %s", display.Counted(unlisted, "other"))
+	default:
 		c.log.Info().Msg("no cases are stored; graphsaw status shows where each graph stands")
-	} else if list.IsEmpty() && !l.JSON {
-		c.log.Info().Msg("no case is an alert; --all lists the others")
 	}
 	return nil
 }

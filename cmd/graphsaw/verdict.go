@@ -72,11 +72,22 @@ func (v *verdictCommand) give(c *console, b *bus.Bus, verdict schemas.Verdict) e
 		}
 		verdict.Rows = judged.Rows
 		subject = "case " + v.Case
+	} else if err := warnOfUnknownAccount(c, b, status.Graph, v.Account); err != nil {
+		return err
 	}
 	if err := feed.GiveVerdict(c.ctx, b, verdict); err != nil {
 		return err
 	}
 	_, err = fmt.Fprintf(c.out, "%s: the %s is %s.\n", status.Graph, display.Safe(subject), verdict.Verdict)
+	return err
+}
+
+// warnOfUnknownAccount catches a slip in typing. The verdict still counts, since the account may yet appear.
+func warnOfUnknownAccount(c *console, b *bus.Bus, graph, account string) error {
+	lookup, err := casebook.New(b).Account(c.ctx, graph, account, 0)
+	if err == nil && lookup.Total == 0 && len(lookup.Cases) == 0 && len(lookup.Alerts) == 0 {
+		c.log.Warn().Msgf("found no case, alert or recent transfer of %.70q in %s; if it is mistyped, reopen it", account, graph)
+	}
 	return err
 }
 
@@ -92,7 +103,10 @@ func (v *verdictCommand) list(c *console, b *bus.Bus) error {
 	verdicts = slices.DeleteFunc(verdicts, func(other schemas.Verdict) bool {
 		return v.Case != "" && other.Case != v.Case || v.Account != "" && other.Account != v.Account
 	})
-	if !v.JSON {
+	if len(verdicts) == 0 && !v.JSON {
+		c.log.Info().Msg("there are no such verdicts yet")
+		return nil
+	} else if !v.JSON {
 		return present.WriteVerdicts(c.out, verdicts)
 	}
 	for i := 0; err == nil && i < len(verdicts); i++ {

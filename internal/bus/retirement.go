@@ -144,18 +144,11 @@ func (b *Bus) finishRetirements(ctx context.Context, stages []StageSpec) error {
 }
 
 // settle returns once no stage can write anything of the ended epochs, even in a replay, and each has forgotten them.
-// It follows the pipeline, and waits at each stream until its readers have saved their way past what it holds.
+// It follows the pipeline, and waits at each stream until its readers have saved their way past the epochs' end.
 func (b *Bus) settle(ctx context.Context, r Retirement, stages []StageSpec) error {
 	partition := b.PartitionOf(r.Graph)
 	for _, source := range []Source{FromInput, FromLog, FromFeatures, FromStates} {
-		name, filter := b.locate(source, partition)
-		notice := b.noticeSubject(source, partition)
-		if notice != "" {
-			if err := b.publishNotice(ctx, notice, r); err != nil {
-				return err
-			}
-		}
-		end, err := b.last(ctx, name, filter)
+		end, err := b.endIn(ctx, source, r)
 		if err != nil {
 			return err
 		}
@@ -167,13 +160,35 @@ func (b *Bus) settle(ctx context.Context, r Retirement, stages []StageSpec) erro
 				return err
 			}
 		}
-		if notice != "" && end.Sequence != 0 {
+		if notice := b.noticeSubject(source, partition); notice != "" {
+			name, _ := b.locate(source, partition)
 			if err := b.purgeThrough(ctx, name, notice, end.Sequence); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+// endIn returns the message that ends a retirement's epochs in a source: the order, the record that begins the new
+// epoch, or a notice that it publishes now. It returns the zero Message if retention has removed that.
+func (b *Bus) endIn(ctx context.Context, source Source, r Retirement) (Message, error) {
+	partition := b.PartitionOf(r.Graph)
+	switch source {
+	case FromInput:
+		return b.last(ctx, b.input, b.subject("in", strconv.Itoa(partition), Admin, r.Graph))
+	case FromLog:
+		return b.search(ctx, b.snapshots, b.logSubject(partition, r.Graph), func(m Message) bool {
+			entries, _ := m.entries()
+			return len(entries) > 0 && entries[0].Epoch >= r.Epoch
+		})
+	}
+	notice := b.noticeSubject(source, partition)
+	if err := b.publishNotice(ctx, notice, r); err != nil {
+		return Message{}, err
+	}
+	name, _ := b.locate(source, partition)
+	return b.last(ctx, name, notice)
 }
 
 // hasSaved reports whether a stage will never read a message of a partition again.

@@ -2,6 +2,7 @@ package bus
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"strings"
 	"sync"
@@ -87,7 +88,14 @@ func (b *Bus) addSummaries(ctx context.Context, status *schemas.Status, record *
 			status.SilentSince = status.Last.SilentSince
 		}
 	}
-	status.CaseModel, err = CaseModelSummary.Load(ctx, b, status.Graph, record.Epoch)
+	if status.CaseModel, err = CaseModelSummary.Load(ctx, b, status.Graph, record.Epoch); err != nil {
+		return err
+	}
+	m, err := b.last(ctx, b.cases, b.Prefix.Cases(status.Graph, "*"))
+	var last schemas.Case
+	if m.Number() != 0 && m.Epoch() == record.Epoch && json.Unmarshal(m.Data, &last) == nil {
+		status.LastCase = new(last.Brief())
+	}
 	return err
 }
 

@@ -86,7 +86,10 @@ func TestDeleteLeavesNoTraceAndFreesTheName(t *testing.T) {
 		if strings.Contains(path, "doomed") {
 			t.Errorf("%s remains", path)
 		}
-		return nil
+		if errors.Is(err, os.ErrNotExist) { // The server removes its own files meanwhile.
+			return nil
+		}
+		return err
 	}))
 	equal(t, "the other graph's files", sequences(t, filepath.Join(d.features(), "kept.*.arrow")), span(1, 40))
 }

@@ -91,6 +91,10 @@ func TestAnInvestigationFromTheCommandLine(t *testing.T) {
 	contains(t, d.rejections(1)[0].Reason, "give confirmed, dismissed or open")
 	_, log := d.command(2, "verdict", "dismiss", "--case", "none")
 	contains(t, log, "g has no case")
+	_, log = d.command(0, "verdict", "reopen", "--account", "mistyped")
+	contains(t, log, "found no case, alert or recent transfer")
+	status, _ := d.command(0, "status")
+	contains(t, status, "LAST CASE", "2024-02-15 20:00")
 	s.restart()
 	s.ready()
 

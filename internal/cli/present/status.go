@@ -18,7 +18,7 @@ const shownLines = 3
 
 // Statuses writes a table with a row for each graph.
 func Statuses(w io.Writer, statuses []schemas.Status) error {
-	table := terminal.NewTable(w, "GRAPH", "WINDOW", "SCORED", "LATEST", "LAG", "STATE", "LAST ALERT")
+	table := terminal.NewTable(w, "GRAPH", "WINDOW", "SCORED", "LATEST", "LAG", "STATE", "LAST ALERT", "LAST CASE")
 	for _, s := range statuses {
 		scored := "0"
 		latest := "-"
@@ -40,7 +40,11 @@ func Statuses(w io.Writer, statuses []schemas.Status) error {
 		if s.SilentSince != nil {
 			state = "silent since " + s.SilentSince.String()
 		}
-		table.Row(s.Graph, s.Settings.Window, scored, latest, display.Count(s.Lag), state, alert)
+		lastCase := "-"
+		if s.LastCase != nil {
+			lastCase = toTheMinute(s.LastCase.End) + " " + s.LastCase.Severity
+		}
+		table.Row(s.Graph, s.Settings.Window, scored, latest, display.Count(s.Lag), state, alert, lastCase)
 	}
 	if err := table.Flush(); err != nil {
 		return err
