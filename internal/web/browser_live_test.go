@@ -133,15 +133,18 @@ func TestAWindowThatIsScoredAgainReplacesItsEarlierScore(t *testing.T) {
 	tab.Click(".incidents a", "Ring 51")
 	tab.See(".finding", "scored again")
 
+	raised = alerting("pay", 51)
 	raised.Revision = 2
 	raised.Partial = true
 	raised.Findings = []schemas.Finding{
 		{Text: "a ring of 6 accounts", Size: 6, Accounts: awkwardIDs}, {Text: "a rise in rows"},
 	}
+	raised.Evidence.Accounts[0].New = true
 	source.publish(raised)
 	tab.See(".findings", "A rise in rows.")
 	tab.See(".findings", "and 2 more")
 	tab.See(".finding", "This window is partial")
+	wantTexts(t, tab, "#accounts tbody tr:nth-child(-n+2) td:last-child", "new", "over 256 ago")
 	tab.Click("#crumbs a", "pay")
 	tab.See(".incidents", "Ring 51")
 	wantTexts(t, tab, ".incidents a", "Ring 51 around "+browsertest.Hostile, "Ring 40 around "+browsertest.Hostile)

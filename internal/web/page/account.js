@@ -65,7 +65,7 @@ function accountFacts({ account, cases, alerts, transfers, total }) {
       { class: "facts" },
       fact("Cases", whole(cases.length), cases.length > 0 && `${whole(open)} open`),
       fact("Window alerts", whole(alerts.length)),
-      fact("Transfers", whole(total), "that are still held"),
+      fact("Transfers", whole(total), "found"),
       fact(
         "Partners",
         whole(partners.size),

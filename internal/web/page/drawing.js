@@ -2,7 +2,7 @@
 // who opens a link sees the same picture.
 import { svg } from "./dom.js";
 import { counted, visible } from "./format.js";
-import { isNewAccount, lastSeenText } from "./words.js";
+import { lastSeenText } from "./words.js";
 
 const drawingSize = { width: 520, height: 420, margin: 20 };
 
@@ -152,7 +152,6 @@ function arrowShape({ source, target, edge }, description) {
  * @param {(id: string | undefined) => void} onPoint
  */
 function dotShape({ account, place, x, y, r }, named, onPoint) {
-  const fresh = isNewAccount(account);
   return svg(
     "g",
     {
@@ -166,7 +165,7 @@ function dotShape({ account, place, x, y, r }, named, onPoint) {
       {},
       `${visible(account.id)}\nsent ${account.sent}, received ${account.received}, last seen: ${lastSeenText(account)}`,
     ),
-    svg("rect", { x: -r, y: -r, width: 2 * r, height: 2 * r, rx: fresh ? r / 4 : r }),
+    svg("rect", { x: -r, y: -r, width: 2 * r, height: 2 * r, rx: account.new ? r / 4 : r }),
     named && svg("text", { "font-size": r * 1.05 }, String(place)),
   );
 }

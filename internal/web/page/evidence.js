@@ -4,7 +4,7 @@ import { evidenceDrawing } from "./drawing.js";
 import { copyButton, csvText, downloadButton } from "./export.js";
 import { amount, counted, visible, weightText, whole } from "./format.js";
 import { accountName, blank, legend, tableHead } from "./parts.js";
-import { lastSeenText } from "./words.js";
+import { evidenceAccounts, lastSeenText } from "./words.js";
 
 /**
  * @param {Score} alert
@@ -13,7 +13,7 @@ import { lastSeenText } from "./words.js";
 export function evidenceCard(alert, live) {
   const ids = alert.accounts ?? [];
   if (ids.length === 0) return el("section", { class: "card" }, noAccounts(alert, live));
-  const accounts = alert.evidence?.accounts ?? [];
+  const accounts = evidenceAccounts(alert);
   const edges = alert.evidence?.edges ?? [];
   const otherUnits = alert.evidence?.other_units ?? [];
   /** @param {Edge} edge */

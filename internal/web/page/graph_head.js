@@ -78,7 +78,8 @@ export function feedNotices({ graph, silent_since, rejected, late, needed_latene
             ? ["; ", el("code", {}, `--lateness ${visible(needed_lateness)}`), " would have kept them. "]
             : ". "),
         el("code", {}, `graphsaw rejected --graph ${graph}`),
-        " lists them.",
+        " lists them",
+        late ? [", and ", el("code", {}, "graphsaw rebuild"), " takes the late ones in."] : ".",
       ),
     Boolean(held) &&
       notice(

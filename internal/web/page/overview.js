@@ -201,6 +201,7 @@ function graphTable(store, statuses, recent) {
  */
 function graphRow(status, recent) {
   const { graph, last, last_alert: alert, lag, totals } = status;
+  const hasCases = status.settings ? status.settings.cases !== "off" : Boolean(status.cases);
   const lagText = lag ? counted(lag, "window") : "none";
   return el(
     "tr",
@@ -209,7 +210,7 @@ function graphRow(status, recent) {
       "th",
       { scope: "row" },
       el("a", { href: timelineLink(graph) }, visible(graph)),
-      Boolean(status.case_model || status.cases) && el("a", { class: "tag", href: inboxLink(graph) }, "Cases"),
+      hasCases && el("a", { class: "tag", href: inboxLink(graph) }, "Cases"),
       el("small", {}, last ? windowText(last) : "Its first window is still open"),
     ),
     el(

@@ -92,7 +92,7 @@ export async function verdictCard(store, graph, onGiven, signal) {
     el(
       "div",
       { class: "row" },
-      button("Confirm", () => give("confirmed"), { class: "primary", title: "It is suspicious" }),
+      button("Confirm", () => give("confirmed"), { title: "It is suspicious" }),
       button("Dismiss", () => give("dismissed"), { title: "It is harmless" }),
       reopen,
       analyst,

@@ -43,6 +43,7 @@ function findingList(graph, list) {
           el(
             "p",
             { class: "row caption" },
+            "Accounts:",
             names.map((id) => accountName(graph, id)),
             size > names.length && `and ${whole(size - names.length)} more`,
           ),

@@ -61,13 +61,20 @@ export function axisNotes(axes) {
   return [...new Set(axes.flatMap((axis) => axis.note?.split(/(?<=\.) /) ?? []))].join(" ");
 }
 
-/** @param {Account} account A score that was stored without the field `new` has only its usual rows to go by. */
-export function isNewAccount(account) {
-  return account.new ?? (account.recency >= neverSeen && account.usual === 0);
+/**
+ * Returns an alert's accounts. One that was stored without findings does not mark those that are new, so they are
+ * told by having no past.
+ * @param {Score} alert
+ * @returns {Account[]}
+ */
+export function evidenceAccounts(alert) {
+  const accounts = alert.evidence?.accounts ?? [];
+  if (alert.findings) return accounts;
+  return accounts.map((account) => ({ ...account, new: account.recency >= neverSeen && account.usual === 0 }));
 }
 
 /** @param {Account} account */
 export function lastSeenText(account) {
-  if (isNewAccount(account)) return "new";
+  if (account.new) return "new";
   return account.recency >= neverSeen ? `over ${neverSeen - 1} ago` : `${account.recency} ago`;
 }
