@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -24,10 +25,22 @@ func NewBook(verdicts []schemas.Verdict) Book {
 		if verdict.Case != "" {
 			book.byCase[verdict.Case] = append(book.byCase[verdict.Case], i)
 		} else {
-			book.byAccount[verdict.Account] = append(book.byAccount[verdict.Account], i)
+			key := accountKey(verdict.Account)
+			book.byAccount[key] = append(book.byAccount[key], i)
 		}
 	}
 	return book
+}
+
+// accountKey gives the spellings of one account the same key.
+func accountKey(id string) string { return string(rows.Key([]byte(id))) }
+
+func accountKeys(c schemas.Case) []string {
+	keys := make([]string, len(c.Accounts))
+	for i, id := range c.Accounts {
+		keys[i] = accountKey(id)
+	}
+	return keys
 }
 
 // Standing applies the first of these rules that fits:
@@ -50,7 +63,7 @@ func (b Book) Standing(c schemas.Case) schemas.Standing {
 		}
 	}
 	cases := b.latestByValue(b.byCase, append([]string{c.ID}, c.Merged...), since)
-	accounts := b.latestByValue(b.byAccount, c.Accounts, since)
+	accounts := b.latestByValue(b.byAccount, accountKeys(c), since)
 	confirmedAccounts := len(accounts[schemas.Confirmed])
 	dismissedRows := rowsJudged(cases[schemas.Dismissed], c)
 	dismissalsHold := len(cases[schemas.Dismissed]) > 0 && c.Rows < 2*dismissedRows
@@ -77,14 +90,14 @@ func (b Book) Standing(c schemas.Case) schemas.Standing {
 
 // rowsJudged counts the transfers of c that verdicts were given on. One that does not say covers them all.
 func rowsJudged(verdicts []schemas.Verdict, c schemas.Case) int64 {
-	var rows int64
+	var judged int64
 	for _, verdict := range verdicts {
 		if verdict.Rows <= 0 || verdict.Rows >= c.Rows {
 			return c.Rows
 		}
-		rows += verdict.Rows
+		judged += verdict.Rows
 	}
-	return rows
+	return judged
 }
 
 func inherited(verdict schemas.Verdict) schemas.Standing {
@@ -116,7 +129,7 @@ func (b Book) Full(c schemas.Case) schemas.ReviewedCase {
 		places = append(places, b.byCase[id]...)
 	}
 	for _, account := range c.Accounts {
-		places = append(places, b.byAccount[account]...)
+		places = append(places, b.byAccount[accountKey(account)]...)
 	}
 	slices.Sort(places)
 	return schemas.ReviewedCase{Case: c, Standing: b.Standing(c), Verdicts: b.at(places)}
@@ -125,11 +138,12 @@ func (b Book) Full(c schemas.Case) schemas.ReviewedCase {
 // Lookup begins an account's lookup with its verdicts, and those of the graph's ranked cases that have it.
 // The caller adds its alerts and transfers.
 func (b Book) Lookup(graph, account string, cases []schemas.Case) schemas.AccountLookup {
+	key := accountKey(account)
 	lookup := schemas.AccountLookup{
 		Graph:        graph,
 		Account:      account,
 		Verdict:      schemas.Open,
-		Verdicts:     b.at(b.byAccount[account]),
+		Verdicts:     b.at(b.byAccount[key]),
 		Cases:        []schemas.ReviewedCase{},
 		Alerts:       []schemas.Score{},
 		TransferList: schemas.TransferList{Transfers: []schemas.Transfer{}},
@@ -138,7 +152,7 @@ func (b Book) Lookup(graph, account string, cases []schemas.Case) schemas.Accoun
 		lookup.Verdict = lookup.Verdicts[count-1].Verdict
 	}
 	for _, c := range cases {
-		if slices.Contains(c.Accounts, account) {
+		if slices.ContainsFunc(c.Accounts, func(id string) bool { return accountKey(id) == key }) {
 			lookup.Cases = append(lookup.Cases, b.Brief(c))
 		}
 	}

@@ -79,3 +79,11 @@ func TestHistoriesKeepTheirOrderAndOnlyWhatBearsOnThem(t *testing.T) {
 		t.Errorf("the lookup is %+v", lookup)
 	}
 }
+
+func TestAHexadecimalAddressIsOneAccountInEitherCase(t *testing.T) {
+	book := NewBook([]schemas.Verdict{onAccount("0xAB", schemas.Confirmed)})
+	lookup := book.Lookup("pay", "0xab", []schemas.Case{{ID: "own", Accounts: []string{"0xaB"}}})
+	if lookup.Verdict != schemas.Confirmed || len(lookup.Cases) != 1 || lookup.Cases[0].Standing.Verdict != lookup.Verdict {
+		t.Errorf("the lookup is %+v", lookup)
+	}
+}

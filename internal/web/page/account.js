@@ -2,7 +2,7 @@
 import { caseTable } from "./case_table.js";
 import { button, el, fill, patch } from "./dom.js";
 import { downloadButton } from "./export.js";
-import { counted, visible, whole } from "./format.js";
+import { accountKey, counted, visible, whole } from "./format.js";
 import { accountSearch } from "./graph_head.js";
 import { blank, fact, findings, noSuchGraph, stateChip, tableHead } from "./parts.js";
 import { redrawPage, windowLink } from "./routes.js";
@@ -53,12 +53,12 @@ function accountFacts({ account, cases, alerts, transfers, total }) {
   if (cases.length + alerts.length + total === 0) {
     return blank(
       "Nothing was found",
-      "No case, alert or held transfer has this id. It must match exactly, in capitals too.",
+      "No case, alert or held transfer has this id. Give the whole id, as the input spells it.",
     );
   }
   const open = cases.filter((found) => found.standing.verdict === "open").length;
-  const partners = new Set(transfers.flatMap(({ src, dst }) => [src, dst]));
-  partners.delete(account);
+  const partners = new Set(transfers.flatMap(({ src, dst }) => [src, dst].map(accountKey)));
+  partners.delete(accountKey(account));
   return [
     el(
       "dl",

@@ -3,13 +3,15 @@ import { verdictChip } from "./case_table.js";
 import { el } from "./dom.js";
 import { copyButton, csvText } from "./export.js";
 import { lanesByAccount, receiptsFirst } from "./flow_layout.js";
-import { visible, weightText, whole } from "./format.js";
+import { accountKey, visible, weightText, whole } from "./format.js";
 import { accountName, tableHead } from "./parts.js";
 import { hasAmounts, hasCents } from "./transfers.js";
 
 /** @param {Case} found Returns the latest verdict on each of its accounts that has one. */
 export function accountVerdicts(found) {
-  return new Map((found.verdicts ?? []).flatMap(({ account, verdict }) => (account ? [[account, verdict]] : [])));
+  return new Map(
+    (found.verdicts ?? []).flatMap(({ account, verdict }) => (account ? [[accountKey(account), verdict]] : [])),
+  );
 }
 
 /** @param {Case} found */
@@ -25,7 +27,7 @@ export function caseAccounts(found) {
     ...new Set([...lanesByAccount(receiptsFirst(transfers)).flatMap((lane) => lane.accounts), ...found.accounts]),
   ];
   const rows = ids.map((id) => {
-    const verdict = verdicts.get(id) ?? "open";
+    const verdict = verdicts.get(accountKey(id)) ?? "open";
     return el(
       "tr",
       {},

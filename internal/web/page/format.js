@@ -81,3 +81,8 @@ export function visible(text) {
 export function capitalized(text) {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
+
+/** @param {string} id Hexadecimal addresses that differ only in case are one account, as in rows.Key. */
+export function accountKey(id) {
+  return /^0x[0-9a-f]+$/i.test(id) ? id.toLowerCase() : id;
+}

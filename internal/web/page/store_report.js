@@ -1,5 +1,5 @@
 // Reads the data that report.go packed into the file. A detail is unpacked when its page is opened.
-import { counted, whole } from "./format.js";
+import { accountKey, counted, whole } from "./format.js";
 import { seek } from "./scores.js";
 import { instantOf } from "./times.js";
 
@@ -95,15 +95,17 @@ class ReportStore {
 
   /** @type {Store["account"]} */
   async account(graph, account) {
-    const cases = (await this.cases(graph)).filter((other) => other.accounts.includes(account));
+    /** @param {string | undefined} id */
+    const isAccount = (id = "") => accountKey(id) === accountKey(account);
+    const cases = (await this.cases(graph)).filter((other) => other.accounts.some(isAccount));
     const fullCases = await Promise.all(cases.map(({ id }) => this.fullCase(graph, id)));
-    const alerts = await this.#alertsNaming(graph, account);
+    const alerts = await this.#alertsNaming(graph, isAccount);
     const windows = await Promise.all(alerts.map((alert) => this.transfers(alert, "window")));
     const lists = [...fullCases, ...windows].map((holder) =>
-      (holder?.transfers ?? []).filter(({ src, dst }) => src === account || dst === account),
+      (holder?.transfers ?? []).filter(({ src, dst }) => isAccount(src) || isAccount(dst)),
     );
     const transfers = unionOfTransfers(lists);
-    const verdicts = fullCases[0]?.verdicts?.filter((verdict) => verdict.account === account) ?? [];
+    const verdicts = fullCases[0]?.verdicts?.filter((verdict) => isAccount(verdict.account)) ?? [];
     return {
       graph,
       account,
@@ -134,13 +136,13 @@ class ReportStore {
 
   /**
    * @param {string} graph
-   * @param {string} account
+   * @param {(id: string) => boolean} isAccount
    * @returns {Promise<Score[]>} Newest first.
    */
-  async #alertsNaming(graph, account) {
+  async #alertsNaming(graph, isAccount) {
     const alerts = (await this.timeline(graph, Infinity)).filter((score) => score.alert);
     const evidence = await Promise.all(alerts.map(({ sequence }) => this.#detail(`${graph}/${sequence}/evidence`)));
-    return alerts.filter((_, i) => evidence[i]?.accounts?.includes(account)).reverse();
+    return alerts.filter((_, i) => evidence[i]?.accounts?.some(isAccount)).reverse();
   }
 }
 

@@ -168,7 +168,7 @@ function timelineHead(store, title, status, scores, alone) {
         { class: "facts" },
         fact("Windows", whole(totals.windows), counted(totals.rows, "row")),
         fact("Alerts", whole(totals.alerts), `${whole(totals.critical)} critical`),
-        fact("Incidents", whole(totals.incidents), "groups of alerts"),
+        fact("Incidents", whole(totals.incidents), `of ${counted(totals.alerts, "alert")}`),
         store.live && fact("Lag", whole(status?.lag ?? 0), "windows"),
       ),
     ),

@@ -1,7 +1,7 @@
 // Transfers as a table and as a file.
 import { button, el, fill } from "./dom.js";
 import { csvText, downloadButton } from "./export.js";
-import { counted, visible, weightText, whole } from "./format.js";
+import { accountKey, counted, visible, weightText, whole } from "./format.js";
 import { accountName, tableHead } from "./parts.js";
 import { graphPath } from "./request.js";
 import { instantOf, momentText } from "./times.js";
@@ -37,13 +37,14 @@ export function transfersCSV(transfers) {
  * @param {Transfer[]} transfers
  * @param {string} [self] The account whose page this is. It is not a link.
  */
-export function transferTable(graph, transfers, self) {
+export function transferTable(graph, transfers, self = "") {
   const shown = transfers.slice(0, mostTableRows);
   const amounts = hasAmounts(shown);
   const withCents = hasCents(shown);
   const withSeconds = shown.some(({ time }) => instantOf(time) % 60_000 !== 0);
   /** @param {string} id */
-  const party = (id) => (id === self ? el("span", { class: "muted" }, "this account") : accountName(graph, id));
+  const party = (id) =>
+    accountKey(id) === accountKey(self) ? el("span", { class: "muted" }, "this account") : accountName(graph, id);
   const rows = shown.map(({ time, src, dst, weight, currency, ignored }) =>
     el(
       "tr",

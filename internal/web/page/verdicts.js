@@ -152,7 +152,7 @@ export async function verdictCard(store, graph, onGiven, signal) {
  * @param {Subject} subject
  */
 function historyEntry(given, subject) {
-  const own = "case" in subject ? given.case === subject.case : given.account === subject.account;
+  const own = "account" in subject || given.case === subject.case;
   const action = { open: "Reopened", confirmed: "Confirmed", dismissed: "Dismissed" }[given.verdict];
   const when = given.received
     ? `${momentText(new Date(given.received).toISOString().slice(0, 16) + ":00Z")} UTC`
