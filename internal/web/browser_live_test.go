@@ -92,13 +92,13 @@ func TestAThousandGraphsArePagedWithTheAlertingFirst(t *testing.T) {
 	tab := browsertest.Open(t)
 	tab.Go(server.URL)
 	tab.See("main", "1 to 25 of 1,000 graphs")
-	wantTexts(t, tab, ".graphs tbody tr:nth-child(-n+3) th a", "g777", "g0", "g1")
+	wantTexts(t, tab, ".graphs tbody tr:nth-child(-n+3) th a:first-child", "g777", "g0", "g1")
 	tab.Click("button", "Next")
 	tab.See(".graphs tbody tr:first-child", "g24")
 	tab.Click("input", "")
 	tab.Type("G999")
 	tab.Until(`document.querySelectorAll(".graphs tbody tr").length === 1`)
-	wantTexts(t, tab, ".graphs th a", "g999")
+	wantTexts(t, tab, ".graphs th a:first-child", "g999")
 }
 
 func TestSigningInKeepsTheLink(t *testing.T) {
