@@ -2,7 +2,6 @@ package trainer
 
 import (
 	"context"
-	"math/bits"
 	"slices"
 
 	"github.com/graphsaw/graphsaw/schemas"
@@ -16,15 +15,11 @@ import (
 const (
 	// A window is inspected if it alerts, or if its probability is under unusual.
 	unusual = 0.04
-	// A distinct group is kept out of the model if it is isolated, or has a pattern and made its window rarer
-	// than rare. Keeping more out would take the graph's own heavy tail for anomalies, and raise the alert rate.
-	rare = 0.005
+	// A distinct group is kept out of the model if it is isolated, or if it has a pattern of leastPatternRows and made
+	// its window rarer than rare. Keeping more out would hide the graph's own heavy tail, and raise the alert rate.
+	rare, leastPatternRows = 0.005, 8
 	// Groups are taken out of a window up to maxRounds times.
 	maxRounds = 4
-	// Once groups were kept out of lastingWindows of the last 16 windows, they are a lasting change, and are learned.
-	lastingWindows = 10
-	// The same goes for rows that look repeated in repeatedWindows in a row.
-	repeatedWindows = 3
 )
 
 // A part is a window, or what is left of it, with its verdict.
@@ -113,32 +108,29 @@ func (n *inspection) dropCopies(ctx context.Context) error {
 }
 
 // search returns the groups behind what is unusual in the rest.
-func (n *inspection) search(ctx context.Context) ([]finding.Group, error) {
+func (n *inspection) search(ctx context.Context) (groups []finding.Group, err error) {
 	scene, verdict := n.rest.scene, n.rest.verdict
-	var groups []finding.Group
-	if verdict.ShapeProbability < n.bar() {
-		blame, err := detector.Blame(ctx, scene.Filters, n.rest.features.Specs, verdict.Views)
-		if err != nil {
-			return nil, err
-		}
+	switch {
+	case verdict.ShapeProbability < n.bar():
+		var blame []float64
+		blame, err = detector.Blame(ctx, scene.Filters, n.rest.features.Specs, verdict.Views)
 		groups = scene.ShapeGroups(blame, verdict.ExpectedRows)
+	case n.rose(n.rest):
+		groups, err = scene.RiseGroups(ctx, verdict.ExpectedRows)
 	}
-	if verdict.BurstProbability >= n.bar() && !n.rose(n.rest) {
-		return groups, nil
+	if err != nil || verdict.BurstProbability >= n.bar() && !n.rose(n.rest) {
+		return groups, err
 	}
 	bursts, err := detector.Bursts(ctx, scene.Filters)
-	if err != nil {
-		return nil, err
-	}
-	return joinBursts(groups, scene.BurstGroups(bursts, verdict.ExpectedRows)), nil
+	return joinBursts(groups, scene.BurstGroups(bursts, verdict.ExpectedRows)), err
 }
 
-// joinBursts adds the bursts that tell more than the shapes do: those with most of their rows on other edges.
+// joinBursts adds the bursts that tell more than the distinct shapes do: those with most of their rows on other edges.
 func joinBursts(shapes, bursts []finding.Group) []finding.Group {
 	inShape := map[int32]bool{}
 	for _, g := range shapes {
 		for _, edge := range g.Edges {
-			inShape[edge] = g.Distinct || g.HasHub()
+			inShape[edge] = inShape[edge] || g.Distinct
 		}
 	}
 	for _, g := range bursts {
@@ -162,7 +154,7 @@ func (n *inspection) file(groups []finding.Group) (promising bool) {
 		if g.Distinct || leads && n.explainsAlert(g) {
 			n.groups = append(n.groups, g)
 		}
-		hasPattern := g.Kind != schemas.FindingCluster
+		hasPattern := g.Kind != schemas.FindingCluster && g.Rows >= leastPatternRows
 		withhold := g.Distinct && (g.Isolated || hasPattern && n.rest.verdict.Probability < rare)
 		for _, edge := range g.Edges {
 			n.all[edge] = true
@@ -252,34 +244,4 @@ func (n *inspection) judged(ctx context.Context) (part, error) {
 		p.verdict = p.verdict.TotalOnly()
 	}
 	return p, err
-}
-
-// A streak follows how often something was kept out of the model. Its fields are its stored form.
-type streak struct {
-	// Withheld has a bit for each of the last 16 windows, the latest lowest, which is set if it had such a group.
-	Withheld uint16
-	// Repeated counts the latest windows in a row whose rows looked repeated.
-	Repeated int
-}
-
-// lesson returns the verdict of the part that the model is to learn.
-func (n *inspection) lesson(ctx context.Context, s *streak) (detector.Verdict, error) {
-	lasting := bits.OnesCount16(s.Withheld) >= lastingWindows
-	s.Withheld <<= 1
-	if slices.Contains(n.withheld, true) {
-		s.Withheld |= 1
-	}
-	s.Repeated++
-	if n.copies == 0 {
-		s.Repeated = 0
-	}
-	if lasting || s.Repeated >= repeatedWindows {
-		return n.whole.verdict, nil
-	}
-	withheld := n.withheld
-	if n.rest.verdict.ShapeProbability < rare { // The groups were only the most visible part of a general change.
-		withheld = n.excused
-	}
-	p, err := n.without(ctx, withheld)
-	return p.verdict, err
 }

@@ -243,6 +243,14 @@ func TestAFanAroundARegularAccountIsNamed(t *testing.T) {
 	}
 }
 
+func TestASchemeThatDwarfsTheGraphIsNamed(t *testing.T) {
+	s := newStream(5, day, windows(41, 200))
+	s.act(40, "mule", ring(40_000))
+	if score := s.scores(t)[40]; !strings.HasPrefix(score.Summary, "A ring of 40,000 accounts") || named(score, "mule") != len(score.Accounts) {
+		t.Error(score.Summary, score.Accounts)
+	}
+}
+
 func TestWeightsKeepTheirSignAndTheirUnit(t *testing.T) {
 	s := newStream(3, day, windows(41, 200))
 	s.act(40, "mule", clique(8))

@@ -53,7 +53,12 @@ func logOf(count int32) float64 {
 }
 
 // countOf undoes logOf, within what a count can be.
-func countOf(log float64) float64 { return math.Exp(min(max(log, 0), 21)) - 1 }
+func countOf(log float64) float64 {
+	if log <= 0 {
+		return 0
+	}
+	return math.Exp(min(log, 21)) - 1
+}
 
 func rangeOf(expected, deviation float64) Range {
 	return Range{countOf(expected - 2*deviation), countOf(expected), countOf(expected + 2*deviation)}

@@ -26,6 +26,8 @@ const (
 
 	// One silence raises up to silenceAlerts alerts.
 	silenceAlerts = 3
+	// A feed that has had fewOutages in its tails' history is unreliable, and only its worst ones alert.
+	fewOutages = 2
 	// Missing rows disturb the next recoveryWindows, until the accounts that they hid are no longer dormant.
 	recoveryWindows = filter.StrangerRecency + 1
 	// A window is thin if it has under thinShare of the rows that are usual.
@@ -51,6 +53,8 @@ type Model struct {
 	Silence int
 	// Recovery counts the windows with rows that are still to be disturbed.
 	Recovery int
+	// Outages counts the outages that began, and forgets them over about tailHistory windows.
+	Outages float64
 }
 
 // Observe judges a window and then learns from it. alertRate is the share of normal windows that may alert.
@@ -141,8 +145,8 @@ func (m *Model) assessTotal(v *Verdict) {
 		return
 	}
 	plain, floored := m.Total.pValues(f.surprise, leastTotal, o)
-	if floored < 1 && float64(f.rows) < thinShare*v.ExpectedRows {
-		// The tail is heavy with spikes, which say nothing of how often nearly all rows go missing.
+	if floored < 1 && float64(f.rows) < thinShare*v.ExpectedRows && m.Outages < fewOutages {
+		// The tail may be heavy with spikes, which say nothing of how often nearly all rows go missing.
 		floored = min(floored, math.Erfc(f.surprise/math.Sqrt2))
 	}
 	v.TotalProbability = floored / totalShare
@@ -193,16 +197,9 @@ func (m *Model) Learn(verdict, lesson Verdict) {
 	if o.Rows > 0 && (!lesson.Outage || m.Views == nil) {
 		m.learnShape(lesson, calibrating)
 	}
-
+	m.followOutages(lesson, empty, lacksRows)
 	if !empty {
 		m.Learned++
-		m.Silence = 0
-		m.Recovery = max(m.Recovery-1, 0)
-	} else if lesson.Outage {
-		m.Silence++
-	}
-	if f.resumes || lacksRows {
-		m.Recovery = recoveryWindows
 	}
 	switch {
 	case verdict.Alert():
@@ -211,6 +208,22 @@ func (m *Model) Learn(verdict, lesson Verdict) {
 		m.Pause++
 	default:
 		m.Pause = 0
+	}
+}
+
+func (m *Model) followOutages(lesson Verdict, empty, lacksRows bool) {
+	m.Outages *= 1 - 1.0/tailHistory
+	if lesson.Outage && m.Recovery < recoveryWindows {
+		m.Outages++
+	}
+	if !empty {
+		m.Silence = 0
+		m.Recovery = max(m.Recovery-1, 0)
+	} else if lesson.Outage {
+		m.Silence++
+	}
+	if lesson.basis.forecast.resumes || lacksRows {
+		m.Recovery = recoveryWindows
 	}
 }
 

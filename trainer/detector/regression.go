@@ -74,7 +74,12 @@ func clamp(x, reach float64) float64 { return min(max(x, -reach), reach) }
 type regression struct{ Mean, Covariance, Variance float32 }
 
 // countingNoise is the variance of the log of a Poisson count with the expected log, about 1 / count.
-func countingNoise(expected float64) float64 { return math.Exp(-max(expected, 0)) }
+func countingNoise(expected float64) float64 {
+	if expected <= 0 { // Many cells are always empty.
+		return 1
+	}
+	return math.Exp(-expected)
+}
 
 // trend returns b·offset. It is bounded, because a fit says little far from its data.
 func (r regression) trend(offset float64, step sizeStep) float64 {
@@ -100,9 +105,10 @@ func (r regression) predict(step sizeStep) (expected, deviation float64) {
 // learn takes in a log count. An outlier is clipped, so that one window cannot hide the next ones.
 func (r *regression) learn(observed float64, step sizeStep) {
 	change := observed - float64(r.Mean)
-	if change != 0 && !step.young {
+	trend := r.trend(step.learnedOffset, step)
+	// σ is at least riseNoise, so most changes need no fit to show that they are within the clip.
+	if !step.young && math.Abs(change-trend) > cellClip*riseNoise {
 		_, deviation := r.fit(step)
-		trend := r.trend(step.learnedOffset, step)
 		change = trend + clamp(change-trend, cellClip*deviation)
 	}
 	keep := 1 - step.rate

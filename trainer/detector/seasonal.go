@@ -13,6 +13,8 @@ const (
 	// The log of the rows has at least leastVariance, and is taken to have priorVariance until
 	// leastErrors residuals have been seen.
 	leastVariance, priorVariance, leastErrors = 0.0025, 0.15, 5
+	// However much the rows have varied, an empty window is judged by a variance of at most silenceVariance.
+	silenceVariance = 0.75
 	// A residual is learned up to outlier standard deviations. After shiftAfter outliers in a
 	// row on one side, the level has moved, and jumps to them.
 	outlier, shiftAfter = 3.5, 3
@@ -90,6 +92,9 @@ func (s *seasonalBaseline) forecastAt(level float64, rows int64, season int) for
 	variance := priorVariance
 	if trusted {
 		variance = s.Variance
+	}
+	if rows == 0 {
+		variance = min(variance, silenceVariance)
 	}
 	f.deviation = math.Sqrt((variance + leastVariance + countingNoise(f.expected)) * (1 + 1/float64(s.Visits[season])))
 	distance := math.Abs(f.residual()) / f.deviation

@@ -69,7 +69,8 @@ func Alert(score *schemas.Score, c Case) {
 	score.Summary = strings.Join(sentences, ". ")
 }
 
-// busiest returns the account with the most rows as a group of its own, unless it leads one of the groups.
+// busiest returns the account with the most rows as a group of its own, unless it leads one of the groups or is
+// not notably busier than usual.
 func busiest(s *finding.Scene, groups []finding.Group) []finding.Group {
 	if len(s.IDs) == 0 {
 		return nil
@@ -81,7 +82,7 @@ func busiest(s *finding.Scene, groups []finding.Group) []finding.Group {
 		}
 	}
 	leads := func(g finding.Group) bool { return slices.Contains(g.Accounts[:max(g.Leads, 1)], top) }
-	if slices.ContainsFunc(groups, leads) {
+	if slices.ContainsFunc(groups, leads) || float64(s.Activity(top)) < notableFactor*s.Usual[top] {
 		return nil
 	}
 	return []finding.Group{{Kind: schemas.FindingRise, Accounts: []int32{top}, Blame: []float64{1}}}

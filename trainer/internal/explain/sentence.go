@@ -78,11 +78,7 @@ func (w words) linked(accounts []int32) string {
 // fan describes a hub's partners in a group, out of all that it has in the same direction.
 func (w words) fan(partners, all []int32, g finding.Group, preposition string) string {
 	text := preposition + " " + w.accounts(partners)
-	var rows int64
-	for _, edge := range g.Edges {
-		rows += w.RowsOf(edge)
-	}
-	if rows >= 3*int64(len(partners)) {
+	if rows := w.RowsOn(g.Edges); rows >= 3*int64(len(partners)) {
 		text = display.Counted(rows, "row") + " " + text
 	}
 	if len(all) > len(partners) {

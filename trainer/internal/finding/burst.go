@@ -1,10 +1,14 @@
 package finding
 
-import "github.com/graphsaw/graphsaw/schemas"
+import (
+	"slices"
+
+	"github.com/graphsaw/graphsaw/schemas"
+)
 
 const (
 	// A burst is named if it has leastBurst standard deviations and burstShare of the greatest. Its partners are
-	// those with at least partnerShare of the rows of its busiest edge.
+	// those with at least partnerShare of the rows of its busiest edge, if they have most of its rows.
 	leastBurst, burstShare, partnerShare = 8, 0.75, 0.1
 )
 
@@ -42,12 +46,15 @@ func (s *Scene) burstAround(hub int32, involvement []float64) Group {
 			busiest = max(busiest, s.RowsOf(int32(i)))
 		}
 	}
+	heavy := slices.DeleteFunc(slices.Clone(edges), func(edge int32) bool {
+		return float64(s.RowsOf(edge)) < partnerShare*float64(busiest)
+	})
+	if 2*s.RowsOn(heavy) >= s.RowsOn(edges) {
+		edges = heavy
+	}
 	g := Group{Kind: schemas.FindingBurst, Accounts: []int32{hub}, Leads: 1}
 	rowsWith := map[int32]int64{hub: s.Activity(hub)}
 	for _, edge := range edges {
-		if float64(s.RowsOf(edge)) < partnerShare*float64(busiest) {
-			continue
-		}
 		partner := s.otherEnd(hub, edge)
 		if rowsWith[partner] == 0 {
 			g.Accounts = append(g.Accounts, partner)

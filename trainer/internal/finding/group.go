@@ -12,7 +12,7 @@ const (
 	// Accounts are unusually busy at busyFactor times their usual activity.
 	busyFactor = 3
 	// A group with fewer rows than leastDistinctRows is distinct only if it is isolated and mostly new.
-	leastDistinctRows = 8
+	leastDistinctRows = 6
 )
 
 // A Group is some accounts that are unusual together. Its accounts and edges have the whole window's numbers.
@@ -69,9 +69,7 @@ func (s *Scene) finish(g *Group, blame []float64, growth, expectedRows float64) 
 			g.Blame[i] /= greatest
 		}
 	}
-	for _, edge := range g.Edges {
-		g.Rows += s.RowsOf(edge)
-	}
+	g.Rows = s.RowsOn(g.Edges)
 	away := Count(g.Accounts, s.IsNew) + Count(g.Accounts, s.IsDormant)
 	g.Isolated = 2*away > len(g.Accounts) && s.isClosed(g.Accounts)
 	if g.Isolated || g.Kind == schemas.FindingBatch {

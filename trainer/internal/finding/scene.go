@@ -137,6 +137,14 @@ func (s *Scene) RowsOf(edge int32) int64 {
 	return int64(s.Details.Repeats[edge])
 }
 
+// RowsOn returns the number of the rows of some edges.
+func (s *Scene) RowsOn(edges []int32) (rows int64) {
+	for _, edge := range edges {
+		rows += s.RowsOf(edge)
+	}
+	return rows
+}
+
 // Activity returns the number of an account's row ends.
 func (s *Scene) Activity(v int32) int64 { return s.Sent[v] + s.Received[v] }
 

@@ -1,6 +1,7 @@
 package finding
 
 import (
+	"context"
 	"slices"
 
 	"github.com/graphsaw/graphsaw/schemas"
@@ -60,6 +61,17 @@ func (s *Scene) ShapeGroups(blame []float64, expectedRows float64) []Group {
 		s.finish(&groups[i], blame, search.growth, expectedRows)
 	}
 	return groups
+}
+
+// RiseGroups returns the distinct groups of new or dormant accounts that each make up a quarter of a rise in rows.
+// The shape is judged leniently far from the usual size, so a scheme that dwarfs its graph may show only as a rise.
+func (s *Scene) RiseGroups(ctx context.Context, expectedRows float64) ([]Group, error) {
+	clusterSizes, err := s.Filters.Values(ctx, "strangers")
+	if err != nil {
+		return nil, err
+	}
+	minor := func(g Group) bool { return !g.Distinct || 4*float64(g.Rows) < float64(s.Rows)-expectedRows }
+	return slices.DeleteFunc(s.ShapeGroups(clusterSizes, expectedRows), minor), nil
 }
 
 // withoutRepeats drops the groups that have the kind and the hub of an earlier one.
