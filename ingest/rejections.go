@@ -74,7 +74,12 @@ type rowKey struct {
 }
 
 func (r *refusedRows) add(batch *rows.Batch, row rows.Row, reason error) {
-	key := rowKey{string(batch.IDs.At(row.Source)), string(batch.IDs.At(row.Target)), row.Time, math.Float64bits(row.Weight)}
+	key := rowKey{
+		string(batch.IDs.At(row.Source)),
+		string(batch.IDs.At(row.Target)),
+		row.Time,
+		math.Float64bits(row.Weight),
+	}
 	*r = append(*r, refusedRow{rowKey: key, unit: string(batch.UnitOf(row)), reason: reason, batch: batch})
 }
 

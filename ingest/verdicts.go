@@ -18,7 +18,9 @@ const maxVerdictBytes = 128 << 10
 func (g *Graph) ReadVerdicts(data []byte, at Arrival) ([]schemas.Verdict, error) {
 	verdicts, err := decodeVerdicts(data)
 	if err != nil {
-		return nil, Refusal{fmt.Errorf(`%w; send JSON such as {"case": "ID", "verdict": "dismissed", "note": "payroll"}`, err)}
+		return nil, Refusal{
+			fmt.Errorf(`%w; send JSON such as {"case": "ID", "verdict": "dismissed", "note": "payroll"}`, err),
+		}
 	}
 	for i := range verdicts {
 		v := &verdicts[i]

@@ -95,7 +95,10 @@ func describeReach(c *console, b *bus.Bus, status schemas.Status) error {
 			display.Counted(first.Sequence-1, "window"))
 	}
 	if status.Late > 0 {
-		text += fmt.Sprintf(" Of the %s that came late, it takes in those that it reaches.", display.Counted(status.Late, "row"))
+		text += fmt.Sprintf(
+			" Of the %s that came late, it takes in those that it reaches.",
+			display.Counted(status.Late, "row"),
+		)
 	}
 	_, err = fmt.Fprintln(c.out, text)
 	return err

@@ -32,7 +32,9 @@ func (t *transfersCommand) Run(c *console) error {
 	graph := t.ID[:max(hyphen, 0)]
 	sequence, err := strconv.ParseInt(t.ID[hyphen+1:], 10, 64)
 	if err != nil || sequence < 1 || schemas.CheckName(graph) != nil {
-		return usageError(fmt.Errorf("%.80q is not an alert's id, such as payments-47; for a case, run graphsaw cases ID", t.ID))
+		return usageError(
+			fmt.Errorf("%.80q is not an alert's id, such as payments-47; for a case, run graphsaw cases ID", t.ID),
+		)
 	}
 	return t.withBus(c, graph, func(b *bus.Bus) error {
 		list, err := t.load(c, b, graph, sequence)
@@ -48,7 +50,12 @@ func (t *transfersCommand) Run(c *console) error {
 	})
 }
 
-func (t *transfersCommand) load(c *console, b *bus.Bus, graph string, sequence int64) (list schemas.TransferList, err error) {
+func (t *transfersCommand) load(
+	c *console,
+	b *bus.Bus,
+	graph string,
+	sequence int64,
+) (list schemas.TransferList, err error) {
 	if _, err := chooseGraph(c, b, graph); err != nil {
 		return list, err
 	}

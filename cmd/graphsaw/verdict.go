@@ -86,7 +86,8 @@ func (v *verdictCommand) give(c *console, b *bus.Bus, verdict schemas.Verdict) e
 func warnOfUnknownAccount(c *console, b *bus.Bus, graph, account string) error {
 	lookup, err := casebook.New(b).Account(c.ctx, graph, account, 0)
 	if err == nil && lookup.Total == 0 && len(lookup.Cases) == 0 && len(lookup.Alerts) == 0 {
-		c.log.Warn().Msgf("found no case, alert or recent transfer of %.70q in %s; if it is mistyped, reopen it", account, graph)
+		c.log.Warn().
+			Msgf("found no case, alert or recent transfer of %.70q in %s; if it is mistyped, reopen it", account, graph)
 	}
 	return err
 }

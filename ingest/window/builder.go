@@ -118,7 +118,13 @@ func (b *builder) describe(id string, attributes map[string]float64) {
 // row returns one of the rows.
 func (b *builder) row(i int) Row {
 	edge := b.edges[i]
-	return Row{Source: b.id(edge.Source), Target: b.id(edge.Target), Time: b.times[i], Weight: b.amounts[i], Unit: b.unit(i)}
+	return Row{
+		Source: b.id(edge.Source),
+		Target: b.id(edge.Target),
+		Time:   b.times[i],
+		Weight: b.amounts[i],
+		Unit:   b.unit(i),
+	}
 }
 
 // WholeGraph returns the graph of all the rows that each visits, without windows or a past.

@@ -217,7 +217,13 @@ func (b *Bus) search(ctx context.Context, s stream, filter string, reached func(
 
 // compareAndSet publishes if the last message of a filter has the given sequence, or with 0 if there is none.
 // It returns the new sequence, or 0 on a conflict, which may be with its own earlier attempt.
-func (b *Bus) compareAndSet(ctx context.Context, what request, msg *nats.Msg, filter string, last uint64) (uint64, error) {
+func (b *Bus) compareAndSet(
+	ctx context.Context,
+	what request,
+	msg *nats.Msg,
+	filter string,
+	last uint64,
+) (uint64, error) {
 	return ask(ctx, b, what, func(ctx context.Context) (uint64, error) {
 		ack, err := b.js.PublishMsg(ctx, msg, jetstream.WithExpectLastSequenceForSubject(last, filter))
 		if isConflict(err) {

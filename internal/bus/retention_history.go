@@ -120,7 +120,11 @@ func (j *janitor) sweepLogObjects(ctx context.Context) error {
 }
 
 // isSettled reports whether an object is needed only if the log already refers to it.
-func (j *janitor) isSettled(ctx context.Context, object jetstream.ObjectInfo, revisions map[string]uint64) (bool, error) {
+func (j *janitor) isSettled(
+	ctx context.Context,
+	object jetstream.ObjectInfo,
+	revisions map[string]uint64,
+) (bool, error) {
 	parts := strings.Split(strings.TrimPrefix(object.Name, logObjectPrefix), "/")
 	if len(parts) != 3 {
 		return false, nil

@@ -154,7 +154,10 @@ func (s *casesStage) storeStates(ctx context.Context, e bus.Envelope, updates []
 	}
 	bodies, err := casebook.EncodeStates(states, s.MaxBody())
 	for i := 0; err == nil && i < len(bodies); i++ {
-		err = s.PublishStates(ctx, bus.Publication{Graph: e.Graph, Epoch: e.Epoch, Number: e.NumberWithin(i), Data: bodies[i]})
+		err = s.PublishStates(
+			ctx,
+			bus.Publication{Graph: e.Graph, Epoch: e.Epoch, Number: e.NumberWithin(i), Data: bodies[i]},
+		)
 	}
 	return err
 }

@@ -73,7 +73,10 @@ var (
 	rejectedRows   = perGraph("rejected_rows", "Rows that were rejected, late ones included.")
 	lateRows       = perGraph("late_rows", "Rows that came after their window had closed.")
 	heldRows       = perGraph("held_rows", "Rows that wait for others to confirm their date.")
-	neededLateness = perGraph("needed_lateness", "The --lateness that would have kept every late row, in seconds or steps.")
+	neededLateness = perGraph(
+		"needed_lateness",
+		"The --lateness that would have kept every late row, in seconds or steps.",
+	)
 )
 
 func (intakeCollector) Describe(out chan<- *prometheus.Desc) {

@@ -53,7 +53,12 @@ func (s *ingestStage) verdicts(ctx context.Context, m bus.Message, name string) 
 	return s.answer(ctx, m, request{key: note.Receipt}, err)
 }
 
-func (s *ingestStage) appendVerdicts(ctx context.Context, m bus.Message, name string, verdicts []schemas.Verdict) error {
+func (s *ingestStage) appendVerdicts(
+	ctx context.Context,
+	m bus.Message,
+	name string,
+	verdicts []schemas.Verdict,
+) error {
 	data, err := json.Marshal(verdicts)
 	if err != nil {
 		return err

@@ -53,7 +53,7 @@ func BenchmarkMemory(b *testing.B) {
 		runtime.ReadMemStats(&stats)
 		return float64(stats.HeapAlloc) / 1e6
 	}
-	for _, size := range []struct{ rowsADay, days int }{{20, 500}, {20, 5000}, {2000, 500}, {2000, 5000}, {200_000, 5}, {200_000, 50}} {
+	for _, size := range []struct{ rowsADay, days int }{{20, 500}, {20, 5000}, {2000, 500}, {2000, 5000}} {
 		b.Run(fmt.Sprintf("%d-rows-a-day/%d-days", size.rowsADay, size.days), func(b *testing.B) {
 			for b.Loop() {
 				before, g := heap(), new(cases.Graph)

@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/trainer/internal/keyed"
 	"github.com/graphsaw/graphsaw/trainer/internal/rank"
 	"github.com/graphsaw/graphsaw/trainer/internal/trails"
 )
@@ -34,6 +35,8 @@ type state struct {
 	Memory  rank.Memory
 	// Waiting has the verdicts that do not count yet.
 	Waiting waitingVerdicts
+	// JudgedCases has the keys of the cases that verdicts have named, whether those count yet or not.
+	JudgedCases keyed.Table[bool]
 }
 
 // An Update is a new state of a case.

@@ -30,6 +30,7 @@ func (g *Graph) report(ctx context.Context, header schemas.Header, c candidate) 
 		return report{}, err
 	}
 	record := g.identify(header.Graph, c.trail)
+	g.inheritIDs(header.Graph, c.trail, record)
 	transfers := transfersOf(c.trail, header)
 	judgement := g.state.Memory.Judge(keyOf(record.ID), rank.Example{
 		Merged: keysOf(record.Merged), Accounts: keysOf(description.Accounts),
@@ -74,9 +75,7 @@ func (g *Graph) decide(r report, rate float64) Update {
 // survives, and then the largest.
 func (g *Graph) identify(graph string, t *trails.Trail) *trails.Case {
 	if len(t.Cases) == 0 {
-		first := t.Members[0]
-		content := fmt.Sprintf("%s %q %q %d", graph, first.Source, first.Target, first.Time)
-		t.Cases = []trails.Case{{ID: fmt.Sprintf("c%012x", xxhash.Sum64String(content)>>16)}}
+		t.Cases = []trails.Case{{ID: idOf(graph, t.Members[0])}}
 	}
 	if len(t.Cases) == 1 {
 		return &t.Cases[0]
@@ -93,6 +92,27 @@ func (g *Graph) identify(graph string, t *trails.Trail) *trails.Case {
 	}
 	t.Cases = []trails.Case{survivor}
 	return &t.Cases[0]
+}
+
+// idOf returns the id of a case that begins with a row.
+func idOf(graph string, first trails.Member) string {
+	content := fmt.Sprintf("%s %q %q %d", graph, first.Source, first.Target, first.Time)
+	return fmt.Sprintf("c%012x", xxhash.Sum64String(content)>>16)
+}
+
+// inheritIDs lets a case absorb the ids that verdicts name, and that come from one of its rows. Other windows or
+// settings can give the same scheme another first row, and its verdict must not be lost.
+func (g *Graph) inheritIDs(graph string, t *trails.Trail, record *trails.Case) {
+	judged := &g.state.JudgedCases
+	if len(judged.Keys) == 0 {
+		return
+	}
+	for _, member := range t.Members {
+		id := idOf(graph, member)
+		if judged.Find(keyOf(id)) >= 0 && id != record.ID && !slices.Contains(record.Merged, id) {
+			record.Merged = append(record.Merged, id)
+		}
+	}
 }
 
 func keyOf(name string) uint64 { return xxhash.Sum64String(name) }

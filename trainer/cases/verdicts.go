@@ -40,6 +40,12 @@ func (g *Graph) Learn(v schemas.Verdict) {
 	waiting := &g.state.Waiting
 	next := waitingVerdict{Key: keyOf(v.Case + v.Account), OnCase: v.Case != "", Value: verdictValues[v.Verdict]}
 	next.Rows = int(min(max(v.Rows, 0), trails.MaxRows))
+	if judged := &g.state.JudgedCases; next.OnCase {
+		if len(judged.Keys) >= rank.MaxVerdicts {
+			judged.Keep(func(i int) bool { return i >= rank.MaxVerdicts/4 })
+		}
+		judged.Add(next.Key)
+	}
 	if v.Time == nil {
 		waiting.Untimed = append(waiting.Untimed, next)
 		return

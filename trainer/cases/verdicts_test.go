@@ -120,3 +120,22 @@ func TestAVerdictWaitsForItsCase(t *testing.T) {
 		t.Errorf("the case is %+v, and the model %+v", dismissed.Brief(), model)
 	}
 }
+
+func TestAVerdictFollowsItsSchemeToAnotherID(t *testing.T) {
+	// In daily windows the first state has both branches. In hourly ones, the later branch is a case first.
+	slow, fast := chain("x", 3, 20*day, 6*hour, 9400), chain("y", 6, 20*day+hour, minute, 700)
+	fast[0].source = "x0"
+	rows := slices.Concat(background(9, 2000, 14_000, 35*day), slow, fast)
+	original := caseWith(find(t, daily(rows)), "y1")
+	hourly := cut(hour, time.UTC, rows)
+	unaided := caseWith(find(t, hourly), "y1")
+	if original.ID == unaided.ID || slices.Contains(unaided.Merged, original.ID) || unaided.Rows != original.Rows {
+		t.Fatalf("the widths should give one scheme unrelated ids: %+v and %+v", original.Brief(), unaided.Brief())
+	}
+	g := new(cases.Graph)
+	g.Learn(schemas.Verdict{Case: original.ID, Verdict: schemas.Dismissed, Time: &schemas.Time{Value: 25 * day, Zone: time.UTC}})
+	replayed := caseWith(ranked(observe(t, g, hourly)), "y1")
+	if !slices.Contains(replayed.Merged, original.ID) || replayed.Score != unaided.Score || len(g.Model().Importance) == 0 {
+		t.Errorf("the case is %+v, and the model %+v", replayed.Brief(), g.Model())
+	}
+}

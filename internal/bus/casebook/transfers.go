@@ -79,7 +79,11 @@ func (b *Book) Account(ctx context.Context, graph, account string, limit int) (s
 }
 
 // alertsOf returns the brief alerts that name an account, newest first, and of each window the latest.
-func (b *Book) alertsOf(ctx context.Context, graph string, isAccount func(string) bool) (alerts []schemas.Score, err error) {
+func (b *Book) alertsOf(
+	ctx context.Context,
+	graph string,
+	isAccount func(string) bool,
+) (alerts []schemas.Score, err error) {
 	err = b.bus.Alerts(ctx, bus.Query{Graph: graph}, func(m bus.Message) error {
 		alert, err := m.Score()
 		if alert.Revision > 0 {

@@ -23,9 +23,8 @@ type Ranking struct {
 	Count int64
 
 	latest map[caseKey]*schemas.Case
-	// absorbed has, for each case that has absorbed others, how many of them Count has allowed for.
-	absorbed map[caseKey]int
-	alerts   map[caseKey]bool
+	// isAlert has every case that counts, also those too weak to be kept.
+	isAlert map[caseKey]bool
 }
 
 type caseKey struct{ graph, id string }
@@ -34,26 +33,15 @@ type caseKey struct{ graph, id string }
 func (r *Ranking) Add(c schemas.Case) {
 	if r.latest == nil {
 		r.latest = map[caseKey]*schemas.Case{}
-		r.absorbed = map[caseKey]int{}
-		r.alerts = map[caseKey]bool{}
+		r.isAlert = map[caseKey]bool{}
 	}
-	if c.Revision == 1 {
-		r.Count++
+	for _, id := range c.Merged {
+		delete(r.latest, caseKey{c.Graph, id})
+		delete(r.isAlert, caseKey{c.Graph, id})
 	}
 	key := caseKey{c.Graph, c.ID}
-	for _, id := range c.Merged[min(r.absorbed[key], len(c.Merged)):] {
-		other := caseKey{c.Graph, id}
-		r.Count += int64(r.absorbed[other]) - 1
-		delete(r.latest, other)
-		delete(r.absorbed, other)
-		delete(r.alerts, other)
-	}
-	if len(c.Merged) > 0 {
-		r.absorbed[key] = len(c.Merged)
-	}
-	if c.Alert {
-		r.alerts[key] = true
-	}
+	r.isAlert[key] = c.Alert
+	r.Count = int64(len(r.isAlert))
 	r.latest[key] = &c
 	// The margin leaves enough cases even if some of the best are absorbed or fall later.
 	if len(r.latest) >= maxRanked+maxRanked/2 {
@@ -79,7 +67,13 @@ func (r *Ranking) Best() []schemas.Case {
 }
 
 func (r *Ranking) String() string {
-	return fmt.Sprintf("%s ranked, with %s", display.Counted(r.Count, "case"), display.Counted(len(r.alerts), "case alert"))
+	alerts := 0
+	for _, isAlert := range r.isAlert {
+		if isAlert {
+			alerts++
+		}
+	}
+	return fmt.Sprintf("%s ranked, with %s", display.Counted(r.Count, "case"), display.Counted(alerts, "case alert"))
 }
 
 // WriteCasesJSON writes a line for each case, without its grids.

@@ -32,7 +32,12 @@ type Model struct {
 
 // NewModel describes the model behind a score, or with nil one that has learned nothing.
 func NewModel(status schemas.Status, last *schemas.Score) Model {
-	m := Model{Graph: status.Graph, WarmUp: detector.WarmUp, Analysis: status.Settings.Analysis, CaseModel: status.CaseModel}
+	m := Model{
+		Graph:     status.Graph,
+		WarmUp:    detector.WarmUp,
+		Analysis:  status.Settings.Analysis,
+		CaseModel: status.CaseModel,
+	}
 	if last == nil {
 		return m
 	}
@@ -80,7 +85,11 @@ func addCaseModel(table *terminal.Table, model *schemas.CaseModel) {
 		return
 	}
 	table.Row("case model", model.Name)
-	verdicts := fmt.Sprintf("learned %s confirmed and %s dismissed", display.Count(model.Confirmed), display.Count(model.Dismissed))
+	verdicts := fmt.Sprintf(
+		"learned %s confirmed and %s dismissed",
+		display.Count(model.Confirmed),
+		display.Count(model.Dismissed),
+	)
 	if model.Waiting > 0 {
 		verdicts += fmt.Sprintf("; %s will count from a later window", display.Count(model.Waiting))
 	}

@@ -89,8 +89,10 @@ func (m *Memory) Judge(key uint64, e Example) Judgement {
 	e.Score = e.Promise * (baseRarity + min(rarity, greatestRarity)) * maturity(m.Today-e.Age)
 	e.Factor = m.Model.factor(e.Features) * m.Verdicts.pull(e.Accounts)
 	m.Examples.Values[index] = e
-	if early := m.Verdicts.Cases.Find(key); early >= 0 && m.Verdicts.Cases.Values[early].Rows == 0 {
-		m.Verdicts.Cases.Values[early].Rows = e.Rows // The verdict came before the case.
+	for _, name := range append([]uint64{key}, e.Merged...) {
+		if early := m.Verdicts.Cases.Find(name); early >= 0 && m.Verdicts.Cases.Values[early].Rows == 0 {
+			m.Verdicts.Cases.Values[early].Rows = e.Rows // The verdict came before the case.
+		}
 	}
 	standing := m.Verdicts.standing(key, &e)
 	if isNew && standing.Value != Open {

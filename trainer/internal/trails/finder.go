@@ -55,6 +55,8 @@ type Finder struct {
 	ClosedAt     int64
 	AddedMembers int
 
+	// rowSpace is the empty start of the array through which Rows slides.
+	rowSpace []row
 	// attached is false after decoding, until the rows point to their trails again.
 	attached bool
 	// changed and unsettled are empty between windows, and contacts is a buffer.

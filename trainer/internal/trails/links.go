@@ -72,6 +72,9 @@ func (f *Finder) bestMatch(r *row, end, direction int, rate float64, chance back
 	}
 	// A receipt can explain only a payment with the same time, whose order is unknown.
 	backward := end == receiving && direction == sending
+	if backward && f.account(r.Accounts[end]).LastPaid != r.Time {
+		return match{}
+	}
 	greatestLikeness := max(model.ceiling(0)/chance.density, unknownLikeness)
 	best := match{ratio: math.E * rate}
 	earlier := f.row(f.account(r.Accounts[end]).Latest[direction])

@@ -82,7 +82,7 @@ func (f *Finder) weighContacts(contacts []contact, accounts []int32, activity fl
 	var met [4]uint64
 	for i := range contacts {
 		c := &contacts[i]
-		word, bit := c.partner>>6&3, bitOf(uint64(c.partner))
+		word, bit := c.partner>>6&3, bitOf(c.partner)
 		mayHaveMet := met[word]&bit != 0
 		met[word] |= bit
 		switch {

@@ -135,6 +135,7 @@ func (f *Finder) forgetUpTo(serial int64) {
 		if !inUse[i] && max(a.Latest[sending], a.Latest[receiving]) <= serial {
 			return false
 		}
+		a.strangers = 0
 		renumbered[i] = kept
 		kept++
 		return true

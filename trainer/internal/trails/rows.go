@@ -3,8 +3,6 @@ package trails
 import (
 	"math"
 	"strings"
-
-	"github.com/graphsaw/graphsaw/trainer/internal/keyed"
 )
 
 // The two ends of a row, which index its accounts and an account's lists.
@@ -55,8 +53,10 @@ type account struct {
 	Latest [2]int64
 	// Count is the number of its rows in each direction, and Recent that of those within the horizon.
 	Count, Recent [2]float32
-	// Payers has a bit set for each recent payer, and for some others. It saves most searches for a refund.
-	Payers uint64
+	// strangers has bits that none of its latest partners has. It is only a cache, which saves most searches.
+	strangers uint64
+	// LastPaid is the time of its latest payment.
+	LastPaid int64
 	// Since is the time from which Count runs.
 	Since int64
 	// Habit is the weight of its links before the horizon.
@@ -88,7 +88,13 @@ func (f *Finder) accountOf(key uint64, id string) int32 {
 // record appends a transfer to the recent rows.
 func (f *Finder) record(t Transfer, accounts [2]int32) *row {
 	serial := f.Expired + int64(len(f.Rows)) + 1
-	f.Rows = keyed.Append(f.Rows, row{
+	if len(f.Rows) == cap(f.Rows) {
+		if cap(f.rowSpace) < len(f.Rows)+len(f.Rows)/4+1 {
+			f.rowSpace = make([]row, 0, len(f.Rows)+len(f.Rows)/2+8)
+		}
+		f.Rows = append(f.rowSpace, f.Rows...)
+	}
+	f.Rows = append(f.Rows, row{
 		Serial: serial, Time: t.Time, Amount: t.Amount, Unit: strings.Clone(t.Unit), Accounts: accounts,
 		Log: logOf(t.Amount),
 	})
@@ -98,21 +104,16 @@ func (f *Finder) record(t Transfer, accounts [2]int32) *row {
 // enlist makes a row the latest of its two accounts, so that later rows can link to it.
 func (f *Finder) enlist(r *row) {
 	r.Listed = true
-	target := f.account(r.Accounts[receiving])
-	if target.Recent[receiving] == 0 {
-		target.Payers = 0
-	}
-	target.Payers |= bitOf(f.Accounts.Keys[r.Accounts[sending]])
+	f.account(r.Accounts[sending]).LastPaid = r.Time
 	for end, index := range r.Accounts {
 		a := f.account(index)
 		r.Previous[end] = a.Latest[end]
 		a.Latest[end] = r.Serial
 		a.Count[end]++
 		a.Recent[end]++
+		a.strangers &^= bitOf(r.Accounts[1-end])
 	}
 }
-
-func bitOf(key uint64) uint64 { return 1 << (key % 64) }
 
 // recentRow returns the first row from source to target, if it is among the last few of either account.
 func (f *Finder) recentRow(source, target uint64) *row {
@@ -146,7 +147,8 @@ func (f *Finder) isEstablished(source, target uint64) bool {
 // addRepeat keeps a later row of a pair with its first, so that a trail shows both.
 func (f *Finder) addRepeat(first *row, t Transfer) {
 	if first.Repeats < maxRepeats {
-		f.accompany(first.Serial, f.record(t, first.Accounts))
+		serial := first.Serial // Recording may move the rows.
+		f.accompany(serial, f.record(t, first.Accounts))
 	}
 }
 
@@ -167,7 +169,8 @@ func (f *Finder) addReversal(t Transfer, source, target uint64) {
 	accounts := [2]int32{int32(f.Accounts.Find(source)), int32(f.Accounts.Find(target))}
 	for _, ends := range [][2]int32{accounts, {accounts[receiving], accounts[sending]}} {
 		if original := f.rowBetween(ends); original != nil && original.isUndoneBy(-t.Amount, t.Unit) {
-			f.reverse(original.Serial, f.record(t, accounts))
+			serial := original.Serial // Recording may move the rows.
+			f.reverse(serial, f.record(t, accounts))
 			return
 		}
 	}
@@ -176,16 +179,18 @@ func (f *Finder) addReversal(t Transfer, source, target uint64) {
 // isRefund reports whether a row sends a recent receipt back whole, and if so undoes that receipt.
 // Where most amounts are the same, as when the input has none, equal amounts show nothing.
 func (f *Finder) isRefund(r *row) bool {
-	source, target := f.account(r.Accounts[sending]), f.account(r.Accounts[receiving])
-	if source.Payers&bitOf(f.Accounts.Keys[r.Accounts[receiving]]) == 0 || target.Recent[sending] == 0 {
+	source, target := r.Accounts[sending], r.Accounts[receiving]
+	if !f.mayKnow(source, bitOf(target)) {
 		return false
 	}
-	original := f.rowBetween([2]int32{r.Accounts[receiving], r.Accounts[sending]})
-	if original == nil || !original.isUndoneBy(r.Amount, r.Unit) || f.amountsOf(r.Unit).stockShare(r.Amount) > 0.5 {
-		return false
+	for receipt := range f.partners(source) {
+		if receipt.Accounts[sending] == target && receipt.isUndoneBy(r.Amount, r.Unit) &&
+			f.amountsOf(r.Unit).stockShare(r.Amount) <= 0.5 {
+			f.reverse(receipt.Serial, r)
+			return true
+		}
 	}
-	f.reverse(original.Serial, r)
-	return true
+	return false
 }
 
 func (r *row) isUndoneBy(amount float64, unit string) bool {

@@ -1,9 +1,6 @@
 package trails
 
-import (
-	"iter"
-	"math"
-)
+import "math"
 
 // squares measures how common loops of four accounts are in a graph.
 type squares struct {
@@ -48,14 +45,14 @@ func (f *Finder) pathAround(r *row) (first, second, third *row) {
 	source, target := r.Accounts[sending], r.Accounts[receiving]
 	var targetsPartners uint64
 	for _, partner := range f.partners(target) {
-		targetsPartners |= bitOf(uint64(partner))
+		targetsPartners |= bitOf(partner)
 	}
 	for first, near := range f.partners(source) {
-		if near == target || f.isHub(near) {
+		if near == target || !f.mayKnow(near, targetsPartners) || f.isHub(near) {
 			continue
 		}
 		for second, far := range f.partners(near) {
-			if targetsPartners&bitOf(uint64(far)) == 0 || far == source {
+			if targetsPartners&bitOf(far) == 0 || far == source {
 				continue
 			}
 			for third, partner := range f.partners(target) {
@@ -79,18 +76,4 @@ func (a *account) activity() float64 { return float64(a.Recent[sending] + a.Rece
 // The prior pairs let a loop stand out in a quiet graph.
 func (f *Finder) meetingChance() float64 {
 	return f.Squares.excess() / (2 * (float64(len(f.Rows)) + priorPairs))
-}
-
-// partners yields an account's latest rows in each direction, each with the account at its other end.
-func (f *Finder) partners(index int32) iter.Seq2[*row, int32] {
-	return func(yield func(*row, int32) bool) {
-		for direction, latest := range f.account(index).Latest {
-			r := f.row(latest)
-			for n := 0; n < lookBack && r != nil; n, r = n+1, f.row(r.Previous[direction]) {
-				if !r.Reversed && !yield(r, r.Accounts[1-direction]) {
-					return
-				}
-			}
-		}
-	}
 }
