@@ -4,7 +4,7 @@ import { button, el, fill, patch } from "./dom.js";
 import { downloadButton } from "./export.js";
 import { accountKey, counted, visible, whole } from "./format.js";
 import { accountSearch } from "./graph_head.js";
-import { blank, fact, findings, noSuchGraph, stateChip, tableHead } from "./parts.js";
+import { blank, fact, findings, noSuchGraph, stateChip, tableHead, titledCard } from "./parts.js";
 import { redrawPage, windowLink } from "./routes.js";
 import { rangeText, windowText } from "./times.js";
 import { shownText, transferTable, transfersCSV } from "./transfers.js";
@@ -83,10 +83,7 @@ function accountFacts({ account, cases, alerts, transfers, total }) {
 
 /** @param {Case[]} cases */
 function accountCases(cases) {
-  return (
-    cases.length > 0 &&
-    el("section", { class: "card" }, el("div", { class: "card-head" }, el("h2", {}, "Cases")), caseTable(cases))
-  );
+  return cases.length > 0 && titledCard({ title: "Cases" }, caseTable(cases));
 }
 
 /** @param {Score[]} alerts */
@@ -102,10 +99,8 @@ function accountAlerts(alerts) {
   );
   return (
     alerts.length > 0 &&
-    el(
-      "section",
-      { class: "card" },
-      el("div", { class: "card-head" }, el("h2", {}, "Window alerts")),
+    titledCard(
+      { title: "Window alerts" },
       el(
         "table",
         { class: "list stacks incidents" },
@@ -120,16 +115,14 @@ function accountAlerts(alerts) {
 function accountTransfers(lookup) {
   const { graph, account, transfers, notice } = lookup;
   if (transfers.length === 0 && !notice) return null;
-  return el(
-    "section",
-    { class: "card", id: "transfers" },
-    el(
-      "div",
-      { class: "card-head" },
-      el("h2", {}, "Recent transfers"),
-      transfers.length > 0 &&
+  return titledCard(
+    {
+      id: "transfers",
+      title: "Recent transfers",
+      tools:
+        transfers.length > 0 &&
         downloadButton("Transfers CSV", `${graph}-account-transfers.csv`, () => transfersCSV(transfers)),
-    ),
+    },
     el(
       "div",
       { class: "card-body" },

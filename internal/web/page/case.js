@@ -7,7 +7,7 @@ import { flowCard } from "./flow.js";
 import { counted, scoreText, visible, whole } from "./format.js";
 import { hasStanding, inboxFilter, matchingCases } from "./inbox_filter.js";
 import { onKeys } from "./keys.js";
-import { blank, chip, fact, stepLink } from "./parts.js";
+import { blank, chip, fact, stepLink, titledCard } from "./parts.js";
 import { pictureCard } from "./pictures.js";
 import { caseLink, inboxLink, redrawPage } from "./routes.js";
 import { durationText, rangeText, zoneName } from "./times.js";
@@ -174,16 +174,14 @@ function caseDetails(found, signal) {
     el(
       "div",
       { class: "split" },
-      el(
-        "section",
-        { class: "card", id: "transfers" },
-        el(
-          "div",
-          { class: "card-head" },
-          el("h2", {}, "Transfers"),
-          transfers.length > 0 &&
+      titledCard(
+        {
+          id: "transfers",
+          title: "Transfers",
+          tools:
+            transfers.length > 0 &&
             downloadButton("Transfers CSV", `${stem}-transfers.csv`, () => transfersCSV(transfers)),
-        ),
+        },
         el(
           "div",
           { class: "card-body" },

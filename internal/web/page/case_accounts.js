@@ -4,7 +4,7 @@ import { el } from "./dom.js";
 import { copyButton, csvText } from "./export.js";
 import { lanesByAccount, receiptsFirst } from "./flow_layout.js";
 import { accountKey, visible, weightText, whole } from "./format.js";
-import { accountName, tableHead } from "./parts.js";
+import { accountName, tableHead, titledCard } from "./parts.js";
 import { hasAmounts, hasCents } from "./transfers.js";
 
 /** @param {Case} found Returns the latest verdict on each of its accounts that has one. */
@@ -35,15 +35,8 @@ export function caseAccounts(found) {
       [received, sent].map((side) => el("td", { class: "number" }, sumsOf(side.get(id) ?? [], amounts, withCents))),
     );
   });
-  return el(
-    "section",
-    { class: "card", id: "accounts" },
-    el(
-      "div",
-      { class: "card-head" },
-      el("h2", {}, "Accounts"),
-      copyButton("Copy accounts", () => csvText(ids.map((id) => [id]))),
-    ),
+  return titledCard(
+    { id: "accounts", title: "Accounts", tools: copyButton("Copy accounts", () => csvText(ids.map((id) => [id]))) },
     el(
       "div",
       { class: "card-body" },

@@ -3,7 +3,7 @@ import { el } from "./dom.js";
 import { evidenceDrawing } from "./drawing.js";
 import { copyButton, csvText, downloadButton } from "./export.js";
 import { amount, counted, visible, weightText, whole } from "./format.js";
-import { accountName, blank, legend, tableHead } from "./parts.js";
+import { accountName, blank, legend, tableHead, titledCard } from "./parts.js";
 import { evidenceAccounts, lastSeenText } from "./words.js";
 
 /**
@@ -44,21 +44,18 @@ export function evidenceCard(alert, live) {
   });
 
   const stem = `${alert.graph}-${alert.sequence}`;
-  return el(
-    "section",
-    { class: "card", id: "accounts" },
-    el(
-      "div",
-      { class: "card-head" },
-      el("h2", {}, `${counted(ids.length, "account")} to look at`),
-      el(
+  return titledCard(
+    {
+      id: "accounts",
+      title: `${counted(ids.length, "account")} to look at`,
+      tools: el(
         "div",
         { class: "row" },
         copyButton("Copy accounts", () => csvText(ids.map((id) => [id])), { class: "primary" }),
         downloadButton("Accounts CSV", `${stem}-accounts.csv`, () => accountsCSV(ids, known)),
         edges.length > 0 && downloadButton("Links CSV", `${stem}-links.csv`, () => linksCSV(edges, otherUnits)),
       ),
-    ),
+    },
     el(
       "div",
       { class: "evidence" },

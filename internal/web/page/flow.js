@@ -2,7 +2,7 @@
 import { button, el, fill, svg } from "./dom.js";
 import { lanesByAccount, lanesByRole, mostSeparateLanes, receiptsFirst, spreadAlongTime } from "./flow_layout.js";
 import { counted, shortWeight, visible, weightText, whole } from "./format.js";
-import { accountName } from "./parts.js";
+import { accountName, titledCard } from "./parts.js";
 import { axisLabel, momentText } from "./times.js";
 import { hasAmounts } from "./transfers.js";
 
@@ -64,15 +64,12 @@ export function flowCard(graph, listed, signal) {
   const observer = new ResizeObserver(() => plot.clientWidth !== drawnWidth && requestAnimationFrame(draw));
   observer.observe(plot);
   signal.addEventListener("abort", () => observer.disconnect());
-  return el(
-    "section",
-    { class: "card", id: "flow" },
-    el(
-      "div",
-      { class: "card-head" },
-      el("h2", {}, "Flow along time"),
-      large && el("div", { class: "toggle", role: "group", "aria-label": "Lines" }, toggles),
-    ),
+  return titledCard(
+    {
+      id: "flow",
+      title: "Flow along time",
+      tools: large && el("div", { class: "toggle", role: "group", "aria-label": "Lines" }, toggles),
+    },
     figure,
   );
 }

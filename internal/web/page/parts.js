@@ -111,6 +111,14 @@ export function blank(title, ...advice) {
   );
 }
 
+/**
+ * @param {{id?: string, title: string, tools?: Child}} head The tools stand opposite the title.
+ * @param {Child[]} body
+ */
+export function titledCard({ id, title, tools }, ...body) {
+  return el("section", { class: "card", id }, el("div", { class: "card-head" }, el("h2", {}, title), tools), body);
+}
+
 /** @param {Store} store */
 export function noSuchGraph(store) {
   return blank(

@@ -4,7 +4,7 @@ import { button, el, patch } from "./dom.js";
 import { counted, visible, whole } from "./format.js";
 import { feedNotices, graphTabs } from "./graph_head.js";
 import { incidentList } from "./incidents.js";
-import { blank, fact, noSuchGraph, reportNotes, statusChip, warmUpText } from "./parts.js";
+import { blank, fact, noSuchGraph, reportNotes, statusChip, warmUpText, titledCard } from "./parts.js";
 import { inboxLink, timelineLink } from "./routes.js";
 import { incidentsOf, mostWindows, totalsOf, usualWindows } from "./scores.js";
 import { TimelineChart } from "./timeline_chart.js";
@@ -100,15 +100,11 @@ function topCasesCard(graph, cases) {
   const open = cases.filter((found) => found.standing.verdict === "open");
   return (
     open.length > 0 &&
-    el(
-      "section",
-      { class: "card" },
-      el(
-        "div",
-        { class: "card-head" },
-        el("h2", {}, "Highest-ranked open cases"),
-        el("a", { class: "button", href: inboxLink(graph) }, "See all cases"),
-      ),
+    titledCard(
+      {
+        title: "Highest-ranked open cases",
+        tools: el("a", { class: "button", href: inboxLink(graph) }, "See all cases"),
+      },
       caseTable(open.slice(0, 5)),
     )
   );

@@ -2,7 +2,7 @@
 import { button, el, fill } from "./dom.js";
 import { csvText, downloadButton } from "./export.js";
 import { accountKey, counted, visible, weightText, whole } from "./format.js";
-import { accountName, tableHead } from "./parts.js";
+import { accountName, tableHead, titledCard } from "./parts.js";
 import { graphPath } from "./request.js";
 import { instantOf, momentText } from "./times.js";
 
@@ -143,20 +143,17 @@ export function windowTransfersCard(store, score) {
         button(`Show the transfers of window ${whole(sequence)}`, () => load("window")),
       ),
     );
-  return el(
-    "section",
-    { class: "card", id: "transfers" },
-    el(
-      "div",
-      { class: "card-head" },
-      el("h2", {}, "Transfers"),
-      el(
+  return titledCard(
+    {
+      id: "transfers",
+      title: "Transfers",
+      tools: el(
         "div",
         { class: "row" },
         named && el("div", { class: "toggle", role: "group", "aria-label": "Which transfers" }, toggles),
         download,
       ),
-    ),
+    },
     body,
   );
 }
