@@ -72,7 +72,8 @@ func (g *Graph) Observe(ctx context.Context, header schemas.Header, snapshot sch
 		return nil, err
 	}
 	rate := cmp.Or(header.Analysis.CaseRate, rank.DefaultRate)
-	g.state.Memory.Pass(float64(header.End.Value-header.Start.Value)/float64(window.Day), rate)
+	days := float64(header.End.Value-header.Start.Value) / float64(window.Day)
+	g.state.Memory.Pass(days, rate, len(window.Times) > 0)
 	var reports []report
 	for _, c := range g.candidates(changed, rate) {
 		next, err := g.report(ctx, header, c)

@@ -14,6 +14,8 @@ const (
 	aim = 0.75
 	// The threshold comes from the cases of the last lookBackDays.
 	lookBackDays = 84.0
+	// countedSilence, in days, is long enough for a weekend.
+	countedSilence = 3.0
 	// Unused budget is saved for at most savedWeeks.
 	savedWeeks = 4.0
 	// A case is outstanding if its score is this many times that of every other, once there are enoughCases.
@@ -23,8 +25,15 @@ const (
 // A Budget counts the alerts that may still be raised.
 type Budget struct{ Credit float64 }
 
-// Pass moves time on by some days, in which the budget earns its rate of alerts a week.
-func (m *Memory) Pass(days, rate float64) {
+// Pass moves time on by a window of some days, in which the budget earns its rate of alerts a week.
+// A silence teaches nothing about the graph, so it counts for at most countedSilence.
+func (m *Memory) Pass(days, rate float64, hasRows bool) {
+	if hasRows {
+		m.Silence = 0
+	} else {
+		days = min(days, countedSilence-m.Silence)
+		m.Silence += days
+	}
 	m.Today += days
 	m.Opened *= math.Exp2(-days / halfLife)
 	m.Budget.Credit = min(m.Budget.Credit+rate*days/7, max(rate*savedWeeks, 1))

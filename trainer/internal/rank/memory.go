@@ -37,8 +37,8 @@ type Example struct {
 type Memory struct {
 	// Examples are found by the keys of their cases.
 	Examples keyed.Table[Example]
-	// Today counts the days that the graph has been watched.
-	Today float64
+	// Today counts the days that the graph has been watched, and Silence those of them since its last row.
+	Today, Silence float64
 	// Opened counts the cases so far. It fades with the half-life.
 	Opened   float64
 	Verdicts Verdicts

@@ -8,6 +8,7 @@ package trails
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/cespare/xxhash/v2"
@@ -16,7 +17,8 @@ import (
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
 )
 
-// A Window holds rows that are all later than those of the window before.
+// A Window holds rows that are all later than those of the window before, and whose amounts are finite.
+// Any others are skipped.
 type Window struct {
 	IDs   []string
 	Edges []graph.Row
@@ -85,9 +87,14 @@ func (f *Finder) Add(ctx context.Context, w Window) ([]*Trail, error) {
 		}
 		edge := w.Edges[next.edge]
 		t := Transfer{Source: w.IDs[edge.Source], Target: w.IDs[edge.Target], Time: next.time}
-		t.Amount = w.Amounts[next.row] + 0 // Adding 0 turns -0, which gob does not keep, into 0.
+		if w.Amounts[next.row] != 0 { // This turns -0, which gob does not keep, into 0.
+			t.Amount = w.Amounts[next.row]
+		}
 		if w.Units != nil {
 			t.Unit = w.Units[next.row]
+		}
+		if math.IsNaN(t.Amount) || math.IsInf(t.Amount, 0) || f.Clock.Started && t.Time < f.Clock.Now {
+			continue
 		}
 		f.advance(t.Time)
 		f.addRow(t, keys[edge.Source], keys[edge.Target])
