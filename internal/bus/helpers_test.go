@@ -3,6 +3,7 @@ package bus
 import (
 	"fmt"
 	"math/rand/v2"
+	"strings"
 	"testing"
 	"time"
 
@@ -23,7 +24,7 @@ var (
 	logReaderSpec  = StageSpec{Name: "reader", Role: Trainer, Reads: FromLog}
 )
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -95,4 +96,11 @@ func publishScore(t *testing.T, p *Partition, e Envelope) bool {
 	stored, err := p.PublishScore(t.Context(), e, score)
 	must(t, err)
 	return stored
+}
+
+func containsText(t *testing.T, text, part string) {
+	t.Helper()
+	if !strings.Contains(text, part) {
+		t.Fatalf("%q is missing from %q", part, text)
+	}
 }

@@ -5,8 +5,10 @@ package e2e
 import (
 	"context"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -142,5 +144,31 @@ func TestAClusterLosesItsLeader(t *testing.T) {
 				t.Error("a password or a refused permission is in the log")
 			}
 		}
+	})
+}
+
+// A server of version 2.11.0 keeps the id of a message that it refused. E2E_NATS_SERVER runs this on one.
+func TestABackfillLargerThanTheStreamsOfACluster(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t)
+	d := &deployment{t: t, url: c.url("service"), data: t.TempDir()}
+	d.roles(allRoles, "--replicas", "3", "--stream-size", "4MiB", "--cases", "off").ready()
+	const days, rowsADay = 20, 700
+	random := rand.NewChaCha8([32]byte{})
+	var lines []string
+	for row := range days * rowsADay { // 14 MB, which ids of random digits keep from compressing
+		id := make([]byte, 500)
+		_, _ = random.Read(id)
+		lines = append(lines, fmt.Sprintf("hub,a%x,%d\n", id, firstDay+row*day/rowsADay))
+	}
+	d.url = c.url("analyst")
+	out, log := d.command(0, "ingest", write(t, "g.csv", csvOf(lines)))
+	contains(t, out, "added 14,000 rows")
+	if strings.Contains(log, "10158") {
+		t.Errorf("a retry was refused for its id:\n%s", log)
+	}
+	eventually(t, func() error {
+		got := rowsOf(d.scores("g"))
+		return unless(slices.Equal(got, slices.Repeat([]int64{rowsADay}, days)), "the windows have %v rows", got)
 	})
 }

@@ -2,7 +2,6 @@
 package featuretable
 
 import (
-	"encoding/json"
 	"fmt"
 	"slices"
 	"strconv"
@@ -74,9 +73,7 @@ func NewMetadata() map[string]string { return map[string]string{"graphsaw.versio
 
 // Add appends the views' columns and sets the table's metadata. A row without results has empty lists.
 func (v Views) Add(table *arrowio.Table, rows [][]view.Result) {
-	described := make([]viewMetadata, len(v.Specs))
 	for i, spec := range v.Specs {
-		described[i] = describe(i, spec)
 		results := Pluck(rows, func(row []view.Result) view.Result {
 			if len(row) == 0 {
 				return view.Result{}
@@ -101,9 +98,8 @@ func (v Views) Add(table *arrowio.Table, rows [][]view.Result) {
 			}
 		}
 	}
-	text, _ := json.Marshal(described) // Thresholds are finite, so this cannot fail.
 	table.Metadata = NewMetadata()
-	table.Metadata["graphsaw.views"] = string(text)
+	table.Metadata["graphsaw.views"] = describeAll(v.Specs)
 	table.Metadata["graphsaw.complex"] = v.Complex.String()
 	table.Metadata["graphsaw.legend"] = legend
 }
