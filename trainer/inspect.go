@@ -232,6 +232,8 @@ func (n *inspection) judge(ctx context.Context, scene *finding.Scene) (part, err
 func (n *inspection) judged(ctx context.Context) (part, error) {
 	p, err := n.without(ctx, n.excused)
 	distinct := slices.ContainsFunc(n.groups, func(g finding.Group) bool { return g.Distinct })
+	// Taking out a routine group also takes some ordinary rows, so the rest must be rare to be trusted.
+	approximate := len(n.routine) > 0 && p.verdict.Probability >= rare
 	switch {
 	case n.copies > 0 && (!distinct || !p.verdict.Alert()):
 		n.groups = nil
@@ -239,7 +241,7 @@ func (n *inspection) judged(ctx context.Context) (part, error) {
 		// Whichever channel noticed the copies, they are a matter of volume.
 		p.verdict.TotalProbability = p.verdict.Probability
 		p.verdict = p.verdict.TotalOnly()
-	case p.verdict.Disturbed && !distinct:
+	case !distinct && (p.verdict.Disturbed || approximate):
 		n.groups = nil
 		p.verdict = p.verdict.TotalOnly()
 	}
