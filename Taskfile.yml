@@ -20,7 +20,7 @@ tasks:
   chaos:
     desc: Repeat the kills, freezes and outages many times, with several seeds
     cmds:
-      - go test ./internal/e2e -chaos -count 1 -timeout 60m
+      - go test ./internal/e2e -chaos -count 1 -timeout 120m
 
   lint:
     desc: Lint the Go code, tests included

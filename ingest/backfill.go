@@ -18,9 +18,12 @@ func (g *Graph) AddBatch(source rows.Source, batch *rows.Batch, at Arrival, emit
 	}
 	err := add(batch, fresh, at.Time.UnixMilli(), change.output())
 	refused := change.refused.countFrom(batch)
+	if refused < len(fresh) {
+		g.state.Overlap.Latest.add(fresh, g.state.Series.High)
+	}
 	switch {
 	case refused == len(fresh):
-	case source.Live:
+	case source.Live || len(g.state.Provisional.Forms) > 0: // A backfill that ends inside a silence does not end it.
 		g.heard(at)
 	default:
 		g.state.LastLive = 0 // Silence after a backfill is no news.

@@ -33,12 +33,12 @@ func (c *change) end(err error) ([]schemas.Rejection, error) {
 func (c *change) closed(w *window.Window) error {
 	c.state.Sequence++
 	header := c.header(c.state.Sequence, w)
-	header.Unchanged = c.state.Shown.closed(header)
+	header.Unchanged = c.state.Provisional.closed(header)
 	header.Number = c.order()
-	header.Backfill = header.End.Value < c.historyBefore || c.state.Shown.wasNotified(header)
+	header.Backfill = header.End.Value < c.historyBefore || c.state.Provisional.wasNotified(header)
 	header.Cut = c.cut && w.Rows > 0 && header.End.Value > c.state.Series.High
 	if w.Rows == 0 {
-		c.state.Shown.Resumed, c.state.Shown.HasResumed = c.state.Series.High, true
+		c.state.Provisional.Resumed, c.state.Provisional.HasResumed = c.state.Series.High, true
 	}
 	return c.emit(header, snapshotOf(w))
 }

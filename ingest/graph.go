@@ -26,10 +26,10 @@ type state struct {
 	Series   *window.Series
 	Overlap  overlap
 	// Ledger is what format version 1 knew of the rows that commands had sent. Decode moves it into Overlap.
-	Ledger *ledgerV1
-	Tally  Tally
-	Losses losses
-	Shown  shown
+	Ledger      *ledgerV1
+	Tally       Tally
+	Losses      losses
+	Provisional provisionalWindows
 	// Sequence is the last snapshot's, and ModelFrom the first since the model was last reset.
 	Sequence, ModelFrom int64
 	// LastLive is the input message that last fed the graph, or 0 if that was a backfill.
@@ -120,8 +120,11 @@ type Tally struct {
 	Unchecked int64 `json:"unchecked,omitempty"`
 }
 
-// Since returns what was counted after an earlier tally.
+// Since returns what was counted after an earlier tally, or all of t if the graph has begun anew since.
 func (t Tally) Since(earlier Tally) Tally {
+	if t.Added < earlier.Added || t.Skipped < earlier.Skipped || t.Refused < earlier.Refused {
+		return t
+	}
 	return Tally{
 		Added:     t.Added - earlier.Added,
 		Skipped:   t.Skipped - earlier.Skipped,

@@ -35,7 +35,8 @@ func TestOverlapsInAnyOrderGiveTheWindowsOfTheWholeFile(t *testing.T) {
 			export := slices.Clone(whole[start:end])
 			random.Shuffle(len(export), func(i, j int) { export[i], export[j] = export[j], export[i] })
 			slices.SortStableFunc(export, byTime)
-			tally := got.send(export, sending{keepOpen: end < len(whole), batchRows: 70 + random.IntN(100)})
+			// As in real batches, the rows of the first time fit in the first.
+			tally := got.send(export, sending{keepOpen: end < len(whole), batchRows: 100 + random.IntN(100)})
 			if tally != (Tally{Added: int64(end - sent), Skipped: int64(sent - start)}) {
 				t.Fatalf("seed %d: rows %d to %d, after %d, gave %+v", seed, start, end, sent, tally)
 			}
@@ -105,5 +106,42 @@ func TestAnExportFillsTheGapThatAProducerLeft(t *testing.T) {
 	d.publish(all[:4]...)
 	if tally := d.send(all, sending{}); tally != (Tally{Added: 14, Skipped: 4}) || d.story() != "1:6 2:6 3:6" {
 		t.Errorf("got %+v and the windows %s", tally, d.story())
+	}
+}
+
+// wholeDays returns rows without amounts whose times are whole days, so that many are equal by chance.
+func wholeDays(random *rand.Rand, accounts int) (all []testRow) {
+	for i := range int64(3000) {
+		all = append(all, testRow{source: fmt.Sprint(random.IntN(accounts)), target: fmt.Sprint(random.IntN(accounts)), time: i / 1000 * day})
+	}
+	return all
+}
+
+func TestAFileThatIsSplitInsideADayLosesNoRowAndDoublesNone(t *testing.T) {
+	for seed := range uint64(24) {
+		random := rand.New(rand.NewPCG(seed, 1))
+		all := wholeDays(random, []int{40, 100, 400, 5000}[seed%4])
+		cut := 1200 + random.IntN(400)
+		for _, overlap := range []int{0, 50} {
+			d := newDriver(t, schemas.Settings{})
+			d.send(all[:cut], sending{keepOpen: true})
+			if tally := d.send(all[cut-overlap:], sending{}); overlap == 0 && tally.Skipped != 0 || tally.Skipped < int64(overlap) {
+				t.Errorf("seed %d, overlap %d: %+v", seed, overlap, tally)
+			}
+		}
+		closed := newDriver(t, schemas.Settings{})
+		closed.send(all[:cut], sending{})
+		closed.send(all[cut:], sending{})
+		if story := closed.rebuilt(schemas.Settings{}, 1).story(); story != "1:1000 2:1000 3:1000" {
+			t.Errorf("seed %d: without keeping the day open, a rebuild gives %s", seed, story)
+		}
+	}
+}
+
+func TestAHeldRowCountsOnceWhenTheNextFileBeginsWithIt(t *testing.T) {
+	d := newDriver(t, schemas.Settings{})
+	d.send(slices.Concat(daily(0, 3, 3), daily(30, 31, 1)), sending{})
+	if tally := d.send(daily(30, 31, 4), sending{}); tally != (Tally{Added: 3, Skipped: 1}) {
+		t.Errorf("got %+v", tally)
 	}
 }

@@ -1,15 +1,19 @@
 package ingest
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"iter"
 	"math"
+	"slices"
 
+	"github.com/graphsaw/graphsaw/ingest/window"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
 )
+
+// It takes confirmingRows late rows to show that a date far before the history is right.
+const confirmingRows = 3
 
 // A History is what is still kept of a graph's past.
 type History struct {
@@ -31,8 +35,9 @@ func (g *Graph) Successor(change schemas.Settings) (*Graph, error) {
 }
 
 // Rebuild fills a Successor from the history of the old graph, its late rows and its open windows.
-// Every window that it emits is marked as backfill. It does not change the old graph.
-func (g *Graph) Rebuild(ctx context.Context, old *Graph, history History, emit Emit) (err error) {
+// Every window that it emits is marked as backfill. With keepOpen, the window of the latest row stays open even if
+// the old graph had closed it. It does not change the old graph.
+func (g *Graph) Rebuild(ctx context.Context, old *Graph, history History, keepOpen bool, emit Emit) (err error) {
 	spool, err := rows.NewSpool()
 	if err != nil {
 		return err
@@ -44,7 +49,7 @@ func (g *Graph) Rebuild(ctx context.Context, old *Graph, history History, emit E
 	}
 	defer late.stop()
 
-	r := rebuild{change: g.begin(emit), late: late, watermark: old.state.Series.High}
+	r := rebuild{change: g.begin(emit), late: late, watermark: old.state.Series.High, lateFrom: math.MinInt64}
 	r.historyBefore = math.MaxInt64
 	if old.state.LastLive != 0 {
 		r.watermark -= g.rules.Lateness
@@ -55,7 +60,7 @@ func (g *Graph) Rebuild(ctx context.Context, old *Graph, history History, emit E
 	if err := r.placeLate(math.MaxInt64); err != nil {
 		return err
 	}
-	return r.takeOver(old)
+	return r.takeOver(old, keepOpen)
 }
 
 // A rebuild is the one change that fills a graph.
@@ -64,16 +69,29 @@ type rebuild struct {
 	late *lateRows
 	// watermark is the time whose window must stay open for live rows.
 	watermark int64
-	// from is the start of the history if earlier windows are gone. Late rows before it would stand alone.
-	from          int64
-	begun, hasGap bool
+	// start is that of the history's first window, once hasBegun.
+	start    int64
+	hasBegun bool
+	// Late rows before lateFrom are left out.
+	lateFrom int64
+}
+
+// beginAt chooses the late rows to leave out: those of windows that the history has lost, which would stand alone,
+// and one or two whose dates are far before all others.
+func (r *rebuild) beginAt(first schemas.Header) {
+	r.start, r.hasBegun = first.Start.Value, true
+	farBefore := r.start - min(first.End.Value-r.start, rows.MaxTime/window.MaxEmptyRun)*window.MaxEmptyRun
+	switch {
+	case first.Sequence > 1:
+		r.lateFrom = r.start
+	case len(r.late.earliest) < confirmingRows || r.late.earliest[confirmingRows-1] >= farBefore:
+		r.lateFrom = farBefore
+	}
 }
 
 func (r *rebuild) replay(header schemas.Header, snapshot schemas.Snapshot) error {
-	if !r.begun {
-		r.begun = true
-		r.hasGap = header.Sequence > 1
-		r.from = header.Start.Value
+	if !r.hasBegun {
+		r.beginAt(header)
 	}
 	if err := r.placeLate(header.Start.Value); err != nil {
 		return err
@@ -119,7 +137,8 @@ func (r *rebuild) describeVertices(header schemas.Header, snapshot schemas.Snaps
 func (r *rebuild) placeLate(before int64) error {
 	for ; r.late.ok && r.late.row.Time < before; r.late.advance() {
 		row := r.late.row
-		if r.hasGap && row.Time < r.from {
+		if row.Time < r.lateFrom {
+			r.state.Losses.Rejected++
 			continue
 		}
 		if row.Copy > 0 {
@@ -133,21 +152,33 @@ func (r *rebuild) placeLate(before int64) error {
 }
 
 // takeOver leaves the graph where the old one stood: with its open rows, and closed as far as it was.
-func (r *rebuild) takeOver(old *Graph) error {
+func (r *rebuild) takeOver(old *Graph, keepOpen bool) error {
 	was := old.state.Series
 	r.state.Series.Inherit(was)
 	r.state.Tally = old.state.Tally
 	r.state.LastLive = old.state.LastLive
 	r.state.Arrival = old.state.Arrival
-	r.state.Losses.Rejected = old.state.Losses.Rejected - old.state.Losses.Late
-	r.state.Shown.NotifiedThrough = old.state.Shown.NotifiedThrough
-	for _, form := range old.state.Shown.Marks {
-		r.state.Shown.NotifiedThrough = new(max(form.End, *cmp.Or(r.state.Shown.NotifiedThrough, &form.End)))
+	r.state.Losses.Rejected += old.state.Losses.Rejected - old.state.Losses.Late
+	r.state.Overlap = old.state.Overlap
+	r.state.Overlap.Openings = slices.Clone(old.state.Overlap.Openings)
+	// Rows that version 1 took before the history begins are not in the new graph.
+	r.state.Overlap.Version1.IsIncomplete = false
+	if r.hasBegun {
+		r.state.Overlap.Version1.From = max(r.state.Overlap.Version1.From, r.start)
+	}
+	if old.state.Provisional.HasNotified {
+		r.state.Provisional.notifiedThrough(old.state.Provisional.NotifiedThrough)
+	}
+	if was.Started {
+		r.state.Provisional.notifiedThrough(old.rules.Width.Start(was.Next))
+	}
+	for _, form := range old.state.Provisional.Forms {
+		r.state.Provisional.notifiedThrough(form.End)
 	}
 	switch {
 	case !was.HasHigh:
 		return nil
-	case was.IsClosed(old.rules.Width.Index(was.High)):
+	case !keepOpen && was.IsClosed(old.rules.Width.Index(was.High)):
 		r.cut = old.state.LastLive == 0
 		return r.state.Series.CloseThrough(was.High, r.output())
 	}
@@ -167,6 +198,8 @@ type lateRows struct {
 	err  error
 	next func() (lateRow, bool)
 	stop func()
+	// earliest has the times of the first confirmingRows.
+	earliest []int64
 }
 
 func (l *lateRows) advance() { l.row, l.ok = l.next() }
@@ -174,18 +207,21 @@ func (l *lateRows) advance() { l.row, l.ok = l.next() }
 var errStopped = errors.New("no more rows are wanted")
 
 func sortLate(ctx context.Context, sorted *rows.Series, history History) (*lateRows, error) {
+	late := new(lateRows)
 	err := history.Late(func(batch *rows.Batch) error {
 		for _, row := range batch.Rows {
 			if err := sorted.AddFrom(batch, row); err != nil {
 				return err
 			}
+			late.earliest = append(late.earliest, row.Time)
 		}
+		slices.Sort(late.earliest)
+		late.earliest = late.earliest[:min(len(late.earliest), confirmingRows)]
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	late := new(lateRows)
 	late.next, late.stop = iter.Pull(func(yield func(lateRow) bool) {
 		late.err = sorted.Each(ctx, func(batch *rows.Batch) error {
 			for i, hash := range batch.Hashes() {

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/graphsaw/graphsaw/ingest/window"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -34,7 +35,7 @@ func (d *driver) rebuilt(change schemas.Settings, first int64) *driver {
 			}
 			return nil
 		},
-	}, next.emit))
+	}, d.keepOpen, next.emit))
 	return next
 }
 
@@ -97,5 +98,38 @@ func TestARebuildKeepsTheVerticesOfWholeSnapshots(t *testing.T) {
 	}
 	if _, err := d.Successor(schemas.Settings{Window: "1d"}); err == nil {
 		t.Error("steps became dates")
+	}
+}
+
+func TestALargerLatenessReopensWindowsWithoutNotifyingOfThemAgain(t *testing.T) {
+	d := newDriver(t, schemas.Settings{})
+	d.publish(daily(0, 5, 3)...)
+	got := d.rebuilt(schemas.Settings{Lateness: "2d"}, 1)
+	got.publish(daily(5, 9, 3)...)
+	for _, header := range got.headers {
+		if header.Backfill != (header.Sequence <= 4) || len(got.headers) != 6 {
+			t.Errorf("window %d of %d has Backfill %v", header.Sequence, len(got.headers), header.Backfill)
+		}
+	}
+}
+
+func TestARebuildCanKeepAnUnfinishedWiderWindowOpen(t *testing.T) {
+	d := newDriver(t, schemas.Settings{})
+	d.send(daily(0, 40, 3), sending{})
+	d.keepOpen = true
+	got := d.rebuilt(schemas.Settings{Window: "1mo"}, 1)
+	if tally := got.send(daily(39, 41, 3), sending{}); tally != (Tally{Added: 3, Skipped: 3}) || got.story() != "1:93 2:30" {
+		t.Errorf("got %+v and %s", tally, got.story())
+	}
+}
+
+func TestARebuildLeavesOutALoneDateFromLongBefore(t *testing.T) {
+	for strays, windows := range map[int]int{2: 5, 3: 1 + window.MaxEmptyRun + 1 + 5} {
+		d := newDriver(t, schemas.Settings{})
+		d.send(daily(1000, 1005, 3), sending{})
+		d.publish(daily(0, 1, strays)...)
+		if got := d.rebuilt(schemas.Settings{}, 1); len(got.headers) != windows || got.Intake().Rejected != int64(strays%3) {
+			t.Errorf("%d strays give %d windows and %+v", strays, len(got.headers), got.Intake())
+		}
 	}
 }

@@ -7,6 +7,6 @@ func (g *Graph) ResumeAfter(order, sequence, end int64) {
 		g.state.Sequence = sequence
 		g.state.Series.SkipTo(end)
 	}
-	g.state.Shown.Total = order - g.state.Sequence
+	g.state.Provisional.Total = order - g.state.Sequence
 	g.withdrawPreview()
 }

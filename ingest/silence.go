@@ -7,57 +7,64 @@ import (
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
-// shown keeps track of provisional windows. Its exported fields are part of the checkpoint format.
-type shown struct {
+// provisionalWindows keeps track of what silence has emitted. Its exported fields are part of the checkpoint format.
+type provisionalWindows struct {
 	// Total counts all that were ever emitted, and Count those of the last preview.
 	Total int64
 	Count int
-	// Marks has the last emitted form of each one that has not closed, by its sequence.
-	Marks map[int64]mark
+	// Forms has, by sequence, the form in which each one that has not closed was last emitted.
+	Forms map[int64]windowForm
 	// ClosedRows counts the rows of all closed windows.
 	ClosedRows int64
 	// Resumed is the time of the rows that closed the last empty window, once HasResumed.
 	Resumed    int64
 	HasResumed bool
-	// NotifiedThrough is the end of the provisional windows that were emitted before a rebuild, if any were.
-	NotifiedThrough *int64
+	// NotifiedThrough is the end of the last window that was emitted before a rebuild, once HasNotified.
+	NotifiedThrough int64
+	HasNotified     bool
 }
 
 // wasNotified reports whether people have had their chance to hear of a window before a rebuild.
-func (s *shown) wasNotified(header schemas.Header) bool {
-	return s.NotifiedThrough != nil && header.End.Value <= *s.NotifiedThrough
+func (s *provisionalWindows) wasNotified(header schemas.Header) bool {
+	return s.HasNotified && header.End.Value <= s.NotifiedThrough
 }
 
-// A mark tells the forms of a window apart. Windows only gain rows, so counts are enough.
-// RowsBefore matters since the accounts' past is part of a snapshot.
-type mark struct{ Start, End, Rows, RowsBefore int64 }
+func (s *provisionalWindows) notifiedThrough(end int64) {
+	if !s.HasNotified || end > s.NotifiedThrough {
+		s.NotifiedThrough, s.HasNotified = end, true
+	}
+}
 
-func markOf(header schemas.Header, rowsBefore int64) mark {
+// A windowForm tells whether a window has changed. Windows only gain rows, so counts are enough.
+// RowsBefore matters since the accounts' past is part of a snapshot.
+type windowForm struct{ Start, End, Rows, RowsBefore int64 }
+
+func formOf(header schemas.Header, rowsBefore int64) windowForm {
 	if header.Vertices == 0 {
 		rowsBefore = 0
 	}
-	return mark{header.Start.Value, header.End.Value, header.Rows, rowsBefore}
+	return windowForm{header.Start.Value, header.End.Value, header.Rows, rowsBefore}
 }
 
 // closed takes note of a closed window, and reports whether it has been emitted in this form.
-func (s *shown) closed(header schemas.Header) (unchanged bool) {
-	earlier, wasShown := s.Marks[header.Sequence]
-	unchanged = wasShown && earlier == markOf(header, s.ClosedRows)
-	delete(s.Marks, header.Sequence)
+func (s *provisionalWindows) closed(header schemas.Header) (unchanged bool) {
+	earlier, wasEmitted := s.Forms[header.Sequence]
+	unchanged = wasEmitted && earlier == formOf(header, s.ClosedRows)
+	delete(s.Forms, header.Sequence)
 	s.ClosedRows += header.Rows
 	return unchanged
 }
 
 // Resumed returns the time of the rows that closed the last empty window, or nil. A silence before that is over.
 func (g *Graph) Resumed() *int64 {
-	if !g.state.Shown.HasResumed {
+	if !g.state.Provisional.HasResumed {
 		return nil
 	}
-	return new(g.state.Shown.Resumed)
+	return new(g.state.Provisional.Resumed)
 }
 
 // order returns the Header.Order of the last window that was emitted.
-func (g *Graph) order() int64 { return g.state.Sequence + g.state.Shown.Total }
+func (g *Graph) order() int64 { return g.state.Sequence + g.state.Provisional.Total }
 
 // IdleSince returns the number of the last input if a silence until now would give a window, and otherwise 0.
 // Only the last healthyFor of the silence counts, since the rest may be an outage's and not the producer's.
@@ -80,28 +87,28 @@ func (g *Graph) Idle(since uint64, now time.Time, emit Emit) ([]schemas.Rejectio
 	}
 	change := g.begin(emit)
 	windows, extends := g.state.Series.Preview(g.idleness(now), change.output())
-	shown := &g.state.Shown
+	emitted := &g.state.Provisional
 	if !extends {
-		shown.Count = 0
+		emitted.Count = 0
 	}
-	if shown.Marks == nil {
-		shown.Marks = map[int64]mark{}
+	if emitted.Forms == nil {
+		emitted.Forms = map[int64]windowForm{}
 	}
-	rowsBefore := shown.ClosedRows
+	rowsBefore := emitted.ClosedRows
 	for i, w := range windows {
 		header := g.header(g.state.Sequence+1+int64(i), w)
-		form := markOf(header, rowsBefore)
+		form := formOf(header, rowsBefore)
 		rowsBefore += w.Rows
-		if i < shown.Count {
+		if i < emitted.Count {
 			continue
 		}
-		shown.Count++
-		shown.Total++
+		emitted.Count++
+		emitted.Total++
 		header.Number = g.order()
 		header.Provisional = true
-		header.Backfill = shown.wasNotified(header)
-		header.Unchanged = shown.Marks[header.Sequence] == form
-		shown.Marks[header.Sequence] = form
+		header.Backfill = emitted.wasNotified(header)
+		header.Unchanged = emitted.Forms[header.Sequence] == form
+		emitted.Forms[header.Sequence] = form
 		if err := emit(header, snapshotOf(w)); err != nil {
 			return nil, err
 		}
@@ -121,7 +128,7 @@ func (g *Graph) IdleAsVersion1(since uint64, now time.Time, emit Emit) ([]schema
 // withdrawPreview makes the next silence emit the provisional windows again, under new settings.
 func (g *Graph) withdrawPreview() {
 	g.state.Series.Previewing = false
-	g.state.Shown.Marks = nil
+	g.state.Provisional.Forms = nil
 }
 
 func (g *Graph) idleness(now time.Time) window.Idleness {

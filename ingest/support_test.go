@@ -33,6 +33,8 @@ type driver struct {
 	rejections []schemas.Rejection
 	late       []*rows.Batch
 	lateRows   int
+	// keepOpen is given to a rebuild.
+	keepOpen bool
 }
 
 func newDriver(t *testing.T, change schemas.Settings) *driver {

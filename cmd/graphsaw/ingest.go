@@ -178,7 +178,7 @@ func (i *ingestCommand) reportDoubts(c *console, name string, r feed.Receipt) er
 		return nil
 	}
 	_, err := fmt.Fprintf(c.out, "%s: holding %s dated far ahead of the others, from %s. "+
-		"If the date is right, run this again with --trust-dates.\n",
+		"If that date is right, ingest its file again with --trust-dates.\n",
 		name, display.Counted(r.Intake.Held, "row"), r.Intake.HeldFrom)
 	return err
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/internal/base/display"
@@ -14,7 +15,8 @@ import (
 
 type rebuildCommand struct {
 	adminFlags
-	TZ string `name:"tz" placeholder:"ZONE" help:"Clock of the windows, such as Europe/Paris."`
+	KeepOpen bool   `help:"Leave the last window open for later rows, as a wider window may need."`
+	TZ       string `name:"tz" placeholder:"ZONE" help:"Clock of the windows, such as Europe/Paris."`
 	analysisFlags
 	liveFlags
 	typedSettings
@@ -42,16 +44,13 @@ func (r *rebuildCommand) Run(c *console) error {
 		if err != nil {
 			return err
 		}
-		if _, err := ingest.WidthOf(status.Settings.With(change)); err != nil {
-			return usageError(err)
-		}
-		if err := describeReach(c, b, status); err != nil {
+		if err := describeRebuild(c, b, status, status.Settings.With(change)); err != nil {
 			return err
 		}
 		if err := r.confirm(c, "Replace the scores, alerts and cases of "+r.Graph+"?"); err != nil {
 			return err
 		}
-		outcome, err := feed.Order(c.ctx, b, r.Graph, feed.AdminOrder{Rebuild: &change})
+		outcome, err := feed.Order(c.ctx, b, r.Graph, feed.AdminOrder{Rebuild: &change, KeepOpen: r.KeepOpen})
 		if err != nil {
 			return err
 		}
@@ -68,8 +67,12 @@ func (r *rebuildCommand) Run(c *console) error {
 	})
 }
 
-// describeReach says how far back the row history goes.
-func describeReach(c *console, b *bus.Bus, status schemas.Status) error {
+// describeRebuild says how far back the row history goes and what will be made of it, or refuses what cannot be.
+func describeRebuild(c *console, b *bus.Bus, status schemas.Status, settings schemas.Settings) error {
+	width, err := ingest.WidthOf(settings)
+	if err != nil {
+		return usageError(err)
+	}
 	epoch, err := b.Epoch(c.ctx, status.Graph)
 	if err != nil {
 		return err
@@ -79,27 +82,35 @@ func describeReach(c *console, b *bus.Bus, status schemas.Status) error {
 		return err
 	}
 	windows, _ := service.Replayable(history)
+	if len(windows) == 0 && status.Last != nil && !slices.ContainsFunc(history.Envelopes, isProvisional) {
+		return usageError(service.ErrNoHistory)
+	}
 	if len(windows) == 0 {
 		_, err = fmt.Fprintf(c.out, "The row history holds no closed window of %s.\n", status.Graph)
 		return err
 	}
-	var rows int64
-	for _, window := range windows {
-		rows += window.Rows
-	}
 	first, last := windows[0], windows[len(windows)-1]
-	text := fmt.Sprintf("The row history of %s reaches from %s to %s, with %s in %s.", status.Graph, first.Start, last.End,
-		display.Counted(rows, "row"), display.Counted(len(windows), "window"))
+	if first.Start.IsStep() != width.Steps() {
+		return usageError(fmt.Errorf("--window %s is another kind of time than %s", settings.Window, status.Settings.Window))
+	}
+	plan := service.PlanRebuild(windows, width)
+	if err := plan.Check(settings); err != nil {
+		return usageError(err)
+	}
+	text := fmt.Sprintf("The row history of %s reaches from %s to %s, with %s in %s of %s.", status.Graph, first.Start,
+		last.End, display.Counted(plan.Rows, "row"), display.Counted(len(windows), "window"), status.Settings.Window)
+	if settings.Window != status.Settings.Window {
+		text += fmt.Sprintf("\nThey will make about %s of %s.", display.Counted(plan.Windows, "window"), settings.Window)
+	}
 	if first.Sequence > 1 {
-		text += fmt.Sprintf(" It no longer has the %s before that, whose scores will be gone.",
+		text += fmt.Sprintf("\nIt no longer has the %s before that, whose scores will be gone.",
 			display.Counted(first.Sequence-1, "window"))
 	}
 	if status.Late > 0 {
-		text += fmt.Sprintf(
-			" Of the %s that came late, it takes in those that it reaches.",
-			display.Counted(status.Late, "row"),
-		)
+		text += fmt.Sprintf("\nOf the %s that came late, it takes in those that it reaches.", display.Counted(status.Late, "row"))
 	}
 	_, err = fmt.Fprintln(c.out, text)
 	return err
 }
+
+func isProvisional(e bus.Envelope) bool { return e.Provisional }

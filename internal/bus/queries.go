@@ -58,10 +58,24 @@ func (b *Bus) query(ctx context.Context, s stream, filter string, q Query, visit
 	if err != nil {
 		return err
 	}
+	keepsEndedEpochs := s == b.alerts || s == b.cases
+	lookedUp := map[string]bool{}
 	messages := b.newCursor(ctx, s, filter, q.After)
 	messages.headersOnly = q.Brief
 	return messages.each(ctx, q.Follow, func(m Message) error {
-		if m.Number() == 0 || len(ended) > 0 && m.Epoch() < ended[b.GraphOf(m)] {
+		if m.Number() == 0 {
+			return nil
+		}
+		graph := b.GraphOf(m)
+		if keepsEndedEpochs && !lookedUp[graph] {
+			epoch, err := b.Epoch(ctx, graph)
+			if err != nil {
+				return err
+			}
+			ended[graph] = max(ended[graph], epoch)
+			lookedUp[graph] = true
+		}
+		if m.Epoch() < ended[graph] {
 			return nil
 		}
 		return visit(m)

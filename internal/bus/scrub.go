@@ -18,13 +18,14 @@ func (b *Bus) scrub(ctx context.Context, r Retirement) error {
 		{b.features, b.featureSubject(r.Graph, ">"), r.endsFeatures},
 		{b.states, b.stateSubject(partition, r.Graph), byEpoch},
 		{b.scores, b.Prefix.Scores(r.Graph), byEpoch},
-		{b.alerts, b.Prefix.Alerts(r.Graph, "*"), byEpoch},
-		{b.cases, b.Prefix.Cases(r.Graph, "*"), byEpoch},
 		{b.checkpoints.stream, b.checkpoints.prefix + summaryKey(r.Graph, "*"), r.endsSummary},
 		{b.checkpoints.stream, b.checkpoints.prefix + latestKey(r.Graph), r.endsLatestScore},
 	}
+	// After a rebuild the alerts stay, unlisted, for the webhooks and durable subscribers that have not had them yet.
 	if r.Deleted {
 		targets = append(targets,
+			scrubTarget{b.alerts, b.Prefix.Alerts(r.Graph, "*"), byEpoch},
+			scrubTarget{b.cases, b.Prefix.Cases(r.Graph, "*"), byEpoch},
 			scrubTarget{b.rejected, b.Prefix.Rejected(r.Graph), r.endsRejection},
 			scrubTarget{b.checkpoints.stream, b.checkpoints.prefix + verdictKey(r.Graph, "*"), r.endsVerdicts})
 	}
@@ -37,6 +38,19 @@ func (b *Bus) scrub(ctx context.Context, r Retirement) error {
 		return err
 	}
 	return b.scrubCopies(ctx, r)
+}
+
+// ScrubHistory removes the ended epochs from the log at once. The record that begins the new epoch stays, so a
+// replay does not write them again.
+func (p *Partition) ScrubHistory(ctx context.Context, r Retirement) error {
+	isOld := func(m Message) bool {
+		entries, _ := m.entries()
+		return !slices.ContainsFunc(entries, func(e bundleEntry) bool { return e.Epoch >= r.Epoch })
+	}
+	if err := p.scrubMessages(ctx, scrubTarget{p.snapshots, p.logSubject(p.Index, r.Graph), isOld}); err != nil {
+		return err
+	}
+	return p.scrubLargeSnapshots(ctx, r)
 }
 
 // A scrubTarget is one graph's messages in one stream, of which those that have ended are to go.

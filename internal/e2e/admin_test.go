@@ -143,6 +143,10 @@ func TestARebuildSurvivesCrashesKeepsVerdictsAndNotifiesNobody(t *testing.T) {
 	d.awaitStatus("g", "rebuilt", func(s schemas.Status) bool { return s.Lag == 0 })
 	got, _ := d.command(0, "alerts", "--json", "--all")
 	sameLines(t, "scores", got, want)
+	alerts, _ := d.command(0, "alerts", "--json")
+	if got, want := strings.Count(alerts, "\n"), strings.Count(want, `"alert":true`); got != want {
+		t.Errorf("%d alerts are listed, not %d", got, want)
+	}
 	d.awaitCases("g", files(results)["cases.jsonl"])
 	verdicts, _ := d.command(0, "verdict")
 	contains(t, verdicts, "confirmed  account "+mules[0])
@@ -154,8 +158,9 @@ func TestARebuildSurvivesCrashesKeepsVerdictsAndNotifiesNobody(t *testing.T) {
 		for sequence := state.FirstSeq; sequence <= state.LastSeq && state.Msgs > 0; sequence++ {
 			m, err := stream.GetMsg(t.Context(), sequence)
 			must(t, err)
-			if m.Header.Get(schemas.BackfillHeader) != "true" {
-				t.Errorf("message %d of %s would notify", sequence, name)
+			// The old alerts stay for subscribers that have not had them yet.
+			if isRebuilt := m.Header.Get("Graphsaw-Epoch") != ""; isRebuilt != (m.Header.Get(schemas.BackfillHeader) == "true") || state.FirstSeq != 1 {
+				t.Errorf("message %d of %s, from %d on, has the headers %.200v", sequence, name, state.FirstSeq, m.Header)
 			}
 		}
 	}
@@ -189,4 +194,37 @@ func TestOnlyAnAdministratorDeletesAndOnlyAnAnalystGivesVerdicts(t *testing.T) {
 
 	contains(t, as("admin", 0, "rebuild", "--graph", "g", "--yes"), "rebuilt")
 	contains(t, as("admin", 0, "delete", "--graph", "g", "--yes"), "g: deleted.")
+}
+
+func TestARebuildLeavesOtherGraphsTheirHistoryAndRefusesASlip(t *testing.T) {
+	t.Parallel()
+	d, s := embedded(t, "--cases", "off")
+	file := write(t, "g.csv", csvOf(traffic(1, 80)...))
+	d.command(0, "ingest", file, "--graph", "one")
+	d.command(0, "ingest", file, "--graph", "two")
+	// The two histories fit within the limit, and a third would not.
+	s.args = append(s.args, "--history-size", fmt.Sprint(d.info("graphsaw_snapshots").State.Bytes*5/4))
+	s.restart()
+	s.ready()
+	d.command(0, "rebuild", "--graph", "two", "--yes")
+	out, _ := d.command(2, "rebuild", "--graph", "one", "--window", "1w")
+	contains(t, out, "reaches from 2024-01-01T00:00:00Z", "about 12 windows of 1w")
+	_, log := d.command(2, "rebuild", "--graph", "one", "--window", "1mo", "--max-open-bytes", "16KiB", "--yes")
+	contains(t, log, "would put about 1,860 rows in one window")
+}
+
+func TestAPipeGoesOnInANewGraphAfterADelete(t *testing.T) {
+	t.Parallel()
+	d, _ := embedded(t, "--idle", "0")
+	days := traffic(1, 5)
+	in, pipe := io.Pipe()
+	following := launch{in: in}.start(t, "ingest", "--graph", "g", "--window", "12h", "--server", d.url)
+	_, err := io.WriteString(pipe, csvOf(days[:3]...))
+	must(t, err)
+	d.awaitStored("graphsaw_scores", 5)
+	d.command(0, "delete", "--graph", "g", "--yes")
+	_, err = io.WriteString(pipe, strings.Join(slices.Concat(days[3:]...), ""))
+	must(t, errors.Join(err, pipe.Close()))
+	following.wait(0)
+	equal(t, "rows", rowsOf(d.scores("g")), slices.Repeat([]int64{perDay / 2}, 4))
 }

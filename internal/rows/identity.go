@@ -68,6 +68,9 @@ type Source struct {
 	Offset int64 `json:"rows"`
 	// Live rows are in any order and go by the watermark. Others are in the order of time.
 	Live bool `json:"live,omitempty"`
+	// Window and Zone are those that a live source was opened with. They begin the graph anew if it is deleted meanwhile.
+	Window string `json:"window,omitempty"`
+	Zone   string `json:"tz,omitempty"`
 	// Notify asks that people be told of these rows' alerts, even if they are history.
 	Notify bool `json:"notify,omitempty"`
 }

@@ -24,7 +24,7 @@ type folderStage struct {
 	name         string
 	folder       archive.Folder
 	waitingBytes int
-	// epochs has each graph's epoch as of the first time that this lease met it.
+	// epochs remembers what the graphs' records said when hasEnded first asked.
 	epochs map[string]int64
 }
 

@@ -127,9 +127,15 @@ func (s *ingestStage) batch(ctx context.Context, m bus.Message, name string) ([]
 	if err := checkVersion(m, place.Version, err); err != nil {
 		return nil, err
 	}
-	g := s.graphs[name]
-	if g == nil {
+	if s.graphs[name] == nil && place.Window == "" {
 		return nil, errNoGraph
+	}
+	g, err := s.find(ctx, name, schemas.Settings{Window: place.Window, Zone: place.Zone})
+	if err == nil {
+		err = s.admit(ctx, name, g)
+	}
+	if err != nil {
+		return nil, err
 	}
 	return g.AddBatch(place, &batch, arrivalOf(m), s.emit(ctx, m, g))
 }

@@ -29,7 +29,7 @@ func (s *ingestStage) administer(ctx context.Context, m bus.Message, name string
 	if order.Delete {
 		err = s.delete(ctx, m, r)
 	} else {
-		err = s.rebuild(ctx, m, r, *order.Rebuild)
+		err = s.rebuild(ctx, m, r, order)
 	}
 	return s.answer(ctx, m, request{key: order.Receipt, awaitsCases: !order.Delete}, err)
 }
@@ -49,19 +49,23 @@ func (s *ingestStage) delete(ctx context.Context, m bus.Message, r bus.Retiremen
 	return s.DeleteGraph(ctx, r.Graph, m.Sequence)
 }
 
-func (s *ingestStage) rebuild(ctx context.Context, m bus.Message, r bus.Retirement, change schemas.Settings) error {
+func (s *ingestStage) rebuild(ctx context.Context, m bus.Message, r bus.Retirement, order feed.AdminOrder) error {
 	old := s.graphs[r.Graph]
 	if old == nil {
 		return errNoGraph
 	}
-	g, err := old.Successor(change)
+	g, err := old.Successor(*order.Rebuild)
 	if err != nil {
 		return err
 	}
-	if r.Copies, err = s.copyHistory(ctx, r, old.Progress().Sequence); err != nil {
+	if r.Copies, err = s.copyHistory(ctx, r, old.Progress()); err != nil {
 		return err
 	}
 	if r, err = s.beginEpoch(ctx, m, r); err != nil {
+		return err
+	}
+	// The copy stands in for the old history from here on. Both together would push other graphs' rows out.
+	if err := s.ScrubHistory(ctx, r); err != nil {
 		return err
 	}
 	s.adopt(r.Graph, g, r.Epoch)
@@ -81,9 +85,9 @@ func (s *ingestStage) rebuild(ctx context.Context, m bus.Message, r bus.Retireme
 	if err != nil {
 		return err
 	}
-	return g.Rebuild(ctx, old, s.copiedHistory(ctx, r.Copies), s.emit(ctx, m, g))
+	return g.Rebuild(ctx, old, s.copiedHistory(ctx, r.Copies), order.KeepOpen, s.emit(ctx, m, g))
 }
 
-// errNoHistory keeps a rebuild from replacing a graph's past with nothing.
-var errNoHistory = ingest.Refuse(errors.New("the row history holds none of the graph's windows, so there is nothing " +
+// ErrNoHistory keeps a rebuild from replacing a graph's past with nothing.
+var ErrNoHistory = ingest.Refuse(errors.New("the row history holds none of the graph's windows, so there is nothing " +
 	"to rebuild it from; delete the graph and ingest its files again"))

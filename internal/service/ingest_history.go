@@ -8,6 +8,7 @@ import (
 	"errors"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/internal/bus"
@@ -18,30 +19,12 @@ import (
 // copyBytes is the usual size of one object in the copy of a history.
 const copyBytes = 8 << 20
 
-// Replayable returns the records that a rebuild reads: the latest unbroken run of closed windows that have
-// their rows, and the late rows.
-func Replayable(history *bus.History) (windows, late []bus.Envelope) {
-	for _, e := range history.Envelopes {
-		lacksRows := e.Error != "" || e.Version == 1 && e.Rows > 0
-		switch {
-		case e.Kind == lateKind && e.Error == "":
-			late = append(late, e)
-		case !e.IsWindow() || e.Provisional:
-		case lacksRows:
-			windows = nil
-		default:
-			windows = append(windows, e)
-		}
-	}
-	return windows, late
-}
-
 // A copiedRecord is a record's envelope in JSON, and its body. An object of a copy is a gob stream of these.
 type copiedRecord struct{ Envelope, Body []byte }
 
-// copyHistory copies what a rebuild reads, since the new epoch will push the old out of the history, and a replay
-// must read the same. closed counts the graph's closed windows.
-func (s *ingestStage) copyHistory(ctx context.Context, r bus.Retirement, closed int64) (copies []string, err error) {
+// copyHistory copies what a rebuild reads, since the new epoch replaces the old in the history, and a replay
+// must read the same.
+func (s *ingestStage) copyHistory(ctx context.Context, r bus.Retirement, old ingest.Progress) (copies []string, err error) {
 	if stored, err := s.Retirement(ctx, r.Graph, r.Epoch); err != nil || stored != nil {
 		return nil, err // BeginEpoch gives the copies of the attempt before.
 	}
@@ -54,9 +37,9 @@ func (s *ingestStage) copyHistory(ctx context.Context, r bus.Retirement, closed 
 	}
 	windows, late := Replayable(history)
 	// A replay of an order that was refused finds the later windows too, and must refuse it again.
-	windows = slices.DeleteFunc(windows, func(e bus.Envelope) bool { return e.Sequence > closed })
-	if len(windows) == 0 && closed > 0 {
-		return nil, errNoHistory
+	windows = slices.DeleteFunc(windows, func(e bus.Envelope) bool { return e.Sequence > old.Sequence })
+	if len(windows) == 0 && old.Sequence > 0 {
+		return nil, ErrNoHistory
 	}
 	records := slices.Concat(late, windows)
 	for len(records) > 0 {
@@ -78,7 +61,16 @@ func (s *ingestStage) copyHistory(ctx context.Context, r bus.Retirement, closed 
 		}
 		copies = append(copies, name)
 	}
-	return copies, nil
+	return copies, s.awaitScores(ctx, r.Graph, old.Order)
+}
+
+// awaitScores gives the old epoch's last windows a moment to be scored, since their alerts may still be news.
+func (s *ingestStage) awaitScores(ctx context.Context, graph string, last int64) error {
+	deadline := time.Now().Add(10 * time.Second)
+	return bus.Poll(ctx, func() (bool, error) {
+		judged, err := s.Judged(ctx, graph)
+		return judged >= last || time.Now().After(deadline), err
+	})
 }
 
 var errPastLateRows = errors.New("the late rows come first, and there are no more")

@@ -14,7 +14,9 @@ type AdminOrder struct {
 	Version int `json:"version"`
 	// Rebuild is the change of settings for a rebuild, and nil for a delete.
 	Rebuild *schemas.Settings `json:"rebuild,omitempty"`
-	Delete  bool              `json:"delete,omitempty"`
+	// KeepOpen makes a rebuild leave the last window open.
+	KeepOpen bool `json:"keep_open,omitempty"`
+	Delete   bool `json:"delete,omitempty"`
 	// RemoveFiles removes a deleted graph's archive files too.
 	RemoveFiles bool   `json:"remove_files,omitempty"`
 	Receipt     string `json:"receipt"`

@@ -46,6 +46,9 @@ func Open(ctx context.Context, b *bus.Bus, graph string, options Options, live b
 	}
 	width, err := ingest.WidthOf(receipt.Settings)
 	source := rows.Source{Version: schemas.Version, ID: nuid.Next(), Live: live, Notify: options.Notify}
+	if live {
+		source.Window, source.Zone = receipt.Settings.Window, receipt.Settings.Zone
+	}
 	return &Sender{
 		Opened: receipt, Width: width, bus: b, graph: graph, options: options, source: source, latest: -rows.MaxTime,
 	}, err
