@@ -115,8 +115,8 @@ func (m *Memory) rarity(shape []float32, own int) float64 {
 			continue
 		}
 		var squares float32
-		for k, x := range shape {
-			squares += (x - other[k]) * (x - other[k])
+		for k := 0; k < len(shape) && squares < limit; k++ {
+			squares += (shape[k] - other[k]) * (shape[k] - other[k])
 		}
 		if squares >= limit {
 			continue

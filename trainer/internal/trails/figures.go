@@ -159,7 +159,8 @@ func (d Description) Figures() []Figure {
 	}
 }
 
-// Shape returns the point by which shapes are compared.
+// Shape returns the point by which shapes are compared: six figures, and then the Betti numbers of each view,
+// all as logarithms.
 func (d Description) Shape() []float32 {
 	shape := []float32{
 		float32(len(d.Accounts)), float32(d.FanIn), float32(d.FanOut), float32(d.Relays), float32(d.Loops),
@@ -167,6 +168,15 @@ func (d Description) Shape() []float32 {
 	}
 	for i, x := range shape {
 		shape[i] = float32(math.Log1p(float64(x)))
+	}
+	for _, result := range d.Views {
+		// Each view counts alike, however many cells it has.
+		scale := viewShare / math.Sqrt(float64(len(result.Betti[0])))
+		for _, counts := range result.Betti {
+			for _, count := range counts {
+				shape = append(shape, float32(scale*math.Log1p(float64(count))))
+			}
+		}
 	}
 	return shape
 }

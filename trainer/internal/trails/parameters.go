@@ -45,6 +45,8 @@ const (
 	strongPerRow = 1.3
 	// Strong trails that pass money on from the same origin within originDays are one.
 	originDays = 35.0
+	// viewShare is what a view counts for, beside one figure, in the distance between two shapes.
+	viewShare = 0.5
 	// These shape a trail's promise: see Strength.Promise.
 	medianRankPower = 0.5
 	topRankPower    = 1.5
