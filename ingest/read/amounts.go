@@ -117,15 +117,15 @@ type amountParser struct {
 
 // parse returns 1 for an absent amount, as for a file that has none.
 func (p amountParser) parse(cell []byte) (float64, error) {
+	pointIsDecimal := p.mark == '.' || p.mark == 0 && !p.distrustPoint
+	if x, ok := parseShortDecimal(cell, cmp.Or(p.mark, '.')); ok && (pointIsDecimal || p.mark == ',') {
+		return x, nil
+	}
 	if whole, ok := parseDigits(cell); ok {
 		return float64(whole), nil
 	}
 	if isAbsent(cell) {
 		return 1, nil
-	}
-	pointIsDecimal := p.mark == '.' || p.mark == 0 && !p.distrustPoint
-	if x, ok := parseShortDecimal(cell, cmp.Or(p.mark, '.')); ok && (pointIsDecimal || p.mark == ',') {
-		return x, nil
 	}
 	if bytes.IndexByte(cell, ',') < 0 && (pointIsDecimal || bytes.IndexByte(cell, '.') < 0) {
 		if x, ok := parseNumber(cell); ok {

@@ -51,11 +51,15 @@ func BenchmarkFiles(b *testing.B) {
 func BenchmarkMessage(b *testing.B) {
 	for name, row := range map[string]string{
 		"plain": `{"src":"a1","dst":"a2","time":"2024-01-31T12:00:00Z","weight":2.5}` + "\n",
+		"csv":   "a1,a2,1706702400,2.5\n",
 		"wide":  `{"id":7,"from":"a1","to":"a2","ts":1706702400,"kind":"wire","memo":"rent","currency":"EUR"}` + "\n",
 	} {
 		for _, count := range []int{1, 100} {
 			b.Run(fmt.Sprint(name, count), func(b *testing.B) {
 				message := []byte(strings.Repeat(row, count))
+				if name == "csv" {
+					message = append([]byte("src,dst,time,weight\n"), message...)
+				}
 				sink := read.Sink{
 					Start: func(string, read.Clock, bool) error { return nil }, Use: func(*read.Row) error { return nil },
 					Reject: func(bad read.BadRow) error { return fmt.Errorf("%s", bad) },

@@ -101,6 +101,9 @@ func TestOtherFormatsAreRefusedByName(t *testing.T) {
 		"MT940":    ":20:STATEMENT\n:25:NL01\n",
 		"web page": "\n<!DOCTYPE html>\n",
 		"is XML":   "\ufeff<?xml version=\"1.0\"?>\n<rows>\n",
+		"PDF":      "%PDF-1.7\n",
+		"SQLite":   "SQLite format 3\x00",
+		"Avro":     "Obj\x01",
 		"7z":       "7z\xbc\xaf\x27\x1c",
 	} {
 		if got := rowsOrError(readText(t, read.Options{}, content)); !strings.Contains(got, want) {

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
+	"strings"
 )
 
 func withNetworkX(reader string) string {
@@ -58,12 +60,26 @@ func checkMagic(start []byte) error {
 	return nil
 }
 
-// checkText refuses what is not a table. It allows a stray NUL byte, which databases export now and then.
-func checkText(head []byte) error {
+// foreignOpenings has the first word or mark of each of the foreignFormats. It spares tables the slow patterns.
+var foreignOpenings = strings.Fields("< * % # : { graph digraph strict Creator Version OFXHEADER SQLite Obj")
+
+func checkForeignFormats(start []byte) error {
+	text := bytes.TrimSpace(start)
+	if !slices.ContainsFunc(foreignOpenings, func(opening string) bool { return bytes.HasPrefix(text, []byte(opening)) }) {
+		return nil
+	}
 	for _, format := range foreignFormats {
-		if format.start.Match(head[:min(len(head), 4096)]) {
+		if format.start.Match(start) {
 			return fmt.Errorf("this is %s, which is not read; %s", format.name, format.remedy)
 		}
+	}
+	return nil
+}
+
+// checkText refuses what is not a table. It allows a stray NUL byte, which databases export now and then.
+func checkText(head []byte) error {
+	if err := checkForeignFormats(head[:min(len(head), 4096)]); err != nil {
+		return err
 	}
 	if bytes.Count(head[:min(len(head), 512)], []byte{0}) > 1 {
 		const remedy = "give CSV, JSON, Parquet, Arrow or xlsx"

@@ -55,6 +55,12 @@ func newTimeParser(kind timeKind, options Options) timeParser {
 }
 
 func (p *timeParser) parse(cell []byte) (t int64, err error) {
+	// Unix seconds are the commonest times, and quicker to parse than to remember.
+	if len(cell) == len("1706713509") && p.kind == unixTimes && p.unit == "" {
+		if seconds, ok := parseDigits(cell); ok {
+			return 1000 * seconds, nil
+		}
+	}
 	if len(cell) > 0 && bytes.Equal(cell, p.lastText) {
 		return p.last, nil
 	}
@@ -80,12 +86,6 @@ func parseStep(cell []byte) (int64, error) {
 }
 
 func (p *timeParser) parseCalendar(cell []byte) (int64, error) {
-	// Unix seconds and ISO dates are by far the commonest, so they come first.
-	if len(cell) == len("1706713509") && p.kind == unixTimes && p.unit == "" {
-		if seconds, ok := parseDigits(cell); ok {
-			return 1000 * seconds, nil
-		}
-	}
 	if parts, ok := scanISODate(cell); ok {
 		return p.resolve(parts)
 	}
