@@ -275,7 +275,7 @@ func TestASnapshotStaysUntilItsFeaturesHaveBeenScored(t *testing.T) {
 		pass(time.Minute)
 		equal(t, "snapshots before the vectorizer", stored(t, b, b.snapshots).Msgs, "1")
 		background(t, func(ctx context.Context) {
-			b.ConsumeQueue(Shutdown{ctx, ctx}, vectorizerSpec, 1, func(ctx context.Context, _ Message, _ int) error {
+			b.ConsumeQueue(Shutdown{ctx, ctx}, vectorizerSpec, 1, func(ctx context.Context, _ Message, _ int, _ func()) error {
 				return b.PublishFeatures(ctx, window("g", 1, 0), window("g", 1, 0).Blank())
 			})
 		})

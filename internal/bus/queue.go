@@ -13,10 +13,13 @@ const (
 	queueName = "vectorizers"
 	// A bundle goes to another worker after ackWait without a sign of life from its own.
 	ackWait = 5 * time.Second
+	// A worker may have maxStoring jobs that only wait for their results to be stored.
+	maxStoring = 16
 )
 
 // A Job handles one message of the log. attempt counts its deliveries, from 1. After an error it is delivered again.
-type Job func(ctx context.Context, m Message, attempt int) error
+// It calls computed once it only has results to store, and its worker then takes the next message.
+type Job func(ctx context.Context, m Message, attempt int, computed func()) error
 
 // joinQueue leaves MaxAckPending to the server, whose default is within the account's limit.
 func (b *Bus) joinQueue(ctx context.Context) (jetstream.Consumer, error) {
@@ -53,12 +56,17 @@ type queueWorker struct {
 	stage    string
 	job      Job
 	trouble  trouble
+	jobs     sync.WaitGroup
+	// places has a token for each job that is under way.
+	places chan struct{}
 }
 
 func (w *queueWorker) run() {
 	drain := w.shutdown.Drain
 	w.trouble = w.newTrouble(drain, takeSnapshot)
 	defer w.trouble.clear()
+	w.places = make(chan struct{}, maxStoring)
+	defer w.jobs.Wait()
 	for drain.Err() == nil {
 		if err := w.consume(); err != nil && drain.Err() == nil {
 			w.trouble.note(err)
@@ -87,18 +95,30 @@ func (w *queueWorker) consume() error {
 		if d.Sequence != 0 || time.Since(opened) > pullPatience {
 			w.trouble.clear()
 		}
-		if d.Sequence == 0 {
-			continue
-		}
-		if err := w.attempt(d); err != nil && w.shutdown.Abort.Err() == nil {
-			w.Metrics.Failures.WithLabelValues(w.stage).Inc()
-			w.Log.Error().Str("subject", d.Subject).Msgf("%v; the snapshot will be delivered again", err)
+		if d.Sequence != 0 {
+			w.start(d)
 		}
 	}
 	return nil
 }
 
-func (w *queueWorker) attempt(d delivery) error {
+// start returns once the job has computed, and there is room for another.
+func (w *queueWorker) start(d delivery) {
+	computed := make(chan struct{})
+	w.jobs.Go(func() {
+		defer func() { <-w.places }()
+		announce := sync.OnceFunc(func() { close(computed) })
+		defer announce()
+		if err := w.attempt(d, announce); err != nil && w.shutdown.Abort.Err() == nil {
+			w.Metrics.Failures.WithLabelValues(w.stage).Inc()
+			w.Log.Error().Str("subject", d.Subject).Msgf("%v; the snapshot will be delivered again", err)
+		}
+	})
+	w.places <- struct{}{}
+	<-computed
+}
+
+func (w *queueWorker) attempt(d delivery, computed func()) error {
 	working, finish := context.WithCancel(w.shutdown.Abort)
 	defer finish()
 	slow := time.AfterFunc(ackWait/5, func() {
@@ -107,7 +127,7 @@ func (w *queueWorker) attempt(d delivery) error {
 		}
 	})
 	defer slow.Stop()
-	if err := w.job(working, d.Message, d.attempt); err != nil {
+	if err := w.job(working, d.Message, d.attempt, computed); err != nil {
 		return err
 	}
 	return d.raw.Ack()

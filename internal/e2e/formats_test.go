@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/graphsaw/graphsaw/schemas"
 )
 
 var fixture = flag.String("fixture", "", "write this release's formats to this file, such as testdata/formats-2.zip")
@@ -40,9 +42,11 @@ func TestWriteFixture(t *testing.T) {
 	scores, _ := d.command(0, "alerts", "--json", "--all")
 	must(t, os.WriteFile(filepath.Join(d.data, "scores.jsonl"), []byte(scores), 0o644))
 	d.command(0, "export", "--to", "3", "--out", filepath.Join(d.data, "g.parquet"))
+	writeLaterFeatures(d)
+	features := int(d.info("graphsaw_features").State.LastSeq)
 	only("ingest,vectorizer")
 	backfill(33*perDay + 10)
-	d.awaitStored("graphsaw_features", 33)
+	d.awaitStored("graphsaw_features", features+1)
 	only("ingest")
 	backfill(34*perDay + 10)
 	only("archive")
@@ -52,6 +56,42 @@ func TestWriteFixture(t *testing.T) {
 	writer := zip.NewWriter(&packed)
 	must(t, errors.Join(writer.AddFS(os.DirFS(d.data)), writer.Close()))
 	must(t, os.WriteFile(*fixture, packed.Bytes(), 0o644))
+}
+
+// writeLaterFeatures adds graphs with what format version 1 lacks: cases, a verdict, an epoch, late and held rows,
+// and a provisional window.
+func writeLaterFeatures(d *deployment) {
+	t := d.t
+	days, _ := payments(1, 27)
+	d.command(0, "ingest", write(t, "ring.csv", paymentsCSV(days[:26])))
+	d.command(0, "rebuild", "--graph", "ring", "--yes")
+	out, _ := d.command(0, "cases", "--graph", "ring", "--all", "--json")
+	d.command(0, "verdict", "confirm", "--graph", "ring", "--case", decodeLines[schemas.Case](t, out)[0].ID, "--note", "a ring")
+
+	d.command(0, "settings", "--graph", "live", "--idle", "200ms")
+	d.edges("live", rowAt("a", "b", onDay(0.5)), rowAt("a", "b", onDay(1.5)))
+	d.edges("live", rowAt("late", "b", onDay(0.6)))
+	d.awaitStatus("live", "provisional", func(s schemas.Status) bool { return s.Last != nil && s.Last.Sequence == 2 })
+	d.command(0, "settings", "--graph", "live", "--idle", "0")
+	d.edges("live", rowAt("held", "b", onDay(50)))
+	d.awaitStatus("live", "holding", func(s schemas.Status) bool { return s.Held == 1 && s.Late == 1 })
+}
+
+func checkLaterFeatures(d *deployment) {
+	t := d.t
+	days, mules := payments(1, 27)
+	out, _ := d.command(0, "ingest", write(t, "ring.csv", paymentsCSV(days)))
+	contains(t, out, "added 120 rows", "27 closed windows")
+	out, _ = d.command(0, "account", mules[0], "--graph", "ring")
+	contains(t, out, "1 case", "2 transfers found")
+	out, _ = d.command(0, "cases", "--graph", "ring", "--all", "--json")
+	contains(t, out, `"verdict":"confirmed"`)
+
+	d.awaitStatus("live", "holding", func(s schemas.Status) bool { return s.Held == 1 && s.Late == 1 })
+	d.edges("live", rowAt("c", "d", onDay(1.6)), rowAt("a", "b", onDay(2.5)))
+	d.awaitStatus("live", "revised", func(s schemas.Status) bool { return s.Last.Revision == 1 && s.Last.Rows == 2 })
+	d.command(0, "rebuild", "--graph", "live", "--yes")
+	equal(t, "rows with the late one", rowsOf(d.scores("live"))[:2], []int64{2, 2})
 }
 
 func TestEveryReleasedFormatStillOpensAndGoesOn(t *testing.T) {
@@ -66,8 +106,8 @@ func TestEveryReleasedFormatStillOpensAndGoesOn(t *testing.T) {
 		data := t.TempDir()
 		must(t, errors.Join(os.CopyFS(data, packed), packed.Close()))
 		d, s := embeddedIn(t, data)
-		d.awaitStored("graphsaw_scores", 35)
-		got, _ := d.command(0, "alerts", "--json", "--all")
+		d.awaitStatus("g", "scored", func(s schemas.Status) bool { return s.Last != nil && s.Last.Sequence == 35 })
+		got, _ := d.command(0, "alerts", "--json", "--all", "--graph", "g")
 		if stored := files(data)["scores.jsonl"]; !strings.HasPrefix(got, stored) || !strings.Contains(stored, `"alert":true`) {
 			t.Errorf("%s: the stored scores have changed", path)
 		}
@@ -79,10 +119,14 @@ func TestEveryReleasedFormatStillOpensAndGoesOn(t *testing.T) {
 		}
 		out, _ := d.command(0, "ingest", filepath.Join(data, "g.csv"))
 		contains(t, out, "added 0 rows, skipped 2,050")
-		contains(t, d.rejections(1)[0].Text, "not a row")
-		d.command(0, "export", "--out", filepath.Join(data, "again.arrow"))
+		out, _ = d.command(0, "rejected", "--graph", "g")
+		contains(t, out, "not a row")
+		if path != "testdata/formats-1.zip" {
+			checkLaterFeatures(d)
+		}
+		d.command(0, "export", "--graph", "g", "--out", filepath.Join(data, "again.arrow"))
 		s.stop()
-		equal(t, "archived windows", sequences(t, filepath.Join(d.features(), "*.arrow")), span(1, 35))
+		equal(t, "archived windows", sequences(t, filepath.Join(d.features(), "g.*.arrow")), span(1, 35))
 		equal(t, "exported windows", sequences(t, filepath.Join(data, "again.arrow")), span(1, 35))
 		equal(t, "windows in Parquet", sequences(t, filepath.Join(data, "g.parquet")), span(1, 3))
 	}

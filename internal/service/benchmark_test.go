@@ -3,6 +3,7 @@
 package service_test
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
@@ -33,7 +34,7 @@ import (
 var (
 	benchGraphs  = flag.Int("graphs", 1000, "graphs in the service benchmarks")
 	benchWindows = flag.Int("windows", 32, "windows of each graph")
-	benchRate    = flag.Float64("rate", 250, "windows a second in BenchmarkLatency")
+	benchRate    = flag.Float64("rate", 0, "windows a second in BenchmarkLatency; 0 is half the rate of its warm-up")
 )
 
 // A load is one CSV message for each window of each graph. A message closes the window before its own.
@@ -167,10 +168,10 @@ func BenchmarkThroughput(b *testing.B) {
 func BenchmarkLatency(b *testing.B) {
 	l := newLoad(*benchGraphs, *benchWindows, 1000)
 	r, warm := newRig(b, l, func(*service.Config) {}), l.total()/2
-	r.flood(b, 0, warm)
+	rate := cmp.Or(*benchRate, r.flood(b, 0, warm)/2)
 	began := time.Now()
 	due := func(i int) time.Time {
-		return began.Add(time.Duration(float64(i-warm) / *benchRate * float64(time.Second)))
+		return began.Add(time.Duration(float64(i-warm) / rate * float64(time.Second)))
 	}
 	l.send(b, r.conn, warm, l.total(), func(i int) { time.Sleep(time.Until(due(i))) })
 	var delays []time.Duration
@@ -181,6 +182,7 @@ func BenchmarkLatency(b *testing.B) {
 		delays = append(delays, r.heard[i].Sub(due(i)))
 	}
 	slices.Sort(delays)
+	b.ReportMetric(rate, "windows/s")
 	b.ReportMetric(delays[len(delays)/2].Seconds()*1000, "p50-ms")
 	b.ReportMetric(delays[len(delays)*99/100].Seconds()*1000, "p99-ms")
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"sync"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -19,7 +20,7 @@ const (
 	maxAttempts = 20
 	// From attempt singlyFrom on, a bundle's windows go one by one, so that the first unfinished one is to blame.
 	singlyFrom = 4
-	// Each worker has inHand bundles, so that its core does not wait while they are fetched and their features stored.
+	// Each worker has inHand bundles, so that its core does not wait while the next is fetched.
 	inHand = 2
 )
 
@@ -35,65 +36,80 @@ func runVectorizer(shutdown bus.Shutdown, b *bus.Bus, spec bus.StageSpec, config
 	b.ConsumeQueue(shutdown, spec, inHand*config.Vectorizers, s.handle)
 }
 
-func (s vectorizerStage) handle(ctx context.Context, m bus.Message, attempt int) error {
-	records, err := s.Records(ctx, m)
+func (s vectorizerStage) handle(ctx context.Context, m bus.Message, attempt int, computed func()) error {
+	windows, err := s.unfinished(ctx, m, attempt)
 	if err != nil {
 		return err
 	}
-	var group errgroup.Group
+	var storing errgroup.Group
 	if attempt >= singlyFrom {
-		group.SetLimit(1)
+		storing.SetLimit(1)
 	}
-	giveUp := attempt > maxAttempts
-	for _, r := range records {
-		if !r.IsWindow() {
-			continue
-		}
-		if attempt > 1 {
-			if done, err := s.IsVectorized(ctx, r.Envelope); err != nil {
-				return errors.Join(err, group.Wait())
-			} else if done {
-				continue
+	var computing sync.WaitGroup
+	for _, r := range windows {
+		computing.Add(1)
+		storing.Go(func() error {
+			features, err := s.vectorize(ctx, r)
+			computing.Done()
+			if err != nil {
+				return err
 			}
-		}
-		if giveUp {
-			r.Error = fmt.Sprintf("%d vectorizers stopped while they worked on it; "+
-				"give them more memory, or use cheaper views", maxAttempts)
-			giveUp = false
-		}
-		r.Snapshot = m.Sequence
-		group.Go(func() error { return s.vectorize(ctx, r) })
+			r.Snapshot = m.Sequence
+			r.Edges = features.Edges
+			return s.PublishFeatures(ctx, r.Envelope, features)
+		})
 	}
-	return group.Wait()
+	computing.Wait()
+	computed()
+	return storing.Wait()
 }
 
-// vectorize stores a window's features, which say why if it cannot be vectorized.
-func (s vectorizerStage) vectorize(ctx context.Context, r bus.Record) error {
+// unfinished returns the windows of a bundle that have no features yet.
+func (s vectorizerStage) unfinished(ctx context.Context, m bus.Message, attempt int) (windows []bus.Record, err error) {
+	records, err := s.Records(ctx, m)
+	if err != nil {
+		return nil, err
+	}
+	for _, r := range records {
+		skip := !r.IsWindow()
+		if !skip && attempt > 1 {
+			if skip, err = s.IsVectorized(ctx, r.Envelope); err != nil {
+				return nil, err
+			}
+		}
+		if !skip {
+			windows = append(windows, r)
+		}
+	}
+	if attempt > maxAttempts && len(windows) > 0 {
+		windows[0].Error = fmt.Sprintf("%d vectorizers stopped while they worked on it; "+
+			"give them more memory, or use cheaper views", maxAttempts)
+	}
+	return windows, nil
+}
+
+// vectorize returns a window's features, which say why if it cannot be vectorized.
+func (s vectorizerStage) vectorize(ctx context.Context, r bus.Record) (features schemas.Features, err error) {
+	s.computing <- struct{}{}
+	defer func() { <-s.computing }()
 	data, err := s.Body(ctx, r)
-	var features schemas.Features
 	switch {
 	case r.Error != "":
 		features = r.Failed(errors.New(r.Error))
 	case errors.Is(err, bus.ErrGone):
 		features = r.Failed(err)
 	case err != nil:
-		return err
+		return features, err
 	default:
 		features = s.compute(ctx, r.Header, data)
 	}
-	if ctx.Err() != nil {
-		return ctx.Err()
-	}
-	if features.Error != "" {
+	if features.Error != "" && ctx.Err() == nil {
 		s.Metrics.FailedWindows.Inc()
 	}
-	r.Edges = features.Edges
-	return s.PublishFeatures(ctx, r.Envelope, features)
+	return features, ctx.Err()
 }
 
 func (s vectorizerStage) compute(ctx context.Context, header schemas.Header, data []byte) schemas.Features {
-	s.computing <- struct{}{}
-	defer func() { <-s.computing }()
 	began := time.Now()
 	defer func() { s.Metrics.Vectorizing.Observe(time.Since(began).Seconds()) }()
 	snapshot, err := schemas.DecodeSnapshot(data)
