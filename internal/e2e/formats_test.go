@@ -69,9 +69,11 @@ func writeLaterFeatures(d *deployment) {
 	d.command(0, "verdict", "confirm", "--graph", "ring", "--case", decodeLines[schemas.Case](t, out)[0].ID, "--note", "a ring")
 
 	d.command(0, "settings", "--graph", "live", "--idle", "200ms")
-	d.edges("live", rowAt("a", "b", onDay(0.5)), rowAt("a", "b", onDay(1.5)))
-	d.edges("live", rowAt("late", "b", onDay(0.6)))
-	d.awaitStatus("live", "provisional", func(s schemas.Status) bool { return s.Last != nil && s.Last.Sequence == 2 })
+	for _, lines := range traffic(1, 4) {
+		d.edges("live", csvOf(lines))
+	}
+	d.edges("live", rowAt("late", "b", onDay(1.6)))
+	d.awaitStatus("live", "provisional", func(s schemas.Status) bool { return s.Last != nil && s.Last.Sequence == 4 })
 	d.command(0, "settings", "--graph", "live", "--idle", "0")
 	d.edges("live", rowAt("held", "b", onDay(50)))
 	d.awaitStatus("live", "holding", func(s schemas.Status) bool { return s.Held == 1 && s.Late == 1 })
@@ -88,10 +90,10 @@ func checkLaterFeatures(d *deployment) {
 	contains(t, out, `"verdict":"confirmed"`)
 
 	d.awaitStatus("live", "holding", func(s schemas.Status) bool { return s.Held == 1 && s.Late == 1 })
-	d.edges("live", rowAt("c", "d", onDay(1.6)), rowAt("a", "b", onDay(2.5)))
-	d.awaitStatus("live", "revised", func(s schemas.Status) bool { return s.Last.Revision == 1 && s.Last.Rows == 2 })
+	d.edges("live", rowAt("c", "d", onDay(3.6)), rowAt("a", "b", onDay(4.5)))
+	d.awaitStatus("live", "revised", func(s schemas.Status) bool { return s.Last.Revision == 1 && s.Last.Rows == perDay+1 })
 	d.command(0, "rebuild", "--graph", "live", "--yes")
-	equal(t, "rows with the late one", rowsOf(d.scores("live"))[:2], []int64{2, 2})
+	equal(t, "rows with the late one", rowsOf(d.scores("live"))[:4], []int64{perDay, perDay + 1, perDay, perDay + 1})
 }
 
 func TestEveryReleasedFormatStillOpensAndGoesOn(t *testing.T) {

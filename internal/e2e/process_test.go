@@ -188,7 +188,7 @@ func (l launch) start(t *testing.T, args ...string) *process {
 	}()
 	t.Cleanup(func() {
 		p.kill()
-		if log := p.log.String(); t.Failed() || strings.Contains(log, "DATA RACE") || strings.Contains(log, "a fault in graphsaw") {
+		if log := p.log.String(); t.Failed() && log != "" || strings.Contains(log, "DATA RACE") || strings.Contains(log, "a fault in graphsaw") {
 			t.Errorf("the log of %v ends:\n%s", args, log[max(len(log)-2500, 0):])
 		}
 	})
