@@ -2,6 +2,8 @@ package cases_test
 
 import (
 	"fmt"
+	"math"
+	"math/rand/v2"
 	"runtime"
 	"testing"
 	"time"
@@ -45,14 +47,45 @@ func BenchmarkObserve(b *testing.B) {
 	}
 }
 
+// BenchmarkManyGraphs gives small windows to many graphs in turn, as a busy service does.
+func BenchmarkManyGraphs(b *testing.B) {
+	random := rand.New(rand.NewPCG(1, 1))
+	zipf := func() string { return fmt.Sprint("a", int(math.Pow(5000, random.Float64()))) }
+	rows := make([]row, 32_000)
+	for i := range rows {
+		rows[i] = row{source: zipf(), target: zipf(), time: int64(i / 1000), amount: 1}
+	}
+	windows := cut(1, nil, rows)
+	for _, compact := range []bool{false, true} {
+		b.Run(fmt.Sprint("compact=", compact), func(b *testing.B) {
+			for b.Loop() {
+				before, graphs := heap(), make([]cases.Graph, 30)
+				for w := range windows {
+					for i := range graphs {
+						observe(b, &graphs[i], windows[w:w+1])
+						if compact {
+							graphs[i].Compact()
+						}
+					}
+				}
+				b.ReportMetric((heap()-before)/float64(len(graphs)), "MB/graph")
+				runtime.KeepAlive(graphs)
+			}
+			b.ReportMetric(b.Elapsed().Seconds()*1000/float64(b.N*30*len(windows)), "ms/window")
+		})
+	}
+}
+
+// heap returns the megabytes in use.
+func heap() float64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&stats)
+	return float64(stats.HeapAlloc) / 1e6
+}
+
 // BenchmarkMemory reports what one graph holds after a stream whose accounts keep changing.
 func BenchmarkMemory(b *testing.B) {
-	heap := func() float64 {
-		var stats runtime.MemStats
-		runtime.GC()
-		runtime.ReadMemStats(&stats)
-		return float64(stats.HeapAlloc) / 1e6
-	}
 	for _, size := range []struct{ rowsADay, days int }{{20, 500}, {20, 5000}, {2000, 500}, {2000, 5000}} {
 		b.Run(fmt.Sprintf("%d-rows-a-day/%d-days", size.rowsADay, size.days), func(b *testing.B) {
 			for b.Loop() {

@@ -20,7 +20,9 @@ import (
 
 const (
 	// maxNewCases bounds the cases that one window can open. The most promising are taken.
-	maxNewCases  = 1024
+	maxNewCases = 1024
+	// maxCompacted bounds the pairs, accounts and rows of a graph that is worth packing between windows.
+	maxCompacted = 1 << 16
 	dayInMillis  = 24 * 60 * 60 * 1000
 	stateVersion = 1
 )
@@ -151,10 +153,19 @@ func (g *Graph) candidates(changed []*trails.Trail, rate float64) []candidate {
 	return chosen
 }
 
+// Compact shrinks a small graph to a fraction of its memory until the next Observe. It changes no result, and
+// adds up to a millisecond or so to each window. Call it after Observe if you hold very many graphs.
+func (g *Graph) Compact() {
+	if g.state.Finder.Entries() <= maxCompacted {
+		g.state.Finder.Pack()
+	}
+}
+
 // GobEncode implements gob.GobEncoder.
 func (g Graph) GobEncode() ([]byte, error) {
 	var data bytes.Buffer
 	g.state.Version = stateVersion
+	g.state.Finder = g.state.Finder.Stored()
 	err := gob.NewEncoder(&data).Encode(&g.state)
 	return data.Bytes(), err
 }

@@ -204,7 +204,7 @@ func roundTrip(t *testing.T, g *cases.Graph) (*cases.Graph, []byte) {
 	return restored, saved
 }
 
-func TestSavingAfterEveryWindowChangesNothing(t *testing.T) {
+func TestSavingAndCompactingChangesNothing(t *testing.T) {
 	steady, restarted := new(cases.Graph), new(cases.Graph)
 	total := 0
 	for i, w := range busyStream() {
@@ -219,7 +219,12 @@ func TestSavingAfterEveryWindowChangesNothing(t *testing.T) {
 			steady.Learn(verdict)
 			restarted.Learn(verdict)
 		}
-		restarted, _ = roundTrip(t, restarted)
+		if i%3 > 0 {
+			restarted.Compact()
+		}
+		if i%2 > 0 {
+			restarted, _ = roundTrip(t, restarted)
+		}
 	}
 	_, want := roundTrip(t, steady)
 	if _, got := roundTrip(t, restarted); !bytes.Equal(got, want) || total < 100 || len(steady.Model().Importance) == 0 {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 	"time"
@@ -54,6 +55,15 @@ func TestCasesAreConnectedSetsOfTheInputsRows(t *testing.T) {
 		}
 		windows := cut([]int64{hour, day, 30 * day}[seed%3], time.UTC, rows)
 		updates := observe(t, new(cases.Graph), windows)
+		var compacted cases.Graph
+		var again []cases.Update
+		for i := range windows {
+			again = append(again, observe(t, &compacted, windows[i:i+1])...)
+			compacted.Compact()
+		}
+		if !reflect.DeepEqual(again, updates) {
+			t.Fatalf("seed %d: compacting changed the cases", seed)
+		}
 		revisions, absorbed := map[string]int64{}, map[string]bool{}
 		for _, u := range updates {
 			c := u.Case

@@ -39,8 +39,8 @@ func (t *Table[V]) Add(key uint64) (index int, isNew bool) {
 		return int(*slot&indexMask) - 1, false
 	}
 	var zero V
-	t.Keys = Append(t.Keys, key)
-	t.Values = Append(t.Values, zero)
+	t.Keys = grow(t.Keys, key)
+	t.Values = grow(t.Values, zero)
 	*slot = tag | uint32(len(t.Keys))
 	return len(t.Keys) - 1, true
 }
@@ -61,6 +61,12 @@ func (t *Table[V]) Keep(keep func(index int) bool) {
 		t.Values = t.Values[:kept]
 		t.slots = t.slots[:0]
 	}
+}
+
+// Reset empties the table and keeps its memory. Entries may then be appended directly, until it is next used.
+func (t *Table[V]) Reset() {
+	clear(t.Values)
+	*t = Table[V]{Keys: t.Keys[:0], Values: t.Values[:0], slots: t.slots[:0]}
 }
 
 // probe returns the key's slot, or the empty one where it belongs, and the key's tag.
@@ -101,8 +107,8 @@ func mix(key uint64) (place, tag uint32) {
 	return hash, uint32(low>>32) &^ indexMask
 }
 
-// Append doubles a full list, which copies a quarter as much as append's own growth.
-func Append[T any](list []T, value T) []T {
+// grow appends a value. It doubles a full list, which copies a quarter as much as append's own growth.
+func grow[T any](list []T, value T) []T {
 	if len(list) == cap(list) {
 		list = append(make([]T, 0, 2*len(list)+4), list...)
 	}

@@ -33,17 +33,18 @@ type Window struct {
 	Day int64
 }
 
-// A Finder follows one graph's trails. The zero value is ready. Its exported fields are its stored form.
+// A Finder follows one graph's trails. The zero value is ready. The exported fields of Stored are its stored form.
 type Finder struct {
-	Clock clock
-	// Pairs has, for each ordered pair of accounts, the generation in which it last had a row.
-	Pairs      keyed.Table[uint8]
+	Clock      clock
 	Generation generation
-	Accounts   keyed.Table[account]
 	Amounts    keyed.Table[amounts]
-	// Rows has the recent rows in the order of time. Expired counts those before them, so that the row
-	// with the serial number n is Rows[n-Expired-1].
-	Rows    []row
+	// Packed holds lists and rows, unless they are unpacked.
+	Packed   []byte
+	unpacked bool
+	lists
+	// rows has the recent rows in the order of time. Expired counts those before them, so that the row
+	// with the serial number n is rows[n-Expired-1].
+	rows    []row
 	Expired int64
 	// PairCount is the number of pairs so far. Like the accounts' counts, it fades.
 	PairCount float64
@@ -57,10 +58,6 @@ type Finder struct {
 	ClosedAt     int64
 	AddedMembers int
 
-	// rowSpace is the empty start of the array through which Rows slides.
-	rowSpace []row
-	// attached is false after decoding, until the rows point to their trails again.
-	attached bool
 	// changed and unsettled are empty between windows, and contacts is a buffer.
 	changed, unsettled []*Trail
 	contacts           []contact
@@ -75,7 +72,7 @@ type arrival struct {
 // Add takes the next window, and returns the trails that it changed. After an error, which is that of ctx,
 // the finder must be discarded.
 func (f *Finder) Add(ctx context.Context, w Window) ([]*Trail, error) {
-	f.attach()
+	f.unpack()
 	f.Clock.open(w)
 	keys := make([]uint64, len(w.IDs))
 	for i, id := range w.IDs {
@@ -162,15 +159,4 @@ func (f *Finder) addRow(t Transfer, source, target uint64) {
 	f.linkRow(r)
 	f.closeSquare(r)
 	f.enlist(r)
-}
-
-// attach points the recent rows to their trails after decoding.
-func (f *Finder) attach() {
-	if f.attached {
-		return
-	}
-	f.attached = true
-	for _, trail := range f.Open {
-		f.claim(trail, trail.Members)
-	}
 }

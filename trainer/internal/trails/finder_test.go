@@ -33,8 +33,8 @@ func TestAFloodStaysWithinTheLimits(t *testing.T) {
 		members += len(trail.Members)
 	}
 	for name, size := range map[string][2]int{
-		"rows": {len(f.Rows), MaxRecentRows}, "accounts": {len(f.Accounts.Keys), MaxAccounts},
-		"pairs": {len(f.Pairs.Keys), (keptGenerations + 1) * generationPairs},
+		"rows": {len(f.rows), MaxRecentRows}, "accounts": {len(f.accounts.Keys), MaxAccounts},
+		"pairs": {len(f.pairs.Keys), (keptGenerations + 1) * generationPairs},
 		"units": {len(f.Amounts.Keys), MaxUnits}, "members": {members, MaxMembers},
 	} {
 		if size[0] > size[1] {
@@ -42,7 +42,7 @@ func TestAFloodStaysWithinTheLimits(t *testing.T) {
 		}
 	}
 	// The accounts have been renumbered several times by now.
-	for _, r := range f.Rows {
+	for _, r := range f.rows {
 		edge := w.Edges[r.Time]
 		if f.account(r.Accounts[sending]).ID != w.IDs[edge.Source] || f.account(r.Accounts[receiving]).ID != w.IDs[edge.Target] {
 			t.Fatalf("row %d has other accounts than it came with", r.Time)

@@ -75,7 +75,10 @@ func (m *model) likeness(change float64, chance background) float64 {
 		if c.width < binWidth {
 			expected += chance.stockShare // A common exact amount matches by chance.
 		}
-		ratio += c.share * side * math.Exp(-distance) / expected
+		if distance > 0 {
+			side *= math.Exp(-distance)
+		}
+		ratio += c.share * side / expected
 	}
 	return ratio
 }

@@ -57,7 +57,7 @@ func (f *Finder) linkRow(r *row) {
 
 // busyness measures an account's number of partners against that which makes a hub.
 func (f *Finder) busyness(a *account) float64 {
-	mean := 2 * f.PairCount / float64(len(f.Accounts.Keys))
+	mean := 2 * f.PairCount / float64(len(f.accounts.Keys))
 	return float64(a.Count[sending]+a.Count[receiving]) / max(hubShare*(f.PairCount+1000), hubTimesMean*mean)
 }
 
@@ -128,7 +128,7 @@ func (f *Finder) link(r *row, end int, m match, kind Kind, unexplained float64) 
 // level returns the level, which is worked out afresh every few rows.
 func (f *Finder) level(kind Kind) float64 {
 	l := &f.Levels[kind]
-	if serial := f.Expired + int64(len(f.Rows)); serial >= l.Until {
+	if serial := f.Expired + int64(len(f.rows)); serial >= l.Until {
 		l.Weight = l.estimate(f.PairCount, [...]float64{PassedOn: chancePassedOn, Sibling: chanceSiblings}[kind])
 		l.Until = serial + 32
 	}

@@ -31,15 +31,16 @@ type generation struct {
 	FirstRows []int64
 }
 
+// pairKey has 40 bits. With a full table, one new pair in a million is taken for a known one.
 func pairKey(source, target uint64) uint64 {
-	return source*0x9e3779b97f4a7c15 ^ bits.RotateLeft64(target, 31)
+	return (source*0x9e3779b97f4a7c15 ^ bits.RotateLeft64(target, 31)) >> 24
 }
 
 // markPair notes that a pair has had a row, and reports whether the pair is new.
 func (f *Finder) markPair(source, target uint64) (isNew bool) {
-	index, isNew := f.Pairs.Add(pairKey(source, target))
-	if isNew || f.Pairs.Values[index] != f.Generation.Number {
-		f.Pairs.Values[index] = f.Generation.Number
+	index, isNew := f.pairs.Add(pairKey(source, target))
+	if isNew || f.pairs.Values[index] != f.Generation.Number {
+		f.pairs.Values[index] = f.Generation.Number
 		f.Generation.Pairs++
 	}
 	return isNew
@@ -57,15 +58,15 @@ func (f *Finder) advance(now int64) {
 		f.Clock.advance(now)
 		f.expireBefore(now - f.Clock.span(horizon))
 	}
-	if len(f.Rows) >= MaxRecentRows {
+	if len(f.rows) >= MaxRecentRows {
 		f.expireOldest()
 	}
 	if f.Generation.Pairs >= generationPairs || f.Clock.days(now-f.Generation.Began) >= generationDays {
 		f.nextGeneration()
 	}
-	if len(f.Accounts.Keys) >= MaxAccounts-1 {
-		latest := make([]int64, len(f.Accounts.Keys))
-		for i, a := range f.Accounts.Values {
+	if len(f.accounts.Keys) >= MaxAccounts-1 {
+		latest := make([]int64, len(f.accounts.Keys))
+		for i, a := range f.accounts.Values {
 			latest[i] = max(a.Latest[sending], a.Latest[receiving])
 		}
 		slices.Sort(latest)
@@ -74,13 +75,13 @@ func (f *Finder) advance(now int64) {
 }
 
 func (f *Finder) expireBefore(time int64) {
-	for len(f.Rows) > 0 && f.Rows[0].Time < time {
+	for len(f.rows) > 0 && f.rows[0].Time < time {
 		f.expireOldest()
 	}
 }
 
 func (f *Finder) expireOldest() {
-	oldest := &f.Rows[0]
+	oldest := &f.rows[0]
 	if oldest.Listed {
 		for end, index := range oldest.Accounts {
 			a := f.account(index)
@@ -89,7 +90,7 @@ func (f *Finder) expireOldest() {
 		}
 	}
 	oldest.trail = nil
-	f.Rows = f.Rows[1:]
+	f.rows = f.rows[1:]
 	f.Expired++
 }
 
@@ -98,8 +99,8 @@ func (f *Finder) nextGeneration() {
 	g.Number++
 	g.Began = f.Clock.Now
 	g.Pairs = 0
-	f.Pairs.Keep(func(i int) bool { return g.Number-f.Pairs.Values[i] <= keptGenerations })
-	g.FirstRows = append(g.FirstRows, f.Expired+int64(len(f.Rows)))
+	f.pairs.Keep(func(i int) bool { return g.Number-f.pairs.Values[i] <= keptGenerations })
+	g.FirstRows = append(g.FirstRows, f.Expired+int64(len(f.rows)))
 	if len(g.FirstRows) > keptGenerations {
 		f.forgetUpTo(g.FirstRows[0])
 		g.FirstRows = g.FirstRows[1:]
@@ -109,8 +110,8 @@ func (f *Finder) nextGeneration() {
 	f.Squares.Expected *= fading
 	f.Levels[PassedOn].fade()
 	f.Levels[Sibling].fade()
-	for i := range f.Accounts.Values {
-		a := &f.Accounts.Values[i]
+	for i := range f.accounts.Values {
+		a := &f.accounts.Values[i]
 		a.Count[sending] *= fading
 		a.Count[receiving] *= fading
 		a.Habit *= fading
@@ -123,15 +124,15 @@ func (f *Finder) forgetUpTo(serial int64) {
 	for f.Expired < serial {
 		f.expireOldest()
 	}
-	inUse := make([]bool, len(f.Accounts.Keys))
-	for _, r := range f.Rows {
+	inUse := make([]bool, len(f.accounts.Keys))
+	for _, r := range f.rows {
 		inUse[r.Accounts[sending]] = true
 		inUse[r.Accounts[receiving]] = true
 	}
 	renumbered := make([]int32, len(inUse))
 	var kept int32
-	f.Accounts.Keep(func(i int) bool {
-		a := &f.Accounts.Values[i]
+	f.accounts.Keep(func(i int) bool {
+		a := &f.accounts.Values[i]
 		if !inUse[i] && max(a.Latest[sending], a.Latest[receiving]) <= serial {
 			return false
 		}
@@ -140,8 +141,8 @@ func (f *Finder) forgetUpTo(serial int64) {
 		kept++
 		return true
 	})
-	for i := range f.Rows {
-		r := &f.Rows[i]
+	for i := range f.rows {
+		r := &f.rows[i]
 		r.Accounts = [2]int32{renumbered[r.Accounts[sending]], renumbered[r.Accounts[receiving]]}
 	}
 }

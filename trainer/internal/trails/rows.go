@@ -72,29 +72,29 @@ func (f *Finder) row(serial int64) *row {
 	if serial <= f.Expired {
 		return nil
 	}
-	return &f.Rows[serial-f.Expired-1]
+	return &f.rows[serial-f.Expired-1]
 }
 
-func (f *Finder) account(index int32) *account { return &f.Accounts.Values[index] }
+func (f *Finder) account(index int32) *account { return &f.accounts.Values[index] }
 
 func (f *Finder) accountOf(key uint64, id string) int32 {
-	index, isNew := f.Accounts.Add(key)
+	index, isNew := f.accounts.Add(key)
 	if isNew {
-		f.Accounts.Values[index] = account{ID: strings.Clone(id), Since: f.Clock.Now}
+		f.accounts.Values[index] = account{ID: strings.Clone(id), Since: f.Clock.Now, LastPaid: f.Clock.Now}
 	}
 	return int32(index)
 }
 
 // record appends a transfer to the recent rows.
 func (f *Finder) record(t Transfer, accounts [2]int32) *row {
-	serial := f.Expired + int64(len(f.Rows)) + 1
-	if len(f.Rows) == cap(f.Rows) {
-		if cap(f.rowSpace) < len(f.Rows)+len(f.Rows)/4+1 {
-			f.rowSpace = make([]row, 0, len(f.Rows)+len(f.Rows)/2+8)
+	serial := f.Expired + int64(len(f.rows)) + 1
+	if len(f.rows) == cap(f.rows) {
+		if cap(f.rowSpace) < len(f.rows)+len(f.rows)/4+1 {
+			f.rowSpace = make([]row, 0, len(f.rows)+len(f.rows)/2+8)
 		}
-		f.Rows = append(f.rowSpace, f.Rows...)
+		f.rows = append(f.rowSpace, f.rows...)
 	}
-	f.Rows = append(f.Rows, row{
+	f.rows = append(f.rows, row{
 		Serial: serial, Time: t.Time, Amount: t.Amount, Unit: strings.Clone(t.Unit), Accounts: accounts,
 		Log: logOf(t.Amount),
 	})
@@ -117,7 +117,7 @@ func (f *Finder) enlist(r *row) {
 
 // recentRow returns the first row from source to target, if it is among the last few of either account.
 func (f *Finder) recentRow(source, target uint64) *row {
-	return f.rowBetween([2]int32{int32(f.Accounts.Find(source)), int32(f.Accounts.Find(target))})
+	return f.rowBetween([2]int32{int32(f.accounts.Find(source)), int32(f.accounts.Find(target))})
 }
 
 func (f *Finder) rowBetween(accounts [2]int32) *row {
@@ -141,7 +141,7 @@ func (f *Finder) rowBetween(accounts [2]int32) *row {
 
 // isEstablished reports whether a pair's first row is too old for further rows to go with it.
 func (f *Finder) isEstablished(source, target uint64) bool {
-	return f.Pairs.Find(pairKey(source, target)) >= 0 && f.recentRow(source, target) == nil
+	return f.pairs.Find(pairKey(source, target)) >= 0 && f.recentRow(source, target) == nil
 }
 
 // addRepeat keeps a later row of a pair with its first, so that a trail shows both.
@@ -166,7 +166,7 @@ func (f *Finder) accompany(serial int64, repeat *row) {
 
 // addReversal takes a negative amount. It undoes a recent row of the same size between the same accounts.
 func (f *Finder) addReversal(t Transfer, source, target uint64) {
-	accounts := [2]int32{int32(f.Accounts.Find(source)), int32(f.Accounts.Find(target))}
+	accounts := [2]int32{int32(f.accounts.Find(source)), int32(f.accounts.Find(target))}
 	for _, ends := range [][2]int32{accounts, {accounts[receiving], accounts[sending]}} {
 		if original := f.rowBetween(ends); original != nil && original.isUndoneBy(-t.Amount, t.Unit) {
 			serial := original.Serial // Recording may move the rows.

@@ -84,7 +84,7 @@ func (f *Finder) mergeNeighbours(t *Trail) {
 	for i := range t.Members {
 		m := &t.Members[i]
 		for _, key := range m.Keys {
-			index := int32(f.Accounts.Find(key))
+			index := int32(f.accounts.Find(key))
 			if m.Repeat || index < 0 || f.isHub(index) {
 				continue
 			}

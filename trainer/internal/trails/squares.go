@@ -75,5 +75,5 @@ func (a *account) activity() float64 { return float64(a.Recent[sending] + a.Rece
 // meetingChance is the chance that the end of one recent row meets that of a given other, to close a loop.
 // The prior pairs let a loop stand out in a quiet graph.
 func (f *Finder) meetingChance() float64 {
-	return f.Squares.excess() / (2 * (float64(len(f.Rows)) + priorPairs))
+	return f.Squares.excess() / (2 * (float64(len(f.rows)) + priorPairs))
 }

@@ -1,6 +1,9 @@
 package trails
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // A trail has at most MaxRows, and MaxBytes of ids and units in them. One that is full stops growing.
 const (
@@ -78,12 +81,13 @@ func (f *Finder) bytesOf(r *row) int {
 
 func (f *Finder) addMember(t *Trail, r *row, isRepeat bool) {
 	transfer := Transfer{
-		Source: f.account(r.Accounts[sending]).ID, Target: f.account(r.Accounts[receiving]).ID,
+		// Unpacked ids share one string, which a trail must not keep alive.
+		Source: strings.Clone(f.account(r.Accounts[sending]).ID), Target: strings.Clone(f.account(r.Accounts[receiving]).ID),
 		Time: r.Time, Amount: r.Amount, Unit: r.Unit,
 	}
 	t.Members = append(t.Members, Member{
 		Transfer: transfer, Serial: r.Serial, Repeat: isRepeat,
-		Keys:  [2]uint64{f.Accounts.Keys[r.Accounts[sending]], f.Accounts.Keys[r.Accounts[receiving]]},
+		Keys:  [2]uint64{f.accounts.Keys[r.Accounts[sending]], f.accounts.Keys[r.Accounts[receiving]]},
 		Habit: float32(1 - f.novelty(r)),
 		Hub:   r.Hub, Rank: float32(f.amountsOf(r.Unit).rank(r.Log)),
 	})
@@ -130,7 +134,7 @@ func (f *Finder) join(earlier, later *row, at int32, kind Kind, weight float64) 
 		joined = f.merge(earlier.trail, later.trail)
 	}
 	if joined {
-		link := Link{Rows: [2]int64{earlier.Serial, later.Serial}, Account: f.Accounts.Keys[at], Kind: kind, Weight: weight}
+		link := Link{Rows: [2]int64{earlier.Serial, later.Serial}, Account: f.accounts.Keys[at], Kind: kind, Weight: weight}
 		later.trail.Links = append(later.trail.Links, link)
 		later.trail.Weight += weight
 		f.touch(later.trail)
