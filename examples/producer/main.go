@@ -1,7 +1,7 @@
 // Command producer sends JSON rows from standard input to graphsaw, one a line, with a plain NATS client.
 // It fails if graphsaw rejects any.
 //
-//	echo '{"src": "ann", "dst": "bob", "time": "2025-01-31T12:00:00Z"}' | go run ./examples/producer payments
+//	echo '{"src": "ann", "dst": "bob", "time": "2025-05-06T09:00:00Z"}' | go run ./examples/producer payments
 package main
 
 import (

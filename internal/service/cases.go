@@ -14,6 +14,9 @@ import (
 	"github.com/graphsaw/graphsaw/trainer/cases"
 )
 
+// A partition with more than compactAbove graphs keeps them packed between windows, which trades time for memory.
+const compactAbove = 4
+
 // casework is what is kept of one graph. Its exported fields are part of the checkpoint format.
 type casework struct {
 	Graph cases.Graph
@@ -105,6 +108,9 @@ func (s *casesStage) observe(ctx context.Context, g *casework, r bus.Record) err
 	}
 	if err != nil {
 		return err
+	}
+	if len(s.graphs) > compactAbove {
+		step.Compact()
 	}
 	if err := s.announce(ctx, g, r.Envelope, updates); err != nil || r.Provisional {
 		return err
