@@ -95,10 +95,8 @@ func (s *serveCommand) check() error {
 	case s.Listen != "" && s.Server != "" && s.Server != os.Getenv("NATS_URL"):
 		return errors.New("--listen starts an embedded server, and --server uses another; give only one")
 	case s.embeds() && !web.IsLoopback(cmp.Or(s.Listen, defaultListen)) && !hasCredentials:
-		return fmt.Errorf(
-			"--listen %s is not a loopback address and port, so it needs credentials; set GRAPHSAW_TOKEN, or GRAPHSAW_USER and GRAPHSAW_PASSWORD",
-			s.Listen,
-		)
+		return fmt.Errorf("--listen %s is not a loopback address and port, so it needs credentials; "+
+			"set GRAPHSAW_TOKEN, or GRAPHSAW_USER and GRAPHSAW_PASSWORD", s.Listen)
 	case s.embeds() && s.User+s.Password != "" && (s.Token != "" || s.User == "" || s.Password == ""):
 		return errors.New("give the embedded server either --token, or both --user and --password")
 	case s.Replicas < 0 || s.Replicas > 5 || s.embeds() && s.Replicas > 1:

@@ -69,7 +69,8 @@ func (b *Bus) call(ctx context.Context, verb string, s stream, request, answer a
 	return json.Unmarshal(reply.Data, answer)
 }
 
-// info returns a stream's configuration and state, with a count for each subject that matches a filter, if one is given.
+// info returns a stream's configuration and state, with a count for each subject that matches a filter, if one
+// is given.
 func (b *Bus) info(ctx context.Context, s stream, filter string) (jetstream.StreamInfo, error) {
 	var whole jetstream.StreamInfo
 	subjects := map[string]uint64{}

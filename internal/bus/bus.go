@@ -28,8 +28,12 @@ const (
 	DefaultHistoryAge = 90 * 24 * time.Hour
 )
 
-// openTimeout is how long a command waits for JetStream to answer its first request.
-const openTimeout = 20 * time.Second
+const (
+	// openTimeout is how long a command waits for JetStream to answer its first request.
+	openTimeout = 20 * time.Second
+	// nodePatience is how long a cluster that is too small for the replicas may take to grow, as when it is starting.
+	nodePatience = 20 * time.Second
+)
 
 // Config describes a deployment. A zero keeps what is stored, or takes the default if nothing is.
 type Config struct {
@@ -79,6 +83,7 @@ func Create(ctx context.Context, conn *nats.Conn, config Config) (*Bus, error) {
 	if err != nil {
 		return nil, err
 	}
+	var shortOfNodes time.Time
 	return b, b.retry(ctx, prepareStreams, func(ctx context.Context) error {
 		b.Config = config
 		_, err := b.adopt(ctx)
@@ -87,6 +92,11 @@ func Create(ctx context.Context, conn *nats.Conn, config Config) (*Bus, error) {
 		}
 		if err == nil {
 			err = b.prepare(ctx)
+		}
+		if codeOf(err) == codeNoPeers && shortOfNodes.IsZero() {
+			shortOfNodes = time.Now()
+		} else if codeOf(err) == codeNoPeers && time.Since(shortOfNodes) > nodePatience {
+			return final(b.explainSetup(err))
 		}
 		return b.explainSetup(err)
 	})

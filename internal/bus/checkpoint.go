@@ -132,7 +132,8 @@ func (p *Partition) verifyIfDue(ctx context.Context) error {
 
 func (p *Partition) hasUnsaved() bool { return p.offset != p.saved.sourceOffset }
 
-// checkpointIfDue spreads the partitions' checkpoints out. All at once, they would take every core from the windows under way.
+// checkpointIfDue spreads the partitions' checkpoints out.
+// All at once, they would take every core from the windows under way.
 func (p *Partition) checkpointIfDue(ctx context.Context, stage Stage) error {
 	if p.upload != nil || !p.hasUnsaved() || !p.takeTurn() {
 		return p.finishSave(ctx, false)
@@ -190,7 +191,8 @@ func (p *Partition) beginSave(ctx context.Context, state State) error {
 	return nil
 }
 
-// finishSave commits the checkpoint that was begun, if there is one. Unless told to wait, it leaves one that is still uploading.
+// finishSave commits the checkpoint that was begun, if there is one.
+// Unless told to wait, it leaves one that is still uploading.
 func (p *Partition) finishSave(ctx context.Context, wait bool) error {
 	u := p.upload
 	if u == nil {

@@ -9,6 +9,8 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
 )
 
 // onFakeClock runs a test beside a real server, on a clock that jumps ahead whenever every goroutine waits.
@@ -224,6 +226,26 @@ func TestAReplacedInputIsNotTrimmedByTheOldCheckpoint(t *testing.T) {
 		must(t, b.js.DeleteStream(t.Context(), string(b.input)))
 		pass(missingFor + 2*retentionEvery)
 		equal(t, "messages of the stream that the service made", stored(t, b, b.input).LastSeq, "0")
+	})
+}
+
+func TestInputThatNoPartitionReadsIsKeptAndReported(t *testing.T) {
+	onFakeClock(t, Config{}, func(t *testing.T, b *Bus) {
+		must(t, b.js.DeleteStream(t.Context(), string(b.input)))
+		_, err := b.js.CreateStream(t.Context(), jetstream.StreamConfig{Name: string(b.input), Subjects: []string{"test.in.>"}})
+		must(t, err)
+		must(t, b.Send(t.Context(), Edges, "g", nil, nil))
+		retain(t, b, ingestSpec)
+		pass(5 * retentionEvery)
+		equal(t, "messages", stored(t, b, b.input).Msgs, "1")
+		containsText(t, fmt.Sprint(b.Ready(nil)), "lacked its subject transform")
+
+		_, err = Create(t.Context(), b.conn, b.Config)
+		must(t, err)
+		must(t, b.purge(t.Context(), b.input, jetstream.StreamPurgeRequest{Subject: "test.in.*.*"}))
+		must(t, b.Send(t.Context(), Edges, "g", nil, nil))
+		pass(2 * retentionEvery)
+		must(t, b.Ready(nil))
 	})
 }
 

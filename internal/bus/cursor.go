@@ -16,7 +16,8 @@ const (
 )
 
 // A cursor reads the messages of a filter in order, each once. The client's ordered consumer is not used:
-// it takes a stored message with a Status header for the server's word, and cannot be cancelled while it repairs itself.
+// it takes a stored message with a Status header for the server's word, and cannot be cancelled while it
+// repairs itself.
 type cursor struct {
 	bus         *Bus
 	stream      stream

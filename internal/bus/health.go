@@ -62,7 +62,8 @@ func (b *Bus) NewAlarm(duty Duty, grace time.Duration) *Alarm {
 	return &Alarm{health: &b.health, duty: duty, grace: grace}
 }
 
-// Raise raises the alarm, or changes the reason of one that is raised. Anyone who can reach /readyz may read the reason.
+// Raise raises the alarm, or changes the reason of one that is raised.
+// Anyone who can reach /readyz may read the reason.
 func (a *Alarm) Raise(reason string) {
 	h := a.health
 	h.mutex.Lock()

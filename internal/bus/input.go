@@ -39,7 +39,8 @@ func (b *Bus) Send(ctx context.Context, kind, graph string, note any, data []byt
 	})
 }
 
-// isForbidden reports whether the server has refused a subject. It says so apart from the request, which only times out.
+// isForbidden reports whether the server has refused a subject.
+// It says so apart from the request, which only times out.
 func (b *Bus) isForbidden(subject string) bool {
 	err := b.conn.LastError()
 	return errors.Is(err, nats.ErrPermissionViolation) && strings.Contains(err.Error(), strconv.Quote(subject))

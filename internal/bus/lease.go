@@ -53,7 +53,8 @@ func (b *Bus) locate(source Source, partition int) (stream, string) {
 	return b.features, b.subject("store", "features", strconv.Itoa(partition), ">")
 }
 
-// A Shutdown tells workers when to end: they finish what they hold and save when Drain ends, and give up when Abort does.
+// A Shutdown tells workers when to end: they finish what they hold and save when Drain ends, and give up when
+// Abort does.
 type Shutdown struct{ Drain, Abort context.Context }
 
 func (s Shutdown) withDuty(b *Bus, name string) Shutdown {

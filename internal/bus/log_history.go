@@ -79,7 +79,8 @@ func (h *History) Window(sequence int64) (Envelope, error) {
 }
 
 // Forward visits the records from the first emission of a window on, with their bodies. A record that never
-// had a body has an Error. The error wraps ErrGone if the history does not hold the window, or loses a record meanwhile.
+// had a body has an Error. The error wraps ErrGone if the history does not hold the window, or loses a record
+// meanwhile.
 func (h *History) Forward(ctx context.Context, sequence int64, visit func(Envelope, []byte) error) error {
 	first := slices.IndexFunc(h.Envelopes, func(e Envelope) bool { return e.IsWindow() && e.Sequence == sequence })
 	if first < 0 {

@@ -11,7 +11,8 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// The server answers a pull within pullExpiry, if only to say that it has nothing. After pullPatience, the pull is lost.
+// The server answers a pull within pullExpiry, if only to say that it has nothing.
+// After pullPatience, the pull is lost.
 const pullExpiry, pullPatience = 2 * time.Second, 4 * time.Second
 
 // A puller takes messages from a pull consumer, with one request under way at a time. It tells a stored

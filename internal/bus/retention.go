@@ -1,6 +1,7 @@
 package bus
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -34,8 +35,11 @@ type janitor struct {
 	orphanAge time.Duration
 	marks     map[Source]mark
 	marked    time.Time
+	// unpartitioned is raised while the input holds messages that no partition reads.
+	unpartitioned *Alarm
 
-	// Once the trainers pass the features up to featured, the windows before vectorized are scored, as are those before scored.
+	// The log before scored has been scored. The log before vectorized had features by the time that the
+	// features ended at featured, so it becomes scored once the trainers have passed that.
 	vectorized, scored mark
 	featured           uint64
 
@@ -46,6 +50,7 @@ type janitor struct {
 func (b *Bus) newJanitor(stages []StageSpec) *janitor {
 	return &janitor{
 		Bus: b, stages: stages, orphanAge: orphanAge,
+		unpartitioned:     b.NewAlarm(Duty{Name: Ingest}, 0),
 		logObjects:        inventory{objectStore: b.largeSnapshots},
 		checkpointObjects: inventory{objectStore: b.largeCheckpoints},
 	}
@@ -108,6 +113,9 @@ func (j *janitor) takeMarks(ctx context.Context) error {
 		if err != nil {
 			return err
 		} else if wanted <= info.State.FirstSeq {
+			if source == FromInput {
+				j.unpartitioned.Clear()
+			}
 			continue
 		}
 		floor, err := j.sourceFloor(ctx, source, info)
@@ -152,6 +160,13 @@ func startWithin(state jetstream.StreamState, size int64) uint64 {
 // sourceFloor returns the first message of a stream that any stage may still need.
 func (j *janitor) sourceFloor(ctx context.Context, source Source, info jetstream.StreamInfo) (uint64, error) {
 	floor := info.State.LastSeq + 1
+	if source == FromInput {
+		unreadable, err := j.firstUnpartitioned(ctx)
+		if err != nil {
+			return 0, err
+		}
+		floor = cmp.Or(unreadable, floor)
+	}
 	for _, stage := range j.stages {
 		if stage.Reads != source {
 			continue
@@ -166,6 +181,20 @@ func (j *janitor) sourceFloor(ctx context.Context, source Source, info jetstream
 		floor = min(floor, needs)
 	}
 	return floor, nil
+}
+
+// firstUnpartitioned returns the first input message that no partition will read, or 0. Only a stream that was made
+// by hand, without the subject transform, takes such messages.
+func (j *janitor) firstUnpartitioned(ctx context.Context) (uint64, error) {
+	filter := j.subject("in", "*", "*")
+	m, err := j.first(ctx, j.input, filter, 1)
+	if m.Sequence != 0 {
+		j.unpartitioned.Raise(fmt.Sprintf("the stream %s took messages while it lacked its subject transform; "+
+			"start serve again to restore that, publish them again, and purge the subject %s", j.input, filter))
+	} else if err == nil {
+		j.unpartitioned.Clear()
+	}
+	return m.Sequence, err
 }
 
 // stageFloor returns the first message of a stage's source that it has not finished with.

@@ -59,7 +59,8 @@ func byRole(members []Member) map[string][]string {
 	return ids
 }
 
-// readHeartbeats returns the live processes, and the subjects of those that are long gone. Ages go by the server's clock.
+// readHeartbeats returns the live processes, and the subjects of those that are long gone.
+// Ages go by the server's clock.
 func (b *Bus) readHeartbeats(ctx context.Context) (members []Member, forgotten []string, err error) {
 	prefix := b.receipts.prefix + memberKey
 	info, err := b.info(ctx, b.receipts.stream, prefix+"*")

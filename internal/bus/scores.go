@@ -12,8 +12,9 @@ import (
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
-// PublishScore stores the score of a window, and its alert, unless they are stored. It reports whether it stored the score.
-// A stage may publish nothing for a window, and may publish a Sequence again under a later envelope.
+// PublishScore stores the score of a window, and its alert, unless they are stored. It reports whether it
+// stored the score. A stage may publish nothing for a window, and may publish a Sequence again under a later
+// envelope.
 func (p *Partition) PublishScore(ctx context.Context, e Envelope, score schemas.Score) (bool, error) {
 	scores := output{p.scores, p.Prefix.Scores(e.Graph), storeScore}
 	last, err := p.published(ctx, scores)

@@ -18,7 +18,8 @@ import (
 // streamShares is how many times StreamBytes a deployment reserves, if every stream must have a limit.
 const streamShares = 12
 
-// adopt fills the configuration's zeros from the input stream, which stands for them all, and returns its format version.
+// adopt fills the configuration's zeros from the input stream, which stands for them all, and returns its
+// format version.
 func (b *Bus) adopt(ctx context.Context) (version int, err error) {
 	info, err := b.info(ctx, b.input, "")
 	if err != nil {
@@ -168,6 +169,7 @@ func (b *Bus) updateStream(ctx context.Context, stored, wanted jetstream.StreamC
 	maps.Copy(next.Metadata, stored.Metadata)
 	maps.Copy(next.Metadata, wanted.Metadata)
 	if next.Replicas == stored.Replicas && next.MaxBytes == stored.MaxBytes &&
+		(next.SubjectTransform == nil) == (stored.SubjectTransform == nil) &&
 		slices.Equal(next.Subjects, stored.Subjects) && maps.Equal(next.Metadata, stored.Metadata) {
 		return nil
 	}
@@ -184,7 +186,7 @@ func (b *Bus) explainSetup(err error) error {
 		errors.Is(err, nats.ErrNoResponders) {
 		return fmt.Errorf("%w; check that JetStream is enabled for this server and account", err)
 	}
-	if codeOf(err) == codeNoPeers { // Nodes may still be starting.
+	if codeOf(err) == codeNoPeers {
 		return fmt.Errorf("%w; --replicas %d needs that many nodes with room, so start them or lower it", err, b.Replicas)
 	}
 	streamCount := strconv.Itoa(len(b.layout()))

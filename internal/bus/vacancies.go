@@ -5,7 +5,8 @@ import (
 	"fmt"
 )
 
-// vacancies reports the stages that have work waiting and no process. This process stays ready, since it does its own part.
+// vacancies reports the stages that have work waiting and no process.
+// This process stays ready, since it does its own part.
 type vacancies struct {
 	bus    *Bus
 	alarms map[StageSpec]*Alarm

@@ -27,21 +27,21 @@ func (p *process) limit(resource, value string) {
 	must(p.t, exec.Command(program, "--pid", strconv.Itoa(p.cmd.Process.Pid), "--"+resource+"="+value+":").Run())
 }
 
-// days sends one row for each day from first to last.
-func (d *deployment) days(graph string, first, last int) {
+// days sends the graph g one row for each day from first to last.
+func (d *deployment) days(first, last int) {
 	d.t.Helper()
 	for day := first; day <= last; day++ {
-		d.edges(graph, rowAt("a", "b", onDay(float64(day)+0.5)))
+		d.edges("g", rowAt("a", "b", onDay(float64(day)+0.5)))
 	}
 }
 
-// expectOneRowADay closes a graph's last window, and checks that each has exactly one row.
-func (d *deployment) expectOneRowADay(graph string, days int) {
+// expectOneRowADay closes the last window of g, and checks that each has exactly one row.
+func (d *deployment) expectOneRowADay(days int) {
 	d.t.Helper()
-	d.publish("graphsaw.in.control."+graph, flush)
+	d.publish("graphsaw.in.control.g", flush)
 	eventually(d.t, func() error {
-		got := fmt.Sprint(rowsOf(d.scores(graph)))
-		return unless(got == "["+strings.Repeat("1 ", days-1)+"1]", "the windows of %s have %s rows", graph, got)
+		got := fmt.Sprint(rowsOf(d.scores("g")))
+		return unless(got == "["+strings.Repeat("1 ", days-1)+"1]", "the windows have %s rows", got)
 	})
 }
 
@@ -79,7 +79,7 @@ func TestAServerWithoutFileDescriptorsLosesNoInput(t *testing.T) {
 	}
 	s.limit("nofile", "1024")
 	d.roles("ingest", "--partitions", "2")
-	d.expectOneRowADay("g", days)
+	d.expectOneRowADay(days)
 }
 
 func TestNoHeaderOfAProducerAffectsTheReader(t *testing.T) {
@@ -96,7 +96,7 @@ func TestNoHeaderOfAProducerAffectsTheReader(t *testing.T) {
 			must(t, err)
 		}
 	}
-	d.expectOneRowADay("g", len(headers))
+	d.expectOneRowADay(len(headers))
 	d.awaitTrimmedInput()
 }
 
@@ -117,7 +117,7 @@ func TestARetryAcrossATrimAndARestartCountsOnce(t *testing.T) {
 	if d.info("graphsaw_in").State.LastSeq != 2 {
 		t.Error("the server remembered the id, so this test shows nothing")
 	}
-	d.expectOneRowADay("g", 1)
+	d.expectOneRowADay(1)
 }
 
 func TestAnInputThatIsReplacedIsNoticedAndNothingIsSkipped(t *testing.T) {
@@ -133,23 +133,23 @@ func TestAnInputThatIsReplacedIsNoticedAndNothingIsSkipped(t *testing.T) {
 		"made anew while the service runs": func(d *deployment, _ *serving) {
 			d.awaitTrimmedInput()
 			remake(d)
-			d.days("g", 3, 11)
+			d.days(3, 11)
 		},
 		"made anew and filled past the checkpoint": func(d *deployment, s *serving) {
 			d.awaitStored("graphsaw_scores", 2)
 			s.stop()
 			remake(d)
-			d.days("g", 3, 11)
+			d.days(3, 11)
 			s.restart()
 		},
 		"restored from an earlier backup": func(d *deployment, s *serving) {
 			backup := takeBackup(d.t, d.conn, "graphsaw_in")
-			d.days("g", 3, 5)
+			d.days(3, 5)
 			d.awaitStored("graphsaw_scores", 5)
 			s.stop()
 			must(d.t, d.js.DeleteStream(d.t.Context(), "graphsaw_in"))
 			backup.restore(d.t, d.conn)
-			d.days("g", 6, 11)
+			d.days(6, 11)
 			s.restart()
 		},
 	} {
@@ -157,9 +157,9 @@ func TestAnInputThatIsReplacedIsNoticedAndNothingIsSkipped(t *testing.T) {
 			t.Parallel()
 			d := external(t)
 			s := d.roles(allRoles).ready()
-			d.days("g", 0, 2)
+			d.days(0, 2)
 			replace(d, s)
-			d.expectOneRowADay("g", 12)
+			d.expectOneRowADay(12)
 			contains(t, s.log.String(), "graphsaw_in is not the one that the checkpoint was taken in")
 			s.awaitMetric("graphsaw_rewinds_total 1")
 			d.edges("g", "not a row")
@@ -173,7 +173,7 @@ func TestAGraphGoesOnWhenItsInputIsLostAheadOfItsCheckpoint(t *testing.T) {
 	d := external(t)
 	s := d.roles(allRoles).ready()
 	checkpoints := takeBackup(t, d.conn, "KV_graphsaw_checkpoints")
-	d.days("g", 0, 4)
+	d.days(0, 4)
 	d.edges("g", "not a row")
 	d.rejections(1)
 	d.awaitStored("graphsaw_scores", 4)
@@ -185,8 +185,8 @@ func TestAGraphGoesOnWhenItsInputIsLostAheadOfItsCheckpoint(t *testing.T) {
 	s.restart()
 	s.ready()
 	d.edges("g", "nor this")
-	d.days("g", 4, 7) // The row of day 4 was in an open window, and so is lost with the input.
-	d.expectOneRowADay("g", 8)
+	d.days(4, 7) // The row of day 4 was in an open window, and so is lost with the input.
+	d.expectOneRowADay(8)
 	d.rejections(2)
 	contains(t, s.log.String(), "the graph goes on after window 4")
 }
@@ -194,7 +194,7 @@ func TestAGraphGoesOnWhenItsInputIsLostAheadOfItsCheckpoint(t *testing.T) {
 func TestTheEmbeddedServerRecoversFromAFullDisk(t *testing.T) {
 	t.Parallel()
 	d, s := embedded(t, "--partitions", "2")
-	d.days("g", 0, 2)
+	d.days(0, 2)
 	s.limit("fsize", "500000") // The kernel refuses a write past this as it does one to a full disk.
 	refused := rowAt("a", "b", onDay(3.5)) + strings.Repeat("\n", 900_000)
 	must(t, d.conn.Publish("graphsaw.in.edges.g", []byte(refused)))
@@ -203,8 +203,8 @@ func TestTheEmbeddedServerRecoversFromAFullDisk(t *testing.T) {
 	d.awaitWarning("embedded server is stalled")
 	s.limit("fsize", "unlimited")
 	s.ready()
-	d.days("g", 3, 5)
-	d.expectOneRowADay("g", 6)
+	d.days(3, 5)
+	d.expectOneRowADay(6)
 }
 
 func TestALoneServerRestartsAndSilenceStillAlerts(t *testing.T) {
@@ -227,7 +227,7 @@ func TestAStallOfAnyCauseShowsEverywhereAndEnds(t *testing.T) {
 	s.awaitMetric(`graphsaw_stalled{duty="vectorizer"} 0`)
 	_, err := d.js.PauseConsumer(t.Context(), "graphsaw_snapshots", "vectorizers", time.Now().Add(time.Hour))
 	must(t, err)
-	d.days("g", 0, 2)
+	d.days(0, 2)
 	const reason = "vectorizer is stalled: the server delivers none"
 	s.awaitUnready(reason)
 	s.await(&s.log, reason)
@@ -235,7 +235,7 @@ func TestAStallOfAnyCauseShowsEverywhereAndEnds(t *testing.T) {
 	d.awaitWarning(reason)
 	_, err = d.js.ResumeConsumer(t.Context(), "graphsaw_snapshots", "vectorizers")
 	must(t, err)
-	d.expectOneRowADay("g", 3)
+	d.expectOneRowADay(3)
 	s.ready().awaitMetric(`graphsaw_stalled{duty="vectorizer"} 0`)
 }
 

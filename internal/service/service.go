@@ -76,7 +76,8 @@ func Start(b *bus.Bus, config Config) *Service {
 	return s
 }
 
-// Stop lets each stage finish what it holds and save its state, until ctx ends. What is then unfinished is replayed later.
+// Stop lets each stage finish what it holds and save its state, until ctx ends.
+// What is then unfinished is replayed later.
 func (s *Service) Stop(ctx context.Context) {
 	defer context.AfterFunc(ctx, s.abort)()
 	s.drain()

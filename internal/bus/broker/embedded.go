@@ -9,7 +9,6 @@ import (
 	"net"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -142,15 +141,6 @@ func (s *Server) InProcessConn() (net.Conn, error) {
 	}
 	return current.InProcessConn()
 }
-
-// makeRoomForSyncs lets Go run more threads than there are cores. A thread that syncs a stream keeps
-// its slot for much of the wait, so on a small machine the streams would leave the cores idle.
-var makeRoomForSyncs = sync.OnceFunc(func() {
-	const syncingStreams = 6
-	if os.Getenv("GOMAXPROCS") == "" {
-		runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + syncingStreams)
-	}
-})
 
 func splitAddress(address string) (host string, port int, err error) {
 	host, text, err := net.SplitHostPort(address)

@@ -29,7 +29,7 @@ func (s *Server) tell(problem string) {
 }
 
 // supervise restarts the server after a write error, such as a full disk, once the folder can be written again.
-// A stream that has met one refuses every write until then.
+// A stream that has met one refuses every write until then. It also keeps the garbage collector paced.
 func (s *Server) supervise(ctx context.Context) {
 	ticker := time.NewTicker(checkEvery)
 	defer ticker.Stop()
@@ -41,6 +41,7 @@ func (s *Server) supervise(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		}
+		paceCollector()
 		if fault == nil {
 			fault = s.current.Load().fault()
 		}
