@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -64,7 +65,7 @@ func (f scoringFlags) begin(c *console, inputs []string, others ...output) (*sco
 		return nil, err
 	}
 	s := &scoring{console: c, scoringFlags: f, began: time.Now()}
-	outputs := append(others, output{"--report", f.Report})
+	outputs := append(slices.Clone(others), output{"--report", f.Report})
 	if f.Out != "" {
 		var err error
 		if s.folder, err = present.NewFolder(f.Out, arrowio.Format(f.Format)); err != nil {
