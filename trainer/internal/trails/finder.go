@@ -42,6 +42,8 @@ type Finder struct {
 	Packed   []byte
 	unpacked bool
 	lists
+	// prefetched only keeps the compiler from dropping the reads of prefetch.
+	prefetched uint32
 	// rows has the recent rows in the order of time. Expired counts those before them, so that the row
 	// with the serial number n is rows[n-Expired-1].
 	rows    []row
@@ -78,7 +80,11 @@ func (f *Finder) Add(ctx context.Context, w Window) ([]*Trail, error) {
 	for i, id := range w.IDs {
 		keys[i] = xxhash.Sum64String(id)
 	}
-	for i, next := range f.arrivals(w, keys) {
+	arrivals := f.arrivals(w, keys)
+	for i, next := range arrivals {
+		if i%prefetchRows == 0 {
+			f.prefetch(w, keys, arrivals[i:min(i+prefetchRows, len(arrivals))])
+		}
 		if i%4096 == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
