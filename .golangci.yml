@@ -30,7 +30,7 @@ linters:
         mathematics:
           files:
             - "**/vectorizer/*/**"
-            - "**/trainer/{classify,detector,internal/learn,internal/trails,internal/rank}/**"
+            - "**/trainer/{classify,detector,internal/learn,internal/trails,internal/rank,internal/keyed}/**"
             - "**/ingest/window/**"
             - "!$test"
           deny:

@@ -75,7 +75,7 @@ func TestALoneLastRowIsTakenIfSuchPausesAreUsualOrItIsTrusted(t *testing.T) {
 	monthly := slices.Concat(daily(0, 1, 3), daily(30, 31, 3), daily(60, 61, 3), daily(95, 96, 1))
 	d := newDriver(t, schemas.Settings{})
 	d.send(monthly, sending{})
-	far := append(monthly, daily(180, 181, 1)...)
+	far := slices.Concat(monthly, daily(180, 181, 1))
 	d.send(far, sending{})
 	if d.Progress().Sequence != 96 || d.Intake().Held != 1 {
 		t.Errorf("got %+v", d.Progress())

@@ -107,7 +107,8 @@ func describeRebuild(c *console, b *bus.Bus, status schemas.Status, settings sch
 			display.Counted(first.Sequence-1, "window"))
 	}
 	if status.Late > 0 {
-		text += fmt.Sprintf("\nOf the %s that came late, it takes in those that it reaches.", display.Counted(status.Late, "row"))
+		text += fmt.Sprintf("\nOf the %s that came late, it takes in those that it reaches.",
+			display.Counted(status.Late, "row"))
 	}
 	_, err = fmt.Fprintln(c.out, text)
 	return err

@@ -49,7 +49,7 @@ func (d *deployment) traces(text string) (found []string) {
 func TestDeleteLeavesNoTraceAndFreesTheName(t *testing.T) {
 	t.Parallel()
 	d, s := embedded(t, "--partitions", "1", "--idle", "0")
-	days, _ := payments(1, 40)
+	days, _ := payments(2, 40)
 	doomed := strings.ReplaceAll(paymentsCSV(days), "acct", "secret")
 	d.command(0, "ingest", write(t, "doomed.csv", doomed))
 	d.command(0, "ingest", write(t, "kept.csv", paymentsCSV(days)))

@@ -24,7 +24,7 @@ type copiedRecord struct{ Envelope, Body []byte }
 
 // copyHistory copies what a rebuild reads, since the new epoch replaces the old in the history, and a replay
 // must read the same.
-func (s *ingestStage) copyHistory(ctx context.Context, r bus.Retirement, old ingest.Progress) (copies []string, err error) {
+func (s *ingestStage) copyHistory(ctx context.Context, r bus.Retirement, old ingest.Progress) ([]string, error) {
 	if stored, err := s.Retirement(ctx, r.Graph, r.Epoch); err != nil || stored != nil {
 		return nil, err // BeginEpoch gives the copies of the attempt before.
 	}
@@ -41,6 +41,7 @@ func (s *ingestStage) copyHistory(ctx context.Context, r bus.Retirement, old ing
 	if len(windows) == 0 && old.Sequence > 0 {
 		return nil, ErrNoHistory
 	}
+	var copies []string
 	records := slices.Concat(late, windows)
 	for len(records) > 0 {
 		var object bytes.Buffer
