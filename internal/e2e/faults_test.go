@@ -72,8 +72,7 @@ func TestAServerWithoutFileDescriptorsLosesNoInput(t *testing.T) {
 		must(t, err)
 		held = append(held, connection)
 	}
-	s.await(&s.log, "is stalled")
-	s.await(&s.log, "open files")
+	s.await(&s.log, "the server cannot read a message that the stream")
 	for _, connection := range held {
 		must(t, connection.Close())
 	}
