@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/graphsaw/graphsaw/internal/base/disk"
@@ -73,6 +74,21 @@ func (f *Folder) SetAside(graph string, epoch int64) error {
 		return unwritable(err)
 	}
 	return nil
+}
+
+// LastSetAside returns the latest epoch for which SetAside has moved a graph's files, or 0. It passes over those
+// after the graph's current epoch, which another deployment has left.
+func (f *Folder) LastSetAside(graph string, current int64) (last int64, err error) {
+	if current == 0 {
+		return 0, nil
+	}
+	folders, err := pathsIn(f.replaced(), graph)
+	for _, folder := range folders {
+		if epoch, _ := strconv.ParseInt(folder[strings.LastIndexByte(folder, '-')+1:], 10, 64); epoch <= current {
+			last = max(last, epoch)
+		}
+	}
+	return last, err
 }
 
 // Replaced returns the paths of all the files that SetAside has moved for a graph.

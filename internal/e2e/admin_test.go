@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -115,8 +114,9 @@ func TestRowsThatArriveDuringADeleteBeginANewGraph(t *testing.T) {
 		stored := d.info("graphsaw_scores").State.Msgs
 		return unless(stored == 20, "%d scores are stored", stored)
 	})
-	s.stop()
-	equal(t, "windows in the files", sequences(t, filepath.Join(d.features(), "*.arrow")), span(1, 20))
+	results := t.TempDir()
+	scoresByRun(t, csvOf(days[10:]...), "--window", "1d", "--out", results)
+	d.awaitFiles(results, "features")
 }
 
 func TestARebuildSurvivesCrashesKeepsVerdictsAndNotifiesNobody(t *testing.T) {
@@ -164,12 +164,7 @@ func TestARebuildSurvivesCrashesKeepsVerdictsAndNotifiesNobody(t *testing.T) {
 			}
 		}
 	}
-	s.stop()
-	for _, folder := range []string{"features", "cases"} {
-		if !maps.Equal(files(filepath.Join(d.data, folder)), files(filepath.Join(results, folder))) {
-			t.Errorf("the files in %s differ from the run's", folder)
-		}
-	}
+	d.awaitFiles(results, "features", "cases")
 }
 
 func TestOnlyAnAdministratorDeletesAndOnlyAnAnalystGivesVerdicts(t *testing.T) {

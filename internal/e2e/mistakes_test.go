@@ -66,6 +66,19 @@ func (d *deployment) awaitStatus(graph, wanted string, holds func(schemas.Status
 	return status
 }
 
+// awaitFiles waits until some folders of the archive equal those that a run wrote.
+func (d *deployment) awaitFiles(results string, folders ...string) {
+	d.t.Helper()
+	for _, folder := range folders {
+		want := files(filepath.Join(results, folder))
+		eventually(d.t, func() error {
+			got := files(filepath.Join(d.data, folder))
+			return unless(len(want) > 0 && maps.Equal(got, want), "%s has %v, which differ from the run's %v",
+				folder, slices.Sorted(maps.Keys(got)), slices.Sorted(maps.Keys(want)))
+		})
+	}
+}
+
 // bySecond returns traffic in which a day takes one second, long ago.
 func bySecond(days int) (windows [][]string) {
 	for d, lines := range traffic(1, days) {
@@ -109,12 +122,9 @@ func TestAProducerCatchesUpAfterItsSilenceHasAlerted(t *testing.T) {
 	listing, _ := d.command(0, "alerts", "--all")
 	contains(t, listing, "Scored again")
 
-	s.stop()
 	results := t.TempDir()
 	scoresByRun(t, csvOf(lines), "--window", "1s", "--out", results)
-	if !maps.Equal(files(d.features()), files(filepath.Join(results, "features"))) {
-		t.Errorf("the feature files differ from the run's; they have %v", sequences(t, filepath.Join(d.features(), "*.arrow")))
-	}
+	d.awaitFiles(results, "features")
 }
 
 func TestAWindowThatSilenceScoredIsNotPublishedAgainUnchanged(t *testing.T) {

@@ -46,7 +46,7 @@ func (s *archiveStage) Handle(ctx context.Context, m bus.Message) error {
 	if !ok {
 		return err
 	}
-	if ended, err := s.hasEnded(ctx, e.Graph, e.Epoch); ended || err != nil {
+	if isSetAside, err := s.isSetAside(ctx, e.Graph, e.Epoch); isSetAside || err != nil {
 		return err
 	}
 	g := s.graphs.At(e.Graph)

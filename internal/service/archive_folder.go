@@ -24,8 +24,8 @@ type folderStage struct {
 	name         string
 	folder       archive.Folder
 	waitingBytes int
-	// epochs remembers what the graphs' records said when hasEnded first asked.
-	epochs map[string]int64
+	// setAsideBefore remembers what isSetAside found when it first met each graph.
+	setAsideBefore map[string]int64
 }
 
 func newFolderStage(p *bus.Partition, config Config, name string) folderStage {
@@ -34,7 +34,7 @@ func newFolderStage(p *bus.Partition, config Config, name string) folderStage {
 		path = filepath.Join(filepath.Dir(path), name)
 	}
 	folder := archive.Folder{Path: path, Format: config.Format, Writer: strconv.Itoa(p.Index)}
-	return folderStage{Partition: p, name: name, folder: folder, epochs: map[string]int64{}}
+	return folderStage{Partition: p, name: name, folder: folder, setAsideBefore: map[string]int64{}}
 }
 
 func (s *folderStage) Start(ctx context.Context) error {
@@ -43,16 +43,18 @@ func (s *folderStage) Start(ctx context.Context) error {
 	return s.folder.Prepare()
 }
 
-// hasEnded reports whether an epoch's files may have been set aside before a crash, so that a replay must not write them.
-func (s *folderStage) hasEnded(ctx context.Context, graph string, epoch int64) (bool, error) {
-	if _, known := s.epochs[graph]; !known {
+// isSetAside reports whether an epoch's files were set aside before a crash, so that a replay must not write them again.
+func (s *folderStage) isSetAside(ctx context.Context, graph string, epoch int64) (bool, error) {
+	if _, known := s.setAsideBefore[graph]; !known {
 		current, err := s.Epoch(ctx, graph)
 		if err != nil {
 			return false, err
 		}
-		s.epochs[graph] = current
+		if s.setAsideBefore[graph], err = s.folder.LastSetAside(graph, current); err != nil {
+			return false, err
+		}
 	}
-	return epoch < s.epochs[graph], nil
+	return epoch < s.setAsideBefore[graph], nil
 }
 
 // retireFiles deals with the files of ended epochs, and answers the order with them.

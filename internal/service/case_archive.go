@@ -36,7 +36,7 @@ func (s *caseArchiveStage) Handle(ctx context.Context, m bus.Message) error {
 	if err != nil {
 		return s.RejectDamaged(ctx, m, err)
 	}
-	if ended, err := s.hasEnded(ctx, graph, m.Epoch()); ended || err != nil {
+	if isSetAside, err := s.isSetAside(ctx, graph, m.Epoch()); isSetAside || err != nil {
 		return err
 	}
 	g := s.graphs.At(graph)
