@@ -7,12 +7,17 @@ import (
 	"runtime"
 
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/trainer/cases"
 	"github.com/graphsaw/graphsaw/vectorizer"
 )
+
+// The windows under way are bounded, whatever the length of the input. Each worker may have queuedWindows, which
+// keeps a slow one from leaving cores idle, but only two that have shareRows or more.
+const queuedWindows, shareRows = 32, 1 << 15
 
 // A pending window is on its way through the steps. Its features are there once vectorized is closed,
 // and its cases once searched is closed.
@@ -24,17 +29,18 @@ type pending struct {
 }
 
 // run joins the steps for one call. While feed closes windows, workers vectorize them, one goroutine
-// searches them for cases, and the trainer takes them in order. The short queue bounds the memory, whatever the length of the input.
+// searches them for cases, and the trainer takes them in order.
 func (d *Detector) run(ctx context.Context, feed func(ingest.Emit) error) error {
 	if d.failure != nil {
 		return fmt.Errorf("the detector failed earlier, so make or restore another: %w", d.failure)
 	}
 	steps, ctx := errgroup.WithContext(ctx)
 	steps.SetLimit(2 + d.config.Workers)
-	queue := make(chan *pending, 2*d.config.Workers)
+	queue := make(chan *pending, queuedWindows*d.config.Workers)
+	room := semaphore.NewWeighted(2 * shareRows * int64(d.config.Workers))
 	// A window enters toSearch after queue, and is searched before the trainer takes another. So this never fills.
 	toSearch := make(chan *pending, cap(queue)+1)
-	steps.Go(func() error { return d.judgeInOrder(ctx, queue) })
+	steps.Go(func() error { return d.judgeInOrder(ctx, queue, room) })
 	steps.Go(func() error { return d.searchInOrder(ctx, toSearch) })
 
 	var emitErr error
@@ -42,6 +48,10 @@ func (d *Detector) run(ctx context.Context, feed func(ingest.Emit) error) error 
 		next := &pending{header: header, Window: Window{Snapshot: snapshot}}
 		next.vectorized = make(chan struct{})
 		next.searched = make(chan struct{})
+		if room.Acquire(ctx, next.weight()) != nil {
+			emitErr = context.Cause(ctx)
+			return emitErr
+		}
 		select {
 		case queue <- next:
 			toSearch <- next
@@ -56,6 +66,8 @@ func (d *Detector) run(ctx context.Context, feed func(ingest.Emit) error) error 
 	d.failure = cmp.Or(steps.Wait(), emitErr)
 	return cmp.Or(d.failure, feedErr)
 }
+
+func (p *pending) weight() int64 { return min(p.header.Rows, shareRows) }
 
 func (p *pending) vectorize(ctx context.Context) (err error) {
 	p.Features, err = vectorizer.Vectorize(ctx, p.header, p.Snapshot, runtime.GOMAXPROCS(0))
@@ -87,7 +99,7 @@ func await(ctx context.Context, done <-chan struct{}) error {
 	}
 }
 
-func (d *Detector) judgeInOrder(ctx context.Context, queue <-chan *pending) (err error) {
+func (d *Detector) judgeInOrder(ctx context.Context, queue <-chan *pending, room *semaphore.Weighted) (err error) {
 	for next := range queue {
 		if err := await(ctx, next.vectorized); err != nil {
 			return err
@@ -107,6 +119,7 @@ func (d *Detector) judgeInOrder(ctx context.Context, queue <-chan *pending) (err
 				return err
 			}
 		}
+		room.Release(next.weight())
 	}
 	return nil
 }

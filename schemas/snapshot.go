@@ -22,7 +22,8 @@ type Snapshot struct {
 	// Details has each edge's repeats and weight, and the attributes "recency" and "usual".
 	Details graph.Details
 	// Times, Amounts and Units describe the rows: first the Details.Repeats[0] rows of Edges[0], then those of
-	// Edges[1], and so on. Amounts keep their sign. Units is nil if no row names a currency or token.
+	// Edges[1], and so on, with equal rows together. Amounts keep their sign.
+	// Units is nil if no row names a currency or token.
 	// All three are nil in a snapshot of format version 1.
 	Times   []int64
 	Amounts []float64

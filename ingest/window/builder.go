@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 	"slices"
+	"sync"
 	"unique"
 
 	"github.com/graphsaw/graphsaw/internal/base/intern"
@@ -32,6 +33,18 @@ type builder struct {
 	// copies counts the first counted rows by hash. It is brought up to date when it is asked for.
 	copies  map[uint64]int32
 	counted int
+}
+
+// spareBuilders keeps the memory of closed windows' rows for the next windows.
+var spareBuilders = sync.Pool{New: func() any { return new(builder) }}
+
+// recycle ends the builder's use.
+func (b *builder) recycle() {
+	const maxSpareRows = 1 << 18
+	if cap(b.edges) <= maxSpareRows {
+		*b = builder{edges: b.edges[:0], amounts: b.amounts[:0], times: b.times[:0]}
+		spareBuilders.Put(b)
+	}
 }
 
 // bytes estimates the builder's memory from its content alone, so that limits act alike on every run.

@@ -221,7 +221,7 @@ func (s *Series) builderAt(index int64) *builder {
 		s.open = map[int64]*builder{}
 	}
 	if s.open[index] == nil {
-		s.open[index] = &builder{}
+		s.open[index] = spareBuilders.Get().(*builder)
 	}
 	return s.open[index]
 }
@@ -289,8 +289,11 @@ func (s *Series) closeNext(out Output) error {
 	w, hashes := s.windowOf(s.Next, all)
 	if s.parent != nil {
 		s.accounts.borrow(&s.parent.accounts, hashes)
-	} else if all.fromCommand {
-		s.closed.add(s.Next, all)
+	} else {
+		if all.fromCommand {
+			s.closed.add(s.Next, all)
+		}
+		all.recycle()
 	}
 	s.Previewing = false
 	s.accounts.attach(w, hashes, cmp.Or(s.Rules.MaxAccounts, math.MaxInt))

@@ -127,14 +127,14 @@ func (b *Batch) Unpack(packed []byte) error {
 	if err != nil {
 		return errDamaged
 	}
-	in := varints{rest: plain}
+	in := varints{data: plain}
 	for range in.below(uint64(len(plain))) {
 		length := in.below(MaxIDLength + 1)
-		if length == 0 || length > uint64(len(in.rest)) {
+		if length == 0 || length > uint64(len(plain)-in.next) {
 			return errDamaged
 		}
-		b.IDs.Append(in.rest[:length])
-		in.rest = in.rest[length:]
+		b.IDs.Append(plain[in.next:][:length])
+		in.next += int(length)
 	}
 	count := in.below(uint64(len(plain))/4 + 1)
 	ids := uint64(b.IDs.Len())
@@ -157,23 +157,32 @@ func (b *Batch) Unpack(packed []byte) error {
 			b.Rows[i].Copy = int32(in.below(math.MaxInt32))
 		}
 	}
-	if in.failed || len(in.rest) > 0 {
+	if in.failed || in.next < len(plain) {
 		return errDamaged
 	}
 	return nil
 }
 
+// varints reads numbers in turn. After a failure it gives zeros.
 type varints struct {
-	rest   []byte
+	data   []byte
+	next   int
 	failed bool
 }
 
 func (v *varints) below(limit uint64) uint64 {
-	value, size := binary.Uvarint(v.rest)
-	if size <= 0 || value >= limit {
-		v.failed = true
-		return 0
+	var value uint64
+	for shift := 0; shift < 64 && v.next < len(v.data); shift += 7 {
+		part := v.data[v.next]
+		v.next++
+		value |= uint64(part&0x7f) << (shift & 63)
+		if part < 0x80 {
+			if value < limit {
+				return value
+			}
+			break
+		}
 	}
-	v.rest = v.rest[size:]
-	return value
+	v.failed = true
+	return 0
 }

@@ -195,16 +195,20 @@ func sumsByUnit(s *finding.Scene, edge int32, firstRow int64) []unitSum {
 	}
 	var sums []unitSum
 	places := map[string]int{}
+	place := -1
 	for row := firstRow; row < firstRow+s.RowsOf(edge); row++ {
 		var unit string
 		if s.Units != nil {
 			unit = s.Units[row]
 		}
-		if _, seen := places[unit]; !seen {
-			places[unit] = len(sums)
-			sums = append(sums, unitSum{unit: unit})
+		if place < 0 || sums[place].unit != unit {
+			if _, seen := places[unit]; !seen {
+				places[unit] = len(sums)
+				sums = append(sums, unitSum{unit: unit})
+			}
+			place = places[unit]
 		}
-		sum := &sums[places[unit]]
+		sum := &sums[place]
 		sum.amount = min(max(sum.amount+s.Amounts[row], -math.MaxFloat64), math.MaxFloat64) // JSON has no infinity.
 		sum.rows++
 	}

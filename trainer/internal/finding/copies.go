@@ -53,40 +53,33 @@ func (s *Scene) WithoutCopies(expectedRows float64) (rest *Scene, copies int64, 
 	return rest, copies, err
 }
 
-// distinctRows also counts the different times. A snapshot without its rows gives one distinct row for each edge.
+// distinctRows counts the copies of each different row, and the different times. A snapshot has the rows of each
+// edge sorted, so equal ones are neighbours.
 func (s *Scene) distinctRows() (distinct []distinctRow, times int) {
-	type content struct {
-		time   int64
-		amount float64
-		unit   string
-	}
+	var seenTimes []int64
 	next := 0
 	for edge := range int32(len(s.Edges)) {
-		rows := int(s.RowsOf(edge))
 		first := next
-		next += rows
-		if rows == 1 || !s.HasRows() {
-			distinct = append(distinct, distinctRow{edge, int32(rows)})
+		next += int(s.RowsOf(edge))
+		if !s.HasRows() {
+			distinct = append(distinct, distinctRow{edge, int32(next - first)})
 			continue
 		}
-		places := map[content]int{}
 		for row := first; row < next; row++ {
-			key := content{time: s.Times[row], amount: s.Amounts[row]}
-			if s.Units != nil {
-				key.unit = s.Units[row]
-			}
-			place, seen := places[key]
-			if !seen {
-				place = len(distinct)
-				places[key] = place
+			if row == first || !s.equalsRowBefore(row) {
 				distinct = append(distinct, distinctRow{edge: edge})
+				seenTimes = append(seenTimes, s.Times[row])
 			}
-			distinct[place].count++
+			distinct[len(distinct)-1].count++
 		}
 	}
-	sorted := slices.Clone(s.Times)
-	slices.Sort(sorted)
-	return distinct, len(slices.Compact(sorted))
+	slices.Sort(seenTimes)
+	return distinct, len(slices.Compact(seenTimes))
+}
+
+func (s *Scene) equalsRowBefore(row int) bool {
+	sameUnit := s.Units == nil || s.Units[row] == s.Units[row-1]
+	return sameUnit && s.Times[row] == s.Times[row-1] && s.Amounts[row] == s.Amounts[row-1]
 }
 
 // aroundOneAccount reports whether one account is in most of some rows. Its copies are then its own doing.
