@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -43,7 +44,9 @@ func TestRetriesBackOffAndBecomeAStall(t *testing.T) {
 		var attempts []time.Duration
 		background(t, func(ctx context.Context) {
 			_ = b.retry(b.WithDuty(ctx, Duty{Name: "trainer"}), storeScore, func(context.Context) error {
-				attempts = append(attempts, time.Since(began))
+				if len(attempts) < 8 {
+					attempts = append(attempts, time.Since(began))
+				}
 				if time.Since(began) < time.Minute {
 					return errors.New("no leader")
 				}
@@ -51,7 +54,7 @@ func TestRetriesBackOffAndBecomeAStall(t *testing.T) {
 			})
 		})
 		pass(stallAfter - time.Millisecond)
-		equal(t, "attempts", attempts[:8], "[0s 20ms 60ms 140ms 300ms 620ms 1.12s 1.62s]")
+		equal(t, "attempts", attempts, "[0s 20ms 60ms 140ms 300ms 620ms 1.12s 1.62s]")
 		equal(t, "stalls of a short outage", b.Stalls(), "[]")
 		pass(time.Millisecond)
 		equal(t, "readiness", b.Ready(nil), "trainer is stalled: cannot store a score: no leader")
@@ -65,7 +68,7 @@ type probe struct {
 	*Partition
 	counts  ByGraph[int]
 	handle  func(context.Context) error
-	healthy time.Duration
+	healthy atomic.Int64
 }
 
 func (p *probe) State() State { return p.counts }
@@ -76,9 +79,11 @@ func (p *probe) Handle(ctx context.Context, _ Message) error {
 }
 
 func (p *probe) OnIdle(context.Context) error {
-	p.healthy = p.HealthyFor()
+	p.healthy.Store(int64(p.HealthyFor()))
 	return nil
 }
+
+func (p *probe) healthyFor() time.Duration { return time.Duration(p.healthy.Load()) }
 
 // A process runs probes on its share of the input.
 type process struct {
@@ -105,6 +110,13 @@ func startProcess(t *testing.T, shared *Bus, handle func(context.Context) error)
 	return p
 }
 
+// probe returns the stage of the latest lease on the first partition.
+func (p *process) probe() *probe {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	return p.probes[0]
+}
+
 func succeed(context.Context) error { return nil }
 
 func TestALeasePassesOnOnceItsOwnerHasBeenSilentForItsLife(t *testing.T) {
@@ -117,18 +129,18 @@ func TestALeasePassesOnOnceItsOwnerHasBeenSilentForItsLife(t *testing.T) {
 		if second.Leads(ingestSpec.checkpointKey(0), Ingest) {
 			first, second = second, first
 		}
-		before := second.probes[0]
+		before := second.probe()
 		// A process that is killed does not withdraw.
 		first.stopStage()
 		first.stopHeartbeat()
 		must(t, first.beat(t.Context(), Member{Roles: []string{Ingest}}))
 
 		pass(memberLife - time.Millisecond)
-		if second.probes[0] != before {
+		if second.probe() != before {
 			t.Error("the lease passed on while its owner counted as alive")
 		}
 		pass(heartbeatEvery)
-		if second.probes[0] == before || *second.probes[0].counts.At("g") != 3 {
+		if second.probe() == before || *second.probe().counts.At("g") != 3 {
 			t.Fatal("the successor has not loaded the checkpoint")
 		}
 		must(t, second.Ready([]string{Ingest}))
@@ -141,10 +153,10 @@ func TestAnOutageDoesNotCountAsIdleTime(t *testing.T) {
 	onFakeClock(t, Config{}, func(t *testing.T, b *Bus) {
 		p := startProcess(t, b, succeed)
 		pass(time.Minute + idleEvery)
-		equal(t, "healthy time", p.probes[0].healthy.Round(time.Second), "1m0s")
+		equal(t, "healthy time", p.probe().healthyFor().Round(time.Second), "1m0s")
 		p.noteTrouble(readStream)
 		pass(3 * time.Second)
-		equal(t, "healthy time after a failed request", p.probes[0].healthy.Round(time.Second), "3s")
+		equal(t, "healthy time after a failed request", p.probe().healthyFor().Round(time.Second), "3s")
 	})
 }
 
