@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"slices"
-	"sort"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -95,9 +94,7 @@ func (g *Graph) copies(batch *rows.Batch, row rows.Row, hash uint64) (copies int
 	// That version knew no units, and hashed ids as they were spelled.
 	source := xxhash.Sum64(batch.IDs.At(row.Source))
 	target := xxhash.Sum64(batch.IDs.At(row.Target))
-	oldHash := uint32(rows.Hash(source, target, 0, row.Time, row.Weight))
-	first, _ := slices.BinarySearch(old.Hashes, oldHash)
-	copies += sort.Search(len(old.Hashes)-first, func(i int) bool { return old.Hashes[first+i] > oldHash })
+	copies += rows.CountHash(old.Hashes, rows.Hash(source, target, 0, row.Time, row.Weight))
 	tooOld := old.IsIncomplete && g.rules.Width.Index(row.Time) < old.Next
 	return copies, remembered && !tooOld
 }

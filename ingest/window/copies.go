@@ -68,9 +68,7 @@ func (x *closedIndex) copies(index int64, hash uint64) int {
 	if place == len(x.Windows) || x.Windows[place].Index != index {
 		return 0
 	}
-	hashes := x.Hashes[x.start(place):x.Windows[place].End]
-	first, _ := slices.BinarySearch(hashes, uint32(hash))
-	return sort.Search(len(hashes)-first, func(i int) bool { return hashes[first+i] > uint32(hash) })
+	return rows.CountHash(x.Hashes[x.start(place):x.Windows[place].End], hash)
 }
 
 // eachHash visits the hash of each row from the given one on.

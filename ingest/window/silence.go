@@ -93,9 +93,7 @@ func (s *Series) hasPlausible(idle Idleness) bool {
 }
 
 func (s *Series) confirmPlausible(idle Idleness, out Output) {
-	for s.hasPlausible(idle) {
-		s.confirmAhead(out)
-	}
+	s.confirmWhile(func(held heldRow) bool { return s.plausible(held, idle) }, out)
 }
 
 // plausible reports whether a held row can be trusted now that no other row will speak for or against it.

@@ -136,16 +136,12 @@ func (s *Series) isUsualLeap(held heldRow) bool {
 // ConfirmUsual trusts the held rows whose leap is usual for the graph. It is for the end of a source,
 // after which no row will speak for or against them.
 func (s *Series) ConfirmUsual(out Output) {
-	for slices.ContainsFunc(s.Ahead, s.isUsualLeap) {
-		s.confirmAhead(out)
-	}
+	s.confirmWhile(s.isUsualLeap, out)
 }
 
 // ConfirmThrough trusts the rows up to a time, however far ahead they are.
 func (s *Series) ConfirmThrough(time int64, out Output) {
-	for slices.ContainsFunc(s.Ahead, func(held heldRow) bool { return held.Time <= time }) {
-		s.confirmAhead(out)
-	}
+	s.confirmWhile(func(held heldRow) bool { return held.Time <= time }, out)
 	if s.open[s.Rules.Width.Index(time)] != nil {
 		s.trust(time)
 	}
@@ -180,6 +176,13 @@ func (s *Series) lead(time int64) int64 {
 func (s *Series) placeHeld(held heldRow, out Output) {
 	batch := held.batch()
 	s.place(s.Rules.Width.Index(held.Time), batch, batch.Rows, out)
+}
+
+// confirmWhile trusts held rows, the earliest first, until none of them passes a test.
+func (s *Series) confirmWhile(isTrusted func(heldRow) bool, out Output) {
+	for slices.ContainsFunc(s.Ahead, isTrusted) {
+		s.confirmAhead(out)
+	}
 }
 
 // confirmAhead trusts the earliest held row, and those that are then near.

@@ -3,6 +3,8 @@ package rows
 import (
 	"bytes"
 	"math"
+	"slices"
+	"sort"
 
 	"github.com/cespare/xxhash/v2"
 )
@@ -109,4 +111,10 @@ type End struct {
 	Latest int64
 	// KeepOpen leaves that row's window open. TrustDates takes its last rows however far ahead they are.
 	KeepOpen, TrustDates bool
+}
+
+// CountHash counts a row in a sorted list of the low halves of hashes.
+func CountHash(sorted []uint32, hash uint64) int {
+	first, _ := slices.BinarySearch(sorted, uint32(hash))
+	return sort.Search(len(sorted)-first, func(i int) bool { return sorted[first+i] > uint32(hash) })
 }
