@@ -203,16 +203,46 @@ func (b *Tab) Texts(selector string) []string {
 	return Eval[[]string](b, fmt.Sprintf("[...document.querySelectorAll(%s)].map((e) => e.textContent)", quote(selector)))
 }
 
-// Click waits as See does, and clicks the element with the mouse.
+// aim scrolls to the element that a function finds, and returns its middle, or nothing if it is gone. A live page may
+// move before the mouse arrives, so clicks have no effect until one lands on the element, which aborts window.aimed.
+const aim = `((find) => {
+	window.aimed?.abort();
+	const element = find();
+	if (!element) return [];
+	const aimed = (window.aimed = new AbortController());
+	const guard = (event) => {
+		if (!find()?.contains(event.target)) {
+			event.preventDefault();
+			event.stopImmediatePropagation();
+		} else if (event.type === "click") {
+			aimed.abort();
+		}
+	};
+	for (const type of ["mousedown", "mouseup", "click"]) {
+		addEventListener(type, guard, {capture: true, signal: aimed.signal});
+	}
+	element.scrollIntoView({block: "center"});
+	const box = element.getClientRects()[0];
+	return [box.x + box.width / 2, box.y + box.height / 2];
+})(() => %s)`
+
+// Click waits as See does, and clicks the element with the mouse. It tries again if the element has moved away.
 func (b *Tab) Click(selector, text string) {
 	b.t.Helper()
-	b.See(selector, text)
-	at := Eval[[2]float64](b, fmt.Sprintf(`((e) => {
-		e.scrollIntoView({block: "center"});
-		const box = e.getClientRects()[0];
-		return [box.x + box.width / 2, box.y + box.height / 2];
-	})(%s)`, find(selector, text)))
-	Run(b, chromedp.MouseClickXY(at[0], at[1]))
+	for deadline := time.Now().Add(patience); time.Now().Before(deadline); {
+		b.See(selector, text)
+		at := Eval[[]float64](b, fmt.Sprintf(aim, find(selector, text)))
+		if len(at) == 0 {
+			continue
+		}
+		Run(b, chromedp.MouseClickXY(at[0], at[1]))
+		// An error means that the click has replaced the page.
+		pending, _ := chromedp.Run(b.ctx, chromedp.Evaluate[bool]("window.aimed?.signal.aborted === false"))
+		if !pending {
+			return
+		}
+	}
+	b.t.Fatalf("the mouse never reached %s", find(selector, text))
 }
 
 // Type presses keys. Package kb names the special ones.
