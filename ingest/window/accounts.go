@@ -22,6 +22,8 @@ const (
 	typicalOf, thinFactor, leastTypicalRows = 31, 10, 20
 	// Up to strayWindows windows before a long silence are taken for wrong dates, and forgotten.
 	strayWindows = 3
+	// prefetchAccounts is the number of accounts whose memory is fetched together.
+	prefetchAccounts = 128
 )
 
 // accounts is the bounded memory of the past, keyed by a 64-bit hash of each id.
@@ -29,7 +31,7 @@ const (
 // It counts time in ticks. Each window is one tick, except those that an outage left empty or thin:
 // counting them would make every account look absent.
 type accounts struct {
-	byHash map[uint64]account
+	byHash accountTable
 	// windows is the decayed number of ticks with rows, as of tick last.
 	windows float64
 	last    int64
@@ -84,7 +86,20 @@ func (c *tickClock) advance(w *Window, last int64) (tick int64, thin bool) {
 	return tick, thin
 }
 
-func decay(ticks int64) float64 { return math.Exp2(-float64(ticks) / usualHalfLife) }
+// decays has the decay over the first few numbers of ticks.
+var decays = func() (table [256]float64) {
+	for ticks := range table {
+		table[ticks] = math.Exp2(-float64(ticks) / usualHalfLife)
+	}
+	return table
+}()
+
+func decay(ticks int64) float64 {
+	if ticks >= 0 && ticks < int64(len(decays)) {
+		return decays[ticks]
+	}
+	return math.Exp2(-float64(ticks) / usualHalfLife)
+}
 
 // onlyStrayDates reports whether all that is known is a few windows from long before this one,
 // such as a row dated 1970.
@@ -108,9 +123,7 @@ func (a *accounts) attach(w *Window, hashes []uint64, capacity int) {
 		*a = accounts{}
 	}
 	tick, thin := a.clock.advance(w, a.last)
-	if a.byHash == nil {
-		a.byHash = map[uint64]account{}
-	} else {
+	if a.windows > 0 {
 		a.windows *= decay(tick - a.last)
 	}
 	// A thin window sees the past as the next tick will.
@@ -118,29 +131,31 @@ func (a *accounts) attach(w *Window, hashes []uint64, capacity int) {
 	if thin {
 		now++
 	}
-	past := make([]float64, n)
-	for v, hash := range hashes {
-		recency[v] = filter.NeverSeen
-		if known, seen := a.byHash[hash]; seen {
-			past[v] = known.activity * decay(tick-known.last)
-			recency[v] = float64(min(now-known.last, filter.NeverSeen))
-			usual[v] = max(past[v]/max(a.windows, 1), leastUsual)
-		}
-	}
 	ends := make([]float64, n)
 	for i, e := range w.Edges {
 		ends[e.Source] += float64(w.Details.Repeats[i])
 		ends[e.Target] += float64(w.Details.Repeats[i])
 	}
 	for v, hash := range hashes {
+		if v%prefetchAccounts == 0 {
+			a.byHash.prefetch(hashes[v:min(v+prefetchAccounts, n)])
+		}
+		known, seen := a.byHash.at(hash)
+		var past float64
+		recency[v] = filter.NeverSeen
+		if seen {
+			past = known.activity * decay(tick-known.last)
+			recency[v] = float64(min(now-known.last, filter.NeverSeen))
+			usual[v] = max(past/max(a.windows, 1), leastUsual)
+		}
 		learned := min(ends[v], usual[v]+burstClip*math.Sqrt(usual[v]+1))
-		a.byHash[hash] = account{last: tick, activity: past[v] + learned}
+		*known = account{last: tick, activity: past + learned}
 	}
 	if !thin {
 		a.windows++
 	}
 	a.last = tick
-	if len(a.byHash) > capacity {
+	if a.byHash.count > capacity {
 		a.keepLatest(capacity - capacity/4)
 	}
 }
@@ -151,14 +166,15 @@ func (a *accounts) keepLatest(count int) {
 		last int64
 		hash uint64
 	}
-	ages := make([]age, 0, len(a.byHash))
-	for hash, known := range a.byHash {
+	ages := make([]age, 0, a.byHash.count)
+	for hash, known := range a.byHash.all() {
 		ages = append(ages, age{known.last, hash})
 	}
 	slices.SortFunc(ages, func(x, y age) int { return cmp.Or(cmp.Compare(y.last, x.last), cmp.Compare(y.hash, x.hash)) })
-	kept := make(map[uint64]account, count)
+	kept := newAccountTable(count)
 	for _, entry := range ages[:count] {
-		kept[entry.hash] = a.byHash[entry.hash]
+		known, _ := a.byHash.get(entry.hash)
+		kept.put(entry.hash, known)
 	}
 	a.byHash = kept
 }

@@ -2,6 +2,7 @@ package window
 
 import (
 	"bytes"
+	"cmp"
 	"math"
 	"slices"
 	"sync"
@@ -40,11 +41,18 @@ var spareBuilders = sync.Pool{New: func() any { return new(builder) }}
 
 // recycle ends the builder's use.
 func (b *builder) recycle() {
-	const maxSpareRows = 1 << 18
-	if cap(b.edges) <= maxSpareRows {
-		*b = builder{edges: b.edges[:0], amounts: b.amounts[:0], times: b.times[:0]}
-		spareBuilders.Put(b)
+	const maxSpareRows, maxSpareKeys = 1 << 18, 1 << 12
+	if cap(b.edges) > maxSpareRows {
+		return
 	}
+	spare := builder{edges: b.edges[:0], amounts: b.amounts[:0], times: b.times[:0]}
+	if b.keys.Len() <= maxSpareKeys { // Emptying a large index would slow the small windows that get it next.
+		spare.keys, spare.index = b.keys, b.index
+		spare.keys.Reset()
+		spare.index.Reset()
+	}
+	*b = spare
+	spareBuilders.Put(b)
 }
 
 // bytes estimates the builder's memory from its content alone, so that limits act alike on every run.
@@ -74,6 +82,17 @@ func (b *builder) id(v int32) string {
 		return spelling
 	}
 	return string(b.keys.At(v))
+}
+
+// ids returns the accounts of some vertices as they are shown. They share one string.
+func (b *builder) ids(vertices []int32) []string {
+	ids := b.keys.Strings(vertices)
+	if len(b.spellings) > 0 {
+		for i, v := range vertices {
+			ids[i] = cmp.Or(b.spellings[v], ids[i])
+		}
+	}
+	return ids
 }
 
 func (b *builder) unit(row int) string {

@@ -20,11 +20,10 @@ func (b *builder) finish(w *Window) (hashes []uint64) {
 	n := len(order)
 	rank := make([]int32, n)
 	hashes = make([]uint64, n)
-	w.IDs = make([]string, n)
+	w.IDs = b.ids(order)
 	for r, v := range order {
 		rank[v] = int32(r)
 		hashes[r] = hashOf[v]
-		w.IDs[r] = b.id(v)
 	}
 	w.Details.Attributes = map[string][]float64{}
 	for name, values := range b.attributes {
@@ -128,7 +127,9 @@ func (b *builder) mergeRepeats(rank []int32, w *Window) {
 		}
 		repeats := rest[:count]
 		rest = rest[count:]
-		slices.SortFunc(repeats, b.compareRepeats)
+		if count > 1 {
+			slices.SortFunc(repeats, b.compareRepeats)
+		}
 		weight := 0.0
 		for _, row := range repeats {
 			weight += math.Abs(b.amounts[row])

@@ -73,17 +73,15 @@ func (s *Series) Preview(idle Idleness, out Output) (windows []*Window, extends 
 // withoutTable returns a copy that knows no account until it borrows them, since the table may be large.
 func (a *accounts) withoutTable() accounts {
 	copied := *a
-	if a.byHash != nil {
-		copied.byHash = map[uint64]account{}
-	}
+	copied.byHash = accountTable{}
 	return copied
 }
 
 func (a *accounts) borrow(lender *accounts, hashes []uint64) {
 	for _, hash := range hashes {
-		_, has := a.byHash[hash]
-		if known, ok := lender.byHash[hash]; ok && !has {
-			a.byHash[hash] = known
+		_, has := a.byHash.get(hash)
+		if known, ok := lender.byHash.get(hash); ok && !has {
+			a.byHash.put(hash, known)
 		}
 	}
 }

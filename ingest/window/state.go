@@ -48,8 +48,8 @@ func (s *Series) MarshalBinary() ([]byte, error) {
 		LastWithRows: s.accounts.last,
 		Clock:        s.accounts.clock,
 	}
-	saved.Accounts = make([]byte, 0, accountBytes*len(s.accounts.byHash))
-	for hash, a := range s.accounts.byHash {
+	saved.Accounts = make([]byte, 0, accountBytes*s.accounts.byHash.count)
+	for hash, a := range s.accounts.byHash.all() {
 		for _, word := range [...]uint64{hash, uint64(a.last), math.Float64bits(a.activity)} {
 			saved.Accounts = order.AppendUint64(saved.Accounts, word)
 		}
@@ -92,14 +92,12 @@ func (s *Series) UnmarshalBinary(data []byte) error {
 	s.position, s.open = saved.Position, nil
 	s.closed = saved.Closed
 	s.accounts = accounts{windows: saved.Windows, last: saved.LastWithRows, clock: saved.Clock}
-	if saved.Windows > 0 {
-		s.accounts.byHash = make(map[uint64]account, len(saved.Accounts)/accountBytes)
-	}
+	s.accounts.byHash = newAccountTable(len(saved.Accounts) / accountBytes)
 	for rest := saved.Accounts; len(rest) > 0; rest = rest[accountBytes:] {
-		s.accounts.byHash[order.Uint64(rest)] = account{
+		s.accounts.byHash.put(order.Uint64(rest), account{
 			int64(order.Uint64(rest[8:])),
 			math.Float64frombits(order.Uint64(rest[16:])),
-		}
+		})
 	}
 	for index, in := range saved.Open {
 		b := s.builderAt(index)

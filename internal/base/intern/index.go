@@ -41,14 +41,20 @@ func keyOf(text []byte) uint64 {
 			return value
 		}
 	}
-	if n := len(text); n >= 8 && n <= 16 { // Two overlapping words cover it, and mixing them is faster than maphash.
-		high, low := bits.Mul64(
-			binary.LittleEndian.Uint64(text)^wordSeeds[0],
-			binary.LittleEndian.Uint64(text[n-8:])^wordSeeds[1],
-		)
-		return (high^low)>>32 | hashed
+	// Two overlapping words cover a short string, and mixing them is faster than maphash.
+	var head, tail uint64
+	switch n := len(text); {
+	case n > 16 || n == 0:
+		return maphash.Bytes(textSeed, text)>>32 | hashed
+	case n >= 8:
+		head, tail = binary.LittleEndian.Uint64(text), binary.LittleEndian.Uint64(text[n-8:])
+	case n >= 4:
+		head, tail = uint64(binary.LittleEndian.Uint32(text)), uint64(binary.LittleEndian.Uint32(text[n-4:]))
+	default:
+		head, tail = uint64(text[0])<<8|uint64(text[n/2]), uint64(text[n-1])
 	}
-	return maphash.Bytes(textSeed, text)>>32 | hashed
+	high, low := bits.Mul64(head^wordSeeds[0], tail^wordSeeds[1])
+	return (high^low)>>32 | hashed
 }
 
 func firstSlot(key uint64) uint64 {

@@ -24,6 +24,17 @@ func (l *List) At(i int32) []byte {
 	return l.data[l.ends[i-1]:l.ends[i]]
 }
 
+// Strings returns copies of some of the strings. They share one allocation, so any one keeps all alive.
+func (l *List) Strings(numbers []int32) []string {
+	whole := string(l.data)
+	texts := make([]string, len(numbers))
+	for i, number := range numbers {
+		end := l.ends[number]
+		texts[i] = whole[end-len(l.At(number)) : end]
+	}
+	return texts
+}
+
 // Append adds a copy of text and returns its number.
 func (l *List) Append(text []byte) int32 {
 	// Doubling copies a quarter as much as append's own growth.
