@@ -148,8 +148,8 @@ func TestEveryFindingIsBorneOutByTheRows(t *testing.T) {
 		ring, chain, fanOut, fanIn, peelChain, scatterGather,
 		func(n int) shape { return clique(n/3 + 4) },
 		func(n int) shape { return slices.Repeat(fanOut(2), 10*n) },
-		func(n int) shape { return append(ring(n)[1:], [2]int{1, 0}) }, // a cycle that cannot be walked
-		func(n int) shape { return shapeOf(2*n, func(i int) shape { return shape{{i % 2, i + 1}} }) }, // two fans
+		func(n int) shape { return append(ring(n)[1:], [2]int{1, 0}) },                                      // a cycle that cannot be walked
+		func(n int) shape { return shapeOf(2*n, func(i int) shape { return shape{{i % 2, i + 1}} }) },       // two fans
 		func(n int) shape { return shapeOf(n, func(i int) shape { return shape{{i + i%2, i + 1 - i%2}} }) }, // a zigzag
 	}
 	checked := map[string]int{}

@@ -21,7 +21,7 @@ import (
 const (
 	// maxNewCases bounds the cases that one window can open. The most promising are taken.
 	maxNewCases = 1024
-	// maxCompacted bounds the pairs, accounts and rows of a graph that is worth packing between windows.
+	// maxCompacted bounds the accounts, rows and trails of a graph that is worth packing between windows.
 	maxCompacted = 1 << 16
 	dayInMillis  = 24 * 60 * 60 * 1000
 	stateVersion = 1
@@ -165,20 +165,20 @@ func (g *Graph) Compact() {
 func (g Graph) GobEncode() ([]byte, error) {
 	var data bytes.Buffer
 	g.state.Version = stateVersion
-	g.state.Finder = g.state.Finder.Stored()
 	err := gob.NewEncoder(&data).Encode(&g.state)
-	return data.Bytes(), err
+	return g.state.Finder.AppendBulk(data.Bytes()), err
 }
 
 // GobDecode implements gob.GobDecoder.
 func (g *Graph) GobDecode(data []byte) error {
 	*g = Graph{}
-	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&g.state); err != nil {
+	rest := bytes.NewBuffer(data)
+	if err := gob.NewDecoder(rest).Decode(&g.state); err != nil {
 		return err
 	}
 	if g.state.Version > stateVersion {
 		return fmt.Errorf("the cases were saved in format %d, and this graphsaw reads up to %d; upgrade it",
 			g.state.Version, stateVersion)
 	}
-	return nil
+	return g.state.Finder.RestoreBulk(rest.Bytes())
 }

@@ -77,7 +77,7 @@ func (g *Graph) applyVerdicts(now int64) {
 	}
 	// A verdict that gives no size is on the case as it is, or on the one that has absorbed it.
 	sizes := map[uint64]int{}
-	for _, trail := range g.state.Finder.Open {
+	for _, trail := range g.state.Finder.Open() {
 		for _, c := range trail.Cases {
 			sizes[keyOf(c.ID)] = c.Rows
 			for _, id := range c.Merged {

@@ -35,6 +35,9 @@ func (l *List) Strings(numbers []int32) []string {
 	return texts
 }
 
+// AppendAll appends the strings to data, end to end.
+func (l *List) AppendAll(data []byte) []byte { return append(data, l.data...) }
+
 // Append adds a copy of text and returns its number.
 func (l *List) Append(text []byte) int32 {
 	// Doubling copies a quarter as much as append's own growth.

@@ -41,3 +41,15 @@ func TestIndexAgreesWithAMap(t *testing.T) {
 		}
 	}
 }
+
+func TestStringsOutliveTheirList(t *testing.T) {
+	var list intern.List
+	for _, text := range []string{"first", "", "last"} {
+		list.Append([]byte(text))
+	}
+	got := list.Strings([]int32{2, 1, 0, 2})
+	clear(list.At(2))
+	if joined := strings.Join(got, ","); joined != "last,,first,last" {
+		t.Errorf("got %q", joined)
+	}
+}

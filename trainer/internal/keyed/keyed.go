@@ -45,15 +45,6 @@ func (t *Table[V]) Add(key uint64) (index int, isNew bool) {
 	return len(t.Keys) - 1, true
 }
 
-// Prefetch reads the memory where a search for a key begins, and returns it so that the read is not dropped.
-func (t *Table[V]) Prefetch(key uint64) uint32 {
-	if len(t.slots) == 0 {
-		return 0
-	}
-	place, _ := mix(key)
-	return t.slots[place&uint32(len(t.slots)-1)]
-}
-
 // Keep removes the entries that keep rejects, and renumbers the others in their order.
 func (t *Table[V]) Keep(keep func(index int) bool) {
 	kept := 0
@@ -74,7 +65,6 @@ func (t *Table[V]) Keep(keep func(index int) bool) {
 
 // Reset empties the table and keeps its memory. Entries may then be appended directly, until it is next used.
 func (t *Table[V]) Reset() {
-	clear(t.Values)
 	*t = Table[V]{Keys: t.Keys[:0], Values: t.Values[:0], slots: t.slots[:0]}
 }
 

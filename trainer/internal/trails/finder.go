@@ -33,36 +33,40 @@ type Window struct {
 	Day int64
 }
 
-// A Finder follows one graph's trails. The zero value is ready. The exported fields of Stored are its stored form.
+// A Finder follows one graph's trails. The zero value is ready.
+// Its stored form is its exported fields in encoding/gob, and its bulk.
 type Finder struct {
 	Clock      clock
 	Generation generation
 	Amounts    keyed.Table[amounts]
-	// Packed holds lists and rows, unless they are unpacked.
-	Packed   []byte
-	unpacked bool
+	Pairs      pairTable
 	lists
+	// packed holds the lists, unless they are unpacked. packingSpace is the empty start of the array that Pack used last.
+	packed, packingSpace []byte
+	unpacked             bool
 	// prefetched only keeps the compiler from dropping the reads of prefetch.
 	prefetched uint32
-	// rows has the recent rows in the order of time. Expired counts those before them, so that the row
-	// with the serial number n is rows[n-Expired-1].
-	rows    []row
+	// Expired counts the rows before the recent ones, so that the row with the serial number n is rows[n-Expired-1].
 	Expired int64
 	// PairCount is the number of pairs so far. Like the accounts' counts, it fades.
 	PairCount float64
 	Squares   squares
 	// Levels has the level of the links that pass money on, and that of siblings.
 	Levels [Loop]level
-	// Open has the trails that can still grow, in the order of their numbers, and Trails is the last number given.
-	Open   []*Trail
+	// Trails is the last number given to a trail.
 	Trails int64
-	// ClosedAt is when Open was last weeded, and AddedMembers counts the rows that trails have gained since.
+	// ClosedAt is when the open trails were last weeded, and AddedMembers counts the rows that they have gained since.
 	ClosedAt     int64
 	AddedMembers int
 
-	// changed and unsettled are empty between windows, and contacts is a buffer.
+	// changed and unsettled are empty between windows.
 	changed, unsettled []*Trail
-	contacts           []contact
+}
+
+// Open returns the trails that can still grow.
+func (f *Finder) Open() []*Trail {
+	f.unpack()
+	return f.open
 }
 
 // An arrival is one row of a window.
@@ -120,6 +124,9 @@ func (f *Finder) arrivals(w Window, keys []uint64) []arrival {
 	arrivals := make([]arrival, 0, len(w.Edges))
 	var end int32
 	for i, edge := range w.Edges {
+		if i%prefetchRows == 0 {
+			f.prefetchPairs(w.Edges[i:min(i+prefetchRows, len(w.Edges))], keys)
+		}
 		start := end
 		end += w.Repeats[i]
 		if edge.Source == edge.Target {

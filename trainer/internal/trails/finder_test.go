@@ -29,12 +29,12 @@ func TestAFloodStaysWithinTheLimits(t *testing.T) {
 		t.Fatal(len(changed), err)
 	}
 	members := 0
-	for _, trail := range f.Open {
+	for _, trail := range f.open {
 		members += len(trail.Members)
 	}
 	for name, size := range map[string][2]int{
 		"rows": {len(f.rows), MaxRecentRows}, "accounts": {len(f.accounts.Keys), MaxAccounts},
-		"pairs": {len(f.pairs.Keys), (keptGenerations + 1) * generationPairs},
+		"pairs": {int(f.Pairs.Count), (keptGenerations + 1) * generationPairs},
 		"units": {len(f.Amounts.Keys), MaxUnits}, "members": {members, MaxMembers},
 	} {
 		if size[0] > size[1] {
@@ -44,7 +44,7 @@ func TestAFloodStaysWithinTheLimits(t *testing.T) {
 	// The accounts have been renumbered several times by now.
 	for _, r := range f.rows {
 		edge := w.Edges[r.Time]
-		if f.account(r.Accounts[sending]).ID != w.IDs[edge.Source] || f.account(r.Accounts[receiving]).ID != w.IDs[edge.Target] {
+		if string(f.ids.At(r.Accounts[sending])) != w.IDs[edge.Source] || string(f.ids.At(r.Accounts[receiving])) != w.IDs[edge.Target] {
 			t.Fatalf("row %d has other accounts than it came with", r.Time)
 		}
 	}

@@ -1,8 +1,9 @@
 package trails
 
 import (
-	"math/bits"
 	"slices"
+
+	"github.com/graphsaw/graphsaw/internal/base/intern"
 )
 
 // The limits of a finder's memory.
@@ -31,16 +32,10 @@ type generation struct {
 	FirstRows []int64
 }
 
-// pairKey has 40 bits. With a full table, one new pair in a million is taken for a known one.
-func pairKey(source, target uint64) uint64 {
-	return (source*0x9e3779b97f4a7c15 ^ bits.RotateLeft64(target, 31)) >> 24
-}
-
 // markPair notes that a pair has had a row, and reports whether the pair is new.
 func (f *Finder) markPair(source, target uint64) (isNew bool) {
-	index, isNew := f.pairs.Add(pairKey(source, target))
-	if isNew || f.pairs.Values[index] != f.Generation.Number {
-		f.pairs.Values[index] = f.Generation.Number
+	isNew, isFirstOfGeneration := f.Pairs.mark(pairKey(source, target), f.Generation.Number)
+	if isFirstOfGeneration {
 		f.Generation.Pairs++
 	}
 	return isNew
@@ -99,7 +94,7 @@ func (f *Finder) nextGeneration() {
 	g.Number++
 	g.Began = f.Clock.Now
 	g.Pairs = 0
-	f.pairs.Keep(func(i int) bool { return g.Number-f.pairs.Values[i] <= keptGenerations })
+	f.Pairs.keep(func(last uint8) bool { return g.Number-last <= keptGenerations })
 	g.FirstRows = append(g.FirstRows, f.Expired+int64(len(f.rows)))
 	if len(g.FirstRows) > keptGenerations {
 		f.forgetUpTo(g.FirstRows[0])
@@ -130,17 +125,17 @@ func (f *Finder) forgetUpTo(serial int64) {
 		inUse[r.Accounts[receiving]] = true
 	}
 	renumbered := make([]int32, len(inUse))
-	var kept int32
+	var kept intern.List
 	f.accounts.Keep(func(i int) bool {
 		a := &f.accounts.Values[i]
 		if !inUse[i] && max(a.Latest[sending], a.Latest[receiving]) <= serial {
 			return false
 		}
 		a.strangers = 0
-		renumbered[i] = kept
-		kept++
+		renumbered[i] = kept.Append(f.ids.At(int32(i)))
 		return true
 	})
+	f.ids = kept
 	for i := range f.rows {
 		r := &f.rows[i]
 		r.Accounts = [2]int32{renumbered[r.Accounts[sending]], renumbered[r.Accounts[receiving]]}
@@ -156,17 +151,17 @@ func (f *Finder) closeTrails(now int64) {
 	f.AddedMembers = 0
 	f.ClosedAt = now
 	members := 0
-	for i, t := range slices.Backward(f.Open) {
+	for i, t := range slices.Backward(f.open) {
 		awaitsOrigin := t.IsRelay && f.Clock.days(now-t.End) <= originDays
 		if t.Into != 0 || t.Latest <= f.Expired && !awaitsOrigin {
-			f.Open[i] = nil
+			f.open[i] = nil
 			continue
 		}
 		members += len(t.Members)
 		if members > MaxMembers {
 			f.claim(nil, t.Members)
-			f.Open[i] = nil
+			f.open[i] = nil
 		}
 	}
-	f.Open = slices.DeleteFunc(f.Open, func(t *Trail) bool { return t == nil })
+	f.open = slices.DeleteFunc(f.open, func(t *Trail) bool { return t == nil })
 }

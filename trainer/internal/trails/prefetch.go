@@ -1,5 +1,7 @@
 package trails
 
+import "github.com/graphsaw/graphsaw/vectorizer/graph"
+
 const (
 	// prefetchRows is the number of rows whose memory is fetched together.
 	prefetchRows = 32
@@ -10,14 +12,14 @@ const (
 // prefetch reads what the next few rows will need, and changes nothing. Linking one row is a chain of cache
 // misses, each waiting for the last. Here the misses of many rows overlap.
 func (f *Finder) prefetch(w Window, keys []uint64, next []arrival) {
-	if len(f.pairs.Keys) < cachedPairs {
+	if f.Pairs.Count < cachedPairs {
 		return
 	}
 	var accounts [2 * prefetchRows]int
 	var serials [4 * prefetchRows]int64
 	for _, a := range next {
 		edge := w.Edges[a.edge]
-		f.prefetched += f.pairs.Prefetch(pairKey(keys[edge.Source], keys[edge.Target]))
+		f.prefetched += f.Pairs.prefetch(pairKey(keys[edge.Source], keys[edge.Target]))
 	}
 	for i, a := range next {
 		edge := w.Edges[a.edge]
@@ -38,5 +40,12 @@ func (f *Finder) prefetch(w Window, keys []uint64, next []arrival) {
 				f.prefetched += uint32(len(r.Unit))
 			}
 		}
+	}
+}
+
+// prefetchPairs reads the slots of some edges' pairs. Those of a packed finder have long left the cache.
+func (f *Finder) prefetchPairs(edges []graph.Row, keys []uint64) {
+	for _, edge := range edges {
+		f.prefetched += f.Pairs.prefetch(pairKey(keys[edge.Source], keys[edge.Target]))
 	}
 }

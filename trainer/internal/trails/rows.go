@@ -64,7 +64,6 @@ type account struct {
 	// Holder is the number of the last strong trail that it was in, at the time Held, and as an origin if IsOrigin.
 	IsOrigin     bool
 	Holder, Held int64
-	ID           string
 }
 
 // row returns the row with a serial number, or nil if it has expired. The next record invalidates the pointer.
@@ -80,7 +79,8 @@ func (f *Finder) account(index int32) *account { return &f.accounts.Values[index
 func (f *Finder) accountOf(key uint64, id string) int32 {
 	index, isNew := f.accounts.Add(key)
 	if isNew {
-		f.accounts.Values[index] = account{ID: strings.Clone(id), Since: f.Clock.Now, LastPaid: f.Clock.Now}
+		f.accounts.Values[index] = account{Since: f.Clock.Now, LastPaid: f.Clock.Now}
+		f.ids.Append([]byte(id))
 	}
 	return int32(index)
 }
@@ -141,7 +141,7 @@ func (f *Finder) rowBetween(accounts [2]int32) *row {
 
 // isEstablished reports whether a pair's first row is too old for further rows to go with it.
 func (f *Finder) isEstablished(source, target uint64) bool {
-	return f.pairs.Find(pairKey(source, target)) >= 0 && f.recentRow(source, target) == nil
+	return f.Pairs.has(pairKey(source, target)) && f.recentRow(source, target) == nil
 }
 
 // addRepeat keeps a later row of a pair with its first, so that a trail shows both.

@@ -117,16 +117,16 @@ func (f *Finder) hold(a *account, t *Trail, time int64, isOrigin bool) *Trail {
 // trailNumbered returns the open trail with a number, or the one that has absorbed it, or nil.
 func (f *Finder) trailNumbered(number int64) *Trail {
 	for number != 0 {
-		index, found := slices.BinarySearchFunc(f.Open, number, func(t *Trail, number int64) int {
+		index, found := slices.BinarySearchFunc(f.open, number, func(t *Trail, number int64) int {
 			return cmp.Compare(t.Number, number)
 		})
 		if !found {
 			break
 		}
-		if f.Open[index].Into == 0 {
-			return f.Open[index]
+		if f.open[index].Into == 0 {
+			return f.open[index]
 		}
-		number = f.Open[index].Into
+		number = f.open[index].Into
 	}
 	return nil
 }

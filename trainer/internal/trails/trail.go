@@ -1,9 +1,6 @@
 package trails
 
-import (
-	"slices"
-	"strings"
-)
+import "slices"
 
 // A trail has at most MaxRows, and MaxBytes of ids and units in them. One that is full stops growing.
 const (
@@ -76,13 +73,12 @@ func (t *Trail) unlink(serial int64) {
 }
 
 func (f *Finder) bytesOf(r *row) int {
-	return len(f.account(r.Accounts[sending]).ID) + len(f.account(r.Accounts[receiving]).ID) + len(r.Unit)
+	return len(f.ids.At(r.Accounts[sending])) + len(f.ids.At(r.Accounts[receiving])) + len(r.Unit)
 }
 
 func (f *Finder) addMember(t *Trail, r *row, isRepeat bool) {
 	transfer := Transfer{
-		// Unpacked ids share one string, which a trail must not keep alive.
-		Source: strings.Clone(f.account(r.Accounts[sending]).ID), Target: strings.Clone(f.account(r.Accounts[receiving]).ID),
+		Source: string(f.ids.At(r.Accounts[sending])), Target: string(f.ids.At(r.Accounts[receiving])),
 		Time: r.Time, Amount: r.Amount, Unit: r.Unit,
 	}
 	t.Members = append(t.Members, Member{
@@ -119,8 +115,8 @@ func (f *Finder) adopt(t *Trail, r *row) bool {
 func (f *Finder) join(earlier, later *row, at int32, kind Kind, weight float64) {
 	if earlier.trail == nil && later.trail == nil {
 		f.Trails++
-		f.Open = append(f.Open, &Trail{Number: f.Trails, Members: make([]Member, 0, 2)})
-		f.adopt(f.Open[len(f.Open)-1], earlier)
+		f.open = append(f.open, &Trail{Number: f.Trails, Members: make([]Member, 0, 2)})
+		f.adopt(f.open[len(f.open)-1], earlier)
 	}
 	var joined bool
 	switch {
