@@ -72,7 +72,10 @@ func (s Snapshot) Transfers(zone *time.Location, match func(source, target strin
 func (s Snapshot) Graph() (*graph.Graph, error) { return graph.New(len(s.IDs), s.Edges, s.Details) }
 
 // Encode returns an Arrow IPC stream of one row, whose columns are lists.
-func (s Snapshot) Encode() ([]byte, error) {
+func (s Snapshot) Encode() ([]byte, error) { return s.AppendEncoded(nil) }
+
+// AppendEncoded is Encode that appends to data.
+func (s Snapshot) AppendEncoded(data []byte) ([]byte, error) {
 	table := arrowio.Table{Metadata: featuretable.NewMetadata()}
 	table.Add("id", [][]string{s.IDs})
 	table.Add("src", [][]int32{featuretable.Pluck(s.Edges, func(e graph.Row) int32 { return e.Source })})
@@ -92,7 +95,7 @@ func (s Snapshot) Encode() ([]byte, error) {
 	if len(s.Ignored) > 0 {
 		addIgnored(&table, s.Ignored)
 	}
-	return arrowio.Encode(table)
+	return arrowio.AppendEncoded(data, table)
 }
 
 func addIgnored(table *arrowio.Table, rows []Transfer) {

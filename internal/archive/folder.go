@@ -119,8 +119,7 @@ func (f *Folder) write(path string, table arrowio.Table) error {
 		if fenceErr = f.checkFence(); fenceErr != nil {
 			return fenceErr
 		}
-		file := arrowio.NewWriter(w, f.Format)
-		return errors.Join(file.Write(table), file.Close())
+		return arrowio.WriteFile(w, f.Format, table)
 	})
 	if err != nil {
 		return cmp.Or(fenceErr, unwritable(err))

@@ -18,7 +18,12 @@ type Record struct {
 }
 
 // Body returns a record's snapshot or bytes. The error wraps ErrGone if they are no longer stored, or never were.
-func (b *Bus) Body(ctx context.Context, r Record) (body []byte, err error) {
+func (b *Bus) Body(ctx context.Context, r Record) ([]byte, error) {
+	return b.BodyIn(ctx, r, new([]byte))
+}
+
+// BodyIn is Body with some space to unpack into, which it may enlarge. The body lasts until the space is used again.
+func (b *Bus) BodyIn(ctx context.Context, r Record, space *[]byte) (body []byte, err error) {
 	if r.Error != "" {
 		return nil, fmt.Errorf("%w: %s", ErrGone, r.Error)
 	}
@@ -29,10 +34,10 @@ func (b *Bus) Body(ctx context.Context, r Record) (body []byte, err error) {
 	if err != nil || !r.Packed {
 		return body, err
 	}
-	if body, err = s2.Decode(nil, body); err != nil {
+	if *space, err = s2.Decode(*space, body); err != nil {
 		return nil, fmt.Errorf("%w, since it is damaged (%w)", ErrGone, err)
 	}
-	return body, nil
+	return *space, nil
 }
 
 // A bundle is one message of the log. Its note lists its records, and its body holds theirs one after another.

@@ -147,11 +147,21 @@ func (p *Partition) checkpointIfDue(ctx context.Context, stage Stage) error {
 	p.saveTurn.Store(time.Now().Add(min(3*cost, longestTurn/20)).UnixNano())
 	p.Metrics.Checkpoints.WithLabelValues(p.spec.Name).Observe(cost.Seconds())
 	p.unsavedBytes = 0
-	p.nextSave = time.Now().Add(min(max(saveShare*cost, shortestSave), longestSave))
+	p.nextSave = p.saveAfter(cost)
 	if err != nil {
 		return err
 	}
 	return p.finishSave(ctx, false)
+}
+
+// saveAfter returns when the checkpoint is due that follows one of some cost. The costliest keep to a timetable,
+// which spaces the partitions evenly: each holds its state's size in memory here, and several times that in the server.
+func (p *Partition) saveAfter(cost time.Duration) time.Time {
+	if interval := saveShare * cost; interval < longestSave {
+		return time.Now().Add(max(interval, shortestSave))
+	}
+	phase := longestSave * time.Duration(p.Index) / time.Duration(p.Partitions)
+	return time.Now().Add(-phase).Truncate(longestSave).Add(phase + longestSave)
 }
 
 func (p *Partition) takeTurn() bool {

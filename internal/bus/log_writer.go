@@ -36,8 +36,8 @@ type logWriter struct {
 	waiting                 []Record
 	waitingBytes, noteBytes int
 	waitingSince            time.Time
-	// packed is room to compress in.
-	packed []byte
+	// encoded and packed are room to encode and to compress in.
+	encoded, packed []byte
 	// sideInput is the input message that gave the last side record, and sideCount how many it has given.
 	sideInput, sideCount uint64
 }
@@ -46,7 +46,14 @@ type logWriter struct {
 func (p *Partition) AppendWindow(
 	ctx context.Context, cause Message, epoch int64, header schemas.Header, snapshot schemas.Snapshot,
 ) error {
-	return p.append(ctx, cause, Envelope{Header: header, Epoch: epoch}, snapshot.Encode)
+	return p.append(ctx, cause, Envelope{Header: header, Epoch: epoch}, func() ([]byte, error) {
+		data, err := snapshot.AppendEncoded(p.log.encoded[:0])
+		p.log.encoded = data
+		if len(data) > maxPackedBytes { // It is stored as it is, so its memory cannot be used again.
+			p.log.encoded = nil
+		}
+		return data, err
+	})
 }
 
 // AppendSide adds a side record to a graph's log, in order with its windows. Vectorizers pass over it.

@@ -33,7 +33,8 @@ type earlyAlert struct{ Revision, Sequence int64 }
 // casesStage finds each graph's cases in its log, and learns from the verdicts there.
 type casesStage struct {
 	*bus.Partition
-	graphs bus.ByGraph[bus.Logged[casework]]
+	graphs    bus.ByGraph[bus.Logged[casework]]
+	bodySpace []byte
 }
 
 func runCases(shutdown bus.Shutdown, b *bus.Bus, spec bus.StageSpec, _ Config) {
@@ -65,9 +66,9 @@ func (s *casesStage) Handle(ctx context.Context, m bus.Message) error {
 	})
 }
 
-// body returns a record's bytes, or none if they are lost.
+// body returns a record's bytes, or none if they are lost. They last until the next call.
 func (s *casesStage) body(ctx context.Context, r bus.Record) ([]byte, error) {
-	data, err := s.Body(ctx, r)
+	data, err := s.BodyIn(ctx, r, &s.bodySpace)
 	if errors.Is(err, bus.ErrGone) {
 		return nil, nil
 	}

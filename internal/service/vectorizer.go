@@ -27,12 +27,15 @@ const (
 // vectorizerStage computes each window's features. It keeps no state, so any number share one graph's work.
 type vectorizerStage struct {
 	*bus.Bus
-	// computing has a place for each window that may be computed at once.
-	computing chan struct{}
+	// idleSpaces has room for a snapshot's bytes for each further window that may be computed now.
+	idleSpaces chan *[]byte
 }
 
 func runVectorizer(shutdown bus.Shutdown, b *bus.Bus, spec bus.StageSpec, config Config) {
-	s := vectorizerStage{Bus: b, computing: make(chan struct{}, config.Vectorizers)}
+	s := vectorizerStage{Bus: b, idleSpaces: make(chan *[]byte, config.Vectorizers)}
+	for range config.Vectorizers {
+		s.idleSpaces <- new([]byte)
+	}
 	b.ConsumeQueue(shutdown, spec, inHand*config.Vectorizers, s.handle)
 }
 
@@ -90,9 +93,9 @@ func (s vectorizerStage) unfinished(ctx context.Context, m bus.Message, attempt 
 
 // vectorize returns a window's features, which say why if it cannot be vectorized.
 func (s vectorizerStage) vectorize(ctx context.Context, r bus.Record) (features schemas.Features, err error) {
-	s.computing <- struct{}{}
-	defer func() { <-s.computing }()
-	data, err := s.Body(ctx, r)
+	space := <-s.idleSpaces
+	defer func() { s.idleSpaces <- space }()
+	data, err := s.BodyIn(ctx, r, space)
 	switch {
 	case r.Error != "":
 		features = r.Failed(errors.New(r.Error))

@@ -6,6 +6,9 @@ import (
 	"math/rand/v2"
 	"testing"
 	"time"
+
+	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/apache/arrow/go/v17/arrow/ipc"
 )
 
 func plainTable(random *rand.Rand, rows int) Table {
@@ -57,6 +60,28 @@ func TestADamagedPlainStreamIsNeverReadOtherwiseThanByTheLibrary(t *testing.T) {
 			if byLibrary, err := decodeByLibrary(damaged); ok && err == nil && fmt.Sprint(byLibrary) != fmt.Sprint([]Table{plain}) {
 				t.Fatalf("with byte %d changed: got %v, and the library %v", at, plain, byLibrary)
 			}
+		}
+	}
+}
+
+// The library's file reader, unlike this package's, goes by the footer.
+func TestTheLibraryFindsAPlainFilesBatchByItsFooter(t *testing.T) {
+	for seed := range uint64(20) {
+		table := plainTable(rand.New(rand.NewPCG(seed, 2)), int(seed))
+		var file bytes.Buffer
+		if err := WriteFile(&file, Arrow, table); err != nil {
+			t.Fatal(err)
+		}
+		reader, err := ipc.NewFileReader(bytes.NewReader(file.Bytes()))
+		if err != nil || reader.NumRecords() != 1 {
+			t.Fatalf("seed %d: not a file of one batch: %v", seed, err)
+		}
+		if got, err := reader.Record(0); err != nil || !array.RecordEqual(got, table.Record()) {
+			t.Fatalf("seed %d: the library reads %v (%v), not %v", seed, got, err, table)
+		}
+		rememberSchema(streamIn(file.Bytes()), table)
+		if plain, ok := decodePlain(streamIn(file.Bytes())); !ok || fmt.Sprint(plain) != fmt.Sprint(table) {
+			t.Fatalf("seed %d: got %v (%v), not %v", seed, plain, ok, table)
 		}
 	}
 }

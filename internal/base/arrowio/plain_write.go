@@ -1,7 +1,6 @@
 package arrowio
 
 import (
-	"bytes"
 	"maps"
 	"reflect"
 	"slices"
@@ -31,52 +30,107 @@ func (t Table) layout() uint64 {
 }
 
 // Encode returns a table as an Arrow IPC stream.
-func Encode(table Table) ([]byte, error) {
-	layout := table.layout()
-	schema, known := writtenSchemas.get(layout)
-	if !known {
-		stream, err := encodeByLibrary(table)
-		if err != nil {
-			return nil, err
-		}
-		schema, _ = splitMessage(stream)
-		schema = bytes.Clone(schema)
-		writtenSchemas.put(layout, schema)
+func Encode(table Table) ([]byte, error) { return AppendEncoded(nil, table) }
+
+// AppendEncoded is Encode that appends to data.
+func AppendEncoded(data []byte, table Table) ([]byte, error) {
+	stream, err := newPlainStream(table)
+	if err != nil {
+		return nil, err
+	}
+	data = slices.Grow(data, len(stream.schema)+len(stream.header)+stream.bodySize+len(endMarker))
+	for piece := range stream.pieces {
+		data = append(data, piece...)
+	}
+	return data, nil
+}
+
+// A plainStream is a table laid out as a stream. Its body shares the table's memory.
+type plainStream struct {
+	schema, header []byte
+	body           [][]byte
+	bodySize       int
+}
+
+func newPlainStream(table Table) (plainStream, error) {
+	schema, err := schemaMessageOf(table)
+	if err != nil {
+		return plainStream{}, err
 	}
 	n := len(table.Columns)
 	batch := plainBatch{
-		nodes:    make([][2]int64, 0, 2*n),
-		buffers:  make([][2]int64, 0, 4*n),
-		contents: make([][]byte, 0, 2*n),
+		nodes:   make([][2]int64, 0, 2*n),
+		buffers: make([][2]int64, 0, 4*n),
+		pieces:  make([][]byte, 0, n*(2+table.Len())),
 	}
 	for _, column := range table.Columns {
 		batch.add(column.Values)
 	}
-	header := batch.header(table.Len())
-	stream := make([]byte, 0, len(schema)+8+padded(len(header))+batch.size+len(endMarker))
-	stream = little.AppendUint32(little.AppendUint32(append(stream, schema...), continuation), uint32(padded(len(header))))
-	for _, content := range slices.Insert(batch.contents, 0, header) {
-		stream = append(stream, content...)[:len(stream)+padded(len(content))]
-	}
-	return append(stream, endMarker...), nil
+	return plainStream{schema, frame(batch.header(table.Len())), batch.pieces, batch.size}, nil
 }
 
-func padded(size int) int { return (size + 7) &^ 7 }
+func (s plainStream) pieces(yield func([]byte) bool) {
+	for _, part := range [...][][]byte{{s.schema, s.header}, s.body, {endMarker}} {
+		for _, piece := range part {
+			if !yield(piece) {
+				return
+			}
+		}
+	}
+}
+
+func schemaMessageOf(table Table) ([]byte, error) {
+	layout := table.layout()
+	if schema, known := writtenSchemas.get(layout); known {
+		return schema, nil
+	}
+	stream, err := encodeByLibrary(table.Head(0))
+	if err != nil {
+		return nil, err
+	}
+	schema, _ := splitMessage(stream)
+	writtenSchemas.put(layout, schema)
+	return schema, nil
+}
+
+// frame puts a message's marker and length before its metadata.
+func frame(metadata []byte) []byte {
+	padding := paddingFor(len(metadata))
+	prefix := little.AppendUint32(little.AppendUint32(nil, continuation), uint32(len(metadata)+len(padding)))
+	return slices.Concat(prefix, metadata, padding)
+}
+
+var zeros [8]byte
+
+// paddingFor returns what brings a size up to a multiple of 8.
+func paddingFor(size int) []byte { return zeros[:-size&7] }
 
 // A plainBatch lists each array's length and nulls, and each buffer's offset and length.
 type plainBatch struct {
 	nodes, buffers [][2]int64
-	contents       [][]byte
-	size           int
+	// pieces make up the body, which has size bytes.
+	pieces [][]byte
+	size   int
 }
 
-func (b *plainBatch) array(length int, contents ...[]byte) {
+// array begins an array without nulls. Its other buffers must follow.
+func (b *plainBatch) array(length int) {
 	b.nodes = append(b.nodes, [2]int64{int64(length), 0})
 	b.buffers = append(b.buffers, [2]int64{int64(b.size), 0})
-	for _, content := range contents {
-		b.buffers = append(b.buffers, [2]int64{int64(b.size), int64(len(content))})
-		b.contents = append(b.contents, content)
-		b.size += padded(len(content))
+}
+
+func addBuffer[T byte | int32 | int64 | float64](b *plainBatch, parts ...[]T) {
+	size := 0
+	for _, part := range parts {
+		piece := arrow.GetBytes(part)
+		b.pieces = append(b.pieces, piece)
+		size += len(piece)
+	}
+	b.buffers = append(b.buffers, [2]int64{int64(b.size), int64(size)})
+	b.size += size
+	if padding := paddingFor(size); len(padding) > 0 {
+		b.pieces = append(b.pieces, padding)
+		b.size += len(padding)
 	}
 }
 
@@ -94,17 +148,18 @@ func (b *plainBatch) add(values any) {
 }
 
 func addLists[T int32 | int64 | float64](b *plainBatch, lists [][]T) {
-	offsets, flat := flatten(lists)
-	b.array(len(lists), arrow.GetBytes(offsets))
-	b.array(len(flat), arrow.GetBytes(flat))
+	offsets := offsetsOf(lists)
+	b.array(len(lists))
+	addBuffer(b, offsets)
+	b.array(int(offsets[len(lists)]))
+	addBuffer(b, lists...)
 }
 
 func (b *plainBatch) addData(data arrow.ArrayData) {
-	var contents [][]byte
+	b.array(data.Len())
 	for _, buffer := range data.Buffers()[1:] {
-		contents = append(contents, buffer.Bytes())
+		addBuffer(b, buffer.Bytes())
 	}
-	b.array(data.Len(), contents...)
 	for _, child := range data.Children() {
 		b.addData(child)
 	}

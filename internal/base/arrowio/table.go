@@ -42,12 +42,13 @@ func Get[T any](t Table, name string) ([]T, error) {
 // Decode reads all of an Arrow stream, an Arrow file or a Parquet file, with a table per batch.
 // The caller must not change their metadata.
 func Decode(data []byte) ([]Table, error) {
-	if table, ok := decodePlain(data); ok {
+	stream := streamIn(data)
+	if table, ok := decodePlain(stream); ok {
 		return []Table{table}, nil
 	}
 	tables, err := decodeByLibrary(data)
 	if len(tables) == 1 {
-		rememberSchema(data, tables[0])
+		rememberSchema(stream, tables[0])
 	}
 	return tables, err
 }
@@ -167,10 +168,13 @@ func dataOf(values any) arrow.ArrayData {
 		}
 		return newData(arrow.FixedWidthTypes.Boolean, len(v), nil, packed)
 	case []string:
-		offsets, text := make([]int32, 1, len(v)+1), []byte{}
+		offsets := make([]int32, len(v)+1)
+		for i, s := range v {
+			offsets[i+1] = offsets[i] + int32(len(s))
+		}
+		text := make([]byte, 0, offsets[len(v)])
 		for _, s := range v {
 			text = append(text, s...)
-			offsets = append(offsets, int32(len(text)))
 		}
 		return newData(arrow.BinaryTypes.String, len(v), nil, arrow.GetBytes(offsets), text)
 	case [][]int32:
@@ -187,20 +191,24 @@ func dataOf(values any) arrow.ArrayData {
 	panic(fmt.Sprintf("arrowio: a column of %T", values))
 }
 
-func flatten[T any](lists [][]T) (offsets []int32, flat []T) {
-	offsets = make([]int32, len(lists)+1)
+func offsetsOf[T any](lists [][]T) []int32 {
+	offsets := make([]int32, len(lists)+1)
 	for i, list := range lists {
 		offsets[i+1] = offsets[i] + int32(len(list))
 	}
+	return offsets
+}
+
+func flatten[T any](lists [][]T) []T {
 	if len(lists) == 1 {
-		return offsets, lists[0]
+		return lists[0]
 	}
-	return offsets, slices.Concat(lists...)
+	return slices.Concat(lists...)
 }
 
 func listData[T any](lists [][]T) arrow.ArrayData {
-	offsets, flat := flatten(lists)
-	elements := dataOf(flat)
+	offsets := offsetsOf(lists)
+	elements := dataOf(flatten(lists))
 	return newData(arrow.ListOf(elements.DataType()), len(lists), []arrow.ArrayData{elements}, arrow.GetBytes(offsets))
 }
 

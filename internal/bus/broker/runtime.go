@@ -20,7 +20,7 @@ var makeRoomForSyncs = sync.OnceFunc(func() {
 // paceCollector keeps the garbage between two collections near garbageBytes, where Go would let it equal the live
 // heap. Most of a large heap is the server's caches and tables without pointers, which cost little to mark.
 func paceCollector() {
-	const garbageBytes, leastPercent, usualPercent = 300 << 20, 25, 100
+	const garbageBytes, leastPercent, usualPercent = 300 << 20, 15, 100
 	if os.Getenv("GOGC") != "" {
 		return
 	}
