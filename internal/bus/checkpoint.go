@@ -155,12 +155,14 @@ func (p *Partition) checkpointIfDue(ctx context.Context, stage Stage) error {
 }
 
 // saveAfter returns when the checkpoint is due that follows one of some cost. The costliest keep to a timetable,
-// which spaces the partitions evenly: each holds its state's size in memory here, and several times that in the server.
+// with a slot for each source of each partition, so that they leave a core to the windows under way.
 func (p *Partition) saveAfter(cost time.Duration) time.Time {
 	if interval := saveShare * cost; interval < longestSave {
 		return time.Now().Add(max(interval, shortestSave))
 	}
-	phase := longestSave * time.Duration(p.Index) / time.Duration(p.Partitions)
+	const sources = int(FromStates) + 1
+	slot := p.Index*sources + int(p.spec.Reads)
+	phase := longestSave * time.Duration(slot) / time.Duration(p.Partitions*sources)
 	return time.Now().Add(-phase).Truncate(longestSave).Add(phase + longestSave)
 }
 

@@ -338,3 +338,24 @@ func TestAbandonedObjectsAreCollectedAndTheLiveCheckpointIsNot(t *testing.T) {
 		own(t, b, trainerSpec, "g", blobs{})
 	})
 }
+
+func TestCostlyCheckpointsAreSpacedEvenlyAndNeverLate(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := &Bus{Config: Config{Partitions: 5}}
+		time.Sleep(7 * time.Second)
+		var waits []time.Duration
+		for index := range b.Partitions {
+			for _, source := range []Source{FromInput, FromLog, FromFeatures, FromStates} {
+				p := Partition{Bus: b, Index: index, spec: StageSpec{Reads: source}}
+				waits = append(waits, time.Until(p.saveAfter(time.Second)))
+			}
+		}
+		slices.Sort(waits)
+		if waits[0] <= 0 || slices.Max(waits) > 25*time.Second {
+			t.Errorf("the checkpoints are due in %v", waits)
+		}
+		for i := range waits[1:] {
+			equal(t, "the time between two checkpoints", waits[i+1]-waits[i], "1.25s")
+		}
+	})
+}
