@@ -10,12 +10,15 @@ import (
 
 // makeRoomForSyncs lets Go run more threads than there are cores. A thread that syncs a stream keeps
 // its slot for much of the wait, so on a small machine the streams would leave the cores idle.
-var makeRoomForSyncs = sync.OnceFunc(func() {
+// It acts at every start, since a benchmark puts the limit back between its runs.
+func makeRoomForSyncs() {
 	const syncingStreams = 6
 	if os.Getenv("GOMAXPROCS") == "" {
-		runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + syncingStreams)
+		runtime.GOMAXPROCS(usualThreads() + syncingStreams)
 	}
-})
+}
+
+var usualThreads = sync.OnceValue(func() int { return runtime.GOMAXPROCS(0) })
 
 // paceCollector keeps the garbage between two collections near garbageBytes, where Go would let it equal the live
 // heap. Most of a large heap is the server's caches and tables without pointers, which cost little to mark.
