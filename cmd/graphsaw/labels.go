@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -30,22 +29,18 @@ func readLabels(c *console, path string, in *input) ([]schemas.Verdict, error) {
 	case missingColumn(err) != "":
 		return nil, inputError(fmt.Errorf(
 			"--labels %s: give it a header with the columns account (or case), verdict and time", path))
-	case err != nil && !strings.Contains(err.Error(), ": there are no rows"):
+	case err != nil && !errors.Is(err, read.ErrNoRows):
 		return nil, inputError(fmt.Errorf("--labels: %w", err))
 	}
 	c.log.Info().Msgf("read %s from %s", display.Counted(len(verdicts), "verdict"), path)
 	return verdicts, nil
 }
 
-var noSuchColumn = regexp.MustCompile(`--\w+ (\w+): there is no such column`)
-
 // missingColumn returns the column that the reader did not find, if that was its error.
 // The error itself names a flag that the user did not give.
 func missingColumn(err error) string {
-	if match := noSuchColumn.FindStringSubmatch(fmt.Sprint(err)); match != nil {
-		return match[1]
-	}
-	return ""
+	missing, _ := errors.AsType[read.MissingColumnError](err)
+	return missing.Column
 }
 
 // warnIfUnused says so if no verdict bears on any of the cases, as when the ids are spelled differently.

@@ -161,11 +161,7 @@ func (c *collector) noteFindings(p *parser) {
 // finish checks the input as a whole, and completes the result.
 func (c *collector) finish() error {
 	if c.Rows+c.Rejected == 0 {
-		return fmt.Errorf(
-			"%s: there are no rows%s; check that the export finished",
-			strings.Join(c.job.Paths, ", "),
-			c.asides(),
-		)
+		return fmt.Errorf("%s: %w%s; check that the export finished", strings.Join(c.job.Paths, ", "), ErrNoRows, c.asides())
 	}
 	const year2100 = (lastSerial - firstSerial) * 86_400_000
 	if _, to := c.Times.Bulk(); c.guessedSerials != "" && c.Timed && to > year2100 {

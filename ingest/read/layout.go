@@ -153,7 +153,7 @@ func (l *layout) takeChosen() error {
 		}
 		switch columns := chosenColumns(l.names, l.width, role.choice); len(columns) {
 		case 0:
-			return fmt.Errorf("--%s %s: there is no such column; %s", role.flag, role.choice, l.allColumns())
+			return MissingColumnError{Column: role.choice, flag: role.flag, allColumns: l.allColumns()}
 		case 1:
 			*role.column = columns[0]
 		default:

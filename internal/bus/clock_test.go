@@ -269,10 +269,12 @@ func TestTheHistoryKeepsWithinItsAgeAndSizeButNeverDropsWhatIsUnread(t *testing.
 		held := func() (sequences []int64) {
 			history, err := b.History(t.Context(), "g", 0)
 			must(t, err)
-			must(t, history.Backward(t.Context(), func(e Envelope, _ []byte) error {
-				sequences = slices.Insert(sequences, 0, e.Sequence)
-				return nil
-			}))
+			for _, e := range history.Envelopes {
+				if _, err := history.Read(t.Context(), e); !errors.Is(err, ErrGone) {
+					must(t, err)
+					sequences = append(sequences, e.Sequence)
+				}
+			}
 			return sequences
 		}
 		add := func(sequence int64, size int) {

@@ -78,45 +78,6 @@ func (h *History) Window(sequence int64) (Envelope, error) {
 	return Envelope{}, fmt.Errorf("window %d: %w", sequence, ErrGone)
 }
 
-// Forward visits the records from the first emission of a window on, with their bodies. A record that never
-// had a body has an Error. The error wraps ErrGone if the history does not hold the window, or loses a record
-// meanwhile.
-func (h *History) Forward(ctx context.Context, sequence int64, visit func(Envelope, []byte) error) error {
-	first := slices.IndexFunc(h.Envelopes, func(e Envelope) bool { return e.IsWindow() && e.Sequence == sequence })
-	if first < 0 {
-		return fmt.Errorf("window %d: %w", sequence, ErrGone)
-	}
-	for _, e := range h.Envelopes[first:] {
-		if err := h.visit(ctx, e, visit); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// Backward is like Forward, but visits all records, newest first. It ends without an error where the history does.
-func (h *History) Backward(ctx context.Context, visit func(Envelope, []byte) error) error {
-	for _, e := range slices.Backward(h.Envelopes) {
-		if err := h.visit(ctx, e, visit); errors.Is(err, ErrGone) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (h *History) visit(ctx context.Context, e Envelope, visit func(Envelope, []byte) error) error {
-	if e.Error != "" {
-		return visit(e, nil)
-	}
-	body, err := h.Read(ctx, e)
-	if err != nil {
-		return err
-	}
-	return visit(e, body)
-}
-
 // SnapshotOf reads again the snapshot that some features came from. The error wraps ErrGone if it is no longer stored.
 func (b *Bus) SnapshotOf(ctx context.Context, features Envelope) ([]byte, error) {
 	return (&History{bus: b}).Read(ctx, features)

@@ -126,21 +126,20 @@ func TestTheHistoryIsReadBothWaysAndSaysWhatIsGone(t *testing.T) {
 	history, err := b.History(t.Context(), "g", 0)
 	must(t, err)
 	var bodies []string
-	collect := func(_ Envelope, body []byte) error {
+	for _, e := range history.Envelopes {
+		body, err := history.Read(t.Context(), e)
+		must(t, err)
 		if bytes.Equal(body, large) {
 			body = []byte("large")
 		}
 		bodies = append(bodies, string(body))
-		return nil
 	}
-	must(t, history.Forward(t.Context(), 3, collect))
-	must(t, history.Backward(t.Context(), collect))
-	equal(t, "forward from 3, then backward", bodies, "[3#3 3#4 large large 3#4 3#3 2#2]")
+	equal(t, "the bodies", bodies, "[2#2 3#3 3#4 large]")
 	latest, err := history.Window(3)
 	must(t, err)
 	equal(t, "the latest emission of window 3", latest.Number, "4")
-	if err := history.Forward(t.Context(), 1, collect); !errors.Is(err, ErrGone) {
-		t.Errorf("reading from a trimmed window gives %v", err)
+	if _, err := history.Window(1); !errors.Is(err, ErrGone) {
+		t.Errorf("a trimmed window gives %v", err)
 	}
 }
 

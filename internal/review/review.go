@@ -11,6 +11,9 @@ import (
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
+// MaxCases bounds a list of cases, in the page, the API, the report and the terminal.
+const MaxCases = 5_000
+
 // A Book indexes the verdicts of one graph.
 type Book struct {
 	verdicts []schemas.Verdict

@@ -14,7 +14,7 @@ import (
 var caseIDPattern = regexp.MustCompile(`^[A-Za-z0-9_-]{1,256}$`)
 
 func (a api) cases(r *http.Request, graph string) (any, error) {
-	limit, err := countOf(r, "limit", MaxCases, MaxCases)
+	limit, err := countOf(r, "limit", review.MaxCases, review.MaxCases)
 	if err != nil {
 		return nil, err
 	}

@@ -7,9 +7,6 @@ import (
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
-// MaxCases bounds the cases of one graph that the page and the API list.
-const MaxCases = 5_000
-
 // ErrNoGraph is a Casebook's refusal of a verdict for a graph that does not exist.
 var ErrNoGraph = errors.New("there is no such graph")
 
@@ -18,7 +15,7 @@ var ErrNoGraph = errors.New("there is no such graph")
 // A graph that is not known has nothing, which is no error.
 type Casebook interface {
 	// Cases returns the latest state of a graph's cases, alerts or not: brief, highest score first, and at most
-	// MaxCases. It leaves out those that another case has absorbed. An open page calls it every few seconds.
+	// review.MaxCases. It leaves out those that another has absorbed. An open page calls it every few seconds.
 	Cases(ctx context.Context, graph string) ([]schemas.Case, error)
 	// Case returns the latest full state of a case; false if it is not stored.
 	Case(ctx context.Context, graph, id string) (schemas.Case, bool, error)

@@ -7,11 +7,9 @@ import (
 	"slices"
 
 	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/review"
 	"github.com/graphsaw/graphsaw/schemas"
 )
-
-// MaxCases bounds the cases of one graph that are listed. Alerts are listed before any that are not.
-const MaxCases = 5_000
 
 // An Index has the latest state of one graph's best cases. It reads each stored message once.
 type Index struct {
@@ -77,14 +75,14 @@ func (x *Index) add(next entry) {
 	}
 	x.entries[next.ID] = &next
 	// The margin leaves enough cases even if some of the best are absorbed or fall later.
-	if len(x.entries) >= 2*MaxCases {
-		for _, worse := range x.byClaim()[MaxCases+MaxCases/2:] {
+	if len(x.entries) >= 2*review.MaxCases {
+		for _, worse := range x.byClaim()[review.MaxCases+review.MaxCases/2:] {
 			delete(x.entries, worse.ID)
 		}
 	}
 }
 
-// byClaim sorts the entries by their claim to be listed.
+// byClaim sorts the entries by their claim to be listed. An alert's is greater than any other's.
 func (x *Index) byClaim() []*entry {
 	return slices.SortedFunc(maps.Values(x.entries), func(a, b *entry) int {
 		switch {
@@ -103,7 +101,7 @@ func byScore(a, b schemas.Case) int {
 
 // Ranked returns the cases that no other has absorbed, highest score first.
 func (x *Index) Ranked() []schemas.Case {
-	ranked := make([]schemas.Case, min(len(x.entries), MaxCases))
+	ranked := make([]schemas.Case, min(len(x.entries), review.MaxCases))
 	for i, entry := range x.byClaim()[:len(ranked)] {
 		ranked[i] = entry.Case
 	}

@@ -11,11 +11,9 @@ import (
 	"time"
 
 	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/review"
 	"github.com/graphsaw/graphsaw/schemas"
 )
-
-// maxRanked is the most cases that a ranking lists.
-const maxRanked = 5000
 
 // A Ranking keeps the last state of the best cases. The zero value is empty.
 type Ranking struct {
@@ -44,8 +42,8 @@ func (r *Ranking) Add(c schemas.Case) {
 	r.Count = int64(len(r.isAlert))
 	r.latest[key] = &c
 	// The margin leaves enough cases even if some of the best are absorbed or fall later.
-	if len(r.latest) >= maxRanked+maxRanked/2 {
-		for _, worse := range r.sorted()[maxRanked+maxRanked/4:] {
+	if len(r.latest) >= review.MaxCases+review.MaxCases/2 {
+		for _, worse := range r.sorted()[review.MaxCases+review.MaxCases/4:] {
 			delete(r.latest, caseKey{worse.Graph, worse.ID})
 		}
 	}
@@ -59,7 +57,7 @@ func (r *Ranking) sorted() []*schemas.Case {
 
 // Best returns the cases, highest score first.
 func (r *Ranking) Best() []schemas.Case {
-	best := make([]schemas.Case, min(len(r.latest), maxRanked))
+	best := make([]schemas.Case, min(len(r.latest), review.MaxCases))
 	for i, c := range r.sorted()[:len(best)] {
 		best[i] = *c
 	}

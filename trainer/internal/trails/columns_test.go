@@ -20,7 +20,7 @@ func TestAColumnOfAnyWidthIsReadBack(t *testing.T) {
 		w.text("next")
 		w.end()
 
-		r := reader{w.data}
+		r := reader(w)
 		read := make([]uint64, len(written))
 		r.column(read)
 		if next := r.text(); !slices.Equal(read, written) || next != "next" {

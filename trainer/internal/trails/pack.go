@@ -49,7 +49,8 @@ func (f *Finder) Pack() {
 	if room := cap(f.packingSpace); room < size || room > size+size/4 {
 		f.packingSpace = make([]byte, 0, size+size/16)
 	}
-	f.packed = append(f.packingSpace, w.data...)
+	f.packed = f.packingSpace[:size]
+	copy(f.packed, w.data)
 
 	spare := f.lists
 	f.lists, f.unpacked = lists{}, false
