@@ -95,7 +95,8 @@ func (b *Tab) hear(event any) {
 	case *page.EventJavascriptDialogOpening:
 		problem = "a dialog: " + event.Message
 	}
-	if problem != "" {
+	// Once the test has ended, its servers may stop before its browser does.
+	if problem != "" && b.t.Context().Err() == nil {
 		b.mutex.Lock()
 		defer b.mutex.Unlock()
 		b.problems = append(b.problems, problem)
