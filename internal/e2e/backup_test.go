@@ -4,15 +4,19 @@ package e2e
 
 import (
 	"encoding/json"
+	"fmt"
+	"net/http"
 	"slices"
 	"testing"
 
+	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 )
 
 // A backup is one stream, taken through the API that nats stream backup uses.
 type backup struct {
-	stream string
+	stream       string
+	lastSequence uint64
 	// description has the stream's configuration and state.
 	description []byte
 	chunks      [][]byte
@@ -39,7 +43,9 @@ func takeBackup(t *testing.T, conn *nats.Conn, stream string) backup {
 	chunks, err := conn.SubscribeSync(conn.NewInbox())
 	must(t, err)
 	answer := callAPI(t, conn, "$JS.API.STREAM.SNAPSHOT."+stream, []byte(`{"deliver_subject":"`+chunks.Subject+`"}`))
-	b := backup{stream: stream}
+	var state server.StreamState
+	must(t, json.Unmarshal(answer["state"], &state))
+	b := backup{stream: stream, lastSequence: state.LastSeq}
 	b.description, err = json.Marshal(map[string]any{"config": answer["config"], "state": answer["state"]})
 	must(t, err)
 	for {
@@ -62,6 +68,40 @@ func (b backup) restore(t *testing.T, conn *nats.Conn) {
 	for _, chunk := range slices.Concat(b.chunks, [][]byte{nil}) {
 		callAPI(t, conn, subject, chunk)
 	}
+}
+
+// awaitRestored asks each node whether it holds the backups. A stream's leader calls a replica current
+// while that is still fetching the restored messages from it.
+func (c *cluster) awaitRestored(backups []backup) {
+	for _, monitor := range c.monitors {
+		eventually(c.t, func() error {
+			held, err := lastSequencesAt(monitor)
+			if err != nil {
+				return err
+			}
+			for _, b := range backups {
+				if last, exists := held[b.stream]; !exists || last < b.lastSequence {
+					return fmt.Errorf("%s holds %s up to %d of %d", monitor, b.stream, last, b.lastSequence)
+				}
+			}
+			code, health := httpGet(monitor, "/healthz")
+			return unless(code == http.StatusOK, "%s says %s", monitor, health)
+		})
+	}
+}
+
+func lastSequencesAt(monitor string) (map[string]uint64, error) {
+	var info server.JSInfo
+	if _, body := httpGet(monitor, "/jsz?streams=true"); json.Unmarshal([]byte(body), &info) != nil {
+		return nil, fmt.Errorf("%s says %s", monitor, body)
+	}
+	sequences := map[string]uint64{}
+	for _, account := range info.AccountDetails {
+		for _, stream := range account.Streams {
+			sequences[stream.Name] = stream.State.LastSeq
+		}
+	}
+	return sequences, nil
 }
 
 func TestABackupIsRestoredOnANewClusterThatThenStartsWithTwoNodes(t *testing.T) {
@@ -87,9 +127,7 @@ func TestABackupIsRestoredOnANewClusterThatThenStartsWithTwoNodes(t *testing.T) 
 	for _, b := range backups {
 		b.restore(t, d.conn)
 	}
-	for _, b := range backups {
-		d.awaitCopies(b.stream)
-	}
+	fresh.awaitRestored(backups)
 	fresh.killAll()
 	fresh.start(nodeName(0))
 	fresh.start(nodeName(1))

@@ -22,11 +22,12 @@ const clusterSize = 3
 
 // A cluster is three NATS processes with the configuration in deploy/, whose routes go through proxies.
 type cluster struct {
-	t       *testing.T
-	config  string
-	nodes   map[string]*process
-	env     map[string][]string
-	clients []string
+	t      *testing.T
+	config string
+	nodes  map[string]*process
+	env    map[string][]string
+	// clients and monitors have each node's addresses.
+	clients, monitors []string
 	// routes has the link on which each node calls each other one.
 	routes [clusterSize][clusterSize]*proxy
 }
@@ -53,8 +54,9 @@ func newCluster(t *testing.T) *cluster {
 		}
 		name := nodeName(from)
 		c.clients = append(c.clients, freeAddress())
+		c.monitors = append(c.monitors, freeAddress())
 		c.env[name] = []string{
-			"NODE_NAME=" + name, "CLIENT_ADDRESS=" + c.clients[from], "MONITOR_ADDRESS=" + freeAddress(),
+			"NODE_NAME=" + name, "CLIENT_ADDRESS=" + c.clients[from], "MONITOR_ADDRESS=" + c.monitors[from],
 			"ROUTE_ADDRESS=" + listeners[from], fmt.Sprintf("STORE_DIR=%q", t.TempDir()), "ROUTES=[" + strings.Join(routes, ", ") + "]",
 		}
 		for _, user := range []string{"route", "service", "admin", "analyst", "producer", "subscriber"} {

@@ -259,8 +259,10 @@ func (s *serving) restart() {
 	s.process = s.start(s.t, s.args...)
 }
 
-func (s *serving) get(path string) (code int, body string) {
-	response, err := (&http.Client{Timeout: 10 * time.Second, Transport: &http.Transport{DisableKeepAlives: true}}).Get("http://" + s.http + path)
+func (s *serving) get(path string) (code int, body string) { return httpGet(s.http, path) }
+
+func httpGet(address, path string) (code int, body string) {
+	response, err := (&http.Client{Timeout: 10 * time.Second, Transport: &http.Transport{DisableKeepAlives: true}}).Get("http://" + address + path)
 	if err != nil {
 		return 0, err.Error()
 	}
