@@ -2,8 +2,9 @@ package window
 
 import (
 	"iter"
-	"math/bits"
 	"math/rand/v2"
+
+	"github.com/graphsaw/graphsaw/internal/base/hashslot"
 )
 
 // tableSeed is random, so that no input can be made to collide.
@@ -26,9 +27,7 @@ type tableSlot struct {
 }
 
 func (t *accountTable) home(hash uint64) uint64 {
-	high, low := bits.Mul64(hash^tableSeed, 0x9e3779b97f4a7c15)
-	place, _ := bits.Mul64((high^low)*0xd6e8feb86659fd93, uint64(len(t.slots)))
-	return place
+	return hashslot.Home(hash, tableSeed, uint64(len(t.slots)))
 }
 
 // probe returns a hash's slot, or the free one where it belongs.

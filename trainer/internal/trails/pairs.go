@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"math/rand/v2"
+
+	"github.com/graphsaw/graphsaw/internal/base/hashslot"
 )
 
 const (
@@ -29,11 +31,7 @@ func pairKey(source, target uint64) uint64 {
 	return max((source*0x9e3779b97f4a7c15^bits.RotateLeft64(target, 31))>>(64-keyBits), 1)
 }
 
-func (t *pairTable) home(key uint64) uint64 {
-	high, low := bits.Mul64(key^t.Seed, 0x9e3779b97f4a7c15)
-	place, _ := bits.Mul64((high^low)*0xd6e8feb86659fd93, t.Size)
-	return place
-}
+func (t *pairTable) home(key uint64) uint64 { return hashslot.Home(key, t.Seed, t.Size) }
 
 func (t *pairTable) slot(place uint64) uint64 {
 	return binary.LittleEndian.Uint64(t.slots[slotBytes*place:]) & slotMask
