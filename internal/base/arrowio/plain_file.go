@@ -46,15 +46,14 @@ func writeByLibrary(w io.Writer, format Format, table Table) error {
 
 // footerOf takes the footer that the library writes for such a table, and points it to the stream's batch.
 func footerOf(table Table, stream plainStream) ([]byte, error) {
-	layout := table.layout()
-	footer, known := writtenFooters.get(layout)
+	footer, known := writtenFooters.get(stream.layout)
 	if !known {
 		var empty bytes.Buffer
 		if err := writeByLibrary(&empty, Arrow, table.Head(0)); err != nil {
 			return nil, err
 		}
 		_, footer = splitFile(empty.Bytes())
-		writtenFooters.put(layout, footer)
+		writtenFooters.put(stream.layout, footer)
 	}
 	footer = bytes.Clone(footer)
 	// The format's File.fbs lays out the footer and its Block.

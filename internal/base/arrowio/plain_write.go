@@ -47,13 +47,15 @@ func AppendEncoded(data []byte, table Table) ([]byte, error) {
 
 // A plainStream is a table laid out as a stream. Its body shares the table's memory.
 type plainStream struct {
+	layout         uint64
 	schema, header []byte
 	body           [][]byte
 	bodySize       int
 }
 
 func newPlainStream(table Table) (plainStream, error) {
-	schema, err := schemaMessageOf(table)
+	layout := table.layout()
+	schema, err := schemaMessageOf(table, layout)
 	if err != nil {
 		return plainStream{}, err
 	}
@@ -66,7 +68,7 @@ func newPlainStream(table Table) (plainStream, error) {
 	for _, column := range table.Columns {
 		batch.add(column.Values)
 	}
-	return plainStream{schema, frame(batch.header(table.Len())), batch.pieces, batch.size}, nil
+	return plainStream{layout, schema, frame(batch.header(table.Len())), batch.pieces, batch.size}, nil
 }
 
 func (s plainStream) pieces(yield func([]byte) bool) {
@@ -79,8 +81,7 @@ func (s plainStream) pieces(yield func([]byte) bool) {
 	}
 }
 
-func schemaMessageOf(table Table) ([]byte, error) {
-	layout := table.layout()
+func schemaMessageOf(table Table, layout uint64) ([]byte, error) {
 	if schema, known := writtenSchemas.get(layout); known {
 		return schema, nil
 	}
@@ -148,7 +149,7 @@ func (b *plainBatch) add(values any) {
 }
 
 func addLists[T int32 | int64 | float64](b *plainBatch, lists [][]T) {
-	offsets := offsetsOf(lists)
+	offsets := offsetsOf[T](lists)
 	b.array(len(lists))
 	addBuffer(b, offsets)
 	b.array(int(offsets[len(lists)]))

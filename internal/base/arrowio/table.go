@@ -168,10 +168,7 @@ func dataOf(values any) arrow.ArrayData {
 		}
 		return newData(arrow.FixedWidthTypes.Boolean, len(v), nil, packed)
 	case []string:
-		offsets := make([]int32, len(v)+1)
-		for i, s := range v {
-			offsets[i+1] = offsets[i] + int32(len(s))
-		}
+		offsets := offsetsOf[byte](v)
 		text := make([]byte, 0, offsets[len(v)])
 		for _, s := range v {
 			text = append(text, s...)
@@ -191,7 +188,7 @@ func dataOf(values any) arrow.ArrayData {
 	panic(fmt.Sprintf("arrowio: a column of %T", values))
 }
 
-func offsetsOf[T any](lists [][]T) []int32 {
+func offsetsOf[T any, List []T | string](lists []List) []int32 {
 	offsets := make([]int32, len(lists)+1)
 	for i, list := range lists {
 		offsets[i+1] = offsets[i] + int32(len(list))
@@ -207,7 +204,7 @@ func flatten[T any](lists [][]T) []T {
 }
 
 func listData[T any](lists [][]T) arrow.ArrayData {
-	offsets := offsetsOf(lists)
+	offsets := offsetsOf[T](lists)
 	elements := dataOf(flatten(lists))
 	return newData(arrow.ListOf(elements.DataType()), len(lists), []arrow.ArrayData{elements}, arrow.GetBytes(offsets))
 }
