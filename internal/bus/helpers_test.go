@@ -87,7 +87,7 @@ func window(graph string, sequence, number int64) Envelope {
 
 func appendWindow(t *testing.T, p *Partition, e Envelope, body []byte) {
 	t.Helper()
-	must(t, p.append(t.Context(), Message{Stored: time.Now()}, e, func() ([]byte, error) { return body, nil }))
+	must(t, p.append(t.Context(), Message{Stored: time.Now()}, e, func(room []byte) ([]byte, error) { return append(room, body...), nil }))
 }
 
 func publishScore(t *testing.T, p *Partition, e Envelope) bool {

@@ -109,7 +109,7 @@ func TestAGreaterEpochStartsAGraphAfresh(t *testing.T) {
 	equal(t, "scores", stored(t, b, b.scores).Msgs, "4")
 }
 
-func TestTheHistoryIsReadBothWaysAndSaysWhatIsGone(t *testing.T) {
+func TestTheHistoryIsReadInOrderAndSaysWhatIsGone(t *testing.T) {
 	b := newTestBus(t, Config{})
 	p := own(t, b, ingestSpec, "g", blobs{})
 	large := noise(2 << 20)

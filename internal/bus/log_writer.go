@@ -46,14 +46,7 @@ type logWriter struct {
 func (p *Partition) AppendWindow(
 	ctx context.Context, cause Message, epoch int64, header schemas.Header, snapshot schemas.Snapshot,
 ) error {
-	return p.append(ctx, cause, Envelope{Header: header, Epoch: epoch}, func() ([]byte, error) {
-		data, err := snapshot.AppendEncoded(p.log.encoded[:0])
-		p.log.encoded = data
-		if len(data) > maxPackedBytes { // It is stored as it is, so its memory cannot be used again.
-			p.log.encoded = nil
-		}
-		return data, err
-	})
+	return p.append(ctx, cause, Envelope{Header: header, Epoch: epoch}, snapshot.AppendEncoded)
 }
 
 // AppendSide adds a side record to a graph's log, in order with its windows. Vectorizers pass over it.
@@ -66,10 +59,13 @@ func (p *Partition) AppendSide(ctx context.Context, cause Message, epoch int64, 
 	w.sideCount++
 	e := Envelope{Epoch: epoch, Kind: kind, Side: cause.Sequence<<numberShift + w.sideCount}
 	e.Graph = graph
-	return p.append(ctx, cause, e, func() ([]byte, error) { return data, nil })
+	return p.append(ctx, cause, e, func(room []byte) ([]byte, error) { return append(room, data...), nil })
 }
 
-func (p *Partition) append(ctx context.Context, cause Message, e Envelope, encode func() ([]byte, error)) error {
+// An encoder appends a record's body to some empty room.
+type encoder func(room []byte) ([]byte, error)
+
+func (p *Partition) append(ctx context.Context, cause Message, e Envelope, encode encoder) error {
 	e.Version = FormatVersion
 	e.Input = cause.Sequence
 	e.Closed = cause.Stored.UnixMicro()
@@ -77,15 +73,18 @@ func (p *Partition) append(ctx context.Context, cause Message, e Envelope, encod
 	if err != nil || position.covers(e) {
 		return err
 	}
-	data, err := encode()
+	w := &p.log
+	data, err := encode(w.encoded[:0])
 	if err != nil {
 		return err
 	}
 	if len(data) <= maxPackedBytes {
-		w := &p.log
+		w.encoded = data
 		w.packed = s2.Encode(w.packed[:cap(w.packed)], data)
 		data = bytes.Clone(w.packed)
 		e.Packed = true
+	} else {
+		w.encoded = nil // The record may be holding that memory.
 	}
 	switch {
 	case int64(len(data)) > p.StreamBytes/4*3:
