@@ -29,6 +29,10 @@ type Row struct {
 	// Weight is the amount, and Unit its currency or token, if it has one.
 	Weight float64
 	Unit   string
+	// ID, if set, goes with the transfer into cases. A row with the id, accounts and amount of an earlier one is a repeat.
+	ID string
+	// Unknown says that the amount is not known. Weight is then ignored.
+	Unknown bool
 }
 
 // A Snapshot is one whole window. Its time is given like a row's, and the times of its edges are ignored.
@@ -47,7 +51,7 @@ func (d *Detector) Add(ctx context.Context, transfers ...Row) error {
 	if err != nil {
 		return err
 	}
-	slices.SortStableFunc(batch.Rows, func(a, b rows.Row) int { return cmp.Compare(a.Time, b.Time) })
+	rows.SortByTime(batch.Rows)
 	return d.run(ctx, func(emit ingest.Emit) error { return refusalOf(d.ingest.AddSorted(batch, emit)) })
 }
 
@@ -120,7 +124,10 @@ func (d *Detector) batchOf(transfers []Row) (*rows.Batch, error) {
 		if err = cmp.Or(err, row.check()); err != nil {
 			return nil, fmt.Errorf("%w every row, for the one at index %d: %w", ErrRefused, i, err)
 		}
-		batch.AddIn([]byte(row.Unit), []byte(row.Source), []byte(row.Target), at, row.Weight)
+		batch.Append(rows.Fields{
+			Source: []byte(row.Source), Target: []byte(row.Target), Unit: []byte(row.Unit), ID: []byte(row.ID),
+			Time: at, Weight: schemas.Transfer{Weight: row.Weight, Unknown: row.Unknown}.Amount(),
+		})
 	}
 	return batch, nil
 }
@@ -129,7 +136,7 @@ func (r Row) check() error {
 	switch {
 	case r.Source == "" || r.Target == "":
 		return errors.New("it needs a source and a target")
-	case max(len(r.Source), len(r.Target), len(r.Unit)) > rows.MaxIDLength:
+	case max(len(r.Source), len(r.Target), len(r.Unit), len(r.ID)) > rows.MaxIDLength:
 		return fmt.Errorf("an id has more than %d bytes", rows.MaxIDLength)
 	case math.IsNaN(r.Weight) || math.IsInf(r.Weight, 0):
 		return errors.New("its weight is not finite")

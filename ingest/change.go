@@ -64,12 +64,13 @@ func (g *Graph) header(sequence int64, w *window.Window) schemas.Header {
 func snapshotOf(w *window.Window) schemas.Snapshot {
 	snapshot := schemas.Snapshot{
 		IDs: w.IDs, Edges: w.Edges, Details: w.Details, Times: w.Times, Amounts: w.Amounts, Units: w.Units,
+		TransferIDs: w.TransferIDs, Numbers: w.Numbers,
 	}
 	for _, row := range w.Exempt {
 		snapshot.Ignored = append(snapshot.Ignored, schemas.Transfer{
 			Source: row.Source, Target: row.Target, Time: schemas.Time{Value: row.Time},
-			Weight: row.Weight, Unit: row.Unit, Ignored: true,
-		})
+			Unit: row.Unit, ID: row.ID, Ignored: true,
+		}.WithAmount(row.Weight))
 	}
 	return snapshot
 }

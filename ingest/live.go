@@ -31,7 +31,7 @@ func release(batch *rows.Batch) {
 
 func collect(batch *rows.Batch) func(*read.Row) error {
 	return func(row *read.Row) error {
-		batch.AddIn(row.Unit, row.Source, row.Target, row.Time, row.Weight)
+		batch.Append(row.Fields())
 		return nil
 	}
 }

@@ -43,7 +43,7 @@ func (g *Graph) TakeLate() []*rows.Batch {
 // Intake counts the rows that are in none of the graph's windows. A message that is refused whole counts as one.
 func (g *Graph) Intake() schemas.Intake {
 	lost := g.state.Losses
-	intake := schemas.Intake{Rejected: lost.Rejected, Late: lost.Late}
+	intake := schemas.Intake{Rejected: lost.Rejected, Late: lost.Late, Repeats: g.state.Series.Repeats()}
 	if lost.Lateness > g.rules.Lateness {
 		intake.NeededLateness = spellLateness(lost.Lateness, g.rules.Width.Steps())
 	}

@@ -65,7 +65,7 @@ func (g *Graph) withoutKnown(source rows.Source, batch *rows.Batch) (fresh []row
 	for i, row := range batch.Rows {
 		copies, remembered := g.copies(batch, row, hashes[i])
 		known := copies >= int(row.Copy)
-		if opening != nil && row.Time == opening.Time {
+		if opening != nil && row.Time == opening.Time && row.ID == 0 {
 			offset := source.Offset + int64(i)
 			opening.Rows = max(opening.Rows, offset+1)
 			if offset >= opening.NewFrom {
@@ -87,6 +87,9 @@ func (g *Graph) withoutKnown(source rows.Source, batch *rows.Batch) (fresh []row
 // copies counts the graph's rows that equal one of a batch. remembered is false if it may have more.
 func (g *Graph) copies(batch *rows.Batch, row rows.Row, hash uint64) (copies int, remembered bool) {
 	copies, remembered = g.state.Series.Copies(row.Time, hash)
+	if row.ID != 0 && copies == 0 { // It may have been taken before its id was read.
+		copies, _ = g.state.Series.Copies(row.Time, batch.Fields(row).Hash(row.Time))
+	}
 	old := &g.state.Overlap.Version1
 	if len(old.Hashes) == 0 || row.Time < old.From || row.Time > old.High {
 		return copies, remembered

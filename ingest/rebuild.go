@@ -101,7 +101,10 @@ func (r *rebuild) replay(header schemas.Header, snapshot schemas.Snapshot) error
 	}
 	var batch rows.Batch
 	for _, t := range snapshot.Transfers(nil, func(_, _ string) bool { return true }) {
-		batch.AddIn([]byte(t.Unit), []byte(t.Source), []byte(t.Target), t.Time.Value, t.Weight)
+		batch.Append(rows.Fields{
+			Source: []byte(t.Source), Target: []byte(t.Target), Unit: []byte(t.Unit), ID: []byte(t.ID),
+			Time: t.Time.Value, Weight: t.Amount(),
+		})
 	}
 	r.state.Series.Place(&batch, batch.Rows)
 	r.describeVertices(header, snapshot)

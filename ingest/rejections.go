@@ -60,7 +60,7 @@ type refusedRows []refusedRow
 
 type refusedRow struct {
 	rowKey
-	unit     string
+	unit, id string
 	reason   error
 	original []byte
 	// batch only tells whose row it was. It may have been reused since.
@@ -80,7 +80,10 @@ func (r *refusedRows) add(batch *rows.Batch, row rows.Row, reason error) {
 		row.Time,
 		math.Float64bits(row.Weight),
 	}
-	*r = append(*r, refusedRow{rowKey: key, unit: string(batch.UnitOf(row)), reason: reason, batch: batch})
+	*r = append(*r, refusedRow{
+		rowKey: key,
+		unit:   string(batch.UnitOf(row)), id: string(batch.IDOf(row)), reason: reason, batch: batch,
+	})
 }
 
 // countFrom counts the rows of one batch. The others are held rows of earlier input, which that batch refuted.
@@ -115,8 +118,8 @@ func (r refusedRows) appendTo(rejected *rejectedLines, width window.Width) []sch
 		if len(row.original) == 0 {
 			row.original, _ = json.Marshal(schemas.Transfer{ // The weight is finite, so this cannot fail.
 				Source: row.source, Target: row.target, Time: timeOn(width, row.time),
-				Weight: math.Float64frombits(row.weight), Unit: row.unit,
-			})
+				Unit: row.unit, ID: row.id,
+			}.WithAmount(math.Float64frombits(row.weight)))
 		}
 		rejected.add(row.reason.Error(), row.original)
 	}

@@ -33,6 +33,7 @@ func WidthOf(settings schemas.Settings) (window.Width, error) {
 
 func parse(s schemas.Settings) (r rules, err error) {
 	r.MaxOpenBytes, r.MaxAccounts = s.MaxOpenBytes, s.MaxAccounts
+	r.MaxKnownBytes = s.MemoryForCases() / knownRowsShare
 	if s.MaxAccounts < 0 {
 		return r, fmt.Errorf("--max-accounts is %d; give a number above 0", s.MaxAccounts)
 	}

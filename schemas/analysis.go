@@ -1,6 +1,7 @@
 package schemas
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -27,7 +28,20 @@ type Analysis struct {
 	Falls string `json:"falls,omitempty"`
 	// CaseRate is the budget of case alerts, in cases a week. 0 means the default.
 	CaseRate float64 `json:"case_rate,omitempty"`
+	// CaseMemory bounds the bytes in which the graph remembers rows for its cases. 0 means DefaultCaseMemory.
+	CaseMemory int64 `json:"case_memory,omitempty"`
+	// Ranker names the model that ranks cases, as graphsaw train made it. Empty means BuiltInRanker.
+	Ranker string `json:"ranker,omitempty"`
 }
+
+// DefaultCaseMemory holds a million rows a day. LeastCaseMemory is the least that a graph may be given.
+const DefaultCaseMemory, LeastCaseMemory = 4 << 30, 1 << 20
+
+// BuiltInRanker names the ranker that comes with graphsaw.
+const BuiltInRanker = "built-in"
+
+// MemoryForCases returns CaseMemory, or its default.
+func (a Analysis) MemoryForCases() int64 { return cmp.Or(a.CaseMemory, DefaultCaseMemory) }
 
 // The values of a setting that is a switch.
 const (
@@ -52,6 +66,8 @@ func (a Analysis) Specs() ([]view.Spec, error) {
 		return nil, fmt.Errorf("--falls is %q; give on or off", a.Falls)
 	case !(a.CaseRate >= 0 && a.CaseRate <= 1e6):
 		return nil, fmt.Errorf("--case-rate is %v; give a number of cases a week, such as 5", a.CaseRate)
+	case a.MemoryForCases() < LeastCaseMemory:
+		return nil, fmt.Errorf("--case-memory is %d bytes; give 1MiB or more, such as 2GiB", a.CaseMemory)
 	case len(a.Views) == 0 || len(a.Views) > maxViews || len(text) > maxViewText:
 		return nil, fmt.Errorf("give from 1 to %d views, of at most %d characters in all", maxViews, maxViewText)
 	default:

@@ -39,11 +39,55 @@ type Case struct {
 	Transfers []Transfer `json:"transfers,omitempty"`
 	// Views has the saw functions and grids of the case's subgraph.
 	Views []View `json:"views,omitempty"`
+	// Kind names the shape that most of its transfers make. It is one of CaseKinds.
+	Kind string `json:"kind,omitempty"`
+	// Reasons says why it was raised, the weightiest first. ReasonTransfers has, for each of them, the places in
+	// Transfers of those that it rests on.
+	Reasons         []string `json:"reasons,omitzero"`
+	ReasonTransfers [][]int  `json:"reason_transfers,omitempty"`
+	// Names has the name of each of Accounts that has one.
+	Names map[string]string `json:"names,omitempty"`
+	// Flows has what the ranker saw. It is in the Arrow files and the library, and in no alert.
+	Flows *CaseFlows `json:"flows,omitempty"`
 }
 
-// Brief returns the case without its figures, transfers and views.
+// The kinds of case.
+const (
+	KindChain         = "chain"
+	KindCycle         = "cycle"
+	KindFanIn         = "fan-in"
+	KindFanOut        = "fan-out"
+	KindScatterGather = "scatter-gather"
+	KindGatherScatter = "gather-scatter"
+	KindBipartite     = "bipartite"
+	// KindMixed has no one shape that takes half of its pairs of accounts.
+	KindMixed = "mixed"
+	// KindWatched follows the money of an account with the tag watch.
+	KindWatched = "watched"
+)
+
+// CaseKinds returns every kind of case.
+func CaseKinds() []string {
+	return []string{
+		KindChain, KindCycle, KindFanIn, KindFanOut, KindScatterGather, KindGatherScatter, KindBipartite, KindMixed,
+		KindWatched,
+	}
+}
+
+// CaseFlows describes a case's flows. A flow is the transfers of one pair of accounts that belong together.
+type CaseFlows struct {
+	// Of has the place of each transfer's flow.
+	Of []int `json:"of"`
+	// Features names the numbers that Values has for each flow.
+	Features []string    `json:"features"`
+	Values   [][]float32 `json:"values"`
+	// Odds has the log odds that each flow is part of a scheme.
+	Odds []float32 `json:"odds"`
+}
+
+// Brief returns the case without its figures, transfers, views and flows.
 func (c Case) Brief() Case {
-	c.Figures, c.Transfers, c.Views = nil, nil, nil
+	c.Figures, c.Transfers, c.Views, c.Flows, c.ReasonTransfers = nil, nil, nil, nil, nil
 	return c
 }
 

@@ -9,7 +9,7 @@ import (
 )
 
 // DefaultMaxAccounts is the default size of a graph's table of accounts.
-const DefaultMaxAccounts = 1_000_000
+const DefaultMaxAccounts = 4_000_000
 
 // Settings are one graph's. They are stored when it is first seen.
 type Settings struct {
@@ -78,6 +78,11 @@ func (s Settings) With(change Settings) Settings {
 	s.Cases = cmp.Or(change.Cases, s.Cases)
 	s.Falls = cmp.Or(change.Falls, s.Falls)
 	s.CaseRate = cmp.Or(change.CaseRate, s.CaseRate)
+	s.CaseMemory = cmp.Or(change.CaseMemory, s.CaseMemory)
+	s.Ranker = cmp.Or(change.Ranker, s.Ranker)
+	if s.Ranker == BuiltInRanker {
+		s.Ranker = ""
+	}
 	if change.Ignore != nil {
 		s.Ignore = slices.Compact(slices.Sorted(slices.Values(change.Ignore)))
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/graphsaw/graphsaw/internal/base/account"
 	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/base/featuretable"
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
@@ -22,7 +23,7 @@ type Snapshot struct {
 	// Details has each edge's repeats and weight, and the attributes "recency" and "usual".
 	Details graph.Details
 	// Times, Amounts and Units describe the rows: first the Details.Repeats[0] rows of Edges[0], then those of
-	// Edges[1], and so on, with equal rows together. Amounts keep their sign.
+	// Edges[1], and so on, with equal rows together. Amounts keep their sign, and an unknown one is negative zero.
 	// Units is nil if no row names a currency or token.
 	// All three are nil in a snapshot of format version 1.
 	Times   []int64
@@ -30,6 +31,30 @@ type Snapshot struct {
 	Units   []string
 	// Ignored has the rows that take no part in detection. Their times have no zone.
 	Ignored []Transfer
+	// TransferIDs has the id of each row, in the order of Times. It is nil if no row has one.
+	TransferIDs []string
+	// Numbers has the number that ingest gave to each of IDs. It is not stored, so read it by AccountNumbers.
+	Numbers []uint64
+}
+
+// AccountNumbers returns the number of each of IDs. All spellings of an account have the same one.
+func (s Snapshot) AccountNumbers() []uint64 {
+	if len(s.Numbers) == len(s.IDs) {
+		return s.Numbers
+	}
+	return account.NumbersOf(s.IDs)
+}
+
+// Row returns one of the rows of an edge. Its time is shown in zone, which is nil for steps.
+func (s Snapshot) Row(edge graph.Row, row int, zone *time.Location) Transfer {
+	transfer := Transfer{Source: s.IDs[edge.Source], Target: s.IDs[edge.Target], Time: Time{s.Times[row], zone}}
+	if len(s.Units) > 0 {
+		transfer.Unit = s.Units[row]
+	}
+	if len(s.TransferIDs) > 0 {
+		transfer.ID = s.TransferIDs[row]
+	}
+	return transfer.WithAmount(s.Amounts[row])
 }
 
 // HasRows reports whether the snapshot keeps its rows, which one of format version 1 does not.
@@ -51,11 +76,7 @@ func (s Snapshot) Transfers(zone *time.Location, match func(source, target strin
 			continue
 		}
 		for row := start; row < end; row++ {
-			transfer := Transfer{Source: source, Target: target, Time: Time{s.Times[row], zone}, Weight: s.Amounts[row]}
-			if s.Units != nil {
-				transfer.Unit = s.Units[row]
-			}
-			transfers = append(transfers, transfer)
+			transfers = append(transfers, s.Row(edge, row, zone))
 		}
 	}
 	for _, transfer := range s.Ignored {
@@ -92,6 +113,9 @@ func (s Snapshot) AppendEncoded(data []byte) ([]byte, error) {
 	if len(s.Units) > 0 {
 		table.Add("row_unit", [][]string{s.Units})
 	}
+	if len(s.TransferIDs) > 0 {
+		table.Add("row_id", [][]string{s.TransferIDs})
+	}
 	if len(s.Ignored) > 0 {
 		addIgnored(&table, s.Ignored)
 	}
@@ -102,8 +126,9 @@ func addIgnored(table *arrowio.Table, rows []Transfer) {
 	table.Add("ignored_src", [][]string{featuretable.Pluck(rows, func(t Transfer) string { return t.Source })})
 	table.Add("ignored_dst", [][]string{featuretable.Pluck(rows, func(t Transfer) string { return t.Target })})
 	table.Add("ignored_time", [][]int64{featuretable.Pluck(rows, func(t Transfer) int64 { return t.Time.Value })})
-	table.Add("ignored_amount", [][]float64{featuretable.Pluck(rows, func(t Transfer) float64 { return t.Weight })})
+	table.Add("ignored_amount", [][]float64{featuretable.Pluck(rows, Transfer.Amount)})
 	table.Add("ignored_unit", [][]string{featuretable.Pluck(rows, func(t Transfer) string { return t.Unit })})
+	table.Add("ignored_id", [][]string{featuretable.Pluck(rows, func(t Transfer) string { return t.ID })})
 }
 
 // DecodeSnapshot reads what Encode wrote, in this release or an earlier one.
@@ -131,8 +156,16 @@ func DecodeSnapshot(data []byte) (Snapshot, error) {
 			s.Amounts = list[float64](row, "row_amount", rows)
 		case name == "row_unit":
 			s.Units = list[string](row, name, rows)
+		case name == "row_id":
+			s.TransferIDs = list[string](row, name, rows)
 		case name == "ignored_src":
 			s.Ignored = decodeIgnored(row)
+		case name == "ignored_id":
+			for i, id := range list[string](row, name, len(s.Ignored)) {
+				if row.err == nil {
+					s.Ignored[i].ID = id
+				}
+			}
 		}
 	}
 	if row.err != nil {
@@ -155,7 +188,8 @@ func decodeIgnored(r *row) []Transfer {
 	}
 	rows := make([]Transfer, len(sources))
 	for i := range rows {
-		rows[i] = Transfer{sources[i], targets[i], Time{Value: times[i]}, amounts[i], units[i], true}
+		rows[i] = Transfer{Source: sources[i], Target: targets[i], Time: Time{Value: times[i]}, Unit: units[i], Ignored: true}
+		rows[i] = rows[i].WithAmount(amounts[i])
 	}
 	return rows
 }

@@ -18,6 +18,8 @@ type Status struct {
 	Intake
 	// CaseModel is nil until the graph has had a verdict.
 	CaseModel *CaseModel `json:"case_model,omitempty"`
+	// Limits lists whatever makes graphsaw see less of the graph.
+	Limits []Limit `json:"limits,omitempty"`
 }
 
 // Intake counts a graph's rows that are in none of its windows.
@@ -31,4 +33,6 @@ type Intake struct {
 	// HeldFrom is the earliest of their times.
 	Held     int64 `json:"held,omitempty"`
 	HeldFrom *Time `json:"held_from,omitempty"`
+	// Repeats counts the rows that were left out because their ids had come before.
+	Repeats int64 `json:"repeats,omitempty"`
 }

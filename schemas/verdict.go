@@ -34,6 +34,11 @@ type Verdict struct {
 	Time *Time `json:"time,omitempty"`
 	// Received is when the service stored it.
 	Received time.Time `json:"received,omitzero"`
+	// Number is its place in the graph's record. The service gives it, and it is greater for each later entry.
+	Number int64 `json:"number,omitempty"`
+	// Undoes, if set, is the Number of an earlier verdict on the same case or account. Things then stand as if
+	// neither had been given.
+	Undoes int64 `json:"undoes,omitempty"`
 }
 
 // Check refuses a verdict that is incomplete or too large.

@@ -7,8 +7,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/cespare/xxhash/v2"
-
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/vectorizer/filter"
 	"github.com/graphsaw/graphsaw/vectorizer/view"
@@ -77,13 +75,10 @@ func compute(
 
 // fingerprint lets the detector tell that two windows differ by an edge or two, without their edges.
 func fingerprint(s schemas.Snapshot) []int32 {
-	hashes := make([]uint64, len(s.IDs))
-	for v, id := range s.IDs {
-		hashes[v] = xxhash.Sum64String(id)
-	}
+	numbers := s.AccountNumbers()
 	sums := make([]int32, fingerprintBuckets)
 	for _, e := range s.Edges {
-		hash := (hashes[e.Source]*0x9e3779b97f4a7c15 ^ hashes[e.Target]) * 0xff51afd7ed558ccd
+		hash := (numbers[e.Source]*0x9e3779b97f4a7c15 ^ numbers[e.Target]) * 0xff51afd7ed558ccd
 		sums[hash>>48%fingerprintBuckets] += int32(hash>>16) | 1
 	}
 	return sums

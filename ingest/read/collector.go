@@ -95,7 +95,7 @@ func (c *collector) addTable(p *parser) error {
 		}
 		c.Rows++
 		c.Times.add(row.Time, name, row.Line)
-		return series.AddIn(row.Unit, row.Source, row.Target, row.Time, row.Weight)
+		return series.Append(row.Fields())
 	}
 	err := p.each(use, func(bad BadRow) error {
 		c.Rejected++

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"net/netip"
 	"regexp"
+
+	"github.com/graphsaw/graphsaw/internal/base/account"
 )
 
 // A shape is what the values of a column look like.
@@ -93,7 +95,7 @@ func (l *layout) profile(column int) *profile {
 		if receivers := splitList(cell); len(receivers) > 0 {
 			cell = receivers[0]
 		}
-		cell = foldAddress(withoutZeroFraction(cell))
+		cell = account.Canonical(withoutZeroFraction(cell))
 		if !p.values[string(cell)] && len(p.values) < shapeSample {
 			shapes[shapeOf(cell)]++
 		}

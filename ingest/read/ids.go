@@ -9,6 +9,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/graphsaw/graphsaw/internal/base/account"
 	"github.com/graphsaw/graphsaw/internal/rows"
 )
 
@@ -138,16 +139,8 @@ func (l *layout) isBipartite() bool {
 
 // withPrefix builds an id of one kind in buffer.
 func withPrefix(buffer *[]byte, prefix string, id []byte) []byte {
-	*buffer = append(append((*buffer)[:0], prefix...), foldAddress(id)...)
+	*buffer = append(append((*buffer)[:0], prefix...), account.Canonical(id)...)
 	return *buffer
-}
-
-// foldAddress puts a 0x address in lower case. Its capitals are only a checksum, which some exports leave out.
-func foldAddress(id []byte) []byte {
-	if rows.IsHexWithCapitals(id) {
-		return bytes.ToLower(id)
-	}
-	return id
 }
 
 func isHex(text []byte) bool {

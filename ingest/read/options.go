@@ -6,6 +6,8 @@ package read
 import (
 	"fmt"
 	"time"
+
+	"github.com/graphsaw/graphsaw/internal/rows"
 )
 
 // The limits on input.
@@ -91,4 +93,11 @@ type Row struct {
 	// Line and Original are as in BadRow, but Original is empty outside text files.
 	Line     int64
 	Original []byte
+	// ID is the transfer's id. It is empty if the input has none.
+	ID []byte
+}
+
+// Fields returns the row as a batch takes it.
+func (r *Row) Fields() rows.Fields {
+	return rows.Fields{Source: r.Source, Target: r.Target, Unit: r.Unit, ID: r.ID, Time: r.Time, Weight: r.Weight}
 }

@@ -2,6 +2,8 @@ package read
 
 import (
 	"regexp"
+
+	"github.com/graphsaw/graphsaw/internal/base/account"
 )
 
 const maxUnitLength = 128
@@ -50,5 +52,5 @@ func cleanUnit(cell []byte) []byte {
 	if isAbsent(cell) || len(cell) > maxUnitLength {
 		return nil
 	}
-	return foldAddress(cleanText(cell))
+	return account.Canonical(cleanText(cell))
 }

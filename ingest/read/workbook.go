@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/graphsaw/graphsaw/internal/base/intern"
+	"github.com/graphsaw/graphsaw/internal/base/texts"
 )
 
 const workbookPart = "xl/workbook.xml"
@@ -22,7 +22,7 @@ const workbookPart = "xl/workbook.xml"
 type workbook struct {
 	files    fs.FS
 	sheets   []worksheet
-	texts    intern.List
+	texts    texts.List
 	isDate   []bool // by cell style
 	from1904 bool
 }

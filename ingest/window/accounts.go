@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/graphsaw/graphsaw/internal/base/keyed"
 	"github.com/graphsaw/graphsaw/vectorizer/filter"
 )
 
@@ -22,27 +23,31 @@ const (
 	typicalOf, thinFactor, leastTypicalRows = 31, 10, 20
 	// Up to strayWindows windows before a long silence are taken for wrong dates, and forgotten.
 	strayWindows = 3
-	// prefetchAccounts is the number of accounts whose memory is fetched together.
-	prefetchAccounts = 128
 )
 
-// accounts is the bounded memory of the past, keyed by a 64-bit hash of each id.
+// accounts is the bounded memory of the past.
 //
 // It counts time in ticks. Each window is one tick, except those that an outage left empty or thin:
 // counting them would make every account look absent.
 type accounts struct {
-	byHash accountTable
+	// known has an entry for each of numbers.
+	numbers keyed.Index
+	known   []activity
+	// forgotten is the latest tick of an account that was dropped for room, once hasForgotten.
+	forgotten    int64
+	hasForgotten bool
 	// windows is the decayed number of ticks with rows, as of tick last.
 	windows float64
 	last    int64
 	clock   tickClock
 }
 
-type account struct {
+// An activity is what is remembered of one account.
+type activity struct {
 	// last is the tick at which it was last seen.
 	last int64
-	// activity is the decayed sum of its row ends, as of that tick.
-	activity float64
+	// ends is the decayed sum of its row ends, as of that tick.
+	ends float64
 }
 
 // A tickClock turns the indexes of windows into ticks. Its fields are part of the checkpoint format.
@@ -110,8 +115,8 @@ func (a *accounts) onlyStrayDates(index int64) bool {
 
 // attach gives the window its accounts' recency and usual activity, then learns from it.
 // An account's usual activity is 0 only if it was never seen.
-func (a *accounts) attach(w *Window, hashes []uint64, capacity int) {
-	n := len(hashes)
+func (a *accounts) attach(w *Window, capacity int) {
+	n := len(w.Numbers)
 	recency := make([]float64, n)
 	usual := make([]float64, n)
 	w.Details.Attributes["recency"] = recency
@@ -136,45 +141,53 @@ func (a *accounts) attach(w *Window, hashes []uint64, capacity int) {
 		ends[e.Source] += float64(w.Details.Repeats[i])
 		ends[e.Target] += float64(w.Details.Repeats[i])
 	}
-	for v, hash := range hashes {
-		if v%prefetchAccounts == 0 {
-			a.byHash.prefetch(hashes[v:min(v+prefetchAccounts, n)])
-		}
-		known, seen := a.byHash.at(hash)
+	seenBefore := int32(len(a.known))
+	places := a.numbers.AddAll(nil, w.Numbers)
+	a.known = append(a.known, make([]activity, len(a.numbers.Keys)-len(a.known))...)
+	for v, place := range places {
+		known := &a.known[place]
 		var past float64
 		recency[v] = filter.NeverSeen
-		if seen {
-			past = known.activity * decay(tick-known.last)
+		if place < seenBefore {
+			past = known.ends * decay(tick-known.last)
 			recency[v] = float64(min(now-known.last, filter.NeverSeen))
 			usual[v] = max(past/max(a.windows, 1), leastUsual)
 		}
 		learned := min(ends[v], usual[v]+burstClip*math.Sqrt(usual[v]+1))
-		*known = account{last: tick, activity: past + learned}
+		*known = activity{last: tick, ends: past + learned}
 	}
 	if !thin {
 		a.windows++
 	}
 	a.last = tick
-	if a.byHash.count > capacity {
+	if len(a.known) > capacity {
 		a.keepLatest(capacity - capacity/4)
+	}
+}
+
+func (a *accounts) put(number uint64, known activity) {
+	if _, isNew := a.numbers.Add(number); isNew {
+		a.known = append(a.known, known)
 	}
 }
 
 // keepLatest forgets the accounts that were seen longest ago.
 func (a *accounts) keepLatest(count int) {
-	type age struct {
-		last int64
-		hash uint64
+	type entry struct {
+		activity
+		number uint64
 	}
-	ages := make([]age, 0, a.byHash.count)
-	for hash, known := range a.byHash.all() {
-		ages = append(ages, age{known.last, hash})
+	entries := make([]entry, len(a.known))
+	for place, known := range a.known {
+		entries[place] = entry{known, a.numbers.Keys[place]}
 	}
-	slices.SortFunc(ages, func(x, y age) int { return cmp.Or(cmp.Compare(y.last, x.last), cmp.Compare(y.hash, x.hash)) })
-	kept := newAccountTable(count)
-	for _, entry := range ages[:count] {
-		known, _ := a.byHash.get(entry.hash)
-		kept.put(entry.hash, known)
+	slices.SortFunc(entries, func(x, y entry) int {
+		return cmp.Or(cmp.Compare(y.last, x.last), cmp.Compare(y.number, x.number))
+	})
+	a.forgotten, a.hasForgotten = entries[count].last, true
+	a.numbers.Reset()
+	a.known = a.known[:0]
+	for _, kept := range entries[:count] {
+		a.put(kept.number, kept.activity)
 	}
-	a.byHash = kept
 }

@@ -8,7 +8,9 @@ import (
 	"sync"
 	"unique"
 
-	"github.com/graphsaw/graphsaw/internal/base/intern"
+	"github.com/graphsaw/graphsaw/internal/base/account"
+	"github.com/graphsaw/graphsaw/internal/base/keyed"
+	"github.com/graphsaw/graphsaw/internal/base/texts"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
 )
@@ -18,16 +20,20 @@ const unknownTime = math.MinInt64
 
 // A builder collects the rows of one open window.
 type builder struct {
-	keys       intern.List
-	index      intern.Index
-	spellings  map[int32]string // of the addresses that were written with capitals
+	// numbers has each vertex's account, and ids its spelling, unless spellings has a later one that is preferred.
+	numbers    keyed.Index
+	ids        texts.List
+	spellings  map[int32]string
 	attributes map[string][]float64
 
-	// These have an entry for each row, except that units stops after the last row that has one.
-	edges   []graph.Row
-	amounts []float64
-	times   []int64
-	units   []string
+	// These have an entry for each row, except that units and transferIDs stop after the last row that has one.
+	edges       []graph.Row
+	amounts     []float64
+	times       []int64
+	units       []string
+	transferIDs texts.List
+	// repeats has the hashes of the rows that were left out because their ids had come before.
+	repeats []uint64
 
 	// fromCommand is set if a command has sent rows for the window, and may send them again.
 	fromCommand bool
@@ -41,39 +47,46 @@ var spareBuilders = sync.Pool{New: func() any { return new(builder) }}
 
 // recycle ends the builder's use.
 func (b *builder) recycle() {
-	const maxSpareRows, maxSpareKeys = 1 << 18, 1 << 12
-	if cap(b.edges) > maxSpareRows {
+	// Emptying a builder costs as much as it has ever held, so one that has outgrown its windows is let go.
+	const slack, smallKeys = 4, 1 << 12
+	if cap(b.numbers.Keys) > max(slack*b.ids.Len(), smallKeys) {
 		return
 	}
-	spare := builder{edges: b.edges[:0], amounts: b.amounts[:0], times: b.times[:0]}
-	if b.keys.Len() <= maxSpareKeys { // Emptying a large index would slow the small windows that get it next.
-		spare.keys, spare.index = b.keys, b.index
-		spare.keys.Reset()
-		spare.index.Reset()
-	}
-	*b = spare
+	*b = builder{numbers: b.numbers, ids: b.ids, edges: b.edges[:0], amounts: b.amounts[:0], times: b.times[:0]}
+	b.ids.Reset()
+	b.numbers.Reset()
 	spareBuilders.Put(b)
 }
 
 // bytes estimates the builder's memory from its content alone, so that limits act alike on every run.
 func (b *builder) bytes() int64 {
-	return int64(b.keys.Bytes() + (32+8*len(b.attributes))*b.keys.Len() + 100*len(b.spellings) + 16*len(b.edges))
+	accounts := b.ids.Bytes() + (32+8*len(b.attributes))*b.ids.Len()
+	return int64(accounts + 16*len(b.edges) + b.transferIDs.Bytes())
 }
 
-// vertex returns an account's number. An address with several spellings is shown in the one that sorts first,
-// which does not depend on the order of rows.
+// vertex returns an account's place in the window.
 func (b *builder) vertex(id []byte) int32 {
-	if !rows.IsHexWithCapitals(id) {
-		return b.index.Add(&b.keys, id)
+	v, _ := b.numbers.Add(account.NumberOfBytes(id))
+	b.spell(v, id)
+	return v
+}
+
+// spell notes how a vertex's account was written. An address with several spellings is shown in the one that sorts
+// first, which has capitals and does not depend on the order of rows.
+func (b *builder) spell(v int32, id []byte) {
+	if int(v) == b.ids.Len() {
+		b.ids.Append(id)
+		return
 	}
-	v := b.index.Add(&b.keys, bytes.ToLower(id))
+	if !account.HasCapitals(id) || bytes.Compare(id, b.ids.At(v)) >= 0 {
+		return
+	}
 	if b.spellings == nil {
 		b.spellings = map[int32]string{}
 	}
 	if known, ok := b.spellings[v]; !ok || string(id) < known {
 		b.spellings[v] = string(id)
 	}
-	return v
 }
 
 // id returns a vertex's account as it is shown.
@@ -81,12 +94,12 @@ func (b *builder) id(v int32) string {
 	if spelling := b.spellings[v]; spelling != "" {
 		return spelling
 	}
-	return string(b.keys.At(v))
+	return string(b.ids.At(v))
 }
 
-// ids returns the accounts of some vertices as they are shown. They share one string.
-func (b *builder) ids(vertices []int32) []string {
-	ids := b.keys.Strings(vertices)
+// idsOf returns the accounts of some vertices as they are shown. They share one string.
+func (b *builder) idsOf(vertices []int32) []string {
+	ids := b.ids.Strings(vertices)
 	if len(b.spellings) > 0 {
 		for i, v := range vertices {
 			ids[i] = cmp.Or(b.spellings[v], ids[i])
@@ -102,16 +115,40 @@ func (b *builder) unit(row int) string {
 	return ""
 }
 
-func (b *builder) add(batch *rows.Batch, part []rows.Row) {
-	vertexOf := func(id int32) int32 { return b.vertex(batch.IDs.At(id)) }
-	if 16*len(part) > batch.IDs.Len() {
-		known := make([]int32, batch.IDs.Len())
-		vertexOf = func(id int32) int32 {
-			if known[id] == 0 {
-				known[id] = b.vertex(batch.IDs.At(id)) + 1
+func (b *builder) transferID(row int) []byte {
+	if row < b.transferIDs.Len() {
+		return b.transferIDs.At(int32(row))
+	}
+	return nil
+}
+
+// verticesOf adds the accounts of some rows, and returns the vertex for each place in the batch's ids that they use.
+func (b *builder) verticesOf(batch *rows.Batch, part []rows.Row) []int32 {
+	const unused, wanted = 0, 1
+	vertices := make([]int32, batch.IDs.Len())
+	used := make([]int32, 0, min(2*len(part), len(vertices)))
+	numbers := make([]account.Number, 0, cap(used))
+	for _, row := range part {
+		for _, place := range [...]int32{row.Source, row.Target} {
+			if vertices[place] == unused {
+				vertices[place] = wanted
+				used = append(used, place)
+				numbers = append(numbers, account.NumberOfBytes(batch.IDs.At(place)))
 			}
-			return known[id] - 1
 		}
+	}
+	for i, v := range b.numbers.AddAll(nil, numbers) {
+		vertices[used[i]] = v
+		b.spell(v, batch.IDs.At(used[i]))
+	}
+	return vertices
+}
+
+func (b *builder) add(batch *rows.Batch, part []rows.Row) {
+	vertexOf := func(place int32) int32 { return b.vertex(batch.IDs.At(place)) }
+	if 16*len(part) > batch.IDs.Len() { // A table of the batch's ids is not worth making for a few rows.
+		vertices := b.verticesOf(batch, part)
+		vertexOf = func(place int32) int32 { return vertices[place] }
 	}
 	if need := len(b.edges) + len(part); need > cap(b.edges) { // Doubling copies less than append's growth by a quarter.
 		room := max(len(part), len(b.edges))
@@ -126,7 +163,17 @@ func (b *builder) add(batch *rows.Batch, part []rows.Row) {
 		if row.Unit != 0 {
 			b.setLastUnit(string(batch.UnitOf(row)))
 		}
+		if row.ID != 0 {
+			b.setLastID(batch.IDOf(row))
+		}
 	}
+}
+
+func (b *builder) setLastID(id []byte) {
+	for b.transferIDs.Len() < len(b.edges)-1 {
+		b.transferIDs.Append(nil)
+	}
+	b.transferIDs.Append(id)
 }
 
 func (b *builder) setLastUnit(unit string) {
@@ -156,6 +203,7 @@ func (b *builder) row(i int) Row {
 		Time:   b.times[i],
 		Weight: b.amounts[i],
 		Unit:   b.unit(i),
+		ID:     string(b.transferID(i)),
 	}
 }
 
@@ -171,5 +219,5 @@ func WholeGraph(each func(visit func(*rows.Batch) error) error) (*graph.Graph, e
 	for i, amount := range b.amounts {
 		b.amounts[i] = math.Abs(amount)
 	}
-	return graph.New(b.keys.Len(), b.edges, graph.Details{Weights: b.amounts})
+	return graph.New(b.ids.Len(), b.edges, graph.Details{Weights: b.amounts})
 }

@@ -1,16 +1,20 @@
 package window
 
 import (
+	"cmp"
 	"slices"
 	"sort"
-
-	"github.com/cespare/xxhash/v2"
 
 	"github.com/graphsaw/graphsaw/internal/rows"
 )
 
-// The index of closed windows takes at most maxIndexWords of 32 bits: one for a row, and windowWords for a window.
-const maxIndexWords, windowWords = 1 << 22, 4
+// The index of closed windows takes one word of 32 bits for a row, and windowWords for a window.
+const wordBytes, windowWords = 4, 4
+
+// defaultKnownBytes stands for a Rules.MaxKnownBytes of 0.
+const defaultKnownBytes = 16 << 20
+
+func (r Rules) knownBytes() int { return int(cmp.Or(r.MaxKnownBytes, defaultKnownBytes)) }
 
 // A closedIndex is the deduplication index of the closed windows that commands have fed.
 // Its exported fields are part of the checkpoint format.
@@ -29,20 +33,23 @@ type indexedWindow struct {
 	End   int
 }
 
-func (x *closedIndex) add(index int64, b *builder) {
+func (x *closedIndex) add(index int64, b *builder, maxWords int) {
 	start := len(x.Hashes)
 	b.eachHash(0, func(hash uint64) { x.Hashes = append(x.Hashes, uint32(hash)) })
+	for _, hash := range b.repeats {
+		x.Hashes = append(x.Hashes, uint32(hash))
+	}
 	slices.Sort(x.Hashes[start:])
 	x.Windows = append(x.Windows, indexedWindow{index, len(x.Hashes)})
-	if len(x.Hashes)+windowWords*len(x.Windows) > maxIndexWords {
-		x.forgetOldest()
+	if len(x.Hashes)+windowWords*len(x.Windows) > maxWords {
+		x.forgetOldest(maxWords)
 	}
 }
 
 // forgetOldest frees a quarter of the index, but keeps the latest window whatever its size.
-func (x *closedIndex) forgetOldest() {
+func (x *closedIndex) forgetOldest(maxWords int) {
 	count := sort.Search(len(x.Windows)-1, func(first int) bool {
-		return len(x.Hashes)-x.start(first)+windowWords*(len(x.Windows)-first) <= maxIndexWords/4*3
+		return len(x.Hashes)-x.start(first)+windowWords*(len(x.Windows)-first) <= maxWords/4*3
 	})
 	if count == 0 {
 		return
@@ -74,17 +81,10 @@ func (x *closedIndex) copies(index int64, hash uint64) int {
 // eachHash visits the hash of each row from the given one on.
 func (b *builder) eachHash(from int, visit func(uint64)) {
 	for i := from; i < len(b.edges); i++ {
-		source := xxhash.Sum64(b.keys.At(b.edges[i].Source))
-		target := xxhash.Sum64(b.keys.At(b.edges[i].Target))
-		visit(rows.Hash(source, target, hashUnit(b.unit(i)), b.times[i], b.amounts[i]))
+		source, target := b.numbers.Keys[b.edges[i].Source], b.numbers.Keys[b.edges[i].Target]
+		hash := rows.Hash(source, target, rows.HashText([]byte(b.unit(i))), b.times[i], b.amounts[i])
+		visit(rows.HashWithID(hash, b.transferID(i)))
 	}
-}
-
-func hashUnit(unit string) uint64 {
-	if unit == "" {
-		return 0
-	}
-	return xxhash.Sum64String(unit)
 }
 
 func (b *builder) copiesOf(hash uint64) int {

@@ -3,29 +3,45 @@ package window
 import (
 	"cmp"
 	"math"
+	"net/netip"
 	"slices"
 
-	"github.com/graphsaw/graphsaw/internal/rows"
+	"github.com/graphsaw/graphsaw/internal/base/account"
+	"github.com/graphsaw/graphsaw/internal/base/money"
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
 )
 
 // Exemptions choose the rows that are counted and kept, but take no part in a window's graph.
 type Exemptions struct {
-	keys      map[string]bool
+	accounts  map[account.Number]bool
+	subnets   []netip.Prefix
 	minWeight float64
 }
 
 // Exempt chooses the rows of some accounts, and those whose amount is less than minWeight in size.
-// It returns nil if that can be no row.
+// An account may be given as a subnet, such as 10.9.0.0/24. It returns nil if that can be no row.
 func Exempt(accounts []string, minWeight float64) *Exemptions {
 	if len(accounts) == 0 && minWeight <= 0 {
 		return nil
 	}
-	e := &Exemptions{keys: make(map[string]bool, len(accounts)), minWeight: minWeight}
+	e := &Exemptions{accounts: make(map[account.Number]bool, len(accounts)), minWeight: minWeight}
 	for _, id := range accounts {
-		e.keys[string(rows.Key([]byte(id)))] = true
+		e.accounts[account.NumberOf(id)] = true
+		if subnet, err := netip.ParsePrefix(id); err == nil {
+			e.subnets = append(e.subnets, subnet)
+		}
 	}
 	return e
+}
+
+func (e *Exemptions) lists(number account.Number, id []byte) bool {
+	if e.accounts[number] || len(e.subnets) == 0 {
+		return e.accounts[number]
+	}
+	address, err := netip.ParseAddr(string(id))
+	return err == nil && slices.ContainsFunc(e.subnets, func(subnet netip.Prefix) bool {
+		return subnet.Contains(address.Unmap())
+	})
 }
 
 // split returns a builder without the exempt rows, and those rows in a canonical order. It does not change all.
@@ -33,9 +49,9 @@ func (e *Exemptions) split(all *builder) (kept *builder, exempt []Row) {
 	if e == nil {
 		return all, nil
 	}
-	listed := make([]bool, all.keys.Len())
+	listed := make([]bool, all.ids.Len())
 	for v := range listed {
-		listed[v] = e.keys[string(all.keys.At(int32(v)))]
+		listed[v] = e.lists(all.numbers.Keys[v], all.ids.At(int32(v)))
 	}
 	kept = &builder{}
 	inRows := make([]bool, len(listed))
@@ -51,7 +67,8 @@ func (e *Exemptions) split(all *builder) (kept *builder, exempt []Row) {
 	for i, edge := range all.edges {
 		inRows[edge.Source] = true
 		inRows[edge.Target] = true
-		if listed[edge.Source] || listed[edge.Target] || math.Abs(all.amounts[i]) < e.minWeight {
+		isSmall := math.Abs(all.amounts[i]) < e.minWeight && !money.IsUnknown(all.amounts[i])
+		if listed[edge.Source] || listed[edge.Target] || isSmall {
 			exempt = append(exempt, all.row(i))
 			continue
 		}
@@ -60,6 +77,9 @@ func (e *Exemptions) split(all *builder) (kept *builder, exempt []Row) {
 		kept.times = append(kept.times, all.times[i])
 		if unit := all.unit(i); unit != "" {
 			kept.setLastUnit(unit)
+		}
+		if id := all.transferID(i); len(id) > 0 {
+			kept.setLastID(id)
 		}
 	}
 	for v := range listed {
@@ -90,5 +110,5 @@ func compareRows(a, b Row) int {
 		return cmp.Compare(a.Time, b.Time)
 	}
 	return cmp.Or(cmp.Compare(a.Source, b.Source), cmp.Compare(a.Target, b.Target),
-		cmp.Compare(a.Weight, b.Weight), cmp.Compare(a.Unit, b.Unit))
+		cmp.Compare(a.Weight, b.Weight), cmp.Compare(a.Unit, b.Unit), cmp.Compare(a.ID, b.ID))
 }

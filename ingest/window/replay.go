@@ -12,7 +12,7 @@ func (s *Series) Place(batch *rows.Batch, part []rows.Row) {
 	for len(part) > 0 {
 		index, count := s.Rules.Width.Leading(part)
 		b := s.builderAt(index)
-		b.add(batch, part[:count])
+		b.add(batch, s.withoutRepeats(index, batch, part[:count]))
 		b.fromCommand = true
 		s.trust(part[count-1].Time)
 		part = part[count:]
@@ -37,11 +37,12 @@ func (s *Series) Inherit(old *Series) {
 		b := old.open[index]
 		for i := range b.edges {
 			row := b.row(i)
-			time := max(row.Time, old.Rules.Width.Start(index))
+			row.Time = max(row.Time, old.Rules.Width.Start(index))
 			batch.Reset()
-			batch.AddIn([]byte(row.Unit), []byte(row.Source), []byte(row.Target), time, row.Weight)
-			into := s.builderAt(s.Rules.Width.Index(time))
-			into.add(&batch, batch.Rows)
+			batch.Append(row.fields())
+			at := s.Rules.Width.Index(row.Time)
+			into := s.builderAt(at)
+			into.add(&batch, s.withoutRepeats(at, &batch, batch.Rows))
 			into.fromCommand = into.fromCommand || b.fromCommand
 		}
 	}

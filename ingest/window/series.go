@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/graphsaw/graphsaw/internal/rows"
+	"github.com/graphsaw/graphsaw/vectorizer/filter"
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
 )
 
@@ -28,15 +29,19 @@ type Window struct {
 	Gap int64
 	// Rows counts repeats and self-loops too.
 	Rows int64
-	IDs  []string
+	// IDs has each account as it was written, and Numbers the number by which every stage knows it.
+	IDs     []string
+	Numbers []uint64
 	// Edges has one entry per ordered pair of accounts.
 	Edges []graph.Row
 	// Details has the attributes "recency" and "usual", besides any that the producer gave.
 	Details graph.Details
-	// Times, Amounts and Units describe the rows of each edge in turn. Units is nil if no row has one.
-	Times   []int64
-	Amounts []float64
-	Units   []string
+	// Times, Amounts, Units and TransferIDs describe the rows of each edge in turn. Each of the last two is nil
+	// if no row has one.
+	Times       []int64
+	Amounts     []float64
+	Units       []string
+	TransferIDs []string
 	// Exempt has the rows that count in Rows, and are in none of the above.
 	Exempt []Row
 	// FirstRow and LastRow are the times of the earliest and the latest row.
@@ -48,7 +53,14 @@ type Row struct {
 	Source, Target string
 	Time           int64
 	Weight         float64
-	Unit           string
+	Unit, ID       string
+}
+
+func (r Row) fields() rows.Fields {
+	return rows.Fields{
+		Source: []byte(r.Source), Target: []byte(r.Target), Unit: []byte(r.Unit), ID: []byte(r.ID),
+		Time: r.Time, Weight: r.Weight,
+	}
 }
 
 // Graph returns the window's graph.
@@ -63,6 +75,8 @@ type Rules struct {
 	MaxOpenBytes int64
 	// MaxAccounts bounds the table of accounts.
 	MaxAccounts int
+	// MaxKnownBytes bounds the memory of the rows that were taken, by which they are known again. 0 is 16 MiB.
+	MaxKnownBytes int64
 	// Exempt is applied to each window as it closes. It may be nil.
 	Exempt *Exemptions
 }
@@ -90,6 +104,7 @@ type Series struct {
 	open     map[int64]*builder
 	accounts accounts
 	closed   closedIndex
+	ids      recentIDs
 	position
 	// parent is set in the fork that a preview closes windows in.
 	parent *Series
@@ -228,10 +243,12 @@ func (s *Series) builderAt(index int64) *builder {
 
 func (s *Series) place(index int64, batch *rows.Batch, part []rows.Row, out Output) {
 	refusal := s.admit(index, len(part))
+	isFromCommand := part[0].Copy != 0
+	part = s.withoutRepeats(index, batch, part)
 	if refusal == nil {
 		b := s.builderAt(index)
 		b.add(batch, part)
-		b.fromCommand = b.fromCommand || part[0].Copy != 0
+		b.fromCommand = b.fromCommand || isFromCommand
 		s.Previewing = s.Previewing && index >= s.PreviewNext
 		return
 	}
@@ -286,29 +303,29 @@ func (s *Series) closeNext(out Output) error {
 	}
 	all := s.open[s.Next]
 	delete(s.open, s.Next)
-	w, hashes := s.windowOf(s.Next, all)
+	w := s.windowOf(s.Next, all)
 	if s.parent != nil {
-		s.accounts.borrow(&s.parent.accounts, hashes)
+		s.accounts.borrow(&s.parent.accounts, w.Numbers)
 	} else {
 		if all.fromCommand {
-			s.closed.add(s.Next, all)
+			s.closed.add(s.Next, all, s.Rules.knownBytes()/wordBytes)
 		}
 		all.recycle()
 	}
 	s.Previewing = false
-	s.accounts.attach(w, hashes, cmp.Or(s.Rules.MaxAccounts, math.MaxInt))
+	s.accounts.attach(w, cmp.Or(s.Rules.MaxAccounts, math.MaxInt))
 	s.Next, s.EmptyRun = s.Next+1, 0
 	return out.Emit(w)
 }
 
-// windowOf returns a window without its accounts' past, and their hashes.
-func (s *Series) windowOf(index int64, all *builder) (*Window, []uint64) {
+// windowOf returns a window without its accounts' past.
+func (s *Series) windowOf(index int64, all *builder) *Window {
 	w := &Window{Index: index, Rows: int64(len(all.edges))}
 	kept, exempt := s.Rules.Exempt.split(all)
 	w.Exempt = exempt
-	hashes := kept.finish(w)
+	kept.finish(w)
 	if w.Rows == 0 {
-		return w, hashes
+		return w
 	}
 	w.FirstRow, w.LastRow = slices.Min(all.times), slices.Max(all.times)
 	if w.FirstRow == unknownTime {
@@ -320,5 +337,26 @@ func (s *Series) windowOf(index int64, all *builder) (*Window, []uint64) {
 			w.Exempt[i].Time = max(w.Exempt[i].Time, w.FirstRow)
 		}
 	}
-	return w, hashes
+	return w
 }
+
+// A Reach says how far back a series still knows something that a limit has cut short.
+type Reach struct {
+	// IsCut is set if a limit has made the series forget. All that it had from the window From on is still known.
+	IsCut bool
+	From  int64
+}
+
+// AccountsReach says how far back the table of accounts is whole.
+func (s *Series) AccountsReach() Reach {
+	a := &s.accounts
+	return Reach{IsCut: a.hasForgotten && a.last-a.forgotten < filter.NeverSeen, From: a.forgotten + a.clock.Skipped + 1}
+}
+
+// RowsReach says how far back rows that are sent again are known.
+func (s *Series) RowsReach() Reach {
+	return Reach{IsCut: s.closed.HasForgotten, From: s.closed.Forgotten + 1}
+}
+
+// IDsReach says how far back transfers are known by their ids, if that is less than the usual week.
+func (s *Series) IDsReach() Reach { return Reach{IsCut: s.ids.IsCut, From: s.ids.PreviousFrom + 1} }

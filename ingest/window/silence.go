@@ -3,6 +3,8 @@ package window
 import (
 	"maps"
 	"slices"
+
+	"github.com/graphsaw/graphsaw/internal/base/keyed"
 )
 
 // Silence confirms a lone row up to idleWindows ahead.
@@ -73,15 +75,14 @@ func (s *Series) Preview(idle Idleness, out Output) (windows []*Window, extends 
 // withoutTable returns a copy that knows no account until it borrows them, since the table may be large.
 func (a *accounts) withoutTable() accounts {
 	copied := *a
-	copied.byHash = accountTable{}
+	copied.numbers, copied.known = keyed.Index{}, nil
 	return copied
 }
 
-func (a *accounts) borrow(lender *accounts, hashes []uint64) {
-	for _, hash := range hashes {
-		_, has := a.byHash.get(hash)
-		if known, ok := lender.byHash.get(hash); ok && !has {
-			a.byHash.put(hash, known)
+func (a *accounts) borrow(lender *accounts, numbers []uint64) {
+	for _, number := range numbers {
+		if place := lender.numbers.Find(number); place >= 0 {
+			a.put(number, lender.known[place])
 		}
 	}
 }

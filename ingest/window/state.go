@@ -20,6 +20,10 @@ type savedSeries struct {
 	LastWithRows int64
 	Closed       closedIndex
 	Clock        tickClock
+	// Format version 2 has none of these.
+	IDs          recentIDs
+	Forgotten    int64
+	HasForgotten bool
 }
 
 type savedBuilder struct {
@@ -31,6 +35,9 @@ type savedBuilder struct {
 	Times       []int64
 	Units       []string
 	FromCommand bool
+	// Format version 2 has neither of these.
+	TransferIDs [][]byte
+	Repeats     []uint64
 }
 
 // Each account is three 64-bit words, and each row two.
@@ -47,10 +54,13 @@ func (s *Series) MarshalBinary() ([]byte, error) {
 		Windows:      s.accounts.windows,
 		LastWithRows: s.accounts.last,
 		Clock:        s.accounts.clock,
+		IDs:          s.ids,
+		Forgotten:    s.accounts.forgotten,
+		HasForgotten: s.accounts.hasForgotten,
 	}
-	saved.Accounts = make([]byte, 0, accountBytes*s.accounts.byHash.count)
-	for hash, a := range s.accounts.byHash.all() {
-		for _, word := range [...]uint64{hash, uint64(a.last), math.Float64bits(a.activity)} {
+	saved.Accounts = make([]byte, 0, accountBytes*len(s.accounts.known))
+	for place, a := range s.accounts.known {
+		for _, word := range [...]uint64{s.accounts.numbers.Keys[place], uint64(a.last), math.Float64bits(a.ends)} {
 			saved.Accounts = order.AppendUint64(saved.Accounts, word)
 		}
 	}
@@ -61,11 +71,10 @@ func (s *Series) MarshalBinary() ([]byte, error) {
 			Times:       b.times,
 			Units:       b.units,
 			FromCommand: b.fromCommand,
-			Keys:        make([][]byte, b.keys.Len()),
+			Keys:        b.ids.All(),
+			TransferIDs: b.transferIDs.All(),
+			Repeats:     b.repeats,
 			Edges:       make([]byte, 0, edgeBytes*len(b.edges)),
-		}
-		for v := range out.Keys {
-			out.Keys[v] = b.keys.At(int32(v))
 		}
 		for i, e := range b.edges {
 			out.Edges = order.AppendUint64(
@@ -92,9 +101,12 @@ func (s *Series) UnmarshalBinary(data []byte) error {
 	s.position, s.open = saved.Position, nil
 	s.closed = saved.Closed
 	s.accounts = accounts{windows: saved.Windows, last: saved.LastWithRows, clock: saved.Clock}
-	s.accounts.byHash = newAccountTable(len(saved.Accounts) / accountBytes)
+	s.accounts.forgotten, s.accounts.hasForgotten = saved.Forgotten, saved.HasForgotten
+	s.ids = saved.IDs
+	s.ids.Current.Reserve(0)
+	s.ids.Previous.Reserve(0)
 	for rest := saved.Accounts; len(rest) > 0; rest = rest[accountBytes:] {
-		s.accounts.byHash.put(order.Uint64(rest), account{
+		s.accounts.put(order.Uint64(rest), activity{
 			int64(order.Uint64(rest[8:])),
 			math.Float64frombits(order.Uint64(rest[16:])),
 		})
@@ -102,11 +114,16 @@ func (s *Series) UnmarshalBinary(data []byte) error {
 	for index, in := range saved.Open {
 		b := s.builderAt(index)
 		b.spellings, b.attributes = in.Spellings, in.Attributes
-		for _, key := range in.Keys {
-			b.index.Add(&b.keys, key)
+		vertices := make([]int32, len(in.Keys)) // Two ids of an earlier release may be one account now.
+		for v, id := range in.Keys {
+			vertices[v] = b.vertex(id)
 		}
+		for _, id := range in.TransferIDs {
+			b.transferIDs.Append(id)
+		}
+		b.repeats = in.Repeats
 		for rest := in.Edges; len(rest) >= edgeBytes; rest = rest[edgeBytes:] {
-			b.edges = append(b.edges, graph.Row{Source: int32(order.Uint32(rest[4:])), Target: int32(order.Uint32(rest))})
+			b.edges = append(b.edges, graph.Row{Source: vertices[order.Uint32(rest[4:])], Target: vertices[order.Uint32(rest)]})
 			b.amounts = append(b.amounts, math.Float64frombits(order.Uint64(rest[8:])))
 		}
 		b.times = in.Times

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/graphsaw/graphsaw/internal/base/money"
 	"github.com/graphsaw/graphsaw/internal/rows"
 )
 
@@ -22,13 +23,18 @@ type heldRow struct {
 	Source, Target []byte
 	Time           int64
 	Weight         float64
-	Unit           []byte
+	Unit, ID       []byte
 	Copy           int32
+	// IsUnknown keeps a Weight of money.Unknown through a checkpoint.
+	IsUnknown bool
 }
 
 func (h heldRow) batch() *rows.Batch {
 	batch := new(rows.Batch)
-	batch.AddIn(h.Unit, h.Source, h.Target, h.Time, h.Weight)
+	if h.IsUnknown {
+		h.Weight = money.Unknown()
+	}
+	batch.Append(rows.Fields{Source: h.Source, Target: h.Target, Unit: h.Unit, ID: h.ID, Time: h.Time, Weight: h.Weight})
 	batch.Rows[0].Copy = h.Copy
 	return batch
 }
@@ -74,7 +80,7 @@ func (s *Series) refuseStrays(batch *rows.Batch, part []rows.Row, out Output) []
 // has passed. The watermark is the latest trusted time less the lateness.
 func (s *Series) AddLive(batch *rows.Batch, part []rows.Row, arrival int64, out Output) error {
 	part = s.refuseStrays(batch, part, out)
-	slices.SortStableFunc(part, func(a, b rows.Row) int { return cmp.Compare(a.Time, b.Time) })
+	rows.SortByTime(part)
 	return s.advance(batch, part, arrival, true, out)
 }
 
@@ -121,7 +127,8 @@ func (s *Series) hold(batch *rows.Batch, row rows.Row, out Output) {
 		Source: slices.Clone(batch.IDs.At(row.Source)),
 		Target: slices.Clone(batch.IDs.At(row.Target)),
 		Unit:   slices.Clone(batch.UnitOf(row)),
-		Time:   row.Time, Weight: row.Weight, Copy: row.Copy,
+		ID:     slices.Clone(batch.IDOf(row)),
+		Time:   row.Time, Weight: row.Weight, Copy: row.Copy, IsUnknown: money.IsUnknown(row.Weight),
 	})
 	if len(s.Ahead) >= confirmingRows {
 		s.confirmAhead(out)

@@ -201,8 +201,8 @@ func TestTheTableOfAccountsForgetsTheOldest(t *testing.T) {
 	}
 	r.live("once0", "once97", 1000)
 	r.check(r.Flush(r.out()))
-	if last := r.windows[100]; r.accounts.byHash.count > 20 || attribute(last, "recency", "once0") != 257 || attribute(last, "recency", "once97") != 3 {
-		t.Errorf("%d accounts are kept, and the last window has %v", r.accounts.byHash.count, last.Details.Attributes)
+	if last := r.windows[100]; len(r.accounts.known) > 20 || attribute(last, "recency", "once0") != 257 || attribute(last, "recency", "once97") != 3 {
+		t.Errorf("%d accounts are kept, and the last window has %v", len(r.accounts.known), last.Details.Attributes)
 	}
 }
 

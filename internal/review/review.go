@@ -1,18 +1,13 @@
-// Package review works out where cases and accounts stand from analysts' verdicts.
-// The page, the report and the command line share it.
 package review
 
 import (
 	"fmt"
 	"slices"
 
+	"github.com/graphsaw/graphsaw/internal/base/account"
 	"github.com/graphsaw/graphsaw/internal/base/display"
-	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
 )
-
-// MaxCases bounds a list of cases, in the page, the API, the report and the terminal.
-const MaxCases = 5_000
 
 // A Book indexes the verdicts of one graph.
 type Book struct {
@@ -36,7 +31,7 @@ func NewBook(verdicts []schemas.Verdict) Book {
 }
 
 // accountKey gives the spellings of one account the same key.
-func accountKey(id string) string { return string(rows.Key([]byte(id))) }
+func accountKey(id string) string { return string(account.Canonical([]byte(id))) }
 
 func accountKeys(c schemas.Case) []string {
 	keys := make([]string, len(c.Accounts))

@@ -1,42 +1,39 @@
 package rows
 
 import (
-	"bytes"
 	"math"
 	"slices"
 	"sort"
 
 	"github.com/cespare/xxhash/v2"
+
+	"github.com/graphsaw/graphsaw/internal/base/account"
+	"github.com/graphsaw/graphsaw/internal/base/money"
 )
 
-// Key returns the form in which an account's id is compared.
-// Hexadecimal addresses that differ only in case are one account.
-func Key(id []byte) []byte {
-	if IsHexWithCapitals(id) {
-		return bytes.ToLower(id)
-	}
-	return id
-}
-
-// IsHexWithCapitals reports whether Key would change an id.
-func IsHexWithCapitals(id []byte) bool {
-	if len(id) < 3 || id[0] != '0' || id[1]|0x20 != 'x' {
-		return false
-	}
-	capitals := id[1] == 'X'
-	for _, c := range id[2:] {
-		if c-'0' > 9 && c|0x20-'a' > 5 {
-			return false
-		}
-		capitals = capitals || c-'A' <= 5
-	}
-	return capitals
-}
-
-// Hash identifies a row by its content, given the xxhash of each account's Key and of its unit, or 0 for none.
+// Hash identifies a row by its content, given its accounts' numbers, and the HashText of its unit.
 // Checkpoints hold these hashes, so the formula must never change.
-func Hash(source, target, unit uint64, time int64, weight float64) uint64 {
+func Hash(source, target account.Number, unit uint64, time int64, weight float64) uint64 {
+	if money.IsUnknown(weight) {
+		weight = 1 // as format version 2 read it
+	}
 	return mix(source+uint64(time)) + mix(mix(target^math.Float64bits(weight))+unit)
+}
+
+// HashWithID tells the rows of one Hash apart by their ids. It leaves the hash of a row without an id as it is.
+func HashWithID(hash uint64, id []byte) uint64 {
+	if len(id) == 0 {
+		return hash
+	}
+	return mix(hash) + account.NumberOfBytes(id) // A transaction's hash is the same in capitals, as an address is.
+}
+
+// HashText returns the hash of a unit, or 0 for none.
+func HashText(text []byte) uint64 {
+	if len(text) == 0 {
+		return 0
+	}
+	return xxhash.Sum64(text)
 }
 
 func mix(h uint64) uint64 {
@@ -44,21 +41,29 @@ func mix(h uint64) uint64 {
 	return h ^ h>>29
 }
 
-// Hashes returns the Hash of each row.
-func (b *Batch) Hashes() []uint64 {
-	ids := make([]uint64, b.IDs.Len())
-	for i := range ids {
-		ids[i] = xxhash.Sum64(Key(b.IDs.At(int32(i))))
+// Numbers returns the account's number for each of IDs.
+func (b *Batch) Numbers() []account.Number {
+	numbers := make([]account.Number, b.IDs.Len())
+	for i := range numbers {
+		numbers[i] = account.NumberOfBytes(b.IDs.At(int32(i)))
 	}
+	return numbers
+}
+
+// Hashes returns the HashWithID of each row.
+func (b *Batch) Hashes() []uint64 {
+	numbers := b.Numbers()
 	hashes := make([]uint64, len(b.Rows))
 	for i, row := range b.Rows {
-		var unit uint64
-		if row.Unit != 0 {
-			unit = xxhash.Sum64(b.UnitOf(row))
-		}
-		hashes[i] = Hash(ids[row.Source], ids[row.Target], unit, row.Time, row.Weight)
+		hash := Hash(numbers[row.Source], numbers[row.Target], HashText(b.UnitOf(row)), row.Time, row.Weight)
+		hashes[i] = HashWithID(hash, b.IDOf(row))
 	}
 	return hashes
+}
+
+// Hash returns the Hash of a row at some time, without its id.
+func (f Fields) Hash(time int64) uint64 {
+	return Hash(account.NumberOfBytes(f.Source), account.NumberOfBytes(f.Target), HashText(f.Unit), time, f.Weight)
 }
 
 // A Source says where a batch stands in the file or stream that a command is sending.
@@ -88,13 +93,21 @@ type CopyCounter struct {
 	Time int64
 }
 
+// cheapToClear is the size up to which emptying a map costs less than making one.
+const cheapToClear = 256
+
 // Number sets Copy in the source's next rows. Unless they are live, they are in the order of time.
 func (c *CopyCounter) Number(batch *Batch, live bool) {
 	for i, hash := range batch.Hashes() {
 		row := &batch.Rows[i]
 		switch {
-		case c.Recent == nil || !live && row.Time != c.Time: // Equal rows have equal times.
+		case row.ID != 0: // Its id says whether it is a repeat.
+			row.Copy = 1
+			continue
+		case c.Recent == nil || !live && row.Time != c.Time && len(c.Recent) > cheapToClear:
 			c.Recent = map[uint64]int32{}
+		case !live && row.Time != c.Time: // Equal rows have equal times.
+			clear(c.Recent)
 		case live && len(c.Recent) >= copiesRemembered:
 			c.Older = c.Recent
 			c.Recent = map[uint64]int32{}

@@ -1,10 +1,9 @@
 package rows
 
 import (
-	"bytes"
 	"context"
 
-	"github.com/graphsaw/graphsaw/internal/base/intern"
+	"github.com/graphsaw/graphsaw/internal/base/keyed"
 )
 
 // A Reading explains how some files were read.
@@ -36,9 +35,9 @@ type Column struct {
 
 // A SampleRow is a row as it was read.
 type SampleRow struct {
-	Source, Target, Unit string
-	Time                 int64
-	Weight               float64
+	Source, Target, Unit, ID string
+	Time                     int64
+	Weight                   float64
 }
 
 // A LayoutError says that the columns of a file could not be settled, and holds what was found of them.
@@ -53,19 +52,13 @@ func (e *LayoutError) Unwrap() error { return e.Err }
 
 // CountAccounts returns the number of different accounts in all graphs together.
 func (s *Spool) CountAccounts(ctx context.Context) (int, error) {
-	var accounts intern.List
-	var index intern.Index
-	add := func(id []byte) {
-		if IsHexWithCapitals(id) {
-			id = bytes.ToLower(id)
-		}
-		index.Add(&accounts, id)
-	}
+	var accounts keyed.Index
 	for _, series := range s.graphs {
 		err := series.Each(ctx, func(batch *Batch) error {
+			numbers := batch.Numbers()
 			for _, row := range batch.Rows {
-				add(batch.IDs.At(row.Source))
-				add(batch.IDs.At(row.Target))
+				accounts.Add(numbers[row.Source])
+				accounts.Add(numbers[row.Target])
 			}
 			return nil
 		})
@@ -73,5 +66,5 @@ func (s *Spool) CountAccounts(ctx context.Context) (int, error) {
 			return 0, err
 		}
 	}
-	return accounts.Len(), nil
+	return len(accounts.Keys), nil
 }

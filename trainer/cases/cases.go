@@ -1,44 +1,53 @@
 // Package cases is the step that finds small, slow schemes: connected sets of rows that may span many windows.
 // It ranks them, keeps their alerts within a budget, and learns from analysts' verdicts.
-// docs/cases.md has the method and the limits.
+// docs/method.md has the method and the limits.
 package cases
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/gob"
 	"errors"
 	"fmt"
-	"slices"
+	"runtime"
+	"time"
 
 	"github.com/graphsaw/graphsaw/schemas"
-	"github.com/graphsaw/graphsaw/trainer/internal/keyed"
+	"github.com/graphsaw/graphsaw/trainer/internal/flows"
+	"github.com/graphsaw/graphsaw/trainer/internal/links"
 	"github.com/graphsaw/graphsaw/trainer/internal/rank"
 	"github.com/graphsaw/graphsaw/trainer/internal/trails"
 )
 
 const (
-	// maxNewCases bounds the cases that one window can open. The most promising are taken.
-	maxNewCases = 1024
-	// maxCompacted bounds the accounts, rows and trails of a graph that is worth packing between windows.
-	maxCompacted = 1 << 16
-	dayInMillis  = 24 * 60 * 60 * 1000
-	stateVersion = 1
+	dayInMillis = 24 * 60 * 60 * 1000
+	// One earlier case is remembered for each exampleBytes of --case-memory, and at least leastExamples.
+	exampleBytes, leastExamples = 64 << 10, 2048
 )
 
 // A Graph is all that is kept of one graph's cases. The zero value is ready, and encoding/gob stores it exactly.
-// The same windows and verdicts always give the same updates. It is not safe for concurrent use.
-type Graph struct{ state state }
+// The same windows and verdicts always give the same updates, on any number of cores.
+// It is not safe for concurrent use.
+type Graph struct {
+	index  *flows.Index
+	trails *trails.Set
+	state  state
+	// ranker is nil for the built-in one. It is not stored.
+	ranker *Ranker
+	// learner, if set, takes every trail in place of the ranker.
+	learner func(*assessment)
+}
 
+// state is the part of a graph that is stored as it is.
 type state struct {
-	Version int
-	Finder  trails.Finder
-	Memory  rank.Memory
+	Linker links.Linker
+	Memory rank.Memory
 	// Waiting has the verdicts that do not count yet.
 	Waiting waitingVerdicts
-	// JudgedCases has the keys of the cases that verdicts have named, whether those count yet or not.
-	JudgedCases keyed.Table[bool]
+	// Checked is when the trails were last searched for those that are due to be scored again.
+	Checked int64
+	// InSteps and Zone say how the graph's times are shown.
+	InSteps bool
+	Zone    string
 }
 
 // An Update is a new state of a case.
@@ -48,15 +57,19 @@ type Update struct {
 	Announce bool `json:"announce,omitempty"`
 }
 
-// A candidate is a trail that has changed, and is or may become a case.
-type candidate struct {
-	trail    *trails.Trail
-	strength trails.Strength
-	promise  float64
+func (g *Graph) prepare() {
+	if g.index == nil {
+		g.index, g.trails = new(flows.Index), new(trails.Set)
+	}
 }
 
-// Observe takes the graph's next window, and returns the cases that it opened or changed, highest score first.
-// It does nothing if the analysis has cases off. After an error the graph must be discarded.
+// UseRanker replaces the model that ranks the graph's cases, or with nil goes back to the built-in one.
+// It must be called again after the graph is restored.
+func (g *Graph) UseRanker(r *Ranker) { g.ranker = r }
+
+// Observe takes the graph's next window, and returns the cases that it opened, changed or scored anew, highest score
+// first. It does nothing if the analysis has cases off. After an error other than ErrMalformed the graph must be
+// discarded.
 func (g *Graph) Observe(ctx context.Context, header schemas.Header, snapshot schemas.Snapshot) ([]Update, error) {
 	if header.Analysis.Cases == schemas.Off {
 		return nil, nil
@@ -65,48 +78,50 @@ func (g *Graph) Observe(ctx context.Context, header schemas.Header, snapshot sch
 	if err != nil {
 		return nil, err
 	}
+	g.prepare()
+	g.state.InSteps, g.state.Zone = header.Start.IsStep(), header.Zone
 	g.applyVerdicts(header.Start.Value)
 	if err := g.state.Memory.Refit(ctx); err != nil {
 		return nil, err
 	}
-	changed, err := g.state.Finder.Add(ctx, window)
+	workers := min(runtime.GOMAXPROCS(0), runtime.NumCPU())
+	found, arrivals, err := g.state.Linker.Add(ctx, g.index, window, workers, g.serviceTest())
 	if err != nil {
 		return nil, err
 	}
+	changed := g.trails.Add(g.index, arrivals, found)
+	arrivals.Release()
 	rate := cmp.Or(header.Analysis.CaseRate, rank.DefaultRate)
-	days := float64(header.End.Value-header.Start.Value) / float64(window.Day)
-	g.state.Memory.Pass(days, rate, len(window.Times) > 0)
-	var reports []report
-	for _, c := range g.candidates(changed, rate) {
-		next, err := g.report(ctx, header, c)
-		if err != nil {
-			return nil, err
-		}
-		reports = append(reports, next)
+	days := float64(window.End-window.Start) / float64(window.Day)
+	g.state.Memory.Pass(days, rate, len(window.Times) > 0, g.state.Linker.NewFlows)
+
+	assessments, err := g.assessAll(ctx, header, g.withDue(changed), workers)
+	if err != nil {
+		return nil, err
 	}
-	slices.SortStableFunc(reports, func(a, b report) int { return cmp.Compare(b.Score, a.Score) })
-	updates := make([]Update, len(reports))
-	for i, r := range reports {
-		updates[i] = g.decide(r, rate)
+	if assessments, err = g.mergeLikely(ctx, header, assessments, workers); err != nil {
+		return nil, err
 	}
-	return updates, nil
+	updates := g.report(header, assessments, rate)
+
+	budget := header.Analysis.MemoryForCases()
+	g.state.Memory.Forget(int(max(budget/exampleBytes, leastExamples)))
+	g.trails.Close(&g.index.Clock)
+	return updates, g.index.Expire(ctx, budget, workers, g.trails)
 }
 
-func widthOf(header schemas.Header) int64 {
-	return max((header.End.Value-header.Start.Value)/max(header.Gap, 1), 1)
-}
+func (g *Graph) serviceTest() func(int32) bool { return nil }
 
-// dayOf returns the length of a day on a graph's clock. In steps, one window counts as a day.
-func dayOf(header schemas.Header) int64 {
-	if header.Start.IsStep() {
-		return widthOf(header)
-	}
-	return dayInMillis
-}
+// ErrMalformed says that a snapshot's lists do not fit together. Observe has then changed nothing.
+var ErrMalformed = errors.New("the snapshot's lists of accounts, edges and rows do not fit together")
 
 // windowOf returns a snapshot's rows. A snapshot of format version 1 has none.
-func windowOf(header schemas.Header, s schemas.Snapshot) (trails.Window, error) {
-	w := trails.Window{End: header.End.Value, Width: widthOf(header), Day: dayOf(header)}
+func windowOf(header schemas.Header, s schemas.Snapshot) (*flows.Window, error) {
+	w := &flows.Window{Start: header.Start.Value, End: header.End.Value, Day: dayInMillis}
+	w.Width = max((w.End-w.Start)/max(header.Gap, 1), 1)
+	if header.Start.IsStep() { // One window counts as a day.
+		w.Day = w.Width
+	}
 	if len(s.Times) == 0 {
 		return w, nil
 	}
@@ -117,68 +132,42 @@ func windowOf(header schemas.Header, s schemas.Snapshot) (trails.Window, error) 
 		rows += int(s.Details.Repeats[i])
 		fits = min(edge.Source, edge.Target, s.Details.Repeats[i]) >= 0 && int(max(edge.Source, edge.Target)) < len(s.IDs)
 	}
-	if !fits || len(s.Times) != rows || len(s.Amounts) != rows || len(s.Units) != 0 && len(s.Units) != rows {
-		return w, errors.New("the snapshot's lists of accounts, edges and rows do not fit together")
+	isOptionalList := func(length int) bool { return length == 0 || length == rows }
+	if !fits || len(s.Times) != rows || len(s.Amounts) != rows ||
+		!isOptionalList(len(s.Units)) || !isOptionalList(len(s.TransferIDs)) {
+		return nil, ErrMalformed
 	}
-	w.IDs = s.IDs
-	w.Edges = s.Edges
-	w.Repeats = s.Details.Repeats
-	w.Times = s.Times
-	w.Amounts = s.Amounts
-	if len(s.Units) > 0 {
-		w.Units = s.Units
-	}
+	w.IDs, w.Numbers = s.IDs, s.AccountNumbers()
+	w.Edges, w.Repeats = s.Edges, s.Details.Repeats
+	w.Times, w.Amounts = s.Times, s.Amounts
+	w.Units, w.TransferIDs = s.Units, s.TransferIDs
 	return w, nil
 }
 
-// candidates returns the changed trails that are cases already, and then the most promising of the others.
-func (g *Graph) candidates(changed []*trails.Trail, rate float64) []candidate {
-	var chosen, fresh []candidate
-	for _, trail := range changed {
-		c := candidate{trail: trail, strength: trail.Strength()}
-		c.promise = c.strength.Promise()
-		if len(trail.Cases) > 0 {
-			chosen = append(chosen, c)
-		} else if c.promise > 0 {
-			fresh = append(fresh, c)
-		}
+// Limits lists what a lack of room keeps the graph's cases from seeing.
+func (g *Graph) Limits() []schemas.Limit {
+	if g.index == nil || g.index.Cut == nil {
+		return nil
 	}
-	slices.SortStableFunc(fresh, func(a, b candidate) int { return cmp.Compare(b.promise, a.promise) })
-	for _, c := range fresh[:min(len(fresh), maxNewCases)] {
-		if !g.state.Memory.Admit(c.promise, rate) {
-			break
-		}
-		chosen = append(chosen, c)
+	cut := g.index.Cut
+	since := schemas.Time{Value: cut.Time}
+	if !g.state.InSteps {
+		since.Zone = schemas.Header{Window: schemas.Window{Start: schemas.Time{Zone: time.UTC}}, Zone: g.state.Zone}.Clock()
 	}
-	return chosen
+	missing := "the memory for cases is full, so earlier rows are forgotten"
+	switch least := g.index.LeastAmount(cut); {
+	case cut.IsOfUnits:
+		missing = "the graph has over 65,536 currencies at once, so rows in further ones join no case; split it with --graph-column"
+	case least != "":
+		missing = fmt.Sprintf("the memory for cases is full, so earlier rows under about %s, the smallest %.0f%%, are "+
+			"forgotten, and larger ones are kept", least, max(100*cut.Rank.Share(), 1))
+	default:
+		since.Value = cut.Before
+	}
+	return []schemas.Limit{schemas.NewLimit(schemas.LimitCaseMemory, "--case-memory", since, missing)}
 }
 
-// Compact shrinks a small graph to a fraction of its memory until the next Observe. It changes no result, and
-// adds up to a millisecond or so to each window. Call it after Observe if you hold very many graphs.
-func (g *Graph) Compact() {
-	if g.state.Finder.Entries() <= maxCompacted {
-		g.state.Finder.Pack()
-	}
-}
-
-// GobEncode implements gob.GobEncoder.
-func (g Graph) GobEncode() ([]byte, error) {
-	var data bytes.Buffer
-	g.state.Version = stateVersion
-	err := gob.NewEncoder(&data).Encode(&g.state)
-	return g.state.Finder.AppendBulk(data.Bytes()), err
-}
-
-// GobDecode implements gob.GobDecoder.
-func (g *Graph) GobDecode(data []byte) error {
-	*g = Graph{}
-	rest := bytes.NewBuffer(data)
-	if err := gob.NewDecoder(rest).Decode(&g.state); err != nil {
-		return err
-	}
-	if g.state.Version > stateVersion {
-		return fmt.Errorf("the cases were saved in format %d, and this graphsaw reads up to %d; upgrade it",
-			g.state.Version, stateVersion)
-	}
-	return g.state.Finder.RestoreBulk(rest.Bytes())
-}
+// Compact does nothing, since a graph is always compact.
+//
+// Deprecated: there is no need to call it.
+func (*Graph) Compact() {}

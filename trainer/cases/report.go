@@ -1,81 +1,108 @@
 package cases
 
 import (
-	"context"
+	"cmp"
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 	"strconv"
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/graphsaw/graphsaw/internal/review"
 	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/trainer/internal/figures"
 	"github.com/graphsaw/graphsaw/trainer/internal/rank"
 	"github.com/graphsaw/graphsaw/trainer/internal/trails"
+	"github.com/graphsaw/graphsaw/vectorizer/view"
 )
+
+// A case that has not grown gets a new state if its score has changed by noticeable, and by leastChange.
+const noticeable, leastChange = 0.1, 0.25
 
 // A report is a case's new state, before it is decided whether that is an alert.
 type report struct {
-	schemas.Case
+	*assessment
 	record    *trails.Case
 	judgement rank.Judgement
-	// grew says whether the case has more rows than before.
-	grew bool
+	isNew     bool
 }
 
-// report describes and scores a candidate.
-func (g *Graph) report(ctx context.Context, header schemas.Header, c candidate) (report, error) {
-	description, err := g.state.Finder.Describe(ctx, c.trail, c.strength)
-	if err != nil {
-		return report{}, err
+// report scores the assessed trails, and then gives the budget to the best.
+func (g *Graph) report(header schemas.Header, assessments []*assessment, rate float64) (updates []Update) {
+	reports := make([]report, len(assessments))
+	for i, a := range assessments {
+		r := report{assessment: a, isNew: len(a.trail.Cases) == 0}
+		r.record = identify(header.Graph, a.trail, a.story.transfers[0])
+		g.inheritIDs(header.Graph, a.story.transfers, r.record)
+		subject := review.Subject{
+			ID: r.record.ID, Merged: r.record.Merged, Accounts: a.story.numbers, Transfers: review.Fingerprints(a.story.transfers),
+		}
+		r.judgement = g.state.Memory.Judge(rank.Example{Subject: subject, Features: a.Values, Odds: a.odds})
+		if len(a.trail.Links) == 0 { // All that linked its rows has been reversed.
+			r.judgement.Score = 0
+		}
+		reports[i] = r
 	}
-	record := g.identify(header.Graph, c.trail)
-	g.inheritIDs(header.Graph, c.trail, record)
-	transfers := transfersOf(c.trail, header)
-	judgement := g.state.Memory.Judge(keyOf(record.ID), rank.Example{
-		Merged: keysOf(record.Merged), Accounts: keysOf(description.Accounts),
-		Shape: description.Shape(), Features: description.Features(),
-		Promise: c.promise, Rows: len(transfers), Age: ageOf(transfers, header),
-	})
-	r := report{record: record, judgement: judgement, grew: len(transfers) > record.Rows}
-	record.Revision++
-	record.Rows = len(transfers)
-	r.Case = schemas.Case{
-		Version: schemas.Version, Graph: header.Graph, ID: record.ID,
-		Revision: record.Revision, Sequence: header.Sequence,
-		Score: significant(judgement.Score), Model: g.modelName(),
-		Start: transfers[0].Time, End: transfers[len(transfers)-1].Time,
-		Summary: summarize(transfers), Accounts: description.Accounts,
-		Rows: int64(len(transfers)), Merged: slices.Clone(record.Merged), Transfers: transfers,
-		Figures: figuresOf(description, judgement.Rarity), Views: viewsOf(description),
+	slices.SortStableFunc(reports, func(a, b report) int { return cmp.Compare(b.judgement.Score, a.judgement.Score) })
+	for _, r := range reports {
+		before := *r.record
+		g.grade(r, rate)
+		hasChanged := len(r.story.transfers) != before.Rows || r.record.Severity != before.Severity
+		if change := math.Abs(r.judgement.Score - before.Score); !hasChanged && change < max(noticeable*before.Score, leastChange) {
+			continue
+		}
+		r.record.Revision++
+		r.record.Rows, r.record.Score = len(r.story.transfers), r.judgement.Score
+		c := g.caseOf(header, r)
+		updates = append(updates, Update{Case: c, Announce: c.Alert && hasChanged && !r.judgement.Silenced})
 	}
-	return r, nil
+	return updates
 }
 
-// decide makes a case an alert if its score and the budget allow. A dismissed case stays as it was.
-func (g *Graph) decide(r report, rate float64) Update {
-	memory := &g.state.Memory
-	before := r.record.Severity
-	silenced := r.judgement.Silenced
-	if !silenced {
-		grade := memory.Grade(r.judgement, rate)
-		if before == "" && memory.Budget.Spend(grade) {
-			r.record.Severity = schemas.Warning
-		}
-		if r.record.Severity != "" && grade >= rank.Rare {
-			r.record.Severity = schemas.Critical
-		}
+// grade makes a case an alert if its score and the budget allow. A dismissed case stays as it was.
+func (g *Graph) grade(r report, rate float64) {
+	memory, t := &g.state.Memory, r.trail
+	if r.judgement.Score == 0 && r.record.Severity != "" {
+		r.record.Severity = schemas.Warning
 	}
-	r.Severity = r.record.Severity
-	r.Alert = r.Severity != ""
-	return Update{Case: r.Case, Announce: r.Alert && !silenced && (r.grew || r.Severity != before)}
+	if r.judgement.Silenced {
+		return
+	}
+	var age float64
+	for i := range t.Members {
+		age += g.index.Clock.Days(g.index.Clock.Now-t.Members[i].Start()) / float64(len(t.Members))
+	}
+	grade := memory.Grade(r.judgement, float64(t.Weight), age, rate)
+	if r.record.Severity == "" && memory.Budget.Spend(grade) {
+		r.record.Severity = schemas.Warning
+	}
+	if r.record.Severity != "" && grade >= rank.Rare {
+		r.record.Severity = schemas.Critical
+	}
+}
+
+func (g *Graph) caseOf(header schemas.Header, r report) schemas.Case {
+	c := r.story.begin(header, r.record)
+	c.Score, c.Model = significant(r.judgement.Score), g.modelName()
+	c.Views = viewsOf(r.Views)
+	c.Flows = &schemas.CaseFlows{Of: r.story.members, Features: figures.FlowNames, Values: r.contexts, Odds: r.flowOdds}
+	c.Figures = make(map[string]float64, figures.Count+2)
+	for i, name := range figures.Names[:figures.Count] {
+		c.Figures[name] = significant(float64(r.Values[i]))
+	}
+	shape := c.Kind + strconv.Itoa(bits.Len(uint(len(c.Accounts))))
+	c.Figures["rarity"] = significant(g.state.Memory.Rarity(shape, r.isNew))
+	c.Figures["promise"] = significant(rank.Score(r.odds))
+	return c
 }
 
 // identify returns the one case that a trail is from here on. Of several that have merged, the most severe
 // survives, and then the largest.
-func (g *Graph) identify(graph string, t *trails.Trail) *trails.Case {
+func identify(graph string, t *trails.Trail, first schemas.Transfer) *trails.Case {
 	if len(t.Cases) == 0 {
-		t.Cases = []trails.Case{{ID: idOf(graph, t.Members[0])}}
+		t.Cases = []trails.Case{{ID: idOf(graph, first)}}
 	}
 	if len(t.Cases) == 1 {
 		return &t.Cases[0]
@@ -87,7 +114,6 @@ func (g *Graph) identify(graph string, t *trails.Trail) *trails.Case {
 	for _, other := range t.Cases {
 		if other.ID != survivor.ID {
 			survivor.Merged = slices.Concat(survivor.Merged, []string{other.ID}, other.Merged)
-			g.state.Memory.Absorb(keyOf(other.ID))
 		}
 	}
 	t.Cases = []trails.Case{survivor}
@@ -95,70 +121,25 @@ func (g *Graph) identify(graph string, t *trails.Trail) *trails.Case {
 }
 
 // idOf returns the id of a case that begins with a row.
-func idOf(graph string, first trails.Member) string {
-	content := fmt.Sprintf("%s %q %q %d", graph, first.Source, first.Target, first.Time)
+func idOf(graph string, first schemas.Transfer) string {
+	content := fmt.Sprintf("%s %q %q %d", graph, first.Source, first.Target, first.Time.Value)
 	return fmt.Sprintf("c%012x", xxhash.Sum64String(content)>>16)
 }
 
 // inheritIDs lets a case absorb the ids that verdicts name, and that come from one of its rows. Other windows or
-// settings can give the same scheme another first row, and its verdict must not be lost.
-func (g *Graph) inheritIDs(graph string, t *trails.Trail, record *trails.Case) {
-	judged := &g.state.JudgedCases
-	if len(judged.Keys) == 0 {
-		return
-	}
-	for _, member := range t.Members {
-		id := idOf(graph, member)
-		if judged.Find(keyOf(id)) >= 0 && id != record.ID && !slices.Contains(record.Merged, id) {
-			record.Merged = append(record.Merged, id)
+// settings can give the same scheme another first row, and a verdict that came without its case must not be lost.
+func (g *Graph) inheritIDs(graph string, transfers []schemas.Transfer, record *trails.Case) {
+	for i := 0; len(g.state.Waiting.Named) > 0 && i < len(transfers); i++ {
+		id := idOf(graph, transfers[i])
+		if g.state.Waiting.Named[id] && id != record.ID && !slices.Contains(record.Merged, id) {
+			record.Merged = append(slices.Clip(record.Merged), id)
 		}
 	}
 }
 
-func keyOf(name string) uint64 { return xxhash.Sum64String(name) }
-
-func keysOf(names []string) []uint64 {
-	keys := make([]uint64, len(names))
-	for i, name := range names {
-		keys[i] = keyOf(name)
-	}
-	return keys
-}
-
-func transfersOf(t *trails.Trail, header schemas.Header) []schemas.Transfer {
-	zone := header.Clock()
-	transfers := make([]schemas.Transfer, len(t.Members))
-	for i, m := range t.Members {
-		transfers[i] = schemas.Transfer{
-			Source: m.Source, Target: m.Target, Time: schemas.Time{Value: m.Time, Zone: zone},
-			Weight: m.Amount, Unit: m.Unit,
-		}
-	}
-	return transfers
-}
-
-// ageOf returns the mean age of transfers at the end of a window, in days.
-func ageOf(transfers []schemas.Transfer, header schemas.Header) float64 {
-	var sum float64
-	for _, t := range transfers {
-		sum += float64(header.End.Value - t.Time.Value)
-	}
-	return sum / float64(len(transfers)) / float64(dayOf(header))
-}
-
-func figuresOf(d trails.Description, rarity float64) map[string]float64 {
-	list := d.Figures()
-	figures := make(map[string]float64, len(list)+1)
-	figures["rarity"] = significant(rarity)
-	for _, figure := range list {
-		figures[figure.Name] = significant(figure.Value)
-	}
-	return figures
-}
-
-func viewsOf(d trails.Description) []schemas.View {
-	views := make([]schemas.View, len(d.Views))
-	for i, result := range d.Views {
+func viewsOf(results []view.Result) []schemas.View {
+	views := make([]schemas.View, len(results))
+	for i, result := range results {
 		views[i] = schemas.View{
 			View: viewNames[i], Thresholds: result.Thresholds,
 			Births: result.Births, Deaths: result.Deaths, Betti: result.Betti,
@@ -168,7 +149,7 @@ func viewsOf(d trails.Description) []schemas.View {
 }
 
 var viewNames = func() (names []string) {
-	for _, spec := range trails.Views {
+	for _, spec := range figures.Views {
 		names = append(names, spec.String())
 	}
 	return names
@@ -179,6 +160,6 @@ func significant(x float64) float64 {
 	if x == math.Trunc(x) {
 		return x
 	}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 5, 64), 64)
-	return rounded
+	scale := math.Pow10(4 - int(math.Floor(math.Log10(max(math.Abs(x), 1e-9)))))
+	return math.Round(x*scale) / scale
 }

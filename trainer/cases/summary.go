@@ -1,37 +1,64 @@
 package cases
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
-	"time"
 
 	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/base/money"
 	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/trainer/internal/flows"
 )
 
-// A summary shortens ids and units to these lengths, and adds up amounts in at most maxUnits units.
-const maxIDLength, maxUnitLength, maxUnits = 44, 16, 3
+const (
+	// A summary adds up amounts in at most maxUnits units.
+	maxUnits = 3
+	// An account is named as where money came from or went only if no other put in or kept more.
+	// Origins and ends tell the story if they account for mostOf the money.
+	mostOf = 0.8
+)
 
-// A flow sorts a case's accounts by their part in it.
-type flow struct {
+// A business says what an account is known to have sent or received in a period, and whether it is a hub.
+type business func(id string, isSent bool, unit string, from, through int64) (total float64, isBusy bool)
+
+// A ledger sorts a case's accounts by their part in it.
+type ledger struct {
 	transfers []schemas.Transfer
+	names     map[string]string
 	// Origins only send, ends only receive, and relays do both.
 	origins, relays, ends []string
-	// hasAmounts is false if every amount is a bare 1, as in an input without amounts.
+	// hasAmounts is false if every amount is a bare 1, as in an input without amounts, or if one is unknown.
 	hasAmounts bool
+	// In the unit of the most transfers, putIn has what each account paid beyond what it had received by then,
+	// and kept has what it was left with. Both add up to entered.
+	unit        string
+	putIn, kept map[string]float64
+	entered     float64
 }
 
 // summarize says in one line what a case's transfers, which are in the order of time, add up to.
-func summarize(transfers []schemas.Transfer) string {
-	return flowOf(transfers).story() + " " + period(transfers[0].Time, transfers[len(transfers)-1].Time)
+// It counts money once, however many hops it takes.
+func summarize(transfers []schemas.Transfer, names map[string]string, businessOf business) string {
+	l := ledgerOf(transfers, names)
+	story, payer, payee := l.story(period(transfers[0].Time, transfers[len(transfers)-1].Time))
+	return story + cmp.Or(l.caveat(payee, false, businessOf), l.caveat(payer, true, businessOf))
 }
 
-func flowOf(transfers []schemas.Transfer) flow {
+// summarizeReversed is summarize where some transfers undo others, so that sums would mislead.
+func summarizeReversed(transfers []schemas.Transfer, accounts int, isAll bool) string {
+	format := "%s, reversals included, passed among %s %s"
+	if isAll {
+		format += "; all of the money went back"
+	}
+	return fmt.Sprintf(format, display.Counted(len(transfers), "transfer"), display.Counted(accounts, "account"),
+		period(transfers[0].Time, transfers[len(transfers)-1].Time))
+}
+
+func ledgerOf(transfers []schemas.Transfer, names map[string]string) *ledger {
 	const sends, receives = 1, 2
-	f := flow{transfers: transfers}
+	l := &ledger{transfers: transfers, names: names, hasAmounts: hasAmounts(transfers)}
 	roles := map[string]int{}
 	var accounts []string
 	note := func(id string, role int) {
@@ -43,156 +70,178 @@ func flowOf(transfers []schemas.Transfer) flow {
 	for _, t := range transfers {
 		note(t.Source, sends)
 		note(t.Target, receives)
-		f.hasAmounts = f.hasAmounts || t.Weight != 1 || t.Unit != ""
 	}
 	for _, id := range accounts {
 		switch roles[id] {
 		case sends:
-			f.origins = append(f.origins, id)
+			l.origins = append(l.origins, id)
 		case receives:
-			f.ends = append(f.ends, id)
+			l.ends = append(l.ends, id)
 		default:
-			f.relays = append(f.relays, id)
+			l.relays = append(l.relays, id)
 		}
 	}
-	return f
+	l.balance()
+	return l
 }
 
-func (f flow) story() string {
-	first := []string{f.transfers[0].Source}
-	accounts := display.Counted(len(f.origins)+len(f.relays)+len(f.ends), "account")
-	count := display.Counted(len(f.transfers), "transfer")
+func hasAmounts(transfers []schemas.Transfer) bool {
+	return slices.ContainsFunc(transfers, func(t schemas.Transfer) bool { return t.Weight != 1 || t.Unit != "" }) &&
+		!slices.ContainsFunc(transfers, func(t schemas.Transfer) bool { return t.Unknown })
+}
+
+// balance credits all the transfers of one time before it debits any, since their order is not known.
+func (l *ledger) balance() {
+	counts := map[string]int{}
+	for _, t := range l.transfers {
+		if counts[t.Unit]++; counts[t.Unit] > counts[l.unit] {
+			l.unit = t.Unit
+		}
+	}
+	l.putIn, l.kept = map[string]float64{}, map[string]float64{}
+	credited := 0
+	for _, t := range l.transfers {
+		for ; credited < len(l.transfers) && l.transfers[credited].Time.Value == t.Time.Value; credited++ {
+			if next := l.transfers[credited]; next.Unit == l.unit {
+				l.kept[next.Target] += next.Weight
+			}
+		}
+		if t.Unit == l.unit {
+			shortfall := max(t.Weight-l.kept[t.Source], 0)
+			l.kept[t.Source] += shortfall - t.Weight
+			l.putIn[t.Source] += shortfall
+			l.entered += shortfall
+		}
+	}
+}
+
+// story returns the sentence, and the payer and the payee that it names, if any.
+func (l *ledger) story(period string) (sentence, payer, payee string) {
+	first := []string{l.transfers[0].Source}
+	accounts := display.Counted(len(l.origins)+len(l.relays)+len(l.ends), "account")
+	count := display.Counted(len(l.transfers), "transfer")
 	switch {
-	case slices.ContainsFunc(f.transfers, func(t schemas.Transfer) bool { return t.Weight < 0 }):
-		return fmt.Sprintf("%s, reversals included, passed among %s", count, accounts)
-	case len(f.relays) == 0 && f.hasAmounts && len(f.origins) > 1 && len(f.ends) > 1:
-		return fmt.Sprintf("%s sent %s to %s over %s", named(f.origins), f.sentBy(f.origins), named(f.ends), count)
-	case len(f.relays) == 0:
-		return fmt.Sprintf("%s sent %s to %s", named(f.origins), f.sentBy(f.origins), named(f.ends))
-	case len(f.origins)+len(f.ends) == 0 && f.followsOnFrom(first):
-		return fmt.Sprintf("%s went from %s through %s and %s came back to %s",
-			f.sentBy(first), named(first), named(f.relays[1:]), f.receivedBy(first), named(first))
-	case len(f.origins) == 0 || len(f.ends) == 0 || f.isDense():
-		if sum := f.total(func(schemas.Transfer) bool { return true }); sum != count {
-			return fmt.Sprintf("%s moved %s among %s", count, sum, accounts)
-		}
-		return fmt.Sprintf("%s passed among %s", count, accounts)
-	case f.followsOnFrom(f.origins) && f.endsArePaidByRelays():
-		return fmt.Sprintf("%s went from %s through %s and %s reached %s",
-			f.sentBy(f.origins), named(f.origins), named(f.relays), f.receivedBy(f.ends), named(f.ends))
+	case len(l.relays) == 0 && l.hasAmounts && len(l.origins) > 1 && len(l.ends) > 1:
+		return fmt.Sprintf("%s sent %s to %s over %s %s", l.named(l.origins), l.sentBy(l.origins), l.named(l.ends), count, period), "", ""
+	case len(l.relays) == 0:
+		return fmt.Sprintf("%s sent %s to %s %s", l.named(l.origins), l.sentBy(l.origins), l.named(l.ends), period),
+			only(l.origins), only(l.ends)
+	case len(l.origins)+len(l.ends) == 0 && l.followsOnFrom(first) && l.isOneRound(first[0]):
+		return fmt.Sprintf("%s went from %s through %s and %s came back to %s %s",
+			l.sentBy(first), l.named(first), l.named(l.relays[1:]), l.receivedBy(first), l.named(first), period), first[0], ""
+	case l.runsFromOriginsToEnds():
+		return fmt.Sprintf("%s went from %s through %s and %s reached %s %s", l.sentBy(l.origins), l.named(l.origins),
+			l.named(l.relays), l.receivedBy(l.ends), l.named(l.ends), period), only(l.origins), only(l.ends)
+	case !l.hasAmounts || !(l.entered > 0 && l.entered <= math.MaxFloat64):
+		return fmt.Sprintf("%s passed among %s %s", count, accounts, period), "", ""
 	}
-	return fmt.Sprintf("%s sent %s and %s received %s, with %s in between,",
-		named(f.origins), f.sentBy(f.origins), named(f.ends), f.receivedBy(f.ends), named(f.relays))
+	payer, payee = l.greatest(l.putIn), l.greatest(l.kept)
+	sentence = fmt.Sprintf("%s moved among %s over %s %s; %s put in the most, %s, and %s was left with the most, %s",
+		money.SpellIn(l.entered, l.unit), accounts, count, period, l.named([]string{payer}),
+		money.SpellIn(l.putIn[payer], l.unit), l.named([]string{payee}), money.SpellIn(l.kept[payee], l.unit))
+	if slices.ContainsFunc(l.transfers, func(t schemas.Transfer) bool { return t.Unit != l.unit }) {
+		sentence += ", besides other currencies"
+	}
+	return sentence, payer, payee
 }
 
-// isDense reports whether most transfers are between relays, with more than two for each. Then the origins and the
-// ends are not the point.
-func (f flow) isDense() bool {
-	relays := setOf(f.relays)
-	inner := 0
-	for _, t := range f.transfers {
-		if relays[t.Source] && relays[t.Target] {
-			inner++
+func only(ids []string) string {
+	if len(ids) == 1 {
+		return ids[0]
+	}
+	return ""
+}
+
+// greatest returns the first account with the greatest of some amounts.
+func (l *ledger) greatest(amounts map[string]float64) string {
+	return slices.MaxFunc(slices.Concat(l.origins, l.relays, l.ends), func(a, b string) int {
+		return cmp.Compare(amounts[a], amounts[b])
+	})
+}
+
+func sumOf(amounts map[string]float64, ids []string) (sum float64) {
+	for _, id := range ids {
+		sum += amounts[id]
+	}
+	return sum
+}
+
+// isInOneUnit reports whether the balance covers every transfer.
+func (l *ledger) isInOneUnit() bool {
+	return l.hasAmounts && !slices.ContainsFunc(l.transfers, func(t schemas.Transfer) bool { return t.Unit != l.unit })
+}
+
+// isOneRound reports whether an account put in most of the money, was left with the most, and sent none of it twice.
+func (l *ledger) isOneRound(id string) bool {
+	if !l.isInOneUnit() {
+		return true
+	}
+	var sent float64
+	for _, t := range l.transfers {
+		if t.Source == id {
+			sent += t.Weight
 		}
 	}
-	return inner > 2*len(f.relays) && 2*inner > len(f.transfers)
+	return l.putIn[id] >= mostOf*max(l.entered, sent) && l.greatest(l.kept) == id
+}
+
+// runsFromOriginsToEnds reports whether the relays only pass on what they get, so that the two ends tell the story.
+func (l *ledger) runsFromOriginsToEnds() bool {
+	isDirect := func(t schemas.Transfer) bool {
+		return slices.Contains(l.origins, t.Source) && slices.Contains(l.ends, t.Target)
+	}
+	if len(l.origins) == 0 || len(l.ends) == 0 || !l.followsOnFrom(l.origins) || slices.ContainsFunc(l.transfers, isDirect) {
+		return false
+	}
+	return !l.isInOneUnit() || sumOf(l.putIn, l.origins) >= mostOf*l.entered && slices.Contains(l.ends, l.greatest(l.kept))
 }
 
 // followsOnFrom reports whether every account, apart from the given ones, receives no later than it first sends.
-func (f flow) followsOnFrom(origins []string) bool {
+func (l *ledger) followsOnFrom(origins []string) bool {
 	funded := map[string]int64{}
-	for _, t := range slices.Backward(f.transfers) {
+	for _, t := range slices.Backward(l.transfers) {
 		funded[t.Target] = t.Time.Value
 	}
 	for _, id := range origins {
 		funded[id] = math.MinInt64
 	}
-	return !slices.ContainsFunc(f.transfers, func(t schemas.Transfer) bool { return t.Time.Value < funded[t.Source] })
+	return !slices.ContainsFunc(l.transfers, func(t schemas.Transfer) bool { return t.Time.Value < funded[t.Source] })
 }
 
-// endsArePaidByRelays reports whether no transfer goes straight from an origin to an end.
-func (f flow) endsArePaidByRelays() bool {
-	origins, ends := setOf(f.origins), setOf(f.ends)
-	return !slices.ContainsFunc(f.transfers, func(t schemas.Transfer) bool { return origins[t.Source] && ends[t.Target] })
-}
-
-func setOf(ids []string) map[string]bool {
-	set := make(map[string]bool, len(ids))
-	for _, id := range ids {
-		set[id] = true
+// caveat says so if the case is less than half of what a named account sent or received in its days.
+func (l *ledger) caveat(id string, isSent bool, businessOf business) string {
+	if id == "" || !l.hasAmounts {
+		return ""
 	}
-	return set
-}
-
-func (f flow) sentBy(ids []string) string {
-	senders := setOf(ids)
-	return f.total(func(t schemas.Transfer) bool { return senders[t.Source] })
-}
-
-func (f flow) receivedBy(ids []string) string {
-	receivers := setOf(ids)
-	return f.total(func(t schemas.Transfer) bool { return receivers[t.Target] })
-}
-
-// total adds up some of the transfers, each unit apart. Where that cannot be said briefly, it counts them.
-func (f flow) total(include func(schemas.Transfer) bool) string {
-	var units []string
-	sums := map[string]float64{}
-	count := 0
-	for _, t := range f.transfers {
-		if !include(t) {
-			continue
+	var inCase float64
+	for _, t := range l.transfers {
+		if t.Unit == l.unit && (isSent && t.Source == id || !isSent && t.Target == id) {
+			inCase += t.Weight
 		}
-		if _, known := sums[t.Unit]; !known {
-			units = append(units, t.Unit)
-		}
-		sums[t.Unit] += t.Weight
-		count++
 	}
-	overflows := slices.ContainsFunc(units, func(unit string) bool { return math.IsInf(sums[unit], 0) })
-	if !f.hasAmounts || len(units) > maxUnits || overflows {
-		return display.Counted(count, "transfer")
+	verb := [...]string{"received", "sent"}[flows.Direction(isSent)]
+	switch total, isBusy := businessOf(id, isSent, l.unit, l.transfers[0].Time.Value, l.transfers[len(l.transfers)-1].Time.Value); {
+	case total > 2*inCase && inCase > 0 && total <= math.MaxFloat64:
+		return fmt.Sprintf("; that is a small part of the business of %s, which %s at least %s in that time",
+			l.named([]string{id}), verb, money.SpellIn(total, l.unit))
+	case isBusy:
+		return fmt.Sprintf("; %s is a busy account with much other business", l.named([]string{id}))
 	}
-	parts := make([]string, len(units))
-	for i, unit := range units {
-		parts[i] = strings.TrimSpace(amount(sums[unit]) + " " + display.Shorten(display.Safe(unit), maxUnitLength))
-	}
-	return strings.Join(parts, " plus ")
+	return ""
 }
 
-// amount rounds to whole numbers from 1,000 on, and to four digits where that would be too coarse or too long.
-func amount(x float64) string {
-	if x >= 1000 && x < 1e15 {
-		return display.Count(int64(math.Round(x)))
-	}
-	return strconv.FormatFloat(x, 'g', 4, 64)
+func (l *ledger) sentBy(ids []string) string {
+	return total(l.transfers, l.hasAmounts, func(t schemas.Transfer) bool { return slices.Contains(ids, t.Source) })
 }
 
-// named gives the id of one account, or the number of several.
-func named(ids []string) string {
+func (l *ledger) receivedBy(ids []string) string {
+	return total(l.transfers, l.hasAmounts, func(t schemas.Transfer) bool { return slices.Contains(ids, t.Target) })
+}
+
+// named gives one account, or the number of several.
+func (l *ledger) named(ids []string) string {
 	if len(ids) == 1 {
-		return display.Shorten(display.Safe(ids[0]), maxIDLength)
+		return display.Account(ids[0], l.names[ids[0]])
 	}
 	return display.Counted(len(ids), "account")
-}
-
-// period says how long a case took, to the nearest of the largest unit of which it took two.
-func period(start, end schemas.Time) string {
-	span := end.Value - start.Value
-	switch {
-	case span == 0:
-		return "at one time"
-	case start.IsStep():
-		return "in " + display.Counted(span, "step")
-	}
-	units := []struct {
-		name   string
-		length time.Duration
-	}{{"day", 24 * time.Hour}, {"hour", time.Hour}, {"minute", time.Minute}, {"second", time.Second}}
-	for _, unit := range units {
-		if length := unit.length.Milliseconds(); span >= 2*length || span == length {
-			return "in " + display.Counted((span+length/2)/length, unit.name)
-		}
-	}
-	return "in under 2 seconds"
 }

@@ -3,48 +3,61 @@ package cases
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
+	"strings"
 
+	"github.com/graphsaw/graphsaw/internal/review"
 	"github.com/graphsaw/graphsaw/schemas"
-	"github.com/graphsaw/graphsaw/trainer/internal/rank"
-	"github.com/graphsaw/graphsaw/trainer/internal/trails"
+	"github.com/graphsaw/graphsaw/trainer/internal/figures"
 )
 
-// shownFeatures bounds the list of what matters to a model.
-const shownFeatures = 8
-
-var verdictValues = map[string]rank.Value{schemas.Confirmed: rank.Confirmed, schemas.Dismissed: rank.Dismissed}
+const (
+	// shownFeatures bounds the list of what matters to a model.
+	shownFeatures = 8
+	// maxMarks bounds the verdicts that the ranking learns from. The oldest go first. The record keeps them all.
+	maxMarks = 1 << 18
+)
 
 type waitingVerdict struct {
-	Key    uint64
-	OnCase bool
-	Value  rank.Value
-	Time   int64
-	// Rows is the size at which the analyst saw the case, or 0.
-	Rows int
+	review.Mark
+	Time int64
 }
 
 type waitingVerdicts struct {
 	// Timed are in the order of time, unless Unsorted. Untimed count from the next window.
 	Timed, Untimed []waitingVerdict
 	Unsorted       bool
+	// Named has the cases that verdicts without transfers have named, whether those count yet or not.
+	Named map[string]bool
+}
+
+func (w waitingVerdicts) clone() waitingVerdicts {
+	return waitingVerdicts{slices.Clone(w.Timed), slices.Clone(w.Untimed), w.Unsorted, maps.Clone(w.Named)}
 }
 
 // Learn takes a verdict. It counts from the first window that starts at or after its time, or without a time
 // from the next window. It replaces any earlier one on the same case or account. An invalid verdict is ignored.
-func (g *Graph) Learn(v schemas.Verdict) {
+func (g *Graph) Learn(v schemas.Verdict) { g.LearnWithTransfers(v, nil) }
+
+// LearnWithTransfers is Learn for a verdict on a case whose transfers are known. Any case with mostly the same
+// transfers then stands as that one does.
+func (g *Graph) LearnWithTransfers(v schemas.Verdict, transfers []schemas.Transfer) {
 	if v.Check() != nil {
 		return
 	}
 	waiting := &g.state.Waiting
-	next := waitingVerdict{Key: keyOf(v.Case + v.Account), OnCase: v.Case != "", Value: verdictValues[v.Verdict]}
-	next.Rows = int(min(max(v.Rows, 0), trails.MaxRows))
-	if judged := &g.state.JudgedCases; next.OnCase {
-		if len(judged.Keys) >= rank.MaxVerdicts {
-			judged.Keep(func(i int) bool { return i >= rank.MaxVerdicts/4 })
+	if v.Undoes != 0 {
+		g.undo(v.Undoes)
+		return
+	}
+	next := waitingVerdict{Mark: review.MarkOf(v, review.Fingerprints(transfers))}
+	if v.Case != "" && len(transfers) == 0 {
+		if waiting.Named == nil || len(waiting.Named) >= maxMarks {
+			waiting.Named = map[string]bool{}
 		}
-		judged.Add(next.Key)
+		waiting.Named[v.Case] = true
 	}
 	if v.Time == nil {
 		waiting.Untimed = append(waiting.Untimed, next)
@@ -53,6 +66,14 @@ func (g *Graph) Learn(v schemas.Verdict) {
 	next.Time = v.Time.Value
 	waiting.Timed = append(waiting.Timed, next)
 	waiting.Unsorted = true
+}
+
+func (g *Graph) undo(number int64) {
+	waiting, memory := &g.state.Waiting, &g.state.Memory
+	isUndone := func(v waitingVerdict) bool { return v.Number == number }
+	waiting.Timed, waiting.Untimed = slices.DeleteFunc(waiting.Timed, isUndone), slices.DeleteFunc(waiting.Untimed, isUndone)
+	memory.Marks.Remove(func(mark review.Mark) bool { return mark.Number == number })
+	memory.Verdicts++
 }
 
 // takeDue removes and returns the verdicts that count at a time, oldest first.
@@ -65,7 +86,7 @@ func (w *waitingVerdicts) takeDue(now int64) []waitingVerdict {
 		count++
 	}
 	due := slices.Concat(w.Timed[:count], w.Untimed)
-	*w = waitingVerdicts{Timed: w.Timed[count:]}
+	*w = waitingVerdicts{Timed: w.Timed[count:], Named: w.Named}
 	return due
 }
 
@@ -75,37 +96,42 @@ func (g *Graph) applyVerdicts(now int64) {
 	if len(due) == 0 {
 		return
 	}
-	// A verdict that gives no size is on the case as it is, or on the one that has absorbed it.
-	sizes := map[uint64]int{}
-	for _, trail := range g.state.Finder.Open() {
-		for _, c := range trail.Cases {
-			sizes[keyOf(c.ID)] = c.Rows
-			for _, id := range c.Merged {
-				sizes[keyOf(id)] = c.Rows
-			}
-		}
-	}
+	memory := &g.state.Memory
 	for _, v := range due {
-		if v.OnCase {
-			g.state.Memory.MarkCase(v.Key, v.Value, cmp.Or(v.Rows, sizes[v.Key]))
-		} else {
-			g.state.Memory.MarkAccount(v.Key, v.Value)
-		}
+		memory.Verdicts++
+		v.Number = cmp.Or(v.Number, memory.Verdicts)
+		memory.Marks.Add(v.Mark)
+	}
+	for _, e := range memory.Examples { // A verdict that gives no size is on the case as it is.
+		memory.Marks.Settle(e.Subject)
+	}
+	if count := len(memory.Marks.All); count > maxMarks {
+		oldest := memory.Marks.All[count-maxMarks*3/4].Number
+		memory.Marks.Remove(func(mark review.Mark) bool { return mark.Number < oldest })
 	}
 }
 
-// modelName counts the times that the model has been fitted.
-func (g *Graph) modelName() string { return fmt.Sprintf("trails-%d", g.state.Memory.Model.Number) }
+// JudgedRows returns the size that a case had when its latest verdict began to count, or 0 if that is not known.
+func (g *Graph) JudgedRows(id string) int64 {
+	mark, _ := g.state.Memory.Marks.OnCase(id)
+	return mark.Rows
+}
+
+// modelName names the ranker, and counts the times that verdicts have been learned.
+func (g *Graph) modelName() string {
+	return fmt.Sprintf("%s-%d", g.rankerInUse().Name(), g.state.Memory.Model.Number)
+}
 
 // Model describes what the graph has learned from the verdicts that count so far.
 func (g *Graph) Model() schemas.CaseModel {
 	model := schemas.CaseModel{Name: g.modelName()}
-	model.Confirmed, model.Dismissed = g.state.Memory.Verdicts.Counts()
+	model.Confirmed, model.Dismissed = g.state.Memory.Marks.Counts()
 	model.Waiting = len(g.state.Waiting.Timed) + len(g.state.Waiting.Untimed)
 	var total float64
 	var all []schemas.Importance
 	for i, gain := range g.state.Memory.Model.Importance {
-		if name := trails.FeatureNames[i]; len(all) == 0 || all[len(all)-1].Feature != name {
+		// The cells of one view count together.
+		if name, _, _ := strings.Cut(figures.Names[i], " #"); len(all) == 0 || all[len(all)-1].Feature != name {
 			all = append(all, schemas.Importance{Feature: name})
 		}
 		all[len(all)-1].Share += gain

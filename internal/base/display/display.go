@@ -70,3 +70,16 @@ func Counted[N int | int32 | int64 | uint64](n N, noun string) string {
 	}
 	return Count(n) + " " + noun
 }
+
+// Account spells an account for a sentence. An id that could be read as a count or as words is put in quotes.
+func Account(id, name string) string {
+	const longestID, longestName = 44, 40
+	spelled := Shorten(Safe(id), longestID)
+	if strings.ContainsRune(id, ' ') || numeric.MatchString(strings.TrimLeft(id, "+-")) {
+		spelled = `"` + spelled + `"`
+	}
+	if name == "" {
+		return spelled
+	}
+	return Shorten(Safe(name), longestName) + " (" + spelled + ")"
+}

@@ -7,9 +7,10 @@ import (
 	"fmt"
 	"slices"
 
+	acct "github.com/graphsaw/graphsaw/internal/base/account"
+
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/review"
-	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -65,9 +66,9 @@ func (b *Book) Account(ctx context.Context, graph, account string, limit int) (s
 	if err := errors.Join(casesErr, verdictsErr); err != nil {
 		return lookup, err
 	}
-	key := rows.Key([]byte(account))
+	key := acct.Canonical([]byte(account))
 	isAccount := func(id string) bool {
-		return id == account || len(id) == len(key) && bytes.Equal(rows.Key([]byte(id)), key)
+		return id == account || len(id) == len(key) && bytes.Equal(acct.Canonical([]byte(id)), key)
 	}
 	alerts, err := b.alertsOf(ctx, graph, isAccount)
 	if err != nil {

@@ -96,7 +96,7 @@ func (f *Follower) add(ctx context.Context, row *read.Row) error {
 		g = &followed{Sender: sender}
 		f.graphs[string(row.Graph)] = g
 	}
-	g.batch.AddIn(row.Unit, row.Source, row.Target, row.Time, row.Weight)
+	g.batch.Append(row.Fields())
 	if !g.batch.Full() {
 		return nil
 	}

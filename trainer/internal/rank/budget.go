@@ -1,15 +1,18 @@
 package rank
 
-import "math"
+import (
+	"math"
+
+	"github.com/graphsaw/graphsaw/trainer/internal/tune"
+)
 
 // DefaultRate is the usual budget, in alerts a week.
 const DefaultRate = 5
 
 const (
-	// leastAlertScore keeps a quiet graph from alerting on its best noise.
-	leastAlertScore = 3.0
-	// A score is never more than high below leastRareScore.
-	leastRareScore = 12.0
+	// An alert needs leastAlertScore, which keeps a quiet graph from alerting on its best noise.
+	// A critical one needs leastCriticalScore.
+	leastAlertScore, leastCriticalScore = 6.0, 9.0
 	// The threshold aims at this share of the budget, which leaves room for a run of bad luck.
 	aim = 0.75
 	// The threshold comes from the cases of the last lookBackDays.
@@ -18,8 +21,8 @@ const (
 	countedSilence = 3.0
 	// Unused budget is saved for at most savedWeeks.
 	savedWeeks = 4.0
-	// A case is outstanding if its score is this many times that of every other, once there are enoughCases.
-	outstanding, enoughCases = 2.0, 20
+	// A case is outstanding if its score is this much above that of every other, once there are enoughCases.
+	outstanding, enoughCases = 3.0, 20
 )
 
 // A Budget counts the alerts that may still be raised.
@@ -27,7 +30,7 @@ type Budget struct{ Credit float64 }
 
 // Pass moves time on by a window of some days, in which the budget earns its rate of alerts a week.
 // A silence teaches nothing about the graph, so it counts for at most countedSilence.
-func (m *Memory) Pass(days, rate float64, hasRows bool) {
+func (m *Memory) Pass(days, rate float64, hasRows bool, newFlows int) {
 	if hasRows {
 		m.Silence = 0
 	} else {
@@ -35,7 +38,10 @@ func (m *Memory) Pass(days, rate float64, hasRows bool) {
 		m.Silence += days
 	}
 	m.Today += days
-	m.Opened *= math.Exp2(-days / halfLife)
+	m.Flows = m.Flows*math.Exp(-days/7) + float64(newFlows)
+	for shape := range m.Shapes {
+		m.Shapes[shape] *= math.Exp2(-days / halfLife)
+	}
 	m.Budget.Credit = min(m.Budget.Credit+rate*days/7, max(rate*savedWeeks, 1))
 }
 
@@ -52,29 +58,30 @@ const (
 	Outstanding
 )
 
-// Grade ranks a case's score, for a budget of rate alerts a week. Rows of the graph's first week are ordinary,
-// because every pair of accounts looks new then. A larger budget shortens that wait in proportion.
-func (m *Memory) Grade(j Judgement, rate float64) Grade {
-	key, score := j.key, j.Score
-	if score < leastAlertScore*maturity(j.day) || j.day < 7*min(DefaultRate/rate, 1) {
+// Grade ranks a case's score, for a budget of rate alerts a week. Its links weigh surprise in all, and its rows are
+// on average age days old.
+//
+// Rows of the graph's first week are ordinary, because every pair of accounts looks new then. A larger budget
+// shortens that wait in proportion. So are links that chance would make every week among this many flows.
+func (m *Memory) Grade(j Judgement, surprise, age, rate float64) Grade {
+	isEarly := m.Today-age < 7*min(DefaultRate/rate, 1)
+	if j.Score < leastAlertScore || isEarly || surprise < math.Log(m.Flows/rate)+chanceMargin {
 		return Ordinary
 	}
-	var others, higher, best float64
-	for i := range m.Examples.Values {
-		e := &m.Examples.Values[i]
-		if m.Examples.Keys[i] == key || e.Absorbed {
+	var higher, best float64
+	for id, e := range m.Examples {
+		if id == j.id {
 			continue
 		}
-		others++
-		best = max(best, e.Score*e.Factor)
-		if e.Score*e.Factor >= score && m.Today-e.Day <= lookBackDays {
+		best = max(best, e.score())
+		if e.score() >= j.Score && m.Today-e.Day <= lookBackDays {
 			higher++
 		}
 	}
 	allowed := rate * min(m.Today, lookBackDays) / 7
 	switch {
-	case score < leastRareScore*maturity(j.day):
-	case others >= enoughCases && score >= outstanding*best:
+	case j.Score < leastCriticalScore:
+	case len(m.Examples) > enoughCases && j.Score >= best+outstanding:
 		return Outstanding
 	case higher+1 <= allowed/10:
 		return Rare
@@ -84,6 +91,8 @@ func (m *Memory) Grade(j Judgement, rate float64) Grade {
 	}
 	return Ordinary
 }
+
+var chanceMargin = tune.V("cm", -2)
 
 // Spend reports whether a case of some grade becomes an alert, and if so takes it from the budget.
 // An outstanding case may overdraw the budget by one.

@@ -1,158 +1,144 @@
-// Package rank judges a graph's cases against its earlier ones: how rare their shape is, how like they are to
-// those that analysts confirmed or dismissed, and whether they fit in the budget of alerts.
 package rank
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 
-	"github.com/graphsaw/graphsaw/trainer/internal/keyed"
+	"github.com/graphsaw/graphsaw/internal/review"
+	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/trainer/internal/figures"
 )
-
-// MaxExamples bounds the cases that are remembered. At the limit the weakest quarter goes.
-const MaxExamples = 2048
 
 // halfLife is the age, in days, at which an earlier case counts for half.
 const halfLife = 90
 
 // An Example is the latest state of an earlier case.
 type Example struct {
-	// Merged and Accounts have the keys of the cases that it absorbed, and of its accounts.
-	Merged, Accounts []uint64
-	Shape, Features  []float32
-	// Promise is its score before rarity, and Score that before verdicts. Factor is what verdicts make of it.
-	Promise, Score, Factor float64
+	review.Subject
+	// Features has a value for each of the memory's Features.
+	Features []float32
+	// Odds are its log odds by the ranker, and Lesson is what verdicts add to them.
+	Odds, Lesson float64
 	// Day is when it last changed.
 	Day float64
-	// Age is the mean age of its rows on that day.
-	Age  float64
-	Rows int
-	// Absorbed is set once it is part of another case.
-	Absorbed bool
 }
+
+func (e *Example) score() float64 { return Score(e.Odds + e.Lesson) }
 
 // A Memory holds one graph's earlier cases and verdicts. The zero value is empty.
 // Its exported fields are its stored form.
 type Memory struct {
-	// Examples are found by the keys of their cases.
-	Examples keyed.Table[Example]
+	// Examples has no entry for a case that another has absorbed.
+	Examples map[string]*Example
+	// Features names those of the examples and of the model.
+	Features []string
 	// Today counts the days that the graph has been watched, and Silence those of them since its last row.
 	Today, Silence float64
-	// Opened counts the cases so far. It fades with the half-life.
-	Opened   float64
-	Verdicts Verdicts
-	Model    Model
-	Budget   Budget
+	// Flows counts the new flows of the last week or so.
+	Flows float64
+	// Shapes counts the cases so far by a coarse description. It fades with the half-life.
+	Shapes map[string]float64
+	Marks  review.Marks
+	Model  Model
+	Budget Budget
+	// Verdicts counts all that have been marked or undone.
+	Verdicts int64
 }
 
-// Admit reports whether a trail shows enough promise to become a case, and if so counts it. A budget of more
-// than the usual rate of alerts a week admits more.
-func (m *Memory) Admit(promise, rate float64) bool {
-	if promise < leastPromise+m.Opened/(casesPerPoint*max(rate/DefaultRate, 1)) {
-		return false
+// Bind makes a restored memory use the features of this release. One that its examples lack is 0 in them.
+func (m *Memory) Bind() {
+	if slices.Equal(m.Features, figures.Names) {
+		return
 	}
-	m.Opened++
-	return true
-}
-
-func (m *Memory) faded(promise, day float64) float64 {
-	return promise * math.Exp2((day-m.Today)/halfLife)
-}
-
-// Absorb notes that a case has become part of another.
-func (m *Memory) Absorb(key uint64) {
-	if index := m.Examples.Find(key); index >= 0 {
-		m.Examples.Values[index] = Example{Absorbed: true}
+	for _, e := range m.Examples {
+		values := make([]float32, len(figures.Names))
+		for i, name := range m.Features {
+			if place := slices.Index(figures.Names, name); place >= 0 && i < len(e.Features) {
+				values[place] = e.Features[i]
+			}
+		}
+		e.Features = values
 	}
+	m.Features = figures.Names
+	m.Model = Model{Number: m.Model.Number} // It is stale, and so is fitted again.
+}
+
+// Clone returns a memory that can change apart from this one.
+func (m Memory) Clone() Memory {
+	m.Examples = maps.Clone(m.Examples)
+	for id, e := range m.Examples {
+		m.Examples[id] = new(*e)
+	}
+	m.Shapes = maps.Clone(m.Shapes)
+	m.Marks = review.Marks{All: slices.Clone(m.Marks.All)}
+	return m
 }
 
 // A Judgement is what the memory makes of one state of a case.
 type Judgement struct {
-	Rarity, Score float64
-	// Silenced is set if the case stands dismissed, and has not grown much since.
+	Score float64
+	// Silenced is set if the case stands dismissed.
 	Silenced bool
-
-	key uint64
-	// day is the mean of its rows' days.
-	day float64
+	id       string
 }
 
 // Judge scores a case's new state, and remembers it.
-func (m *Memory) Judge(key uint64, e Example) Judgement {
-	if len(m.Examples.Keys) >= MaxExamples {
-		m.forgetWeakest()
+func (m *Memory) Judge(e Example) Judgement {
+	if m.Examples == nil {
+		m.Examples, m.Features = map[string]*Example{}, figures.Names
 	}
-	index, isNew := m.Examples.Add(key)
-	rarity := m.rarity(e.Shape, index)
-	e.Day = m.Today
-	e.Score = e.Promise * (baseRarity + min(rarity, greatestRarity)) * maturity(m.Today-e.Age)
-	e.Factor = m.Model.factor(e.Features) * m.Verdicts.pull(e.Accounts)
-	m.Examples.Values[index] = e
-	for _, name := range append([]uint64{key}, e.Merged...) {
-		if early := m.Verdicts.Cases.Find(name); early >= 0 && m.Verdicts.Cases.Values[early].Rows == 0 {
-			m.Verdicts.Cases.Values[early].Rows = e.Rows // The verdict came before the case.
-		}
+	for _, id := range e.Merged {
+		delete(m.Examples, id)
 	}
-	standing := m.Verdicts.standing(key, &e)
-	if isNew && standing.Value != Open {
+	m.Marks.Settle(e.Subject)
+	marks := m.Marks.Bearing(e.Subject)
+	standing := e.Standing(marks).Verdict
+	if m.Examples[e.ID] == nil && standing != schemas.Open {
 		m.Model.Missed++
 	}
-	silenced := standing.silences(e.Rows)
-	return Judgement{Rarity: rarity, Score: e.Score * e.Factor, Silenced: silenced, key: key, day: m.Today - e.Age}
+	e.Day = m.Today
+	e.Lesson = m.Model.lesson(e.Features) + pull(e.Subject, marks)
+	m.Examples[e.ID] = &e
+	return Judgement{Score: e.score(), Silenced: standing == schemas.Dismissed, id: e.ID}
 }
 
-// maturity is what rows count for on some day. At first every pair of accounts looks new, and no habit is known.
-func maturity(day float64) float64 { return (max(day, 0) + youthDays/10) / (max(day, 0) + youthDays) }
-
-// rarity is the mean distance from a shape to the nearest of the other examples.
-func (m *Memory) rarity(shape []float32, own int) float64 {
-	nearest := make([]float32, 0, neighbours+1)
-	limit := float32(math.Inf(1))
-	for i := range m.Examples.Values {
-		other := m.Examples.Values[i].Shape
-		if i == own || len(other) != len(shape) {
-			continue
-		}
-		var squares float32
-		for k := 0; k < len(shape) && squares < limit; k++ {
-			squares += (shape[k] - other[k]) * (shape[k] - other[k])
-		}
-		if squares >= limit {
-			continue
-		}
-		place, _ := slices.BinarySearch(nearest, squares)
-		nearest = slices.Insert(nearest, place, squares)
-		if len(nearest) >= neighbours {
-			nearest = nearest[:neighbours]
-			limit = nearest[neighbours-1]
-		}
+// Rarity counts a new case of some coarse shape, and returns how rare that is among the graph's cases, in nats.
+func (m *Memory) Rarity(shape string, isNew bool) float64 {
+	if m.Shapes == nil {
+		m.Shapes = map[string]float64{}
 	}
-	sum := float64(neighbours - len(nearest)) // A neighbour that is missing counts as 1 away.
-	for _, squares := range nearest {
-		sum += math.Sqrt(float64(squares))
+	const all = ""
+	if isNew {
+		m.Shapes[shape]++
+		m.Shapes[all]++
 	}
-	return sum / float64(neighbours)
+	return math.Log((m.Shapes[all] + 1) / (m.Shapes[shape] + 1))
 }
 
-// forgetWeakest keeps the examples with verdicts, up to a third of the limit, and then those of most promise.
-func (m *Memory) forgetWeakest() {
-	examples := m.Examples.Values
-	claims := make([]float64, len(examples))
-	order := make([]int, len(examples))
-	reviewed := 0
-	for i := len(examples) - 1; i >= 0; i-- {
-		order[i] = i
-		claims[i] = m.faded(examples[i].Promise, examples[i].Day)
-		if reviewed < MaxExamples/3 && m.Verdicts.standing(m.Examples.Keys[i], &examples[i]).Value != Open {
-			claims[i] = math.MaxFloat64
-			reviewed++
+// inOrder returns the examples by their claim to be remembered, the greatest first.
+func (m *Memory) inOrder() []*Example {
+	faded := func(e *Example) float64 { return e.Odds + math.Ln2*(e.Day-m.Today)/halfLife }
+	return slices.SortedFunc(maps.Values(m.Examples), func(a, b *Example) int {
+		return cmp.Or(cmp.Compare(faded(b), faded(a)), cmp.Compare(a.ID, b.ID))
+	})
+}
+
+func (m *Memory) standing(e *Example) string { return e.Standing(m.Marks.Bearing(e.Subject)).Verdict }
+
+// Forget drops the weakest and oldest quarter of the examples if there are more than some number.
+// It keeps those with verdicts, up to an eighth of that number.
+func (m *Memory) Forget(most int) {
+	if len(m.Examples) <= most {
+		return
+	}
+	judged := 0
+	for _, e := range m.inOrder()[most-most/4:] {
+		if judged < most/8 && m.standing(e) != schemas.Open {
+			judged++
+		} else {
+			delete(m.Examples, e.ID)
 		}
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(claims[a], claims[b]) })
-	forgotten := make([]bool, len(examples))
-	for _, i := range order[:len(order)/4] {
-		forgotten[i] = true
-	}
-	m.Examples.Keep(func(i int) bool { return !forgotten[i] })
 }

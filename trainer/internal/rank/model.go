@@ -3,9 +3,32 @@ package rank
 import (
 	"context"
 	"math"
+	"slices"
 
+	"github.com/graphsaw/graphsaw/internal/review"
+	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/trainer/internal/learn"
+	"github.com/graphsaw/graphsaw/trainer/internal/tune"
 )
+
+const (
+	// trees is the size of the forest, and leafShare the least share of the weight in a leaf.
+	trees, leafShare = 200, 0.001
+	// The forest learns from every case with a verdict, and from the best mostUnjudged of the others.
+	mostUnjudged = 2048
+	// doubt is added to the forest's share for "confirmed", so that a kind that it has not met can still rank.
+	doubt = 0.03
+	// accountPull is what log odds gain if all of a case's accounts are confirmed, and lose if all are dismissed.
+	accountPull = 3.0
+)
+
+// trust is the weight of the forest's log odds, once it has many verdicts.
+var trust = tune.V("trust", 1.5)
+
+// The classes of the forest.
+var classes = []string{schemas.Open, schemas.Confirmed, schemas.Dismissed}
+
+const confirmedClass, dismissedClass = 1, 2
 
 // A Model is what has been learned from verdicts. The zero value changes no score.
 type Model struct {
@@ -23,74 +46,81 @@ type Model struct {
 // isStale reports whether enough has been learned since the last fit. A few verdicts among many wait for a week,
 // so that a long history of them costs few fits.
 func (m *Memory) isStale() bool {
-	news := m.Verdicts.Count - m.Model.Verdicts + int64(m.Model.Missed)
-	return news > 0 && (16*news >= m.Model.Verdicts+int64(m.Model.Cases[Confirmed]) || m.Today-m.Model.Day >= 7)
+	news := m.Verdicts - m.Model.Verdicts + int64(m.Model.Missed)
+	return news > 0 && (16*news >= m.Model.Verdicts+int64(m.Model.Cases[confirmedClass]) || m.Today-m.Model.Day >= 7)
 }
 
 // Refit fits the model again if it is stale. Cases without a verdict count as normal, unless they are later than
-// every case with one, since nobody may have read them yet. Its cost is bounded by MaxExamples.
+// every case with one, since nobody may have read them yet.
 func (m *Memory) Refit(ctx context.Context) error {
 	if !m.isStale() {
 		return nil
 	}
-	m.Model = Model{Number: m.Model.Number + 1, Verdicts: m.Verdicts.Count, Day: m.Today}
-	data := learn.Data{Classes: len(m.Model.Cases)}
-	standings := make([]Value, len(m.Examples.Keys))
+	m.Model = Model{Number: m.Model.Number + 1, Verdicts: m.Verdicts, Day: m.Today}
+	examples := m.inOrder()
+	labels := make([]int, len(examples))
 	reviewedUntil := math.Inf(-1)
-	for i, key := range m.Examples.Keys {
-		e := &m.Examples.Values[i]
-		e.Factor = m.Verdicts.pull(e.Accounts)
-		if standings[i] = m.Verdicts.standing(key, e).Value; standings[i] != Open {
+	for i, e := range examples {
+		marks := m.Marks.Bearing(e.Subject)
+		e.Lesson = pull(e.Subject, marks)
+		if labels[i] = slices.Index(classes, e.Standing(marks).Verdict); labels[i] != 0 {
 			reviewedUntil = max(reviewedUntil, e.Day)
 		}
 	}
-	var learned, later []*Example
-	for i, standing := range standings {
-		switch e := &m.Examples.Values[i]; {
-		case e.Absorbed:
-		case e.Day > reviewedUntil:
-			later = append(later, e)
-		default:
-			m.Model.Cases[standing]++
-			data.Rows = append(data.Rows, e.Features)
-			data.Labels = append(data.Labels, int(standing))
-			learned = append(learned, e)
+	data := learn.Data{Classes: len(classes)}
+	var learned, others []*Example
+	for i, e := range examples {
+		if e.Day > reviewedUntil || labels[i] == 0 && m.Model.Cases[0] == mostUnjudged {
+			others = append(others, e)
+			continue
 		}
+		m.Model.Cases[labels[i]]++
+		data.Rows, data.Labels = append(data.Rows, e.Features), append(data.Labels, labels[i])
+		learned = append(learned, e)
 	}
 	if len(learned) < 2 {
 		return nil
 	}
-	forest, importance, outOfBag, err := learn.FitBalancedForest(
-		ctx,
-		data,
-		leafShare,
-		learn.Options{Trees: trees, Workers: 1},
-	)
+	forest, importance, outOfBag, err := learn.FitBalancedForest(ctx, data, leafShare, learn.Options{Trees: trees, Workers: 1})
 	if err != nil {
 		return err
 	}
-	m.Model.Forest = forest
-	m.Model.Importance = importance
+	m.Model.Forest, m.Model.Importance = forest, importance
 	for i, e := range learned {
-		e.Factor *= m.Model.factorOf(outOfBag[i])
+		e.Lesson += m.Model.lessonOf(outOfBag[i])
 	}
-	for _, e := range later {
-		e.Factor *= m.Model.factor(e.Features)
+	for _, e := range others[:min(len(others), mostUnjudged)] { // The rest are too weak to matter to the budget.
+		e.Lesson += m.Model.lesson(e.Features)
 	}
 	return nil
 }
 
-// factor returns what the verdicts multiply a case's score by.
-func (m *Model) factor(features []float32) float64 {
+// lesson returns what the verdicts add to a case's log odds.
+func (m *Model) lesson(features []float32) float64 {
 	if m.Forest == nil {
-		return 1
+		return 0
 	}
-	return m.factorOf(m.Forest.Shares(features))
+	return m.lessonOf(m.Forest.Shares(features))
 }
 
-func (m *Model) factorOf(shares []float64) float64 {
+func (m *Model) lessonOf(shares []float64) float64 {
 	// A few verdicts say little, so the forest's say grows with their number.
-	say := func(value Value) float64 { return float64(m.Cases[value]) / float64(m.Cases[value]+5) }
-	likeConfirmed := math.Pow((shares[Confirmed]+doubt)/(0.1+doubt), trust*say(Confirmed))
-	return likeConfirmed * (1 - 0.9*say(Dismissed)*shares[Dismissed])
+	say := func(class int) float64 { return float64(m.Cases[class]) / float64(m.Cases[class]+5) }
+	likeConfirmed := math.Log((shares[confirmedClass] + doubt) / (0.1 + doubt))
+	likeDismissed := math.Log(1 + shares[dismissedClass]/doubt)
+	return trust * (say(confirmedClass)*likeConfirmed - say(dismissedClass)*likeDismissed)
+}
+
+// pull returns what the verdicts on a case's accounts add to its log odds.
+func pull(s review.Subject, marks []review.Mark) (odds float64) {
+	for _, mark := range marks {
+		switch {
+		case mark.Case != "":
+		case mark.Verdict == schemas.Confirmed:
+			odds += accountPull / float64(len(s.Accounts))
+		case mark.Verdict == schemas.Dismissed:
+			odds -= accountPull / float64(len(s.Accounts))
+		}
+	}
+	return odds
 }

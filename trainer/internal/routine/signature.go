@@ -5,9 +5,8 @@ package routine
 import (
 	"math"
 	"slices"
-	"strings"
 
-	"github.com/cespare/xxhash/v2"
+	"github.com/graphsaw/graphsaw/internal/base/account"
 )
 
 const sketchSize = 64
@@ -39,13 +38,8 @@ func Sign(ids []string, hasHub bool, rows int64) Signature {
 	return s
 }
 
-// hashOf is never 0. Like ingest, it takes hexadecimal addresses that differ only in case for one account.
-func hashOf(id string) uint32 {
-	if strings.HasPrefix(id, "0x") || strings.HasPrefix(id, "0X") {
-		id = strings.ToLower(id)
-	}
-	return max(uint32(xxhash.Sum64String(id)), 1)
-}
+// hashOf is the low half of an account's number, and never 0.
+func hashOf(id string) uint32 { return max(uint32(account.NumberOf(id)), 1) }
 
 // limit returns the hash up to which the sketch has all the group's accounts.
 func (s Signature) limit() uint32 {

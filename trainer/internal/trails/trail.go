@@ -1,6 +1,17 @@
+// Package trails merges linked flows into trails: the small connected sets of rows of which cases are made.
+//
+// Each window's links enter from the most surprising down, and windows follow each other in time. A merge is never
+// undone, so a trail only grows.
 package trails
 
-import "slices"
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/graphsaw/graphsaw/trainer/internal/flows"
+	"github.com/graphsaw/graphsaw/trainer/internal/links"
+)
 
 // A trail has at most MaxRows, and MaxBytes of ids and units in them. One that is full stops growing.
 const (
@@ -8,44 +19,87 @@ const (
 	MaxBytes = 64 << 10
 )
 
-// A Trail is a connected set of rows.
+// A Trail is a connected set of flows. Its exported fields are its stored form.
 type Trail struct {
-	// Number counts the trails from 1. Into is the number of the trail that has absorbed it, or 0.
-	Number, Into int64
-	// Members are in the order of their serial numbers whenever Add has returned the trail.
+	// Number counts the trails from 1.
+	Number  int64
 	Members []Member
 	Links   []Link
 	// Weight is the sum of the links' weights.
-	Weight float64
-	// Cases is for the caller. When trails merge, their lists are joined.
-	Cases []Case
-	// Latest is the greatest serial number of a member, and Bytes the size of their texts.
-	Latest int64
-	Bytes  int
+	Weight float32
+	// Rows counts the members' rows, and Bytes their texts.
+	Rows, Bytes int
 	// End is the time of its last row.
 	End int64
-	// IsRelay is set if it is strong, and much of its weight is that of money passed on.
-	IsRelay bool
+	// Cases is for the caller. When trails merge, their lists are joined.
+	Cases []Case
+	// Due is for the caller too: when the trail is to be scored again, unless that is 0.
+	Due int64
 
-	// A trail is changed until Add returns it, and grown or watched until it is settled.
-	changed, grown, watched bool
+	// isChanged is set until the window's trails are returned. into is the trail that has absorbed it.
+	isChanged bool
+	into      *Trail
 }
 
-// A Member is one row of a trail.
+// A Member is one pair's part in a trail: a flow, and the like rows that follow it.
 type Member struct {
-	Transfer
-	Serial int64
-	// Keys are those of its source and its target.
-	Keys [2]uint64
-	// Repeat is set if it only goes with an earlier row between the same accounts.
-	Repeat bool
-	// Hub is the busyness of the busier of its accounts, which is 1 or more for a hub.
-	Hub float32
-	// Rank is the share of the graph's amounts that were smaller.
-	Rank float32
-	// Habit is the share of a link's weight that its accounts' habit took away.
-	Habit float32
+	// Source, Target and Unit are places in the index.
+	Source, Target int32
+	Unit           uint16
+	Rank           flows.Rank
+	Novelty        float32
+	// Amount is that of the flow that was linked.
+	Amount float64
+	// IsFirst is set if the pair is known to have had no earlier row.
+	IsFirst bool
+	// Context is for the caller, who must not change it once it is set.
+	Context []float32
+	// Parts are in the order of time.
+	Parts []Part
 }
+
+// A Part is one row of a member.
+type Part struct {
+	Time   int64
+	Amount float64
+	ID     string
+	// IsReversed is set if it was undone or undoes another, and IsBack if it goes from Target to Source.
+	IsReversed, IsBack bool
+}
+
+// A pairKey names the member that a pair's rows in one unit would join.
+type pairKey = uint64
+
+func keyOf(source, target int32, unit uint16) pairKey {
+	return uint64(source)<<32 | uint64(target) + uint64(unit)*0x9e3779b97f4a7c15
+}
+
+func (m *Member) key() pairKey { return keyOf(m.Source, m.Target, m.Unit) }
+
+// Start is the time of the member's first row.
+func (m *Member) Start() int64 { return m.Parts[0].Time }
+
+func (m *Member) end() int64 { return m.Parts[len(m.Parts)-1].Time }
+
+// IsReversed reports whether all of the member's money has gone back.
+func (m *Member) IsReversed() bool {
+	return !slices.ContainsFunc(m.Parts, func(p Part) bool { return !p.IsReversed })
+}
+
+// A Link is what a trail keeps of one.
+type Link struct {
+	// Members has the places of its flows. The last is the one that made it.
+	Members []int32
+	At      int32
+	Kind    links.Kind
+	IsCycle bool
+	Weight  float32
+	// Usual is what the account moved, in the last flow's direction and unit, in the UsualDays before the link's
+	// first row. It is negative if that is not known.
+	Usual float32
+}
+
+func (l *Link) last() int32 { return l.Members[len(l.Members)-1] }
 
 // A Case is what has been reported of a trail.
 type Case struct {
@@ -55,117 +109,128 @@ type Case struct {
 	Merged []string
 	// Severity is empty until it is an alert.
 	Severity string
-	// Rows is its size when it was last reported.
-	Rows int
+	// Rows and Score are those of its last state.
+	Rows  int
+	Score float64
 }
 
 func (t *Trail) hasRoom(rows, bytes int) bool {
-	return len(t.Members)+rows <= MaxRows && t.Bytes+bytes <= MaxBytes
+	return t.Rows+rows <= MaxRows && t.Bytes+bytes <= MaxBytes
 }
 
-// unlink withdraws the links of the row with a serial number.
-func (t *Trail) unlink(serial int64) {
-	t.Links = slices.DeleteFunc(t.Links, func(l Link) bool { return l.Rows[0] == serial || l.Rows[1] == serial })
+func (t *Trail) root() *Trail {
+	for t.into != nil {
+		t = t.into
+	}
+	return t
+}
+
+// latest returns the place of a pair's latest member.
+func (t *Trail) latest(key pairKey) (place int) {
+	place = -1
+	for i := range t.Members {
+		if m := &t.Members[i]; m.key() == key && (place < 0 || m.Start() > t.Members[place].Start()) {
+			place = i
+		}
+	}
+	return place
+}
+
+// addLink keeps the greater weight of a link that is made again because its flow has grown.
+func (t *Trail) addLink(link Link) {
+	i := slices.IndexFunc(t.Links, func(old Link) bool {
+
+		return old.last() == link.last() && old.Kind == link.Kind && old.At == link.At && old.IsCycle == link.IsCycle
+
+	})
+	switch {
+	case i < 0:
+		t.Links = append(t.Links, link)
+	case t.Links[i].Weight < link.Weight:
+		t.Weight -= t.Links[i].Weight
+		t.Links[i] = link
+	default:
+		return
+	}
+	t.Weight += link.Weight
+}
+
+// withdrawReversed removes the links of members whose money has gone back.
+func (t *Trail) withdrawReversed() {
+	t.Links = slices.DeleteFunc(t.Links, func(l Link) bool {
+		return slices.ContainsFunc(l.Members, func(place int32) bool { return t.Members[place].IsReversed() })
+	})
 	t.Weight = 0
 	for _, link := range t.Links {
 		t.Weight += link.Weight
 	}
 }
 
-func (f *Finder) bytesOf(r *row) int {
-	return len(f.ids.At(r.Accounts[sending])) + len(f.ids.At(r.Accounts[receiving])) + len(r.Unit)
-}
-
-func (f *Finder) addMember(t *Trail, r *row, isRepeat bool) {
-	transfer := Transfer{
-		Source: string(f.ids.At(r.Accounts[sending])), Target: string(f.ids.At(r.Accounts[receiving])),
-		Time: r.Time, Amount: r.Amount, Unit: r.Unit,
-	}
-	t.Members = append(t.Members, Member{
-		Transfer: transfer, Serial: r.Serial, Repeat: isRepeat,
-		Keys:  [2]uint64{f.accounts.Keys[r.Accounts[sending]], f.accounts.Keys[r.Accounts[receiving]]},
-		Habit: float32(1 - f.novelty(r)),
-		Hub:   r.Hub, Rank: float32(f.amountsOf(r.Unit).rank(r.Log)),
-	})
-	if r.Serial > t.Latest {
-		t.Latest = r.Serial
-		t.End = r.Time
-	}
-	f.AddedMembers++
-	t.Bytes += f.bytesOf(r)
-	r.trail = t
-}
-
-// adopt puts a row that has no trail into one, with its repeats, if there is room for them.
-func (f *Finder) adopt(t *Trail, r *row) bool {
-	rows := 1 + int(r.Repeats)
-	if !t.hasRoom(rows, rows*f.bytesOf(r)) {
-		return false
-	}
-	f.addMember(t, r, false)
-	for repeat := f.row(r.Repeat); repeat != nil; repeat = f.row(repeat.Repeat) {
-		if t.hasRoom(1, f.bytesOf(repeat)) {
-			f.addMember(t, repeat, true)
+// Evidence returns the trail's evidence by kind of link. A link counts by the square root of twice its weight, which
+// is a z-score, so that many weak links outweigh one strong coincidence. Links of one kind at one account are not
+// independent, so their sum is divided by the square root of their number.
+func (t *Trail) Evidence() (byKind [links.Kinds]float64) {
+	order := func(a, b Link) int { return cmp.Or(cmp.Compare(a.At, b.At), cmp.Compare(a.Kind, b.Kind)) }
+	sorted := slices.SortedStableFunc(slices.Values(t.Links), order)
+	var sum, count float64
+	for i, link := range sorted {
+		sum += math.Sqrt(2 * float64(link.Weight))
+		count++
+		if i+1 == len(sorted) || order(link, sorted[i+1]) != 0 {
+			byKind[link.Kind] += sum / math.Sqrt(count)
+			sum, count = 0, 0
 		}
 	}
-	return true
+	return byKind
 }
 
-// join puts two linked rows in one trail, unless it would be too large. They meet at an account.
-func (f *Finder) join(earlier, later *row, at int32, kind Kind, weight float64) {
-	if earlier.trail == nil && later.trail == nil {
-		f.Trails++
-		f.open = append(f.open, &Trail{Number: f.Trails, Members: make([]Member, 0, 2)})
-		f.adopt(f.open[len(f.open)-1], earlier)
+func (t *Trail) topRank() (rank flows.Rank) {
+	for i := range t.Members {
+		rank = max(rank, t.Members[i].Rank)
 	}
-	var joined bool
-	switch {
-	case later.trail == nil:
-		joined = f.adopt(earlier.trail, later)
-	case earlier.trail == nil:
-		joined = f.adopt(later.trail, earlier)
-	case earlier.trail != later.trail && min(earlier.trail.Weight, later.trail.Weight) >= prominence:
-		// One link may be chance, so it cannot run two trails together. If both are strong, they merge in settle.
-	default:
-		joined = f.merge(earlier.trail, later.trail)
-	}
-	if joined {
-		link := Link{Rows: [2]int64{earlier.Serial, later.Serial}, Account: f.accounts.Keys[at], Kind: kind, Weight: weight}
-		later.trail.Links = append(later.trail.Links, link)
-		later.trail.Weight += weight
-		f.touch(later.trail)
-	}
+	return rank
 }
 
-// merge moves the smaller of two trails into the larger, and reports whether they are one.
-func (f *Finder) merge(a, b *Trail) bool {
-	if a == b {
-		return true
-	}
-	if !a.hasRoom(len(b.Members), b.Bytes) {
-		return false
-	}
-	if len(a.Members) < len(b.Members) {
-		a, b = b, a
-	}
-	a.Members = append(a.Members, b.Members...)
-	a.Links = append(a.Links, b.Links...)
-	a.Cases = append(a.Cases, b.Cases...)
-	a.Latest = max(a.Latest, b.Latest)
-	a.End = max(a.End, b.End)
-	a.Weight += b.Weight
-	a.Bytes += b.Bytes
-	f.claim(a, b.Members)
-	f.touch(a)
-	*b = Trail{Number: b.Number, Into: a.Number}
-	return true
+// bytes estimates the trail's memory from its content alone.
+func (t *Trail) bytes() int64 {
+	const trailBytes, memberBytes, partBytes, linkBytes = 160, 96, 40, 64
+	return int64(trailBytes + memberBytes*len(t.Members) + partBytes*t.Rows + linkBytes*len(t.Links))
 }
 
-// claim points the members that are still recent to a trail.
-func (f *Finder) claim(t *Trail, members []Member) {
-	for i := range members {
-		if r := f.row(members[i].Serial); r != nil {
-			r.trail = t
+func (t *Trail) clone() *Trail {
+	clone := *t
+	clone.Members, clone.Links, clone.Cases = slices.Clone(t.Members), slices.Clone(t.Links), slices.Clone(t.Cases)
+	for i := range clone.Members {
+		clone.Members[i].Parts = slices.Clip(clone.Members[i].Parts) // They are only appended to, or replaced.
+	}
+	for i := range clone.Cases {
+		clone.Cases[i].Merged = slices.Clip(clone.Cases[i].Merged)
+	}
+	return &clone
+}
+
+// holding returns the place of the member that has a flow's rows, or -1.
+func (t *Trail) holding(f *flows.Flow) int {
+	source, target := f.Ends()
+	key := keyOf(source, target, f.Unit)
+	for i := range t.Members {
+		if m := &t.Members[i]; m.key() == key && f.First <= m.end() && f.Last >= m.Start() {
+			return i
 		}
 	}
+	return -1
+}
+
+// Surprise is the weight of the trail's links, and of its amounts: schemes are likelier among the larger ones.
+func (t *Trail) Surprise() float64 {
+	var ranks float64
+	for i := range t.Members {
+		ranks += float64(t.Members[i].Rank) / float64(len(t.Members))
+	}
+	return float64(t.Weight) - math.Log(float64(flows.Rank(ranks).ShareFrom()))
+}
+
+// HasCycle reports whether some of the trail's flows were linked as a cycle.
+func (t *Trail) HasCycle() bool {
+	return slices.ContainsFunc(t.Links, func(l Link) bool { return l.IsCycle })
 }

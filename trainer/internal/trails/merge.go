@@ -1,0 +1,256 @@
+package trails
+
+import (
+	"cmp"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/graphsaw/graphsaw/trainer/internal/flows"
+	"github.com/graphsaw/graphsaw/trainer/internal/links"
+	"github.com/graphsaw/graphsaw/trainer/internal/tune"
+)
+
+var (
+	// Two trails that each weigh prominence are not merged by one link, which may be chance, unless that weighs decisive.
+	prominence, decisive = float32(tune.V("prom", 1.5)), float32(tune.V("dec", 9))
+	// A trail is strong once its links weigh strongWeight in all, and strongPerFlow for each flow.
+	strongWeight, strongPerFlow = float32(tune.V("sw", 5)), float32(tune.V("spf", 1.3))
+	minority                    = tune.V("min", 1.5)
+	surgeNew                    = int(tune.V("sn", 0))
+	// Strong trails that share an account within meetingDays are one.
+	meetingDays = tune.V("md", 7)
+	originDays  = tune.V("od", 35)
+)
+
+// A Set holds one graph's trails that can still grow. The zero value is empty.
+type Set struct {
+	// open is in the order of the trails' numbers.
+	open   []*Trail
+	byPair map[pairKey]*Trail
+	pairs  sieve
+	// meetings has, for the accounts of strong trails, the last one that each was in.
+	meetings map[int32]meeting
+	// count is the last number given to a trail, and closedAt when the open ones were last weeded.
+	count, closedAt int64
+	size            int64
+	changed         []*Trail
+}
+
+type meeting struct {
+	trail *Trail
+	time  int64
+	// isOrigin is set if the trail passes money on from the account.
+	isOrigin bool
+}
+
+// Open yields the trails that can still grow.
+func (s *Set) Open() iter.Seq[*Trail] {
+	return func(yield func(*Trail) bool) {
+		for _, t := range s.open {
+			if t.into == nil && !yield(t) {
+				return
+			}
+		}
+	}
+}
+
+// Add takes a window's links, the most surprising first, and returns the trails that have changed.
+func (s *Set) Add(index *flows.Index, window *flows.Arrivals, found []links.Link) []*Trail {
+	if s.byPair == nil {
+		s.byPair, s.meetings = map[pairKey]*Trail{}, map[int32]meeting{}
+	}
+	s.extend(index, window)
+	for i := range found {
+		s.join(index, &found[i])
+	}
+	return s.takeChanged()
+}
+
+// Meet takes trails that the ranker has found likely, merges each with the last such one at any of its accounts, and
+// returns those that have grown. Where schemes are rare, two that share an account are most likely one.
+func (s *Set) Meet(index *flows.Index, likely []*Trail, isService func(int32) bool) []*Trail {
+	for _, t := range likely {
+		s.meet(index, t.root(), isService)
+	}
+	return s.takeChanged()
+}
+
+// IsAbsorbed reports whether another trail has taken this one in.
+func (t *Trail) IsAbsorbed() bool { return t.into != nil }
+
+func (s *Set) takeChanged() []*Trail {
+	changed := slices.DeleteFunc(s.changed, func(t *Trail) bool { return t.into != nil })
+	s.changed = nil
+	for _, t := range changed {
+		t.isChanged = false
+		s.size += t.bytes()
+	}
+	slices.SortFunc(changed, func(a, b *Trail) int { return cmp.Compare(a.Number, b.Number) })
+	return changed
+}
+
+// touch must be called before a trail is changed.
+func (s *Set) touch(t *Trail) {
+	if !t.isChanged {
+		t.isChanged = true
+		s.size -= t.bytes()
+		s.changed = append(s.changed, t)
+	}
+}
+
+func (s *Set) newTrail() *Trail {
+	s.count++
+	t := &Trail{Number: s.count, End: math.MinInt64, isChanged: true}
+	s.open, s.changed = append(s.open, t), append(s.changed, t)
+	return t
+}
+
+// holder returns the trail that has a flow, if any. One from before its pair's latest member cannot be used.
+func (s *Set) holder(f *flows.Flow) (t *Trail, isUsable bool) {
+	source, target := f.Ends()
+	key := keyOf(source, target, f.Unit)
+	t = s.byPair[key]
+	if t == nil {
+		return nil, true
+	}
+	if t.holding(f) >= 0 {
+		return t, true
+	}
+	return nil, f.First > t.Members[t.latest(key)].end()
+}
+
+// join puts a link's flows in one trail, unless that would run two trails together by chance, or be too large.
+func (s *Set) join(index *flows.Index, link *links.Link) {
+	var holders []*Trail
+	var newcomers []Member
+	var rows, bytes, prominent int
+	for i := range link.Flows {
+		t, isUsable := s.holder(&link.Flows[i])
+		switch {
+		case !isUsable:
+			return
+		case t == nil:
+			m := memberOf(index, &link.Flows[i])
+			if len(m.Parts) == 0 { // Its account was too busy to keep it.
+				return
+			}
+			newcomers = append(newcomers, m)
+			rows, bytes = rows+len(m.Parts), bytes+textBytes(index, &m, m.Parts)
+		case !slices.Contains(holders, t):
+			holders = append(holders, t)
+			rows, bytes = rows+t.Rows, bytes+t.Bytes
+			prominent += flows.Direction(t.Weight >= prominence)
+		}
+	}
+	size := len(newcomers)
+	for _, t := range holders {
+		size += len(t.Members)
+	}
+	isMinority := float64(size) > minority*float64(len(link.Flows))
+	if link.IsCycle && isMinority && len(link.Flows) > 3 {
+		holders, newcomers = nil, nil
+		for i := range link.Flows {
+			newcomers = append(newcomers, memberOf(index, &link.Flows[i]))
+		}
+	} else if rows > MaxRows || bytes > MaxBytes || prominent > 1 && link.Weight < decisive && !link.IsCycle || link.IsSurge && isMinority && len(newcomers) > surgeNew {
+		return
+	}
+	if len(holders) == 0 {
+		holders = append(holders, s.newTrail())
+	}
+	t := holders[0]
+	for _, other := range holders[1:] {
+		t = s.merge(t, other)
+	}
+	s.touch(t)
+	for _, m := range newcomers {
+		s.adopt(index, t, m)
+	}
+	kept := Link{At: link.At, Kind: link.Kind, IsCycle: link.IsCycle, Weight: link.Weight, Usual: usualBefore(index, link)}
+	for i := range link.Flows {
+		kept.Members = append(kept.Members, int32(t.holding(&link.Flows[i])))
+	}
+	t.addLink(kept)
+}
+
+func (s *Set) adopt(index *flows.Index, t *Trail, m Member) {
+	t.Members = append(t.Members, m)
+	t.Rows += len(m.Parts)
+	t.Bytes += textBytes(index, &m, m.Parts)
+	t.End = max(t.End, m.end())
+	if other := s.byPair[m.key()]; other == nil || other == t || other.Members[other.latest(m.key())].Start() < m.Start() {
+		s.hold(m.key(), t)
+	}
+}
+
+// merge moves the smaller of two trails into the larger, and returns that.
+func (s *Set) merge(a, b *Trail) *Trail {
+	if len(a.Members) < len(b.Members) {
+		a, b = b, a
+	}
+	s.touch(a)
+	s.touch(b)
+	for _, link := range b.Links {
+		link.Members = slices.Clone(link.Members) // A clone of the trail may share them.
+		for i := range link.Members {
+			link.Members[i] += int32(len(a.Members))
+		}
+		a.Links = append(a.Links, link)
+	}
+	for i := range b.Members {
+		if key := b.Members[i].key(); s.byPair[key] == b {
+			s.byPair[key] = a
+		}
+	}
+	a.Members = append(a.Members, b.Members...)
+	a.Cases = append(a.Cases, b.Cases...)
+	a.Weight += b.Weight
+	a.Rows += b.Rows
+	a.Bytes += b.Bytes
+	a.End = max(a.End, b.End)
+	*b = Trail{Number: b.Number, into: a, isChanged: true}
+	return a
+}
+
+// isStrong reports whether a trail stands so clear of chance that it may join others without a link.
+func (t *Trail) isStrong() bool {
+	return t.Weight >= strongWeight && t.Weight >= strongPerFlow*float32(len(t.Members))
+}
+
+// meet merges a strong trail with the last strong one at each of its accounts, hubs and services apart.
+func (s *Set) meet(index *flows.Index, t *Trail, isService func(int32) bool) {
+	var siblingWeight float32
+	for _, link := range t.Links {
+		if link.Kind == links.Sibling {
+			siblingWeight += link.Weight
+		}
+	}
+	receives := make(map[int32]bool, len(t.Members))
+	for i := range t.Members {
+		receives[t.Members[i].Target] = true
+	}
+	var met []*Trail
+	for i := range t.Members {
+		m := &t.Members[i]
+		for _, place := range [...]int32{m.Source, m.Target} {
+			if index.IsHub(place) || isService != nil && isService(place) {
+				continue
+			}
+			own := meeting{t, m.Start(), siblingWeight < t.Weight/3 && !receives[place]}
+			last, wasMet := s.meetings[place]
+			gap := math.Abs(index.Clock.Days(own.time - last.time))
+			if wasMet && (gap <= meetingDays || own.isOrigin && last.isOrigin && gap <= originDays) {
+				met = append(met, last.trail)
+			}
+			if !wasMet || own.time >= last.time {
+				s.meetings[place] = own
+			}
+		}
+	}
+	for _, other := range met {
+		if other = other.root(); other != t && t.hasRoom(other.Rows, other.Bytes) {
+			t = s.merge(t, other)
+		}
+	}
+}
