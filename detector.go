@@ -19,6 +19,7 @@ type Config struct {
 	// Graph names the graph in the results, as 1 to 64 of A-Z, a-z, 0-9, _ and -. The default is "graph".
 	Graph string
 	// Settings replaces the fields of schemas.DefaultSettings that it sets. The default window is 1d.
+	// RankerFile may hold a file that graphsaw train wrote. It is not saved, so give it to Restore too.
 	Settings schemas.Settings
 	// Workers is the number of windows that are vectorized at once. The default is one for each core.
 	Workers int
@@ -75,8 +76,21 @@ func newDetector(config Config, windows *ingest.Graph) (*Detector, error) {
 		config.Workers = runtime.GOMAXPROCS(0)
 	}
 	width, err := ingest.WidthOf(windows.Settings())
-	return &Detector{config: config, width: width, ingest: windows}, err
+	if err != nil {
+		return nil, err
+	}
+	d := &Detector{config: config, width: width, ingest: windows}
+	return d, d.useRanker()
 }
+
+func (d *Detector) useRanker() error {
+	ranker, err := cases.RankerOf(d.config.Settings)
+	d.cases.UseRanker(ranker)
+	return err
+}
+
+// Limits lists whatever has made the detector see less than it would with more room.
+func (d *Detector) Limits() []schemas.Limit { return append(d.ingest.Limits(), d.cases.Limits()...) }
 
 // AddVerdicts takes analysts' verdicts, from which the ranking of cases learns. Each counts from its time,
 // or without one from the next window that closes. An invalid verdict refuses them all.

@@ -15,8 +15,8 @@ import (
 // A saved detector is stateMagic and then a gob stream: a savedHead, and the state of each step in turn.
 const (
 	stateMagic   = "graphsaw detector\n"
-	stateVersion = 3
-	// casesVersion is the first format that has cases.
+	stateVersion = 4
+	// casesVersion is the first format that has cases. It has them as one value.
 	casesVersion = 3
 )
 
@@ -36,7 +36,7 @@ func (d *Detector) Save(w io.Writer) error {
 	packer := s2.NewWriter(w) // Its checksums show damage.
 	out := gob.NewEncoder(packer)
 	head := savedHead{Version: stateVersion, Graph: d.config.Graph}
-	return cmp.Or(out.Encode(head), d.ingest.Encode(out), out.Encode(&d.trainer), out.Encode(&d.cases), packer.Close())
+	return cmp.Or(out.Encode(head), d.ingest.Encode(out), out.Encode(&d.trainer), d.cases.Encode(out), packer.Close())
 }
 
 // Restore returns a detector that carries on from what Save wrote. It keeps its saved name. The settings that
@@ -70,13 +70,16 @@ func Restore(r io.Reader, config Config) (*Detector, error) {
 	if err := in.Decode(&d.trainer); err != nil {
 		return nil, damaged(err)
 	}
-	if head.Version < casesVersion {
-		return d, nil
+	switch {
+	case head.Version == casesVersion:
+		err = in.Decode(&d.cases)
+	case head.Version > casesVersion:
+		err = d.cases.Decode(in)
 	}
-	if err := in.Decode(&d.cases); err != nil {
+	if err != nil {
 		return nil, damaged(err)
 	}
-	return d, nil
+	return d, d.useRanker()
 }
 
 func damaged(err error) error {

@@ -31,6 +31,8 @@ type Settings struct {
 	// and kept but take no part in detection. In a change, an empty list that is not nil clears Ignore.
 	Ignore    []string `json:"ignore,omitzero"`
 	MinWeight *float64 `json:"min_weight,omitempty"`
+	// RankerFile brings the file of a new Ranker, in a change. With leaves it out, so stored settings have only the name.
+	RankerFile []byte `json:"ranker_file,omitempty"`
 }
 
 // DefaultViews returns the views of a graph that names none. docs/detection.md says what each one sees.
@@ -80,6 +82,7 @@ func (s Settings) With(change Settings) Settings {
 	s.CaseRate = cmp.Or(change.CaseRate, s.CaseRate)
 	s.CaseMemory = cmp.Or(change.CaseMemory, s.CaseMemory)
 	s.Ranker = cmp.Or(change.Ranker, s.Ranker)
+	s.RankerFile = nil
 	if s.Ranker == BuiltInRanker {
 		s.Ranker = ""
 	}

@@ -19,9 +19,11 @@ type analysisFlags struct {
 	View        []string `group:"Analysis" sep:";" placeholder:"SPEC" help:"A view in place of the default ones: axes joined by commas, each FILTER[:down][:THRESHOLDS]. Repeat for more views. The defaults are ${default_views}"`
 	Complex     string   `group:"Analysis" enum:",graph,clique" default:"" placeholder:"graph|clique" help:"graph, the default, keeps every loop; clique fills triangles."`
 	WorkLimit   float64  `group:"Analysis" placeholder:"OPERATIONS" help:"Most operations for one filter or sweep on one window. The default is 1e10."`
-	MaxAccounts int      `group:"Analysis" placeholder:"N" help:"Most accounts whose past a graph remembers. The default is 1000000."`
+	MaxAccounts int      `group:"Analysis" placeholder:"N" help:"Most accounts whose past a graph remembers. The default is 4000000."`
 	Cases       string   `enum:",on,off" default:"" placeholder:"on|off" help:"Whether to look for small, slow schemes across windows. The default is on."`
 	CaseRate    *float64 `placeholder:"N" help:"Budget of case alerts, in cases a week. The default is 5."`
+	CaseMemory  size     `group:"Analysis" placeholder:"SIZE" help:"Most memory in which a graph remembers rows for its cases. The default, 4GiB, holds a million rows a day."`
+	Ranker      string   `group:"Analysis" placeholder:"MODEL" help:"Rank cases with a file that graphsaw train wrote, or with built-in, the default."`
 	Falls       string   `group:"Exemptions" enum:",on,off" default:"" placeholder:"on|off" help:"Whether a fall in volume, or silence, is an alert. The default is on."`
 	Ignore      string   `group:"Exemptions" placeholder:"FILE" help:"Accounts whose rows take no part in detection, one on each line. An empty file clears the list."`
 	MinWeight   *float64 `group:"Exemptions" placeholder:"AMOUNT" help:"Rows with a smaller amount take no part in detection."`
@@ -46,7 +48,11 @@ func (f analysisFlags) change(live liveFlags, zone string) (schemas.Settings, er
 		MinWeight:    f.MinWeight,
 		Analysis: schemas.Analysis{
 			Views: f.View, Complex: f.Complex, WorkLimit: f.WorkLimit, Cases: f.Cases, Falls: f.Falls,
+			CaseMemory: int64(f.CaseMemory),
 		},
+	}
+	if err := setRanker(&change, f.Ranker); err != nil {
+		return change, err
 	}
 	if f.Ignore != "" {
 		var err error

@@ -110,6 +110,7 @@ func (r *runCommand) score(s *scoring, in *input, settings schemas.Settings, ver
 		if err := detector.Flush(s.ctx); err != nil {
 			return err
 		}
+		s.addLimits(name, detector.Limits())
 		if late := detector.CaseModel().Waiting; late > 0 && len(values) == 1 {
 			s.log.Warn().Msgf("--labels has %s from after the last window began; a verdict counts only from its time",
 				display.Counted(late, "verdict"))

@@ -57,6 +57,8 @@ type scoring struct {
 	cases  present.Ranking
 	list   present.List
 	bar    *terminal.Progress
+	// limits has a sentence for each limit that was met.
+	limits []string
 }
 
 // begin checks the outputs, these and others, before any work is done. The caller must close the scoring.
@@ -120,11 +122,23 @@ func (s *scoring) add(w graphsaw.Window) error {
 
 // addCase takes each state of a case, after the window that gave it.
 func (s *scoring) addCase(update cases.Update) error {
-	s.cases.Add(update.Case)
+	ranked := update.Case
+	ranked.Flows = nil
+	s.cases.Add(ranked)
 	if s.folder == nil {
 		return nil
 	}
 	return s.folder.AddCase(update.Case)
+}
+
+// addLimits notes what a lack of room has kept a graph's detector from seeing.
+func (s *scoring) addLimits(graph string, limits []schemas.Limit) {
+	for _, limit := range limits {
+		s.log.Warn().Str("graph", graph).Msg(limit.Message)
+		note := fmt.Sprintf("Not all of %s was seen: %s.", graph, limit.Message)
+		s.limits = append(s.limits, note)
+		s.page.Notes = append(s.page.Notes, note)
+	}
 }
 
 // commit puts the files in place, and prints the top cases.
@@ -174,6 +188,7 @@ func (s *scoring) summarize() error {
 	if s.cases.Count > 0 {
 		lines = append(lines, s.cases.String()+".")
 	}
+	lines = append(lines, s.limits...)
 	if s.cases.Count > 0 && s.Out == "" && s.Report == "" {
 		lines = append(lines, "Give --out or --report to see every case with its transfers.")
 	}

@@ -134,6 +134,7 @@ func (s *serveCommand) config() (service.Config, error) {
 		Folder:      filepath.Join(cmp.Or(s.Out, s.Data), "features"),
 		Format:      arrowio.Format(s.Format),
 	}
+	config.Defaults.RankerFile = change.RankerFile
 	config.Defaults.MaxOpenBytes = cmp.Or(config.Defaults.MaxOpenBytes, defaultMaxOpenBytes)
 	if err == nil {
 		_, err = ingest.WidthOf(config.Defaults)

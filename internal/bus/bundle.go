@@ -77,7 +77,7 @@ func (m Message) entries() ([]bundleEntry, error) {
 	switch {
 	case note.Version > FormatVersion:
 		return nil, CheckFormat(m.Subject, note.Version)
-	case note.Version < FormatVersion:
+	case note.Version <= 1:
 		e, err := m.Envelope()
 		return []bundleEntry{{e, len(m.Data)}}, err
 	case err == nil && len(note.Records) == 0:

@@ -184,12 +184,24 @@ type upload struct {
 
 // beginSave freezes the state. The checkpoint counts once finishSave has committed it.
 func (p *Partition) beginSave(ctx context.Context, state State) error {
+	u := &upload{checkpoint: checkpoint{sourceOffset: p.offset, Format: FormatVersion}, done: make(chan struct{})}
+	if freezer, ok := state.(Freezer); ok {
+		if frozen := freezer.Freeze(); frozen != nil {
+			p.upload = u
+			p.chores.Go(func() {
+				defer close(u.done)
+				var packed chunkBuffer
+				if u.err = pack(&packed, frozen); u.err == nil {
+					u.Object, u.err = p.largeCheckpoints.put(ctx, p.key, packed.chunks)
+				}
+			})
+			return nil
+		}
+	}
 	var packed chunkBuffer
-	packer := s2.NewWriter(&packed, s2.WriterConcurrency(1), s2.WriterBlockSize(64<<10))
-	if err := errors.Join(state.Encode(gob.NewEncoder(packer)), packer.Close()); err != nil {
+	if err := pack(&packed, state); err != nil {
 		return err
 	}
-	u := &upload{checkpoint: checkpoint{sourceOffset: p.offset, Format: FormatVersion}, done: make(chan struct{})}
 	p.upload = u
 	if packed.size <= inlineState {
 		u.State = bytes.Join(packed.chunks, nil)
@@ -201,6 +213,11 @@ func (p *Partition) beginSave(ctx context.Context, state State) error {
 		u.Object, u.err = p.largeCheckpoints.put(ctx, p.key, packed.chunks)
 	})
 	return nil
+}
+
+func pack(into io.Writer, state State) error {
+	packer := s2.NewWriter(into, s2.WriterConcurrency(1), s2.WriterBlockSize(64<<10))
+	return errors.Join(state.Encode(gob.NewEncoder(packer)), packer.Close())
 }
 
 // finishSave commits the checkpoint that was begun, if there is one.

@@ -6,8 +6,8 @@ import (
 )
 
 // FormatVersion is the version of what only graphsaw reads: stream layout, envelopes, records and checkpoints.
-// Version 1 is read too. Public messages and files have schemas.Version.
-const FormatVersion = 2
+// Earlier versions are read too. Public messages and files have schemas.Version.
+const FormatVersion = 3
 
 // ErrNewer is wrapped by the error for data of a later release, which must wait for one.
 var ErrNewer = errors.New("a later graphsaw wrote this")

@@ -13,6 +13,12 @@ type State interface {
 	DecodeGraph(version int, name string, in *gob.Decoder) error
 }
 
+// A Freezer is a State that may be too large to encode while its partition waits.
+type Freezer interface {
+	// Freeze returns a copy that later input does not change, or nil if the state is small.
+	Freeze() State
+}
+
 // ByGraph is a State with a T for each graph. T's gob form is a stored format.
 type ByGraph[T any] map[string]*T
 

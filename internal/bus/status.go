@@ -91,6 +91,13 @@ func (b *Bus) addSummaries(ctx context.Context, status *schemas.Status, record *
 	if status.CaseModel, err = CaseModelSummary.Load(ctx, b, status.Graph, record.Epoch); err != nil {
 		return err
 	}
+	for _, summary := range []Summary[[]schemas.Limit]{IngestLimits, CaseLimits} {
+		limits, err := summary.Load(ctx, b, status.Graph, record.Epoch)
+		if err != nil {
+			return err
+		}
+		status.Limits = append(status.Limits, limits...)
+	}
 	m, err := b.last(ctx, b.cases, b.Prefix.Cases(status.Graph, "*"))
 	var last schemas.Case
 	if m.Number() != 0 && m.Epoch() == record.Epoch && json.Unmarshal(m.Data, &last) == nil {

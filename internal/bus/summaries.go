@@ -18,6 +18,9 @@ var (
 	JudgedSummary = Summary[int64]{"judged"}
 	// CaseModelSummary is that of the cases stage.
 	CaseModelSummary = Summary[*schemas.CaseModel]{"cases"}
+	// IngestLimits and CaseLimits say what a lack of room keeps those stages from seeing.
+	IngestLimits = Summary[[]schemas.Limit]{"ingest-limits"}
+	CaseLimits   = Summary[[]schemas.Limit]{"case-limits"}
 )
 
 // Intake is what has become of a graph's rows outside its closed windows.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"maps"
 	"reflect"
+	"slices"
 
 	"github.com/graphsaw/graphsaw/ingest/window"
 	"github.com/graphsaw/graphsaw/internal/bus"
@@ -14,39 +15,28 @@ import (
 	"github.com/graphsaw/graphsaw/trainer/cases"
 )
 
-// A partition with more than compactAbove graphs keeps them packed between windows, which trades time for memory.
-const compactAbove = 4
-
-// casework is what is kept of one graph. Its exported fields are part of the checkpoint format.
-type casework struct {
-	Graph cases.Graph
-	Fork  fork[cases.Graph]
-	// Early has the last state of each case that a provisional window announced, so that its closing does not again.
-	Early map[string]earlyAlert
-
-	// reported is the model that status has, if it is known.
-	reported *schemas.CaseModel
-}
-
-type earlyAlert struct{ Revision, Sequence int64 }
-
 // casesStage finds each graph's cases in its log, and learns from the verdicts there.
 type casesStage struct {
 	*bus.Partition
-	graphs    bus.ByGraph[bus.Logged[casework]]
+	graphs    caseGraphs
+	rankers   map[string]*cases.Ranker
+	limits    limitReports
 	bodySpace []byte
 }
 
 func runCases(shutdown bus.Shutdown, b *bus.Bus, spec bus.StageSpec, _ Config) {
 	b.RunPartitions(shutdown, spec, func(p *bus.Partition) bus.Stage {
-		return &casesStage{Partition: p, graphs: bus.ByGraph[bus.Logged[casework]]{}}
+		return &casesStage{
+			Partition: p, graphs: caseGraphs{}, rankers: map[string]*cases.Ranker{},
+			limits: limitReports{summary: bus.CaseLimits},
+		}
 	})
 }
 
 func (s *casesStage) State() bus.State { return s.graphs }
 
 func (s *casesStage) Handle(ctx context.Context, m bus.Message) error {
-	return bus.EachRecord(ctx, s.Partition, s.graphs, m, func(g *casework, r bus.Record) error {
+	return bus.EachRecord(ctx, s.Partition, bus.ByGraph[bus.Logged[casework]](s.graphs), m, func(g *casework, r bus.Record) error {
 		switch {
 		case r.Kind == bus.EpochKind:
 			delete(s.graphs, r.Graph)
@@ -86,8 +76,8 @@ func (s *casesStage) learn(ctx context.Context, g *casework, r bus.Record) error
 	}
 	for _, verdict := range verdicts {
 		g.Graph.Learn(verdict)
-		if g.Fork.Copy != nil {
-			g.Fork.Copy.Learn(verdict)
+		if g.fork != nil {
+			g.fork.Learn(verdict)
 		}
 	}
 	return s.reportModel(ctx, g, r)
@@ -98,20 +88,13 @@ func (s *casesStage) observe(ctx context.Context, g *casework, r bus.Record) err
 	if err != nil {
 		return err
 	}
-	step, err := g.Fork.stateFor(r.Header, &g.Graph)
+	step, err := s.graphFor(ctx, g, r.Header, data)
 	if err != nil {
 		return err
 	}
-	snapshot, _ := schemas.DecodeSnapshot(data) // A lost or damaged snapshot counts as empty. Its score says why.
-	updates, err := step.Observe(ctx, r.Header, snapshot)
-	if err != nil && ctx.Err() == nil {
-		updates, err = step.Observe(ctx, r.Header, schemas.Snapshot{})
-	}
+	updates, err := s.search(ctx, step, r.Header, data)
 	if err != nil {
 		return err
-	}
-	if len(s.graphs) > compactAbove {
-		step.Compact()
 	}
 	if err := s.announce(ctx, g, r.Envelope, updates); err != nil || r.Provisional {
 		return err
@@ -120,7 +103,55 @@ func (s *casesStage) observe(ctx context.Context, g *casework, r bus.Record) err
 		return err
 	}
 	s.Metrics.Windows.WithLabelValues("cases").Inc()
+	if err := s.limits.report(ctx, s.Partition, r.Graph, r.Epoch, g.Graph.Limits()); err != nil {
+		return err
+	}
 	return s.reportModel(ctx, g, r)
+}
+
+// graphFor returns the graph that must take a window. A clone takes provisional ones, so that the real graph takes
+// each window once, when it has closed.
+func (s *casesStage) graphFor(
+	ctx context.Context, g *casework, header schemas.Header, snapshot []byte,
+) (*cases.Graph, error) {
+	if count := len(g.Provisional); !header.Provisional || count > 0 && g.Provisional[count-1].Sequence+1 != header.Sequence {
+		g.fork, g.Provisional = nil, nil
+	}
+	if !header.Provisional {
+		return &g.Graph, nil
+	}
+	if g.fork == nil {
+		g.fork = g.Graph.Clone()
+		for _, earlier := range g.Provisional { // They come from a checkpoint, which holds no clone.
+			if _, err := s.search(ctx, g.fork, earlier.Header, earlier.Snapshot); err != nil {
+				return nil, err
+			}
+		}
+	}
+	g.Provisional = append(g.Provisional, provisionalWindow{header, slices.Clone(snapshot)})
+	return g.fork, nil
+}
+
+// search gives a graph one window. A snapshot that is lost or damaged counts as empty, and the log says so.
+func (s *casesStage) search(
+	ctx context.Context, graph *cases.Graph, header schemas.Header, data []byte,
+) (updates []cases.Update, err error) {
+	ranker, err := s.rankerNamed(ctx, header.Analysis.Ranker)
+	if err != nil {
+		return nil, err
+	}
+	graph.UseRanker(ranker)
+	snapshot, err := schemas.DecodeSnapshot(data)
+	if err == nil {
+		if updates, err = graph.Observe(ctx, header, snapshot); !errors.Is(err, cases.ErrMalformed) {
+			return updates, err
+		}
+	}
+	if header.Rows > 0 {
+		s.Log.Warn().Str("graph", header.Graph).Msgf(
+			"the rows of the window at %s join no case (%v); a rebuild may restore them", header.Start, err)
+	}
+	return graph.Observe(ctx, header, schemas.Snapshot{})
 }
 
 // announce publishes the alerts, each revision once.
@@ -130,6 +161,7 @@ func (s *casesStage) announce(ctx context.Context, g *casework, e bus.Envelope, 
 		if !update.Announce || c.Revision <= g.Early[c.ID].Revision {
 			continue
 		}
+		c.Flows = nil
 		data, err := casebook.EncodeCase(c, s.MaxBody())
 		if err != nil {
 			return err

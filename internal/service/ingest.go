@@ -30,12 +30,16 @@ type ingestStage struct {
 	// admission keeps this process's partitions from passing MaxGraphs together.
 	admission *sync.Mutex
 	intakes   intakeReports
+	limits    limitReports
 }
 
 func runIngest(shutdown bus.Shutdown, b *bus.Bus, spec bus.StageSpec, config Config) {
 	var admission sync.Mutex
 	b.RunPartitions(shutdown, spec, func(p *bus.Partition) bus.Stage {
-		return &ingestStage{Partition: p, ingestState: newIngestState(), config: config, admission: &admission}
+		return &ingestStage{
+			Partition: p, ingestState: newIngestState(), config: config, admission: &admission,
+			limits: limitReports{summary: bus.IngestLimits},
+		}
 	})
 }
 
@@ -183,6 +187,9 @@ func (s *ingestStage) obey(
 
 func (s *ingestStage) configure(ctx context.Context, m bus.Message, name string, order feed.Control) error {
 	change := *cmp.Or(order.Settings, &schemas.Settings{})
+	if err := s.installRanker(ctx, change); err != nil {
+		return err
+	}
 	g, err := s.find(ctx, name, change)
 	if err == nil {
 		err = s.admit(ctx, name, g)
@@ -227,6 +234,9 @@ func (s *ingestStage) find(ctx context.Context, name string, change schemas.Sett
 	}
 	if record != nil {
 		return ingest.New(name, record.First)
+	}
+	if err := s.installRanker(ctx, s.config.Defaults); err != nil {
+		return nil, err
 	}
 	return ingest.New(name, s.config.Defaults.With(change))
 }

@@ -54,6 +54,9 @@ func (s *ingestStage) rebuild(ctx context.Context, m bus.Message, r bus.Retireme
 	if old == nil {
 		return errNoGraph
 	}
+	if err := s.installRanker(ctx, *order.Rebuild); err != nil {
+		return err
+	}
 	g, err := old.Successor(*order.Rebuild)
 	if err != nil {
 		return err

@@ -45,6 +45,9 @@ func (s *ingestStage) reportIntake(ctx context.Context, name string) (err error)
 	if g == nil {
 		return nil
 	}
+	if err := s.limits.report(ctx, s.Partition, name, s.epochs[name], g.Limits()); err != nil {
+		return err
+	}
 	stored, known := s.intakes.stored[name]
 	if !known {
 		if stored, err = bus.IntakeSummary.Load(ctx, s.Bus, name, s.epochs[name]); err != nil {
@@ -80,7 +83,7 @@ var (
 )
 
 func (intakeCollector) Describe(out chan<- *prometheus.Desc) {
-	for _, description := range []*prometheus.Desc{rejectedRows, lateRows, heldRows, neededLateness} {
+	for _, description := range []*prometheus.Desc{rejectedRows, lateRows, heldRows, neededLateness, limitedGraph} {
 		out <- description
 	}
 }
@@ -89,6 +92,7 @@ func (intakeCollector) Describe(out chan<- *prometheus.Desc) {
 func (c intakeCollector) Collect(out chan<- prometheus.Metric) {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 	defer cancel()
+	collectLimits(ctx, c.bus, out)
 	intakes := map[string]bus.Intake{}
 	_ = bus.IntakeSummary.Each(ctx, c.bus, func(graph string, intake bus.Intake) { intakes[graph] = intake })
 	for graph, intake := range intakes {

@@ -93,3 +93,14 @@ func (g *Graph) rankerInUse() *Ranker {
 	}
 	return g.ranker
 }
+
+// RankerOf returns the ranker that a change of settings brings, or nil for the built-in one.
+func RankerOf(change schemas.Settings) (*Ranker, error) {
+	if len(change.RankerFile) > 0 {
+		return ReadRanker(change.RankerFile)
+	}
+	if change.Ranker != "" && change.Ranker != schemas.BuiltInRanker {
+		return nil, fmt.Errorf("the settings name the ranker %.64q, and lack its file; set RankerFile", change.Ranker)
+	}
+	return nil, nil
+}

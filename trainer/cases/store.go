@@ -79,5 +79,3 @@ func (g *Graph) GobDecode(data []byte) error {
 	}
 	return err
 }
-
-func (g *Graph) migrate([]byte) error { return nil }

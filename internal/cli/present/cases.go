@@ -78,7 +78,7 @@ func (r *Ranking) String() string {
 func WriteCasesJSON(w io.Writer, cases []schemas.Case) error {
 	out := json.NewEncoder(w)
 	for _, c := range cases {
-		c.Views = nil
+		c.Views, c.Flows = nil, nil
 		if err := out.Encode(c); err != nil {
 			return err
 		}

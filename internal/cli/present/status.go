@@ -62,7 +62,7 @@ func Statuses(w io.Writer, statuses []schemas.Status) error {
 	return err
 }
 
-// intakeNotes describes a graph's rows that are in none of its windows.
+// intakeNotes describes a graph's rows that are in none of its windows, and its limits.
 func intakeNotes(s schemas.Status) (notes []string) {
 	if s.Rejected > 0 {
 		note := display.Counted(s.Rejected, "row") + " rejected"
@@ -80,6 +80,9 @@ func intakeNotes(s schemas.Status) (notes []string) {
 			note += ", dated from " + s.HeldFrom.String() + ","
 		}
 		notes = append(notes, note+" until more rows confirm the date")
+	}
+	for _, limit := range s.Limits {
+		notes = append(notes, display.Safe(limit.Message))
 	}
 	return notes
 }
@@ -105,6 +108,8 @@ func Settings(w io.Writer, s schemas.Settings) error {
 	table.Row("--max-open-bytes", strconv.FormatInt(s.MaxOpenBytes, 10))
 	table.Row("--cases", cmp.Or(s.Cases, schemas.On))
 	table.Row("--case-rate", caseRate)
+	table.Row("--case-memory", strconv.FormatInt(s.MemoryForCases(), 10))
+	table.Row("--ranker", cmp.Or(s.Ranker, schemas.BuiltInRanker))
 	table.Row("--falls", cmp.Or(s.Falls, schemas.On))
 	table.Row("--ignore", display.Counted(len(s.Ignore), "account"))
 	table.Row("--min-weight", minWeight)

@@ -45,7 +45,8 @@ const MedianRank, RankSteps = 128, 12
 // greatestOdds keeps ranks from depending on the size of the graph.
 const greatestOdds = 2000.0
 
-func rankOfShare(share float64) Rank {
+// RankOfShare returns the rank of an amount of which some share are smaller.
+func RankOfShare(share float64) Rank {
 	odds := min(max(share/(1-share), 1/greatestOdds), greatestOdds)
 	return Rank(MedianRank + RankSteps*Log(odds) + 0.5)
 }
@@ -125,7 +126,7 @@ func (s *Spread) settle() {
 	s.Total = float32(total)
 	s.Ranks = slices.Grow(s.Ranks[:0], len(s.Bins))
 	for _, count := range s.Bins {
-		s.Ranks = append(s.Ranks, rankOfShare((below+float64(count)/2+0.5)/(total+1)))
+		s.Ranks = append(s.Ranks, RankOfShare((below+float64(count)/2+0.5)/(total+1)))
 		below += float64(count)
 	}
 }

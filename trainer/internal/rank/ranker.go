@@ -88,3 +88,8 @@ func Score(odds float64) float64 {
 	x := odds + scoreOffset
 	return max(x, 0) + math.Log1p(math.Exp(-math.Abs(x)))
 }
+
+// OddsOf is the inverse of Score.
+func OddsOf(score float64) float64 {
+	return score + math.Log1p(-math.Exp(-max(score, 1e-6))) - scoreOffset
+}
