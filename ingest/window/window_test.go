@@ -249,8 +249,9 @@ func TestSuggest(t *testing.T) {
 }
 
 func TestTheIndexOfClosedWindowsIsBoundedAndSaysWhatItForgot(t *testing.T) {
-	r := newRecorder(t, Rules{})
+	const maxIndexWords = 5000
 	const rowsInWindow = maxIndexWords / 5
+	r := newRecorder(t, Rules{MaxKnownBytes: wordBytes * maxIndexWords})
 	batches := make([]rows.Batch, 6)
 	for i := range batches {
 		batches[i].Add([]byte("a"), []byte("b"), int64(10*i), 1)
