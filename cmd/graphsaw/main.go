@@ -13,6 +13,8 @@ import (
 	"syscall"
 	_ "time/tzdata" // --tz must work on machines without a zone database.
 
+	"github.com/graphsaw/graphsaw/internal/base/heap"
+
 	"github.com/alecthomas/kong"
 	"github.com/rs/zerolog"
 
@@ -32,6 +34,8 @@ type commands struct {
 	Demo     demoCommand     `cmd:"" help:"Score a made-up payment network, and compare the alerts with what was planted."`
 	Run      runCommand      `cmd:"" help:"Score the windows of files, and print the alerts."`
 	Inspect  inspectCommand  `cmd:"" help:"Show how files would be read, and why."`
+	Evaluate evaluateCommand `cmd:"" help:"Measure what cases would catch in files, and at what cost."`
+	Train    trainCommand    `cmd:"" help:"Fit a ranker of cases to files."`
 	Features featuresCommand `cmd:"" help:"Compute saw functions and grids of graphs, without scoring them."`
 	Classify classifyCommand `cmd:"" help:"Learn to label graphs by their shape, and report the accuracy."`
 	Predict  predictCommand  `cmd:"" help:"Label graphs with a model that classify saved."`
@@ -65,6 +69,7 @@ func main() {
 	signal.Ignore(syscall.SIGPIPE)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
+	go heap.KeepPace(ctx)
 	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 

@@ -27,7 +27,7 @@ type listFlags struct {
 // scoringFlags are what run and demo share.
 type scoringFlags struct {
 	listFlags
-	Out         string `placeholder:"DIR" help:"Write cases.jsonl, alerts.jsonl, scores.csv, features/ and cases/ to this folder."`
+	Out         string `placeholder:"DIR" help:"Write cases.jsonl, alerts.jsonl, scores.csv, features/, cases/ and case-transfers/ to this folder."`
 	Format      string `enum:"arrow,parquet" default:"arrow" help:"Format of the feature files: arrow or parquet."`
 	Report      string `placeholder:"FILE.html" help:"Write a report that opens in any browser."`
 	Vectorizers int    `placeholder:"N" help:"Windows that are vectorized at once. The default is one for each core."`

@@ -21,8 +21,11 @@ const (
 		" merged names the cases that it has absorbed. The columns figure_* are the numbers behind its score."
 )
 
+// CaseFolders are where a graph's cases go. Each file of states has one of the same name with their transfers.
+type CaseFolders struct{ States, Transfers *Folder }
+
 // Cases is one graph's run of case files, with a row for each state of a case. The zero value has none.
-// Its folder must not be that of the features. Its exported fields are part of the checkpoint format.
+// Its exported fields are part of the checkpoint format.
 type Cases struct {
 	// Count is the number of states so far.
 	Count int64
@@ -38,22 +41,22 @@ type Cases struct {
 func (c *Cases) WaitingBytes() int { return c.waitingBytes }
 
 // Add takes a graph's next state of a case. Files begin at fixed counts, so a replay makes the same files.
-func (c *Cases) Add(folder *Folder, state schemas.Case) error {
-	state.Transfers = nil
+func (c *Cases) Add(folders CaseFolders, state schemas.Case) error {
 	c.waiting = append(c.waiting, state)
-	c.waitingBytes += 2048
+	c.waitingBytes += 2048 + 512*len(state.Transfers)
 	for _, id := range state.Accounts {
 		c.waitingBytes += len(id)
 	}
 	c.Count++
 	if c.Count%statesPerFile == 0 {
-		return c.Flush(folder)
+		return c.Flush(folders)
 	}
 	return nil
 }
 
 // Flush writes the waiting states, unless their file has them from before a crash. Call it before a checkpoint.
-func (c *Cases) Flush(folder *Folder) error {
+func (c *Cases) Flush(folders CaseFolders) error {
+	folder := folders.States
 	if len(c.waiting) == 0 {
 		return nil
 	}
@@ -84,6 +87,9 @@ func (c *Cases) Flush(folder *Folder) error {
 			return err
 		}
 	}
+	if err := c.flushTransfers(folders.Transfers, first); err != nil {
+		return err
+	}
 	c.waiting, c.waitingBytes = nil, 0
 	return nil
 }
@@ -112,6 +118,8 @@ func CaseTable(states []schemas.Case) (arrowio.Table, error) {
 	table.Add("alert", featuretable.Pluck(states, func(c state) bool { return c.Alert }))
 	table.Add("severity", featuretable.Pluck(states, func(c state) string { return c.Severity }))
 	table.Add("summary", featuretable.Pluck(states, func(c state) string { return c.Summary }))
+	table.Add("kind", featuretable.Pluck(states, func(c state) string { return c.Kind }))
+	table.Add("reasons", featuretable.Pluck(states, func(c state) []string { return c.Reasons }))
 	table.Add("rows", featuretable.Pluck(states, func(c state) int64 { return c.Rows }))
 	table.Add("accounts", featuretable.Pluck(states, func(c state) []string { return c.Accounts }))
 	table.Add("merged", featuretable.Pluck(states, func(c state) []string { return c.Merged }))

@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"errors"
 
 	"github.com/graphsaw/graphsaw/internal/archive"
 	"github.com/graphsaw/graphsaw/internal/bus"
@@ -16,15 +17,27 @@ type archivedCases struct {
 	Files         archive.Cases
 }
 
-// caseArchiveStage writes each state of each case to a file.
+// caseArchiveStage writes each state of each case to a file, and its transfers to another.
 type caseArchiveStage struct {
 	folderStage
-	graphs bus.ByGraph[archivedCases]
+	transfers folderStage
+	graphs    bus.ByGraph[archivedCases]
+}
+
+func (s *caseArchiveStage) folders() archive.CaseFolders {
+	return archive.CaseFolders{States: &s.folder, Transfers: &s.transfers.folder}
+}
+
+func (s *caseArchiveStage) Start(ctx context.Context) error {
+	return errors.Join(s.folderStage.Start(ctx), s.transfers.Start(ctx))
 }
 
 func runCaseArchive(shutdown bus.Shutdown, b *bus.Bus, spec bus.StageSpec, config Config) {
 	b.RunPartitions(shutdown, spec, func(p *bus.Partition) bus.Stage {
-		return &caseArchiveStage{newFolderStage(p, config, feed.CasesFolder), bus.ByGraph[archivedCases]{}}
+		return &caseArchiveStage{
+			newFolderStage(p, config, feed.CasesFolder), newFolderStage(p, config, feed.TransfersFolder),
+			bus.ByGraph[archivedCases]{},
+		}
 	})
 }
 
@@ -41,7 +54,10 @@ func (s *caseArchiveStage) Handle(ctx context.Context, m bus.Message) error {
 	}
 	g := s.graphs.At(graph)
 	if m.Epoch() > g.Epoch {
-		if err := g.Files.Flush(&s.folder); err != nil {
+		if err := g.Files.Flush(s.folders()); err != nil {
+			return err
+		}
+		if err := s.transfers.folder.SetAside(graph, m.Epoch()); err != nil {
 			return err
 		}
 		if err := s.folder.SetAside(graph, m.Epoch()); err != nil {
@@ -55,7 +71,7 @@ func (s *caseArchiveStage) Handle(ctx context.Context, m bus.Message) error {
 	g.Number = m.Number()
 	s.waitingBytes -= g.Files.WaitingBytes()
 	for _, state := range states {
-		if err := g.Files.Add(&s.folder, state); err != nil {
+		if err := g.Files.Add(s.folders(), state); err != nil {
 			return err
 		}
 	}
@@ -68,12 +84,12 @@ func (s *caseArchiveStage) Handle(ctx context.Context, m bus.Message) error {
 
 func (s *caseArchiveStage) Flush(context.Context) error {
 	for _, g := range s.graphs {
-		if err := g.Files.Flush(&s.folder); err != nil {
+		if err := g.Files.Flush(s.folders()); err != nil {
 			return err
 		}
 	}
 	s.waitingBytes = 0
-	return s.folder.Sync()
+	return errors.Join(s.folder.Sync(), s.transfers.folder.Sync())
 }
 
 func (s *caseArchiveStage) Retire(ctx context.Context, r bus.Retirement) error {
@@ -83,6 +99,9 @@ func (s *caseArchiveStage) Retire(ctx context.Context, r bus.Retirement) error {
 	hasEnded := s.graphs.At(r.Graph).Epoch < r.Epoch
 	if hasEnded {
 		delete(s.graphs, r.Graph)
+	}
+	if err := s.transfers.retireFiles(ctx, r, hasEnded); err != nil {
+		return err
 	}
 	return s.retireFiles(ctx, r, hasEnded)
 }

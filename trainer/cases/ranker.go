@@ -8,11 +8,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"sync"
 
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/trainer/internal/figures"
 	"github.com/graphsaw/graphsaw/trainer/internal/rank"
 )
 
@@ -104,3 +106,6 @@ func RankerOf(change schemas.Settings) (*Ranker, error) {
 	}
 	return nil, nil
 }
+
+// FlowFeatures names what a ranker knows of each flow, in the order of schemas.CaseFlows.
+func FlowFeatures() []string { return slices.Clone(figures.FlowNames) }

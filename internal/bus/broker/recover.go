@@ -41,7 +41,6 @@ func (s *Server) supervise(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		}
-		paceCollector()
 		if fault == nil {
 			fault = s.current.Load().fault()
 		}

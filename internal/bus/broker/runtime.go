@@ -3,8 +3,6 @@ package broker
 import (
 	"os"
 	"runtime"
-	"runtime/debug"
-	"runtime/metrics"
 	"sync"
 )
 
@@ -19,21 +17,3 @@ func makeRoomForSyncs() {
 }
 
 var usualThreads = sync.OnceValue(func() int { return runtime.GOMAXPROCS(0) })
-
-// paceCollector keeps the garbage between two collections near garbageBytes, where Go would let it equal the live
-// heap. Most of a large heap is the server's caches and tables without pointers, which cost little to mark.
-func paceCollector() {
-	const garbageBytes, leastPercent, usualPercent = 300 << 20, 15, 100
-	if os.Getenv("GOGC") != "" {
-		return
-	}
-	samples := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/gogc:percent"}}
-	metrics.Read(samples)
-	live, current := samples[0].Value.Uint64(), samples[1].Value.Uint64()
-	const step = 5 // A change stops the world, so small ones are not made.
-	percent := 100 * garbageBytes / max(live, 1) / step * step
-	percent = min(max(percent, leastPercent), usualPercent)
-	if percent != current {
-		debug.SetGCPercent(int(percent))
-	}
-}

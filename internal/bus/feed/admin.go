@@ -24,8 +24,9 @@ type AdminOrder struct {
 
 // The archive's folders. Each has a stage that answers a retirement with Files.
 const (
-	FeaturesFolder = "features"
-	CasesFolder    = "cases"
+	FeaturesFolder  = "features"
+	CasesFolder     = "cases"
+	TransfersFolder = "case-transfers"
 )
 
 // Files says which files of a graph's ended epochs one folder of the archive had.
@@ -62,7 +63,7 @@ func (o Outcome) Await(ctx context.Context) (all Files, err error) {
 	if err != nil {
 		return all, err
 	}
-	for _, folder := range []string{FeaturesFolder, CasesFolder} {
+	for _, folder := range []string{FeaturesFolder, CasesFolder, TransfersFolder} {
 		var files Files
 		if _, err := o.bus.Receipt(ctx, FilesReceipt(o.key, folder), &files); err != nil {
 			return all, err

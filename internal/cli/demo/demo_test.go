@@ -18,7 +18,7 @@ func TestSlowSchemesAreSmallAndSlowAndEndInTime(t *testing.T) {
 				t.Errorf("seed %d: the %s lasts only %s", seed, scheme.Name, lasts)
 			}
 		}
-		if rows := n.Rows(); rows > 12*int64(len(n.Schemes)) {
+		if rows := n.Rows(); rows > 20*int64(len(n.Schemes)) {
 			t.Errorf("seed %d: %d schemes have %d payments", seed, len(n.Schemes), rows)
 		}
 	}

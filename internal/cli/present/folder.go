@@ -23,6 +23,7 @@ import (
 const (
 	featuresName  = "features"
 	caseFilesName = "cases"
+	transfersName = "case-transfers"
 	casesName     = "cases.jsonl"
 	alertsName    = "alerts.jsonl"
 	scoresName    = "scores.csv"
@@ -34,12 +35,13 @@ const (
 
 // A Folder is a run's output. It is built aside, so a run that fails leaves the last run's files as they were.
 type Folder struct {
-	path, staging       string
-	files               []*stagedFile
-	alerts              List
-	scores              *csv.Writer
-	cases               io.Writer
-	features, caseFiles archive.Folder
+	path, staging string
+	files         []*stagedFile
+	alerts        List
+	scores        *csv.Writer
+	cases         io.Writer
+	features      archive.Folder
+	caseFiles     archive.CaseFolders
 	// windows and states have the feature files and the case files of the latest graph.
 	windows archive.Windows
 	states  archive.Cases
@@ -62,7 +64,7 @@ func NewFolder(path string, format arrowio.Format) (*Folder, error) {
 }
 
 func (f *Folder) open(format arrowio.Format) (err error) {
-	for _, name := range []string{featuresName, caseFilesName} {
+	for _, name := range []string{featuresName, caseFilesName, transfersName} {
 		if err := os.MkdirAll(filepath.Join(f.path, name), 0o777); err != nil {
 			return err
 		}
@@ -87,8 +89,10 @@ func (f *Folder) open(format arrowio.Format) (err error) {
 	f.alerts = List{Out: alerts, JSON: true}
 	f.scores = csv.NewWriter(scores)
 	f.features = archive.Folder{Path: filepath.Join(f.staging, featuresName), Format: format}
-	f.caseFiles = archive.Folder{Path: filepath.Join(f.staging, caseFilesName), Format: format}
-	return errors.Join(f.scores.Write(strings.Split(scoresHeader, ",")), f.features.Prepare(), f.caseFiles.Prepare())
+	f.caseFiles.States = &archive.Folder{Path: filepath.Join(f.staging, caseFilesName), Format: format}
+	f.caseFiles.Transfers = &archive.Folder{Path: filepath.Join(f.staging, transfersName), Format: format}
+	return errors.Join(f.scores.Write(strings.Split(scoresHeader, ",")),
+		f.features.Prepare(), f.caseFiles.States.Prepare(), f.caseFiles.Transfers.Prepare())
 }
 
 func (f *Folder) stage(name string) (io.Writer, error) {
@@ -147,10 +151,10 @@ func (f *Folder) Add(w graphsaw.Window) error {
 }
 
 // AddCase writes one state of a case to the Arrow files. It must follow a window of its graph.
-func (f *Folder) AddCase(c schemas.Case) error { return f.states.Add(&f.caseFiles, c) }
+func (f *Folder) AddCase(c schemas.Case) error { return f.states.Add(f.caseFiles, c) }
 
 func (f *Folder) flush() error {
-	return errors.Join(f.windows.Flush(&f.features), f.states.Flush(&f.caseFiles))
+	return errors.Join(f.windows.Flush(&f.features), f.states.Flush(f.caseFiles))
 }
 
 func scoreCells(s schemas.Score) []string {
@@ -184,8 +188,10 @@ func (f *Folder) Commit(ranked []schemas.Case) (others []string, err error) {
 			return nil, err
 		}
 	}
-	if _, err := f.commitArchive(caseFilesName); err != nil {
-		return nil, err
+	for _, name := range []string{caseFilesName, transfersName} {
+		if _, err := f.commitArchive(name); err != nil {
+			return nil, err
+		}
 	}
 	return f.commitArchive(featuresName)
 }

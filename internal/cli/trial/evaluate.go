@@ -87,10 +87,6 @@ type Evaluation struct {
 	Known  []Scheme
 	Drills int
 	Seed   uint64
-	// Ranker is nil for the built-in one.
-	Ranker *cases.Ranker
-	// Prepare is called with each graph of cases before its first window. It may be nil.
-	Prepare func(*cases.Graph)
 }
 
 // Evaluate measures how well the cases of a network find its schemes.
@@ -101,7 +97,7 @@ func (e Evaluation) Evaluate(ctx context.Context, n Network) (*Result, error) {
 	}
 	t := tally{days: sample.Days(n.day()), day: n.day()}
 	if len(e.Known) > 0 {
-		err := e.judge(ctx, n, pass{}, e.Known, &t)
+		err := n.judge(ctx, pass{}, e.Known, &t)
 		return t.result(n, false), err
 	}
 	const mostRounds = 20
@@ -114,7 +110,7 @@ func (e Evaluation) Evaluate(ctx context.Context, n Network) (*Result, error) {
 		for i, scheme := range planted {
 			schemes[i] = SchemeOf(fmt.Sprintf("drill %d.%d", round+1, i+1), scheme.Kind, scheme.Rows)
 		}
-		if err := e.judge(ctx, n, drilled, schemes, &t); err != nil {
+		if err := n.judge(ctx, drilled, schemes, &t); err != nil {
 			return nil, err
 		}
 	}
@@ -123,12 +119,8 @@ func (e Evaluation) Evaluate(ctx context.Context, n Network) (*Result, error) {
 
 // judge makes one pass. A case is right if it overlaps a scheme in time, and if at least three of its accounts, and
 // at least half, are the scheme's.
-func (e Evaluation) judge(ctx context.Context, n Network, p pass, schemes []Scheme, t *tally) error {
+func (n Network) judge(ctx context.Context, p pass, schemes []Scheme, t *tally) error {
 	var graph cases.Graph
-	graph.UseRanker(e.Ranker)
-	if e.Prepare != nil {
-		e.Prepare(&graph)
-	}
 	latest := latestCases{}
 	if err := n.search(ctx, p, &graph, latest.add); err != nil {
 		return err

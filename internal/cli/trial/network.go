@@ -22,6 +22,8 @@ import (
 type Network struct {
 	Name     string
 	Settings schemas.Settings
+	// Ranker is nil for the built-in one.
+	Ranker *cases.Ranker
 	// Each visits the rows in the order of time.
 	Each func(context.Context, func(*rows.Batch) error) error
 }
@@ -94,6 +96,7 @@ func (n Network) search(ctx context.Context, p pass, g *cases.Graph, visit func(
 	if err != nil {
 		return err
 	}
+	g.UseRanker(n.Ranker)
 	observe := func(header schemas.Header, snapshot schemas.Snapshot) error {
 		updates, err := g.Observe(ctx, header, snapshot)
 		visit(header.End.Value, updates)
@@ -112,10 +115,13 @@ func (n Network) search(ctx context.Context, p pass, g *cases.Graph, visit func(
 // leastDays is the shortest network in which drills are planted.
 const leastDays = 10
 
+// ErrTooShort says that a network has no room for drills.
+var ErrTooShort = fmt.Errorf("drills need %d days or more; give more rows", leastDays)
+
 // plant returns one round of drills, and the pass that has them.
 func (n Network) plant(sample *drill.Network, base pass, seed uint64, round int) ([]drill.Scheme, pass, error) {
 	if days := sample.Days(n.day()); days < leastDays {
-		return nil, base, fmt.Errorf("%s spans %.1f days, and drills need %d or more; give more rows", n.Name, days, leastDays)
+		return nil, base, fmt.Errorf("%s spans %.1f days, and %w", n.Name, days, ErrTooShort)
 	}
 	random := rand.New(rand.NewPCG(seed, uint64(round)))
 	schemes := sample.Plant(random, "drill", sample.Room(), n.day())
