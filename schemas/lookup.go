@@ -15,9 +15,13 @@ type ReviewedCase struct {
 	// Verdicts lists those on the case, on the cases that it absorbed and on its accounts, oldest first.
 	// Lists of cases leave it out.
 	Verdicts []Verdict `json:"verdicts,omitempty"`
+	// Latest is the Number of the last of those, if there is one.
+	Latest int64 `json:"latest,omitempty"`
+	// Kept is set if this is the case as it was judged, from the record, and no state that the graph has now.
+	Kept bool `json:"kept,omitempty"`
 }
 
-// A TransferList is what the row history holds of a window's or an account's transfers.
+// A TransferList is what the store holds of a window's or an account's transfers.
 type TransferList struct {
 	// Transfers are in the order of time.
 	Transfers []Transfer `json:"transfers"`
@@ -25,6 +29,8 @@ type TransferList struct {
 	Total int64 `json:"total"`
 	// Notice says in a sentence which transfers are no longer held, or were not searched. It is empty if none.
 	Notice string `json:"notice,omitempty"`
+	// Next asks for the next page, if a limit cut the list.
+	Next string `json:"next,omitempty"`
 }
 
 // An AccountLookup is what a graph knows about one account.
