@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -12,8 +13,8 @@ import (
 )
 
 // The server answers a pull within pullExpiry, if only to say that it has nothing.
-// After pullPatience, the pull is lost.
-const pullExpiry, pullPatience = 2 * time.Second, 4 * time.Second
+// After pullPatience, the pull is lost. A large message may take longer to arrive.
+const pullExpiry, pullPatience, largePullPatience = 2 * time.Second, 4 * time.Second, 8 * time.Second
 
 // A puller takes messages from a pull consumer, with one request under way at a time. It tells a stored
 // message from the server's status by its reply subject, which no producer can set, and never by a header.
@@ -26,8 +27,11 @@ type puller struct {
 	subscription *nats.Subscription
 	inbox        chan *nats.Msg
 	ready        []*nats.Msg
-	// owed counts the messages that the current request may still bring. heard is its last sign of life.
-	owed  int
+	// owed and owedBytes are what the current request may still bring, of the askedBytes that it began with.
+	owed, owedBytes, askedBytes int
+	// tooFewBytes is set if the last request brought nothing, because the next message is larger than askedBytes.
+	tooFewBytes bool
+	// heard is the request's last sign of life.
 	heard time.Time
 	// reconnects is the connection's count when the request was sent.
 	reconnects uint64
@@ -54,26 +58,64 @@ func (b *Bus) newPuller(consumer jetstream.Consumer, batch int) (*puller, error)
 	if p.subscription, err = b.conn.ChanSubscribe(b.conn.NewInbox(), p.inbox); err != nil {
 		return nil, err
 	}
+	openPullers.Add(1)
 	return p, nil
 }
 
-func (p *puller) close() { _ = p.subscription.Unsubscribe() }
+func (p *puller) close() {
+	_ = p.subscription.Unsubscribe()
+	openPullers.Add(-1)
+}
 
-func (p *puller) pull() {
+func (p *puller) pull(messages, bytes int) {
 	info := p.consumer.CachedInfo()
 	subject := jetstream.DefaultAPIPrefix + "CONSUMER.MSG.NEXT." + info.Stream + "." + info.Name
-	body := fmt.Appendf(nil, `{"batch":%d,"expires":%d}`, p.batch, pullExpiry)
+	body := fmt.Appendf(nil, `{"batch":%d,"max_bytes":%d,"expires":%d}`, messages, bytes, pullExpiry)
 	p.reconnects = p.conn.Stats().Reconnects
 	p.err = p.conn.PublishRequest(subject, p.subscription.Subject, body)
-	p.owed = p.batch
+	p.owed = messages
+	p.owedBytes, p.askedBytes = bytes, bytes
+	p.tooFewBytes = false
 	p.heard = time.Now()
+}
+
+// pullLarge asks for one message with more room than the last request had. It waits for the answer, since room that
+// a busy stage kept could be what the next stage waits for.
+func (p *puller) pullLarge(ctx context.Context) error {
+	const growth = 8
+	bytes := growth * p.askedBytes
+	room := int64(min(bytes, largePullBytes))
+	if err := largePulls.Acquire(ctx, room); err != nil {
+		return err
+	}
+	defer largePulls.Release(room)
+	p.pull(1, bytes)
+	for p.owed > 0 && p.err == nil {
+		select {
+		case msg := <-p.inbox:
+			p.take(msg)
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(pollEvery):
+			p.checkAlive(largePullPatience)
+		}
+	}
+	return nil
+}
+
+// checkAlive fails the puller if its request is lost.
+func (p *puller) checkAlive(patience time.Duration) {
+	p.collect()
+	if p.owed > 0 && (time.Since(p.heard) > patience || p.conn.Stats().Reconnects != p.reconnects) {
+		p.err = errors.New("the server does not answer a pull")
+	}
 }
 
 // pullAhead asks for the next batch while the last is being worked on.
 func (p *puller) pullAhead() {
 	p.collect()
-	if p.owed == 0 && len(p.ready) < p.batch && p.err == nil {
-		p.pull()
+	if p.owed == 0 && len(p.ready) < p.batch && p.err == nil && !p.tooFewBytes {
+		p.pull(p.batch, pullShare())
 	}
 }
 
@@ -93,15 +135,25 @@ func (p *puller) take(msg *nats.Msg) {
 	if msg.Reply != "" {
 		p.ready = append(p.ready, msg)
 		p.owed--
+		p.owedBytes -= msg.Size()
+		if p.owedBytes <= 0 { // The server ends such a request without a word.
+			p.owed = 0
+		}
 		return
 	}
 	const expired = "408"
+	status, description := msg.Header.Get("Status"), msg.Header.Get("Description")
+	if description == "Batch Completed" { // It follows a request's last message, and the next may be under way.
+		return
+	}
+	isFull := strings.Contains(description, "Exceeds MaxBytes")
 	undelivered, _ := strconv.Atoi(msg.Header.Get("Nats-Pending-Messages"))
-	if status := msg.Header.Get("Status"); status != expired {
-		p.err = fmt.Errorf("the server answers a pull with %s %s", status, msg.Header.Get("Description"))
+	if status != expired && !isFull {
+		p.err = fmt.Errorf("the server answers a pull with %s %s", status, description)
 	} else if undelivered != p.owed {
 		p.err = errors.New("a delivery was lost")
 	}
+	p.tooFewBytes = isFull && p.owedBytes == p.askedBytes
 	p.owed = 0
 }
 
@@ -127,8 +179,14 @@ func (p *puller) await(ctx context.Context, wait time.Duration) error {
 	timeout := time.NewTimer(wait)
 	defer timeout.Stop()
 	for len(p.ready) == 0 && p.err == nil {
+		if p.tooFewBytes {
+			if err := p.pullLarge(ctx); err != nil {
+				return err
+			}
+			continue
+		}
 		if p.owed <= 0 {
-			p.pull()
+			p.pull(p.batch, pullShare())
 			continue
 		}
 		select {
@@ -137,10 +195,7 @@ func (p *puller) await(ctx context.Context, wait time.Duration) error {
 		case <-ctx.Done():
 			return ctx.Err()
 		case <-timeout.C:
-			p.collect()
-			if p.owed > 0 && (time.Since(p.heard) > pullPatience || p.conn.Stats().Reconnects != p.reconnects) {
-				return errors.New("the server does not answer a pull")
-			}
+			p.checkAlive(pullPatience)
 			return p.err
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nkeys"
 	"github.com/rs/zerolog"
 )
 
@@ -21,9 +22,10 @@ type Remote struct {
 	// Creds, NKey, Cert, Key and CA are files.
 	Creds, NKey, Cert, Key, CA string
 	User, Password, Token      string
-	// TLSFirst and InboxPrefix come only from a context.
-	TLSFirst    bool
-	InboxPrefix string
+	// The rest come only from a context. credsText and nkeyText are the content of such files.
+	TLSFirst            bool
+	InboxPrefix         string
+	credsText, nkeyText string
 }
 
 // String returns the URL without any credentials in it.
@@ -74,6 +76,8 @@ func (r Remote) options(log zerolog.Logger) ([]nats.Option, error) {
 		}
 	}
 	add(r.Creds, nats.UserCredentials(r.Creds))
+	add(r.credsText, nats.UserCredentialBytes([]byte(r.credsText)))
+	add(r.nkeyText, nkeyOption(r.nkeyText))
 	add(r.User, nats.UserInfo(r.User, r.Password))
 	add(r.Token, nats.Token(r.Token))
 	add(r.Cert+r.Key, nats.ClientCert(r.Cert, r.Key))
@@ -87,6 +91,19 @@ func (r Remote) options(log zerolog.Logger) ([]nats.Option, error) {
 	}
 	option, err := nats.NkeyOptionFromSeed(r.NKey)
 	return append(options, option), err
+}
+
+// nkeyOption logs in with a seed, which may be decorated as in a credentials file.
+func nkeyOption(seed string) nats.Option {
+	return func(options *nats.Options) error {
+		pair, err := nkeys.ParseDecoratedUserNKey([]byte(seed))
+		if err != nil {
+			return err
+		}
+		options.Nkey, err = pair.PublicKey()
+		options.SignatureCB = pair.Sign
+		return err
+	}
 }
 
 // Connect connects, and from then on reconnects for ever. If patient, it also waits for a server that is not up yet.
