@@ -120,6 +120,11 @@ type lookup struct {
 // peek returns the zero Message if the server finds none. That proves nothing, since the server gives the
 // same answer after a read error.
 func (b *Bus) peek(ctx context.Context, s stream, request lookup) (Message, error) {
+	release, err := b.roomForLookup(ctx, s)
+	if err != nil {
+		return Message{}, err
+	}
+	defer release()
 	var answer struct {
 		Message struct {
 			Subject  string    `json:"subject"`

@@ -1,6 +1,7 @@
 package bus
 
 import (
+	"context"
 	"sync/atomic"
 
 	"golang.org/x/sync/semaphore"
@@ -22,4 +23,13 @@ var (
 // pullShare returns the bytes that one ordinary pull may ask for.
 func pullShare() int {
 	return int(min(max(sharedPullBytes/max(openPullers.Load(), 1), leastPullShare), mostPullShare))
+}
+
+// roomForLookup waits until the answer to a lookup has room. Only the input has messages that need any.
+func (b *Bus) roomForLookup(ctx context.Context, s stream) (release func(), err error) {
+	if s != b.input {
+		return func() {}, nil
+	}
+	room := int64(min(b.MaxPayload(), largePullBytes))
+	return func() { largePulls.Release(room) }, largePulls.Acquire(ctx, room)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -12,21 +13,27 @@ import (
 	"github.com/rs/zerolog"
 )
 
-// A slowLink reads at most some hundred megabytes a second, so that the server has to hold what it owes.
-type slowLink struct{ net.Conn }
-
-func (l slowLink) Read(buffer []byte) (int, error) {
-	time.Sleep(20 * time.Microsecond)
-	return l.Conn.Read(buffer)
+// A stallingLink stops reading for a while once much data comes, so that the server has to hold what it owes.
+type stallingLink struct {
+	net.Conn
+	willStall atomic.Bool
 }
 
-func (slowLink) Dial(network, address string) (net.Conn, error) {
-	conn, err := net.Dial(network, address)
-	return slowLink{conn}, err
+func (l *stallingLink) Dial(network, address string) (conn net.Conn, err error) {
+	l.Conn, err = net.Dial(network, address)
+	return l, err
+}
+
+func (l *stallingLink) Read(buffer []byte) (int, error) {
+	count, err := l.Conn.Read(buffer)
+	if count > 16<<10 && l.willStall.Swap(false) {
+		time.Sleep(time.Second)
+	}
+	return count, err
 }
 
 func TestManyReadersOfLargeMessagesStayWithinTheServersMaxPending(t *testing.T) {
-	const readers, messages, large = 10, 4, 7 << 20
+	const readers, large = 12, 7 << 20
 	node, err := server.NewServer(&server.Options{
 		Host: "127.0.0.1", Port: server.RANDOM_PORT, NoSigs: true, JetStream: true, StoreDir: t.TempDir(),
 		MaxPayload: 8 << 20, JetStreamMaxStore: 4 << 30,
@@ -36,29 +43,36 @@ func TestManyReadersOfLargeMessagesStayWithinTheServersMaxPending(t *testing.T) 
 	defer node.WaitForShutdown()
 	defer node.Shutdown()
 	node.ReadyForConnections(time.Minute)
-	conn, err := nats.Connect(node.ClientURL(), nats.SetCustomDialer(slowLink{}), nats.NoReconnect())
+	link := &stallingLink{}
+	conn, err := nats.Connect(node.ClientURL(), nats.SetCustomDialer(link), nats.NoReconnect())
 	must(t, err)
 	defer conn.Close()
 	b, err := Create(t.Context(), conn, Config{Prefix: "test", Partitions: 1, StreamBytes: 64 << 20, Log: zerolog.Nop()})
 	must(t, err)
-	for range messages {
-		must(t, b.Send(t.Context(), Edges, "g", nil, make([]byte, large)))
-	}
+	must(t, b.Send(t.Context(), Edges, "g", nil, make([]byte, large)))
 
-	var done sync.WaitGroup
+	var inputs []*cursor
 	for range readers {
-		done.Go(func() {
-			input := b.newCursor(t.Context(), b.input, "test.in.>", 0)
-			defer input.close()
-			for input.position < messages {
-				if _, err := input.next(t.Context(), time.Second); err != nil {
-					t.Error(err)
-					return
-				}
-			}
-		})
+		input := b.newCursor(t.Context(), b.input, "test.in.>", 0)
+		must(t, input.open(t.Context()))
+		defer input.close()
+		inputs = append(inputs, input)
 	}
-	done.Wait()
+	for _, read := range []func(*cursor) (Message, error){
+		func(input *cursor) (Message, error) { return input.next(t.Context(), time.Minute) },
+		func(*cursor) (Message, error) { return b.last(t.Context(), b.input, "test.in.>") },
+	} {
+		link.willStall.Store(true)
+		var done sync.WaitGroup
+		for _, input := range inputs {
+			done.Go(func() {
+				if m, err := read(input); err != nil || len(m.Data) != large {
+					t.Errorf("read %d bytes: %v", len(m.Data), err)
+				}
+			})
+		}
+		done.Wait()
+	}
 	equal(t, "dropped connections", node.NumSlowConsumers(), "0")
 }
 
