@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -9,9 +10,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/service/webhook"
 	"github.com/graphsaw/graphsaw/internal/web"
 	"github.com/graphsaw/graphsaw/schemas"
@@ -20,9 +21,12 @@ import (
 // maxSecretFileBytes bounds a file of URLs or secrets.
 const maxSecretFileBytes = 64 << 10
 
+const maxPublicURLBytes = 400
+
 // webhookFlags say who is told of alerts. URLs are secrets too, so no error repeats a value.
 type webhookFlags struct {
 	Webhook       []string `group:"Webhooks" sep:"none" placeholder:"URL" help:"Post each new alert and case to this URL. Repeat it for more. @FILE reads URLs from a file."`
+	Chat          []string `group:"Webhooks" sep:"none" placeholder:"FORMAT=URL" help:"The same, to a chat: slack, mattermost, discord, teams or google-chat, and the URL of its incoming webhook."`
 	Alertmanager  []string `group:"Webhooks" sep:"none" placeholder:"URL" help:"The same, to an Alertmanager, such as http://127.0.0.1:9093."`
 	WebhookSecret []string `group:"Webhooks" sep:"none" placeholder:"SECRET" help:"Sign requests with this key: whsec_ and base64. @FILE reads it from a file."`
 	PublicURL     string   `group:"Webhooks" name:"public-url" placeholder:"URL" help:"Address of the page in webhooks' links. The default is that of --http."`
@@ -41,6 +45,16 @@ func (f webhookFlags) webhookConfig() (webhook.Config, error) {
 			return err
 		}
 	}
+	addChat := func(value string) error {
+		format, address, _ := strings.Cut(value, "=")
+		if !slices.Contains(webhook.ChatFormats(), webhook.Format(format)) {
+			return fmt.Errorf("write FORMAT=URL, where the format is one of %v", webhook.ChatFormats())
+		}
+		if path, isFile := strings.CutPrefix(address, "@"); isFile {
+			return eachValueInFile(path, addReceiver(webhook.Format(format)))
+		}
+		return addReceiver(webhook.Format(format))(address)
+	}
 	addSecret := func(text string) error {
 		secret, err := webhook.ParseSecret(text)
 		config.Secrets = append(config.Secrets, secret)
@@ -48,6 +62,7 @@ func (f webhookFlags) webhookConfig() (webhook.Config, error) {
 	}
 	err := cmp.Or(
 		eachValue("--webhook", f.Webhook, addReceiver(webhook.Standard)),
+		eachValue("--chat", f.Chat, addChat),
 		eachValue("--alertmanager", f.Alertmanager, addReceiver(webhook.Alertmanager)),
 		eachValue("--webhook-secret", f.WebhookSecret, addSecret),
 		checkPublicURL(f.PublicURL),
@@ -66,20 +81,30 @@ func checkPublicURL(address string) error {
 	if parsed.User != nil || strings.ContainsAny(address, "?# ") {
 		return errors.New("--public-url goes to every receiver; give it without a password, a query or a fragment")
 	}
+	if len(address) > maxPublicURLBytes {
+		return fmt.Errorf("--public-url must fit in a chat message; give one of at most %d bytes", maxPublicURLBytes)
+	}
 	return nil
 }
 
 // startWebhooks delivers until stop is called. It must come before the stages, whose first alerts would otherwise
 // count as the past. siteURL is where this process serves the page.
-func (f webhookFlags) startWebhooks(
-	c *console, conn *nats.Conn, siteURL string, config webhook.Config,
-) (stop func(), err error) {
-	js, err := jetstream.New(conn)
+func (f webhookFlags) startWebhooks(c *console, p plugs, siteURL string) (stop func(), err error) {
+	js, err := jetstream.New(p.conn)
 	if err != nil {
 		return nil, err
 	}
+	config := p.hooks
+	config.Prefix = p.bus.Prefix
 	config.Links = f.links(siteURL)
+	config.IsSettled = webhook.NewJudge(p.bus)
 	config.Log = c.log
+	config.Registry = p.bus.Metrics.Registerer()
+	config.Report = p.bus.OptionalReporter()
+	config.Record = func(ctx context.Context, r webhook.Refusal) error {
+		refused := bus.Message{Subject: r.Receiver, Data: []byte(r.Subject), Stored: r.Stored}
+		return p.bus.RejectDamaged(ctx, refused, errors.New(r.Reason.Error()))
+	}
 	sender, err := webhook.Start(c.ctx, js, config)
 	if err != nil {
 		return nil, err

@@ -28,6 +28,7 @@ type ingestCommand struct {
 	NoWait     bool     `help:"Return once the windows are durable, without waiting for their scores."`
 	Notify     bool     `help:"Send the alerts to webhooks, although they are history."`
 	TrustDates bool     `help:"Take the last rows as they are, even if they are alone and far ahead of the others."`
+	watchFlags
 	analysisFlags
 	liveFlags
 	inputFlags
@@ -42,10 +43,14 @@ Examples:
 
 	graphsaw ingest 2024.csv.gz --graph payments --window 1d
 	graphsaw ingest today.csv --graph payments --keep-open
+	graphsaw ingest --watch exports --graph payments --window 1h
 	tail -F -n +1 flows.jsonl | graphsaw ingest --graph flows --window 5m`
 }
 
 func (i *ingestCommand) Run(c *console) error {
+	if i.Watch != "" {
+		return i.watch(c)
+	}
 	if len(i.Files) == 0 {
 		i.Files = []string{"-"}
 	}

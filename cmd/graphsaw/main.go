@@ -54,6 +54,8 @@ type commands struct {
 	Export    exportCommand    `cmd:"" group:"Live:" help:"Write a graph's features as Arrow, Parquet or CSV."`
 	Rebuild   rebuildCommand   `cmd:"" group:"Live:" help:"Score a graph again from its row history, with its late rows."`
 	Delete    deleteCommand    `cmd:"" group:"Live:" help:"Remove a graph, and free its name."`
+
+	TestWebhook testWebhookCommand `cmd:"" group:"Live:" help:"Send a test message to each chat, webhook and Alertmanager."`
 }
 
 // A console is what every command's Run method is given. Results go to out; progress and logs go to err.

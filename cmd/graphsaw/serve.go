@@ -51,6 +51,7 @@ func (a *age) UnmarshalText(text []byte) error {
 type serveCommand struct {
 	Data   string `default:"graphsaw-data" placeholder:"DIR" help:"Folder of the embedded server's streams, and of the archive."`
 	Listen string `placeholder:"ADDRESS" help:"Address of the embedded server. The default is 127.0.0.1:4222. One other than loopback needs --token, or --user and --password."`
+	configFlags
 	httpFlags
 	TLSCert string `name:"tls-cert" placeholder:"FILE" help:"Certificate for --listen and --http, which then need TLS."`
 	TLSKey  string `name:"tls-key" placeholder:"FILE" help:"Key of that certificate."`
@@ -83,6 +84,7 @@ With --server, serve uses that NATS server or cluster in place of its own.
 Examples:
 
 	graphsaw serve --data ./data --window 1h
+	graphsaw serve --config graphsaw.yaml
 	graphsaw serve --server nats://n1:4222,nats://n2:4222,nats://n3:4222 --replicas 3
 	graphsaw serve --server nats://n1:4222 --roles vectorizer`
 }
@@ -136,6 +138,7 @@ func (s *serveCommand) config() (service.Config, error) {
 	}
 	config.Defaults.RankerFile = change.RankerFile
 	config.Defaults.MaxOpenBytes = cmp.Or(config.Defaults.MaxOpenBytes, defaultMaxOpenBytes)
+	s.addSettings(&config)
 	if err == nil {
 		_, err = ingest.WidthOf(config.Defaults)
 	}
@@ -193,7 +196,7 @@ func (s *serveCommand) connect(c *console, secure *tls.Config) (link, error) {
 	return link{server.Conn, server.URL(), server}, nil
 }
 
-func (s *serveCommand) Run(c *console) error {
+func (s *serveCommand) serve(c *console) error {
 	config, configErr := s.config()
 	prefix, prefixErr := s.prefix()
 	secure, tlsErr := s.tls()
@@ -231,18 +234,11 @@ func (s *serveCommand) Run(c *console) error {
 	if server.embedded != nil {
 		server.embedded.OnProblem(b.NewAlarm(bus.Duty{Name: "embedded server"}, 0).Set)
 	}
-	hooks.Prefix = prefix
-	hooks.Registry = b.Metrics.Registerer()
-	hooks.Report = b.OptionalReporter()
-	siteURL := "http://" + site.Address()
-	if secure != nil {
-		siteURL = "https://" + site.Address()
-	}
-	stopWebhooks, err := s.startWebhooks(c, conn, siteURL, hooks)
+	stopPlugs, err := s.startPlugs(c, plugs{b, conn, site, config, hooks})
 	if err != nil {
 		return err
 	}
-	defer stopWebhooks()
+	defer stopPlugs()
 
 	stages := service.Start(b, config)
 	site.Attach(b, config.Roles)

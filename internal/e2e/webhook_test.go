@@ -14,9 +14,11 @@ import (
 	"net/http/httptest"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -228,4 +230,82 @@ func TestWrongWebhookFlagsAreNamedAndNotRepeated(t *testing.T) {
 			t.Errorf("a value is repeated: %s", log)
 		}
 	}
+}
+
+// A recorder keeps the bodies that it is sent. A path that is a number is its answer.
+type recorder struct {
+	url    string
+	bodies buffer
+}
+
+func newRecorder(t *testing.T) *recorder {
+	r := &recorder{}
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
+		body, _ := io.ReadAll(request.Body)
+		_, _ = fmt.Fprintf(&r.bodies, "%s %s\n", request.URL.Path, body)
+		if status, err := strconv.Atoi(request.URL.Path[1:]); err == nil {
+			w.WriteHeader(status)
+		}
+	}))
+	t.Cleanup(server.Close)
+	r.url = server.URL
+	return r
+}
+
+func TestTheTestCommandSaysWhatEachReceiverAnswered(t *testing.T) {
+	t.Parallel()
+	r := newRecorder(t)
+	config := write(t, "graphsaw.yaml", fmt.Sprintf("window: 1h\nchat: [teams=%s/teams, discord=%[1]s/404]\nwebhook: %[1]s/own", r.url))
+	out, _ := launch{}.run(t, 1, "test-webhook", "--config", config, "--alertmanager", r.url)
+	if !regexp.MustCompile(`^webhook-\w+: accepted\nteams-\w+: accepted\ndiscord-\w+: failed: it answered 404 Not Found\n` +
+		`alertmanager-\w+: accepted\n$`).MatchString(out) {
+		t.Errorf("it printed %s", out)
+	}
+	contains(t, r.bodies.String(), `/own {"type":"test"`, "AdaptiveCard", `"alertname":"GraphsawTest"`, "This is a test message")
+}
+
+func TestACaseReachesAChatIsSetAsideByAnotherAndIsResolvedByItsVerdict(t *testing.T) {
+	t.Parallel()
+	r := newRecorder(t)
+	d, s := embedded(t, "--partitions", "1", "--chat", "slack="+r.url+"/slack", "--chat", "mattermost="+r.url+"/400",
+		"--alertmanager", r.url)
+	ledger, _ := payments(1, 50)
+	d.command(0, "ingest", write(t, "ledger.csv", paymentsCSV(ledger)), "--notify")
+	cases := slices.Collect(maps.Keys(storedNotices(d, schemas.DefaultPrefix.CaseStream(), "ledger")))
+	// The case of the last alert has been absorbed by no other.
+	stream, err := d.js.Stream(t.Context(), schemas.DefaultPrefix.CaseStream())
+	must(t, err)
+	last, err := stream.GetMsg(t.Context(), uint64(len(cases)))
+	must(t, err)
+	found := decodeLines[schemas.Case](t, string(last.Data))[0]
+	awaitFiring := func(want bool) {
+		eventually(t, func() error {
+			isFiring := !want
+			for line := range strings.Lines(r.bodies.String()) {
+				body, isAlerts := strings.CutPrefix(line, "/api/v2/alerts ")
+				if !isAlerts {
+					continue
+				}
+				for _, alert := range decodeLines[[]struct {
+					Labels map[string]string
+					EndsAt time.Time
+				}](t, body)[0] {
+					if alert.Labels["id"] == found.ID && alert.Labels["severity"] == found.Severity {
+						isFiring = alert.EndsAt.After(time.Now())
+					}
+				}
+			}
+			return unless(isFiring == want, "%s fires: %v", found.ID, isFiring)
+		})
+	}
+	awaitFiring(true)
+	s.await(&r.bodies, fmt.Sprintf(`/slack {"text":"*[%s] ledger, case %s*`, found.Severity, found.ID))
+	eventually(t, func() error {
+		rejected, _ := d.command(0, "rejected")
+		out, log := d.command(0, "status")
+		return unless(strings.Contains(rejected, "gave up on case "+found.ID+", since it answered 400") &&
+			strings.Contains(out+log, "set aside"), "rejected says %s, and status %s", rejected, out+log)
+	})
+	d.publish("graphsaw.in.verdicts.ledger", fmt.Sprintf(`{"case": %q, "verdict": "dismissed"}`, found.ID))
+	awaitFiring(false)
 }

@@ -21,6 +21,7 @@ type Site struct {
 	options  web.Options
 	address  string
 	server   *http.Server
+	mux      *http.ServeMux
 	cancel   context.CancelFunc
 	stopped  chan struct{}
 	attached atomic.Pointer[attachment]
@@ -46,6 +47,7 @@ func NewSite(listener net.Listener, options web.Options) *Site {
 		_, _ = fmt.Fprintln(w, "ready")
 	})
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) { s.attached.Load().pages.ServeHTTP(w, r) })
+	s.mux = mux
 	var base context.Context
 	base, s.cancel = context.WithCancel(context.Background())
 	s.server = &http.Server{
@@ -58,6 +60,9 @@ func NewSite(listener net.Listener, options web.Options) *Site {
 	}()
 	return s
 }
+
+// Handle adds a route that checks its own credentials.
+func (s *Site) Handle(pattern string, handler http.Handler) { s.mux.Handle(pattern, handler) }
 
 // Address returns the host and port that the site listens on.
 func (s *Site) Address() string { return s.address }

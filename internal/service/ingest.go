@@ -50,6 +50,9 @@ func (s *ingestStage) Handle(ctx context.Context, m bus.Message) error {
 	if err != nil || s.recent.IsRepeat(m) {
 		return err
 	}
+	if isResent, err := s.IsResent(ctx, m); isResent || err != nil {
+		return err
+	}
 	kind, name := m.Input()
 	var rejections []schemas.Rejection
 	err = schemas.CheckName(name)
@@ -238,7 +241,7 @@ func (s *ingestStage) find(ctx context.Context, name string, change schemas.Sett
 	if err := s.installRanker(ctx, s.config.Defaults); err != nil {
 		return nil, err
 	}
-	return ingest.New(name, s.config.Defaults.With(change))
+	return ingest.New(name, s.config.Defaults.With(s.config.Graphs[name]).With(change))
 }
 
 // admit makes a graph last. It is called only for usable input, so that noise makes no graphs.

@@ -18,6 +18,8 @@ type Config struct {
 	Defaults    schemas.Settings
 	MaxGraphs   int
 	Vectorizers int
+	// Graphs has what some new graphs have in place of the Defaults.
+	Graphs map[string]schemas.Settings
 	// Folder is where the feature files go, and the case files go beside it. Format is that of both.
 	Folder string
 	Format arrowio.Format

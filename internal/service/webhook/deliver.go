@@ -9,6 +9,8 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -34,6 +36,13 @@ func (q *queue) deliver(ctx context.Context, msg jetstream.Msg) error {
 	}
 
 	q.metrics.failures.Inc()
+	if q.receiver.gone.Load() != nil {
+		q.measured = time.Time{}
+		return msg.Nak()
+	}
+	if isFinalRefusal(err) {
+		return q.setAside(ctx, msg, meta, fmt.Errorf("gave up on %s, since %w", name, err))
+	}
 	if len(q.retries.failing) == 0 {
 		q.log.Warn().Msgf("cannot deliver %s, and will try again: %v", name, err)
 	}
@@ -45,7 +54,8 @@ func (q *queue) deliver(ctx context.Context, msg jetstream.Msg) error {
 		err:      err,
 	})
 	if next.giveUp {
-		return q.abandon(msg, name, err)
+		reason := fmt.Errorf("gave up on %s, which failed for a day while others were accepted: %w", name, err)
+		return q.setAside(ctx, msg, meta, reason)
 	}
 	if err := msg.NakWithDelay(next.delay); err != nil {
 		return err
@@ -58,27 +68,32 @@ func (q *queue) deliver(ctx context.Context, msg jetstream.Msg) error {
 
 // send posts a message. name says which alert it is, for the log.
 func (q *queue) send(ctx context.Context, msg jetstream.Msg, meta *jetstream.MsgMetadata) (name string, err error) {
-	e, err := q.decode(msg.Data())
+	e, err := q.read(bus.Message{Header: msg.Headers(), Data: msg.Data(), Stored: meta.Timestamp})
 	if err != nil {
 		return fmt.Sprintf("message %d of %s", meta.Sequence.Stream, meta.Stream), fmt.Errorf("unreadable: %w", err)
 	}
 	name = e.Type + " " + e.ID
-	e.Timestamp = meta.Timestamp.UTC()
-	now := time.Now()
-	body, err := e.body(q.receiver.format, now)
-	if err != nil {
-		return name, err
-	}
 	defer keepInProgress(msg)()
-	return name, q.receiver.post(ctx, q.client, signedHeader(q.secrets, deliveryID(meta), now, body), body)
+	if q.firing == nil {
+		return name, q.post(ctx, deliveryID(meta), e.body(q.receiver.format, time.Now()))
+	}
+	return name, q.post(ctx, deliveryID(meta), q.firing.fire(ctx, e, time.Now()))
 }
 
-// abandon gives a message up. The problem that it reports stays until the process ends.
-func (q *queue) abandon(msg jetstream.Msg, name string, reason error) error {
-	problem := fmt.Sprintf("gave up on %s, which failed for a day while others were accepted: %v", name, reason)
-	q.log.Error().Msg(problem)
+func (q *queue) post(ctx context.Context, id string, body any) error {
+	return q.receiver.postSigned(ctx, q.client, q.secrets, id, body)
+}
+
+// setAside gives a message up, once that is on record. The problem that it reports stays until the process ends.
+func (q *queue) setAside(ctx context.Context, msg jetstream.Msg, meta *jetstream.MsgMetadata, reason error) error {
+	if err := q.record(ctx, Refusal{q.receiver.Name, msg.Subject(), meta.Timestamp, reason}); err != nil {
+		return err
+	}
+	delete(q.retries.failing, meta.Sequence.Stream)
+	q.setAsideCount++
 	q.metrics.abandoned.Inc()
-	q.report(q.receiver.Name, problem)
+	q.report(q.receiver.Name+" (refused "+q.eventType+"s)",
+		fmt.Sprintf("%v; graphsaw rejected lists the %s set aside", reason, display.Counted(q.setAsideCount, q.eventType)))
 	return msg.Term()
 }
 

@@ -4,10 +4,9 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"strings"
 	"time"
 
-	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/review"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -15,13 +14,7 @@ import (
 const (
 	alertEvent = "alert"
 	caseEvent  = "case"
-)
-
-const (
-	// An alert stays firing in Alertmanager for firingFor. Nothing here resolves one, since its rows are in the past.
-	firingFor = time.Hour
-	// Alertmanager's annotations name up to annotatedAccounts accounts.
-	annotatedAccounts = 20
+	testEvent  = "test"
 )
 
 // Links gives the addresses of pages.
@@ -44,9 +37,13 @@ type event struct {
 	// Data is the Score or the Case, without its bulky parts.
 	Data any `json:"data"`
 
-	summary    string
-	accounts   []string
-	start, end schemas.Time
+	// topic names the window or the case.
+	topic, summary    string
+	reasons, accounts []string
+	start, end        schemas.Time
+	// subject is that of a case, and epoch that of the graph when the event was stored.
+	subject review.Subject
+	epoch   int64
 }
 
 func (l Links) decodeAlert(data []byte) (event, error) {
@@ -68,11 +65,11 @@ func (l Links) decodeAlert(data []byte) (event, error) {
 		start:    score.Start,
 		end:      score.End,
 	}
-	subject := "window " + score.Start.String()
+	e.topic = "window " + score.Start.String()
 	if score.Revision > 0 {
-		subject += " (revised)"
+		e.topic += " (revised)"
 	}
-	e.Text = e.line(subject)
+	e.Text = e.line(e.topic)
 	return e, nil
 }
 
@@ -89,7 +86,10 @@ func (l Links) decodeCase(data []byte) (event, error) {
 		Severity: found.Severity,
 		URL:      l.Case(found),
 		Data:     found.Brief(),
+		topic:    "case " + found.ID,
 		summary:  found.Summary,
+		reasons:  found.Reasons,
+		subject:  review.SubjectOf(found),
 		accounts: found.Accounts,
 		start:    found.Start,
 		end:      found.End,
@@ -98,49 +98,18 @@ func (l Links) decodeCase(data []byte) (event, error) {
 	return e, nil
 }
 
-// line returns what a chat tool shows. subject must be safe for one already.
-func (e event) line(subject string) string {
-	return fmt.Sprintf("[%s] %s, %s: %s %s", e.Severity, chatText(e.Graph), subject, chatText(e.summary), e.URL)
+// line returns the event's Text. topic must be safe for a chat tool already.
+func (e event) line(topic string) string {
+	return fmt.Sprintf("[%s] %s, %s: %s %s", e.Severity, chatText(e.Graph), topic, chatText(e.summary), e.URL)
 }
 
 // body returns the request that carries the event in a format.
-func (e event) body(format Format, now time.Time) ([]byte, error) {
+func (e event) body(format Format, now time.Time) any {
 	if format == Alertmanager {
-		return json.Marshal([]postableAlert{e.postableAlert(now)})
+		return []postableAlert{e.postableAlert(now)}
 	}
-	return json.Marshal(e)
-}
-
-// A postableAlert is an alert of Alertmanager's API, version 2.
-type postableAlert struct {
-	Labels       map[string]string `json:"labels"`
-	Annotations  map[string]string `json:"annotations"`
-	StartsAt     time.Time         `json:"startsAt"`
-	EndsAt       time.Time         `json:"endsAt"`
-	GeneratorURL string            `json:"generatorURL"`
-}
-
-// postableAlert keeps the revision out of the labels, so that a case that grows updates its alert.
-func (e event) postableAlert(now time.Time) postableAlert {
-	name := "GraphsawAlert"
-	if e.Type == caseEvent {
-		name = "GraphsawCase"
+	if chat, isChat := chatBodies[format]; isChat {
+		return chat(e)
 	}
-	accounts := strings.Join(e.accounts[:min(len(e.accounts), annotatedAccounts)], ", ")
-	if more := len(e.accounts) - annotatedAccounts; more > 0 {
-		accounts += " and " + display.Count(more) + " more"
-	}
-	return postableAlert{
-		Labels: map[string]string{"alertname": name, "graph": e.Graph, "id": e.ID, "severity": e.Severity},
-		// Alertmanager's templates pass annotations on to chat tools unescaped.
-		Annotations: map[string]string{
-			"summary":  chatText(e.summary),
-			"accounts": chatText(accounts),
-			"start":    e.start.String(),
-			"end":      e.end.String(),
-		},
-		StartsAt:     now,
-		EndsAt:       now.Add(firingFor),
-		GeneratorURL: e.URL,
-	}
+	return e
 }

@@ -1,6 +1,7 @@
 package webhook
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -18,6 +19,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/graphsaw/graphsaw/internal/bus/broker"
+	"github.com/graphsaw/graphsaw/internal/review"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -44,6 +46,8 @@ type deployment struct {
 	t        *testing.T
 	js       jetstream.JetStream
 	problems sync.Map
+	// refusals has the reason for each alert that was set aside, and settled the ids of the cases with a verdict.
+	refusals, settled sync.Map
 }
 
 func deploy(t *testing.T) *deployment {
@@ -74,6 +78,15 @@ func (d *deployment) start(format Format, urls ...string) *Sender {
 		Log:      zerolog.Nop(),
 		Registry: prometheus.NewRegistry(),
 		Report:   func(source, problem string) { d.problems.Store(source, problem) },
+		Record: func(_ context.Context, r Refusal) error {
+			d.refusals.Store(r.Reason.Error(), true)
+			return nil
+		},
+		IsSettled: func(_ context.Context, _ string, _ int64, subject review.Subject) bool {
+			_, isSettled := d.settled.Load(subject.ID)
+			return isSettled
+		},
+		ResendEvery: 200 * time.Millisecond,
 	}
 	for _, url := range urls {
 		receiver, err := NewReceiver(format, url)

@@ -3,12 +3,16 @@ package webhook
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/rs/zerolog"
+
+	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/bus"
 )
 
 const (
@@ -29,6 +33,14 @@ type source struct {
 	decode    func([]byte) (event, error)
 }
 
+// read returns the event of a stored message.
+func (s source) read(m bus.Message) (event, error) {
+	e, err := s.decode(m.Data)
+	e.Timestamp = m.Stored.UTC()
+	e.epoch = m.Epoch()
+	return e, err
+}
+
 // A queue delivers one source to one receiver, a message at a time, through a durable consumer.
 type queue struct {
 	source
@@ -39,9 +51,13 @@ type queue struct {
 	log      zerolog.Logger
 	metrics  metrics
 	report   func(source, problem string)
+	record   func(context.Context, Refusal) error
+	// firing is nil unless the receiver is an Alertmanager.
+	firing *firingSet
 
-	consumer jetstream.Consumer
-	retries  retries
+	consumer      jetstream.Consumer
+	retries       retries
+	setAsideCount int
 	// measured is when the backlog was last measured.
 	measured time.Time
 }
@@ -56,6 +72,7 @@ func newQueue(js jetstream.JetStream, client *http.Client, config Config, receiv
 		log:      config.Log.With().Str("receiver", receiver.Name).Logger(),
 		metrics:  newMetrics(config.Registry, receiver.Name, source.eventType),
 		report:   config.Report,
+		record:   config.Record,
 		retries:  retries{failing: map[uint64]*failingMessage{}},
 	}
 }
@@ -106,7 +123,9 @@ func (q *queue) attachPatiently(ctx context.Context) error {
 func (q *queue) run(ctx context.Context) {
 	for ctx.Err() == nil {
 		err := q.measure(ctx)
-		if err == nil {
+		if q.receiver.gone.Load() != nil {
+			pause(ctx, pollInterval)
+		} else if err == nil {
 			err = q.deliverNext(ctx)
 		}
 		if err != nil && ctx.Err() == nil {
@@ -133,7 +152,12 @@ func (q *queue) measure(ctx context.Context) error {
 	waiting := info.NumPending + uint64(info.NumAckPending)
 	q.metrics.backlog.Set(float64(waiting))
 	q.metrics.failing.Set(float64(len(q.retries.failing)))
-	q.reportProblem(q.retries.problem(q.eventType, waiting))
+	problem := q.retries.problem(q.eventType, waiting)
+	if status := q.receiver.gone.Load(); status != nil {
+		problem = fmt.Sprintf("%v, so nothing more is sent, with %s waiting; remove its URL, or restart to try again",
+			status, display.Counted(waiting, q.eventType))
+	}
+	q.reportProblem(problem)
 	return nil
 }
 

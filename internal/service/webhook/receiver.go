@@ -6,16 +6,21 @@ import (
 	"crypto/sha256"
 	"crypto/tls"
 	"encoding/hex"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"net"
 	"net/http"
 	"net/url"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"time"
+
+	"golang.org/x/time/rate"
 )
 
 // A Format is the kind of body that a receiver takes.
@@ -25,13 +30,20 @@ type Format string
 const (
 	Standard     Format = "webhook"
 	Alertmanager Format = "alertmanager"
+	Slack        Format = "slack"
+	Mattermost   Format = "mattermost"
+	Discord      Format = "discord"
+	Teams        Format = "teams"
+	GoogleChat   Format = "google-chat"
 )
 
 const (
-	requestTimeout = 10 * time.Second
+	requestTimeout = 15 * time.Second
 	// An answer is read up to maxAnswerBytes, so that its connection can be used again.
 	maxAnswerBytes   = 64 << 10
 	alertmanagerPath = "/api/v2/alerts"
+	// Slack and Google Chat take one message a second, and the other chat tools a few.
+	chatInterval = time.Second
 )
 
 // A Receiver is a URL that alerts are posted to. The URL is a secret, so no error repeats any part of it.
@@ -41,6 +53,9 @@ type Receiver struct {
 
 	format Format
 	url    string
+	// pace and gone are shared by the copies of a receiver. gone holds the answer after which nothing is sent.
+	pace *rate.Limiter
+	gone *atomic.Pointer[statusError]
 }
 
 // NewReceiver checks a URL. That of an Alertmanager may leave out the path of its API.
@@ -52,7 +67,12 @@ func NewReceiver(format Format, address string) (Receiver, error) {
 	if format == Alertmanager && !strings.HasSuffix(strings.TrimRight(parsed.Path, "/"), alertmanagerPath) {
 		parsed = parsed.JoinPath(alertmanagerPath)
 	}
-	receiver := Receiver{format: format, url: parsed.String()}
+	receiver := Receiver{
+		format: format, url: parsed.String(), pace: rate.NewLimiter(rate.Inf, 1), gone: new(atomic.Pointer[statusError]),
+	}
+	if chatBodies[format] != nil {
+		receiver.pace.SetLimit(rate.Every(chatInterval))
+	}
 	// A new password leaves the name as it is, so alerts that wait for the receiver are still sent.
 	parsed.User = nil
 	digest := sha256.Sum256([]byte(parsed.String()))
@@ -78,8 +98,23 @@ func newClient() *http.Client {
 	}
 }
 
+// postSigned posts a value as JSON, under a delivery's id.
+func (r Receiver) postSigned(ctx context.Context, client *http.Client, secrets []Secret, id string, value any) error {
+	body, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	return r.post(ctx, client, signedHeader(secrets, id, time.Now(), body), body)
+}
+
 // post sends a JSON body, and returns nil if the receiver answered with a 2xx status.
 func (r Receiver) post(ctx context.Context, client *http.Client, header http.Header, body []byte) error {
+	if err := r.pace.Wait(ctx); err != nil {
+		return err
+	}
+	if status := r.gone.Load(); status != nil {
+		return *status
+	}
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, r.url, bytes.NewReader(body))
 	if err != nil {
 		return withoutAddress(err)
@@ -96,7 +131,29 @@ func (r Receiver) post(ctx context.Context, client *http.Client, header http.Hea
 	if response.StatusCode/100 == 2 {
 		return nil
 	}
-	return statusError{code: response.StatusCode, retryAfter: parseRetryAfter(response.Header.Get("Retry-After"))}
+	status := statusError{code: response.StatusCode, retryAfter: parseRetryAfter(response.Header.Get("Retry-After"))}
+	if r.isGoneBy(status.code) {
+		r.gone.Store(&status)
+	}
+	return status
+}
+
+// isGoneBy reports whether a status says that the URL will never work again.
+// Discord says so with 401 and 404, and bans a sender that goes on.
+func (r Receiver) isGoneBy(code int) bool {
+	return code == http.StatusGone ||
+		r.format == Discord && (code == http.StatusUnauthorized || code == http.StatusNotFound)
+}
+
+// isFinalRefusal reports whether the receiver has refused the body itself, so that sending it again is of no use.
+func isFinalRefusal(err error) bool {
+	status, _ := errors.AsType[statusError](err)
+	switch status.code {
+	case http.StatusBadRequest, http.StatusRequestEntityTooLarge, http.StatusUnsupportedMediaType,
+		http.StatusUnprocessableEntity:
+		return true
+	}
+	return false
 }
 
 // A statusError is an answer other than 2xx. It keeps none of the receiver's text, which often echoes the URL.
@@ -115,8 +172,8 @@ func (e statusError) Error() string {
 
 // parseRetryAfter reads a number of seconds or a date, and returns 0 for anything else.
 func parseRetryAfter(value string) time.Duration {
-	if seconds, err := strconv.ParseUint(value, 10, 32); err == nil {
-		return time.Duration(seconds) * time.Second
+	if seconds, err := strconv.ParseFloat(value, 64); err == nil && seconds >= 0 {
+		return time.Duration(min(seconds, math.MaxInt32) * float64(time.Second))
 	}
 	if date, err := http.ParseTime(value); err == nil {
 		return time.Until(date)

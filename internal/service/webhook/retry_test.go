@@ -28,6 +28,7 @@ func TestDelaysDoubleUpToFiveMinutes(t *testing.T) {
 func TestRetryAfterPausesTheQueueWithinBounds(t *testing.T) {
 	for value, want := range map[string]time.Duration{
 		"": time.Second, "soon": time.Second, "-5": time.Second, "30": 30 * time.Second, "86400": 5 * time.Minute,
+		"2.5": 2500 * time.Millisecond, "NaN": time.Second, "1e99": 5 * time.Minute,
 		"Mon, 01 Jan 2001 00:00:00 GMT": time.Second, "Fri, 01 Jan 2100 00:00:00 GMT": 5 * time.Minute,
 	} {
 		err := statusError{code: 429, retryAfter: parseRetryAfter(value)}

@@ -101,7 +101,7 @@ func TestARefusedAlertBlocksNoOtherAndIsReportedUntilItIsAccepted(t *testing.T) 
 	d := deploy(t)
 	receiver := listen(t, func(r request, _ int) int {
 		if r.ID == "g-1" && !mended.Load() {
-			return http.StatusBadRequest
+			return http.StatusForbidden
 		}
 		return http.StatusOK
 	})
@@ -109,11 +109,52 @@ func TestARefusedAlertBlocksNoOtherAndIsReportedUntilItIsAccepted(t *testing.T) 
 	d.alert(1, 2, 3)
 	receiver.await(t, "g-2", "g-3")
 	eventually(t, "the problem", func() bool {
-		return d.reported() == "1 alert not yet delivered: it answered 400 Bad Request"
+		return d.reported() == "1 alert not yet delivered: it answered 403 Forbidden"
 	})
 	mended.Store(true)
 	receiver.await(t, "g-1", "g-2", "g-3")
 	eventually(t, "the problem to end", func() bool { return d.reported() == "" })
+}
+
+func TestARefusedBodyIsSetAsideAtOnce(t *testing.T) {
+	t.Parallel()
+	d := deploy(t)
+	statuses := map[string]int{"g-1": 400, "g-2": 413, "g-3": 422, "g-4": 200}
+	receiver := listen(t, func(r request, _ int) int { return statuses[r.ID] })
+	name := d.start(Standard, receiver.url).queues[0].receiver.Name
+	d.alert(1, 2, 3, 4)
+	eventually(t, "nothing to wait for a retry", func() bool {
+		consumer, err := d.js.Consumer(t.Context(), prefix.AlertStream(), name)
+		return err == nil && consumer.CachedInfo().AckFloor.Stream == 4
+	})
+	_, isRecorded := d.refusals.Load("gave up on alert g-1, since it answered 400 Bad Request")
+	if requests := len(receiver.all()); requests != 4 || !isRecorded || !strings.Contains(d.reported(), "3 alerts set aside") {
+		t.Errorf("after %d requests, recorded: %v, reported: %s", requests, isRecorded, d.reported())
+	}
+}
+
+func TestAReceiverThatIsGoneGetsNothingUntilARestart(t *testing.T) {
+	t.Parallel()
+	d := deploy(t)
+	receiver := listen(t, func(_ request, earlier int) int {
+		if earlier == 0 {
+			return http.StatusGone
+		}
+		return http.StatusOK
+	})
+	sender := d.start(Standard, receiver.url)
+	d.alert(1, 2)
+	eventually(t, "the problem", func() bool { return strings.Contains(d.reported(), "410 Gone") })
+	d.caseAlert(1)
+	eventually(t, "all to wait", func() bool {
+		return strings.Contains(d.reported(), "2 alerts waiting") && strings.Contains(d.reported(), "1 case waiting")
+	})
+	sender.Stop()
+	if requests := len(receiver.all()); requests != 1 {
+		t.Errorf("it got %d requests", requests)
+	}
+	d.start(Standard, receiver.url)
+	receiver.await(t, "g-1", "g-2", "g-c7")
 }
 
 func TestAnUnreadableMessageBlocksNoOther(t *testing.T) {
