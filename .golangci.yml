@@ -30,7 +30,7 @@ linters:
         mathematics:
           files:
             - "**/vectorizer/*/**"
-            - "**/trainer/{classify,detector,internal/learn,internal/trails,internal/rank,internal/keyed}/**"
+            - "**/trainer/{classify,detector,internal/{learn,flows,links,trails,figures}}/**"
             - "**/ingest/window/**"
             - "!$test"
           deny:

@@ -44,6 +44,13 @@ tasks:
     cmds:
       - go run ./scripts/paper {{.CLI_ARGS}}
 
+  ranker:
+    desc: "Train the built-in ranker on the networks that docs/method.md names: task ranker -- FILE..."
+    cmds:
+      - >-
+        go run ./cmd/graphsaw train {{.CLI_ARGS}} --graph-per-file --truth-column scheme --window 1d
+        --out trainer/cases/built_in.ranker
+
   vendor:
     desc: Refresh the page's vendored libraries
     cmds:

@@ -16,14 +16,20 @@ import (
 )
 
 // The windows under way are bounded, whatever the length of the input. Each worker may have queuedWindows, which
-// keeps a slow one from leaving cores idle, but only two that have shareRows or more.
-const queuedWindows, shareRows = 32, 1 << 15
+// keeps a slow one from leaving cores idle, but only two that have shareRows or more. Windows of vastRows use every
+// core by themselves, and take much memory, so vastWindows are enough.
+const (
+	queuedWindows, shareRows = 32, 1 << 15
+	vastWindows, vastRows    = 3, 1 << 19
+)
 
 // A pending window is on its way through the steps. Its features are there once vectorized is closed,
 // and its cases once searched is closed.
 type pending struct {
 	header schemas.Header
 	Window
+	// weight is the room that it takes.
+	weight               int64
 	updates              []cases.Update
 	vectorized, searched chan struct{}
 }
@@ -37,7 +43,8 @@ func (d *Detector) run(ctx context.Context, feed func(ingest.Emit) error) error 
 	steps, ctx := errgroup.WithContext(ctx)
 	steps.SetLimit(2 + d.config.Workers)
 	queue := make(chan *pending, queuedWindows*d.config.Workers)
-	room := semaphore.NewWeighted(2 * shareRows * int64(d.config.Workers))
+	capacity := 2 * shareRows * int64(d.config.Workers)
+	room := semaphore.NewWeighted(capacity)
 	// A window enters toSearch after queue, and is searched before the trainer takes another. So this never fills.
 	toSearch := make(chan *pending, cap(queue)+1)
 	steps.Go(func() error { return d.judgeInOrder(ctx, queue, room) })
@@ -46,9 +53,12 @@ func (d *Detector) run(ctx context.Context, feed func(ingest.Emit) error) error 
 	var emitErr error
 	feedErr := feed(func(header schemas.Header, snapshot schemas.Snapshot) error {
 		next := &pending{header: header, Window: Window{Snapshot: snapshot}}
+		if next.weight = min(header.Rows, shareRows); header.Rows >= vastRows {
+			next.weight = max(next.weight, capacity/vastWindows)
+		}
 		next.vectorized = make(chan struct{})
 		next.searched = make(chan struct{})
-		if room.Acquire(ctx, next.weight()) != nil {
+		if room.Acquire(ctx, next.weight) != nil {
 			emitErr = context.Cause(ctx)
 			return emitErr
 		}
@@ -66,8 +76,6 @@ func (d *Detector) run(ctx context.Context, feed func(ingest.Emit) error) error 
 	d.failure = cmp.Or(steps.Wait(), emitErr)
 	return cmp.Or(d.failure, feedErr)
 }
-
-func (p *pending) weight() int64 { return min(p.header.Rows, shareRows) }
 
 func (p *pending) vectorize(ctx context.Context) (err error) {
 	p.Features, err = vectorizer.Vectorize(ctx, p.header, p.Snapshot, runtime.GOMAXPROCS(0))
@@ -119,7 +127,7 @@ func (d *Detector) judgeInOrder(ctx context.Context, queue <-chan *pending, room
 				return err
 			}
 		}
-		room.Release(next.weight())
+		room.Release(next.weight)
 	}
 	return nil
 }

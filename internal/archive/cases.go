@@ -22,7 +22,11 @@ const (
 )
 
 // CaseFolders are where a graph's cases go. Each file of states has one of the same name with their transfers.
-type CaseFolders struct{ States, Transfers *Folder }
+type CaseFolders struct {
+	States, Transfers *Folder
+	// FlowFeatures names the values of each flow of a case.
+	FlowFeatures []string
+}
 
 // Cases is one graph's run of case files, with a row for each state of a case. The zero value has none.
 // Its exported fields are part of the checkpoint format.
@@ -87,7 +91,7 @@ func (c *Cases) Flush(folders CaseFolders) error {
 			return err
 		}
 	}
-	if err := c.flushTransfers(folders.Transfers, first); err != nil {
+	if err := c.flushTransfers(folders, first); err != nil {
 		return err
 	}
 	c.waiting, c.waitingBytes = nil, 0

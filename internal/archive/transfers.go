@@ -7,7 +7,6 @@ import (
 	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/base/featuretable"
 	"github.com/graphsaw/graphsaw/schemas"
-	"github.com/graphsaw/graphsaw/trainer/cases"
 )
 
 const transfersLegend = "A row is one transfer of one state of a case, which case and revision name." +
@@ -16,9 +15,10 @@ const transfersLegend = "A row is one transfer of one state of a case, which cas
 
 // flushTransfers writes those of the waiting states to the file that begins with some state. Whatever that has
 // from the first of them on was written before a crash, and is replaced.
-func (c *Cases) flushTransfers(folder *Folder, first int64) error {
+func (c *Cases) flushTransfers(folders CaseFolders, first int64) error {
+	folder := folders.Transfers
 	from := c.Count - int64(len(c.waiting)) + 1
-	table := transferTable(c.waiting, from)
+	table := transferTable(c.waiting, from, folders.FlowFeatures)
 	path := folder.path(c.waiting[0].Graph, first)
 	stored, err := folder.read(path, func(stored arrowio.Table) bool { return LayoutOf(stored) == LayoutOf(table) })
 	if err != nil {
@@ -62,7 +62,7 @@ func (r transferRow) amount() float64 {
 }
 
 // transferTable returns the transfers of some states, of which the first has a given number.
-func transferTable(states []schemas.Case, first int64) arrowio.Table {
+func transferTable(states []schemas.Case, first int64, features []string) arrowio.Table {
 	type row = transferRow
 	var rows []row
 	for i := range states {
@@ -89,7 +89,7 @@ func transferTable(states []schemas.Case, first int64) arrowio.Table {
 	table.Add("unit", featuretable.Pluck(rows, func(r row) string { return r.Unit }))
 	table.Add("flow", featuretable.Pluck(rows, func(r row) int64 { return int64(r.flow) }))
 	table.Add("odds", featuretable.Pluck(rows, row.odds))
-	for place, name := range cases.FlowFeatures() {
+	for place, name := range features {
 		table.Add("feature_"+name, featuretable.Pluck(rows, func(r row) float64 { return r.feature(place) }))
 	}
 	return table

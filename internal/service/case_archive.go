@@ -8,6 +8,7 @@ import (
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/bus/casebook"
 	"github.com/graphsaw/graphsaw/internal/bus/feed"
+	"github.com/graphsaw/graphsaw/trainer/cases"
 )
 
 // archivedCases is what is kept of one graph. Its exported fields are part of the checkpoint format.
@@ -25,7 +26,7 @@ type caseArchiveStage struct {
 }
 
 func (s *caseArchiveStage) folders() archive.CaseFolders {
-	return archive.CaseFolders{States: &s.folder, Transfers: &s.transfers.folder}
+	return archive.CaseFolders{States: &s.folder, Transfers: &s.transfers.folder, FlowFeatures: cases.FlowFeatures()}
 }
 
 func (s *caseArchiveStage) Start(ctx context.Context) error {

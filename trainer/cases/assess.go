@@ -22,7 +22,7 @@ const (
 // A trail becomes a case at leastOdds, whatever else the graph holds.
 var leastOdds = tune.V("lo", -4.5)
 
-var leastSurprise = tune.V("surp", 3)
+var leastSurprise = tune.V("surp", 4)
 
 // rescoringDays are the ages of its last row at which a trail is scored again, as its context fills in.
 var rescoringDays = []float64{1, 3, figures.SeenDays}

@@ -56,24 +56,17 @@ func BenchmarkManyGraphs(b *testing.B) {
 		rows[i] = row{source: zipf(), target: zipf(), time: int64(i / 1000), amount: 1}
 	}
 	windows := cut(1, nil, rows)
-	for _, compact := range []bool{false, true} {
-		b.Run(fmt.Sprint("compact=", compact), func(b *testing.B) {
-			for b.Loop() {
-				before, graphs := heap(), make([]cases.Graph, 30)
-				for w := range windows {
-					for i := range graphs {
-						observe(b, &graphs[i], windows[w:w+1])
-						if compact {
-							graphs[i].Compact()
-						}
-					}
-				}
-				b.ReportMetric((heap()-before)/float64(len(graphs)), "MB/graph")
-				runtime.KeepAlive(graphs)
+	for b.Loop() {
+		before, graphs := heap(), make([]cases.Graph, 30)
+		for w := range windows {
+			for i := range graphs {
+				observe(b, &graphs[i], windows[w:w+1])
 			}
-			b.ReportMetric(b.Elapsed().Seconds()*1000/float64(b.N*30*len(windows)), "ms/window")
-		})
+		}
+		b.ReportMetric((heap()-before)/float64(len(graphs)), "MB/graph")
+		runtime.KeepAlive(graphs)
 	}
+	b.ReportMetric(b.Elapsed().Seconds()*1000/float64(b.N*30*len(windows)), "ms/window")
 }
 
 // heap returns the megabytes in use.

@@ -190,21 +190,20 @@ func busyStream() []window {
 	return cut(3*day, time.UTC, rows)
 }
 
-func roundTrip(t *testing.T, g *cases.Graph) (*cases.Graph, []byte) {
+func roundTrip(t *testing.T, g *cases.Graph) *cases.Graph {
 	t.Helper()
 	var data bytes.Buffer
 	if err := gob.NewEncoder(&data).Encode(g); err != nil {
 		t.Fatal(err)
 	}
-	saved := slices.Clone(data.Bytes())
 	restored := new(cases.Graph)
 	if err := gob.NewDecoder(&data).Decode(restored); err != nil {
 		t.Fatal(err)
 	}
-	return restored, saved
+	return restored
 }
 
-func TestSavingAndCompactingChangesNothing(t *testing.T) {
+func TestSavingAndCloningChangeNothing(t *testing.T) {
 	steady, restarted := new(cases.Graph), new(cases.Graph)
 	total := 0
 	for i, w := range busyStream() {
@@ -220,15 +219,16 @@ func TestSavingAndCompactingChangesNothing(t *testing.T) {
 			restarted.Learn(verdict)
 		}
 		if i%3 > 0 {
-			restarted.Compact()
+			original := restarted
+			restarted = original.Clone()
+			observe(t, original, cut(3*day, time.UTC, chain("a", 30, w.header.End.Value, hour, 90))[i+1:]) // It goes its own way.
 		}
 		if i%2 > 0 {
-			restarted, _ = roundTrip(t, restarted)
+			restarted = roundTrip(t, restarted)
 		}
 	}
-	_, want := roundTrip(t, steady)
-	if _, got := roundTrip(t, restarted); !bytes.Equal(got, want) || total < 100 || len(steady.Model().Importance) == 0 {
-		t.Errorf("the states have %d and %d bytes, after %d updates and the model %+v", len(got), len(want), total, steady.Model())
+	if !reflect.DeepEqual(restarted.Model(), steady.Model()) || total < 100 || len(steady.Model().Importance) == 0 {
+		t.Errorf("after %d updates the model is %+v, want %+v", total, restarted.Model(), steady.Model())
 	}
 }
 

@@ -55,14 +55,16 @@ func TestCasesAreConnectedSetsOfTheInputsRows(t *testing.T) {
 		}
 		windows := cut([]int64{hour, day, 30 * day}[seed%3], time.UTC, rows)
 		updates := observe(t, new(cases.Graph), windows)
-		var compacted cases.Graph
+		restored := new(cases.Graph)
 		var again []cases.Update
 		for i := range windows {
-			again = append(again, observe(t, &compacted, windows[i:i+1])...)
-			compacted.Compact()
+			again = append(again, observe(t, restored, windows[i:i+1])...)
+			if i%8 == 0 {
+				restored = roundTrip(t, restored)
+			}
 		}
 		if !reflect.DeepEqual(again, updates) {
-			t.Fatalf("seed %d: compacting changed the cases", seed)
+			t.Fatalf("seed %d: saving changed the cases", seed)
 		}
 		revisions, absorbed := map[string]int64{}, map[string]bool{}
 		for _, u := range updates {

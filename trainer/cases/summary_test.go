@@ -1,6 +1,7 @@
 package cases
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -83,6 +84,34 @@ func (r reading) flows(origins []string) {
 	}
 }
 
+// balance returns how much of its own an account needed, at its lowest point, and what it then ended with.
+func (r reading) balance(id, unit string) (putIn, kept float64) {
+	for _, at := range r.transfers {
+		kept = 0
+		for _, t := range r.transfers {
+			if t.Unit == unit && t.Time.Value <= at.Time.Value && t.Target == id {
+				kept += t.Weight
+			} else if t.Unit == unit && t.Time.Value <= at.Time.Value && t.Source == id {
+				kept -= t.Weight
+			}
+		}
+		putIn = max(putIn, -kept)
+	}
+	return putIn, kept + putIn
+}
+
+func (r reading) spells(text string, amounts ...float64) {
+	figure, _, _ := strings.Cut(text, " ")
+	got, err := strconv.ParseFloat(strings.ReplaceAll(figure, ",", ""), 64)
+	for _, want := range amounts {
+		if err != nil || math.Abs(got-want) > 0.0005*want {
+			r.Errorf("%q stands for %v", text, want)
+		}
+	}
+}
+
+func noOtherBusiness(string, bool, string, int64, int64) (float64, bool) { return 0, false }
+
 var sentences = map[string]func(r reading, words []string){
 	`^(.+) went from (.+) through (.+) and (.+) came back to (.+)$`: func(r reading, words []string) {
 		origin := words[1:2]
@@ -101,13 +130,6 @@ var sentences = map[string]func(r reading, words []string){
 		r.names(words[4], ends)
 		r.flows(origins)
 	},
-	`^(.+) sent (.+) and (.+) received (.+), with (.+) in between,$`: func(r reading, words []string) {
-		r.names(words[0], r.accounts(true, false))
-		r.sums(words[1], r.accounts(true, false), r.all())
-		r.names(words[2], r.accounts(false, true))
-		r.sums(words[3], r.all(), r.accounts(false, true))
-		r.names(words[4], r.accounts(true, true))
-	},
 	`^(.+) sent (.+) to (.+?)(?: over (.+))?$`: func(r reading, words []string) {
 		r.names(words[0], r.accounts(true, false))
 		r.sums(words[1], r.all(), r.all())
@@ -116,10 +138,21 @@ var sentences = map[string]func(r reading, words []string){
 			r.sums(words[3], r.all(), r.all())
 		}
 	},
-	`^(.+) moved (.+) among (.+)$`: func(r reading, words []string) {
-		r.sums(words[0], r.all(), r.all())
-		r.sums(words[1], r.all(), r.all())
-		r.names(words[2], r.all())
+	`^(.+) moved among (.+) over (.+); (.+) put in the most, (.+), and (.+) was left with the most, (.+?)` +
+		`(?:, besides other currencies)?$`: func(r reading, words []string) {
+		_, unit, _ := strings.Cut(words[0], " ")
+		var entered, mostPutIn, mostKept float64
+		for _, id := range r.all() {
+			putIn, kept := r.balance(id, unit)
+			entered, mostPutIn, mostKept = entered+putIn, max(mostPutIn, putIn), max(mostKept, kept)
+		}
+		putIn, _ := r.balance(words[3], unit)
+		_, kept := r.balance(words[5], unit)
+		r.spells(words[0], entered)
+		r.names(words[1], r.all())
+		r.sums(words[2], r.all(), r.all())
+		r.spells(words[4], putIn, mostPutIn)
+		r.spells(words[6], kept, mostKept)
 	},
 	`^(\d+ transfers)(?:, reversals included,)? passed among (.+)$`: func(r reading, words []string) {
 		r.sums(words[0], r.all(), r.all())
@@ -144,7 +177,7 @@ func randomTransfers(random *rand.Rand) []schemas.Transfer {
 			Source: fmt.Sprint("a", source), Target: fmt.Sprint("a", target), Time: schemas.Time{Value: now}, Weight: 1,
 		}
 		if hasAmounts {
-			transfers[i].Weight = scale * (random.Float64() - 0.01)
+			transfers[i].Weight = scale * (random.Float64() + 0.01)
 			transfers[i].Unit = units[random.IntN(len(units))]
 		}
 	}
@@ -160,12 +193,11 @@ func TestSummariesAreTrue(t *testing.T) {
 	unused := maps.Clone(patterns)
 	for range 10_000 {
 		transfers := randomTransfers(random)
-		summary := summarize(transfers)
+		summary := summarize(transfers, nil, noOtherBusiness)
 		span := transfers[len(transfers)-1].Time.Value - transfers[0].Time.Value
-		story, hasPeriod := strings.CutSuffix(strings.TrimSuffix(summary, "s"), fmt.Sprint(" in ", span, " step"))
-		if span == 0 {
-			story, hasPeriod = strings.CutSuffix(summary, " at one time")
-		}
+		period := map[int64]string{0: " at one time", 1: " in 1 step"}[span]
+		before, after, hasPeriod := strings.Cut(summary, cmp.Or(period, fmt.Sprint(" in ", span, " steps")))
+		story := before + after
 		readings := 0
 		for pattern, check := range sentences {
 			if words := patterns[pattern].FindStringSubmatch(story); words != nil {
@@ -192,8 +224,28 @@ func TestSummariesKeepIDsOnOneLineAndRoundPeriods(t *testing.T) {
 			{Source: "a\n\x1b[2J", Target: "b", Weight: 0.25, Time: schemas.Time{Zone: time.UTC}},
 			{Source: "a\n\x1b[2J", Target: "c", Weight: 2, Time: schemas.Time{Value: span.Milliseconds(), Zone: time.UTC}},
 		}
-		if got := summarize(transfers); got != `a\n\x1b[2J sent 2.25 to 2 accounts `+want {
+		if got := summarize(transfers, nil, noOtherBusiness); got != `a\n\x1b[2J sent 2.25 to 2 accounts `+want {
 			t.Errorf("for %v, the summary is %q", span, got)
 		}
+	}
+}
+
+func TestASummaryCountsMoneyOnceNamesWhoKeptItAndSaysWhatIsOnlyAPart(t *testing.T) {
+	var transfers []schemas.Transfer
+	for i, hop := range []struct {
+		source, target string
+		amount         float64
+	}{{"5", "b", 1000}, {"b", "c", 1000}, {"c", "7", 1000}, {"7", "bystander", 50}, {"5", "bystander", 10}} {
+		transfers = append(transfers, schemas.Transfer{
+			Source: hop.source, Target: hop.target, Weight: hop.amount, Time: schemas.Time{Value: int64(i)},
+		})
+	}
+	business := func(id string, isSent bool, _ string, _, _ int64) (float64, bool) {
+		return map[string]float64{"7 false": 5000}[fmt.Sprint(id, " ", isSent)], false
+	}
+	const want = `1,010 moved among 5 accounts over 5 transfers in 4 steps; "5" put in the most, 1,010, and "7" was left ` +
+		`with the most, 950; that is a small part of the business of "7", which received at least 5,000 in that time`
+	if got := summarize(transfers, nil, business); got != want {
+		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }

@@ -12,7 +12,7 @@ import (
 // pace keeps the garbage between two collections near garbageBytes, where Go would let it equal the live heap.
 // Most of a large heap is rows, caches and tables without pointers, which cost little to mark.
 func pace() {
-	const garbageBytes, leastPercent, usualPercent = 300 << 20, 15, 100
+	const garbageBytes, leastPercent, usualPercent = 600 << 20, 15, 100
 	if os.Getenv("GOGC") != "" {
 		return
 	}

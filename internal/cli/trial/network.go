@@ -42,6 +42,8 @@ func keyOf(source, target string, time int64) rowKey {
 type pass struct {
 	added   []drill.Row
 	leftOut map[rowKey]bool
+	// lacksAmounts makes every amount 1, as in an input that has none.
+	lacksAmounts bool
 }
 
 // day returns the length of a day on the network's clock. In steps, one window counts as a day.
@@ -54,7 +56,7 @@ func (n Network) day() int64 {
 
 // each visits the rows of a pass in the order of time.
 func (n Network) each(ctx context.Context, p pass, visit func(*rows.Batch) error) error {
-	if len(p.added)+len(p.leftOut) == 0 {
+	if len(p.added)+len(p.leftOut) == 0 && !p.lacksAmounts {
 		return n.Each(ctx, visit)
 	}
 	added := slices.SortedStableFunc(slices.Values(p.added), func(a, b drill.Row) int { return cmp.Compare(a.Time, b.Time) })
@@ -66,6 +68,9 @@ func (n Network) each(ctx context.Context, p pass, visit func(*rows.Batch) error
 			for ; len(added) > 0 && added[0].Time <= row.Time; added = added[1:] {
 				r := added[0]
 				merged.AddIn([]byte(r.Unit), []byte(r.Source), []byte(r.Target), r.Time, r.Amount)
+			}
+			if p.lacksAmounts {
+				row.Weight = 1
 			}
 			if !p.leftOut[rowKey{numbers[row.Source], numbers[row.Target], row.Time}] {
 				merged.AddFrom(batch, row)

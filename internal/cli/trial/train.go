@@ -48,16 +48,29 @@ func (t Training) lessonsOf(ctx context.Context, source Source, seed uint64) (le
 			base.leftOut[keyOf(r.Source, r.Target, r.Time)] = true
 		}
 	}
-	sample, err := source.sample(ctx, base)
-	if err != nil {
-		return nil, err
-	}
 	confirmed, err := source.confirmed(ctx, base)
 	if err != nil {
 		return nil, err
 	}
+	if lessons, err = t.drill(ctx, source, base, confirmed, t.Drills, seed); err != nil {
+		return nil, err
+	}
+	// A quarter as many drills again teach the ranker to do without amounts.
+	base.lacksAmounts = true
+	more, err := t.drill(ctx, source, base, confirmed, t.Drills/4, seed+1<<16)
+	return append(lessons, more...), err
+}
+
+// drill passes over a network until it has planted some number of schemes.
+func (t Training) drill(
+	ctx context.Context, source Source, base pass, confirmed confirmedRows, count int, seed uint64,
+) (lessons []*cases.Lesson, err error) {
+	sample, err := source.sample(ctx, base)
+	if err != nil {
+		return nil, err
+	}
 	const mostRounds = 40
-	for round, planted := 0, 0; planted < t.Drills && round < mostRounds; round++ {
+	for round, planted := 0, 0; planted < count && round < mostRounds; round++ {
 		schemes, drilled, err := source.plant(sample, base, seed, round)
 		if err != nil {
 			return nil, err

@@ -9,6 +9,7 @@ import { hasStanding, inboxFilter, matchingCases } from "./inbox_filter.js";
 import { onKeys } from "./keys.js";
 import { blank, chip, fact, stepLink, titledCard } from "./parts.js";
 import { pictureCard } from "./pictures.js";
+import { reasonsCard } from "./reasons.js";
 import { caseLink, inboxLink, redrawPage } from "./routes.js";
 import { durationText, rangeText, zoneName } from "./times.js";
 import { shownText, transferTable, transfersCSV } from "./transfers.js";
@@ -146,6 +147,7 @@ function caseStory(found, asked) {
       "dl",
       { class: "facts" },
       fact("Score", scoreText(found.score)),
+      found.kind && fact("Kind", visible(found.kind)),
       fact("Accounts", whole(found.accounts.length)),
       fact("Transfers", whole(found.rows)),
       fact("Lasted", durationText(found.start, found.end)),
@@ -170,6 +172,7 @@ function caseDetails(found, signal) {
   const views = found.views ?? [];
   const stem = `${graph}-case-${id}`;
   return [
+    reasonsCard(found),
     transfers.length > 0 && flowCard(graph, transfers, signal),
     el(
       "div",
@@ -203,7 +206,7 @@ function caseDetails(found, signal) {
           el("b", {}, "group"),
           " is a set of accounts joined by the case's transfers, and a ",
           el("b", {}, "loop"),
-          " is a closed path of them, in any direction. A shape that is rare in this graph raises the score.",
+          " is a closed path of them, in any direction. The ranker reads these counts beside the transfers.",
         ),
       ),
     views.map((view) => pictureCard(view, [], signal, "case").element),

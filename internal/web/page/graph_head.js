@@ -52,15 +52,17 @@ export function accountSearch(graph) {
   );
 }
 
-/** @param {Status} status Returns a few words for each kind of row that is in no window. */
-export function intakeWords({ rejected, held }) {
-  return [rejected && `${counted(rejected, "row")} rejected`, held && `${counted(held, "row")} held`].filter(
-    (words) => typeof words === "string",
-  );
+/** @param {Status} status Returns a few words for each kind of row that is in no window, and for each limit. */
+export function intakeWords({ rejected, held, limits = [] }) {
+  return [
+    rejected && `${counted(rejected, "row")} rejected`,
+    held && `${counted(held, "row")} held`,
+    ...limits.map(({ flag }) => `limited by ${visible(flag)}`),
+  ].filter((words) => typeof words === "string");
 }
 
 /** @param {Status} status */
-export function feedNotices({ graph, silent_since, rejected, late, needed_lateness, held, held_from }) {
+export function feedNotices({ graph, silent_since, rejected, late, needed_lateness, held, held_from, limits = [] }) {
   /** @param {Child[]} text */
   const notice = (...text) => el("p", { class: "notice feed" }, text);
   return [
@@ -87,5 +89,6 @@ export function feedNotices({ graph, silent_since, rejected, late, needed_latene
         held_from != null && `The earliest is dated ${momentText(held_from)}, far ahead of the other rows. `,
         "Held rows count once more rows confirm their date.",
       ),
+    limits.map(({ message }) => notice(el("b", {}, "Not all is seen: "), `${visible(message)}.`)),
   ];
 }

@@ -157,6 +157,9 @@ interface Case {
   accounts: string[];
   rows: number;
   merged?: string[];
+  kind?: string;
+  reasons?: string[];
+  reason_transfers?: number[][];
   standing: Standing;
   transfers?: Transfer[] | null;
   views?: View[] | null;
@@ -192,6 +195,7 @@ interface Status {
   needed_lateness?: string;
   held?: number;
   held_from?: Time;
+  limits?: { name: string; flag: string; since: Time; message: string }[];
   case_model?: { name: string; confirmed: number; dismissed: number };
   totals?: Totals;
   cases?: number;

@@ -13,7 +13,7 @@ var (
 	leastWeight = [Loop]float64{PassedOn: tune.V("lp", 2.5), Sibling: tune.V("ls", 2.5)}
 	// Away from hubs, at most mostLinks of each kind are made for each new flow. That keeps trails from running
 	// together where the model is wrong, as in a graph's first days or a flood.
-	mostLinks = [Loop]float64{PassedOn: tune.V("mp", 0.08), Sibling: tune.V("ms", 0.08)}
+	mostLinks = [Loop]float64{PassedOn: tune.V("mp", 0.08), Sibling: tune.V("ms", 0.5)}
 	// maxWeight bounds what one link can prove, since a lawful reason for it is never that unlikely.
 	maxWeight = tune.V("maxw", 5)
 )

@@ -30,6 +30,8 @@ const (
 	unknownLikeness = 0.25
 )
 
+var unweighedCredit = float32(tune.V("uc", 4))
+
 // minorLog is the logarithm of flows.MinorShare.
 var minorLog = float32(math.Log(tune.V("part", 0.1)))
 
@@ -140,6 +142,9 @@ func (s *seeker) chanceOf(list []flows.Flow, i int) background {
 	f := &list[i]
 	p, spread := s.pastOf(list, i, f, episodeShare), &s.index.Unit(f.Unit).Spread
 	rate := p.count / p.exposure
+	if spread.IsConstant(f.Amount) {
+		rate, p.near = rate/unweighedCredit, p.near/unweighedCredit
+	}
 	return background{
 		rate: rate, density: (1-ownShare)*rate*spread.Density(f.Log) + ownShare*p.near, stock: rate * spread.StockShare(f.Amount),
 	}

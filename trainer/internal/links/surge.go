@@ -18,7 +18,7 @@ var (
 // linkSurge links a flow to a run of earlier ones of its direction and size, if they are many more than the account
 // makes in such a time. That finds a slow fan in ordinary amounts, of which no two flows stand out.
 func (s *seeker) linkSurge(list []flows.Flow, i int) {
-	if i+1 < leastSurge {
+	if i+1 < leastSurge || s.account.IsHub() {
 		return
 	}
 	f := &list[i]

@@ -13,7 +13,7 @@ import (
 
 var (
 	// Two trails that each weigh prominence are not merged by one link, which may be chance, unless that weighs decisive.
-	prominence, decisive = float32(tune.V("prom", 1.5)), float32(tune.V("dec", 9))
+	prominence, decisive = float32(tune.V("prom", 1.5)), float32(tune.V("dec", 3))
 	// A trail is strong once its links weigh strongWeight in all, and strongPerFlow for each flow.
 	strongWeight, strongPerFlow = float32(tune.V("sw", 5)), float32(tune.V("spf", 1.3))
 	minority                    = tune.V("min", 1.5)
@@ -153,7 +153,7 @@ func (s *Set) join(index *flows.Index, link *links.Link) {
 		for i := range link.Flows {
 			newcomers = append(newcomers, memberOf(index, &link.Flows[i]))
 		}
-	} else if rows > MaxRows || bytes > MaxBytes || prominent > 1 && link.Weight < decisive && !link.IsCycle || link.IsSurge && isMinority && len(newcomers) > surgeNew {
+	} else if rows > MaxRows || bytes > MaxBytes || prominent > 1 && (link.Weight < decisive || link.Kind != links.PassedOn) && !link.IsCycle || link.IsSurge && isMinority && len(newcomers) > surgeNew {
 		return
 	}
 	if len(holders) == 0 {
