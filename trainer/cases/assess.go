@@ -7,7 +7,6 @@ import (
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/trainer/internal/figures"
 	"github.com/graphsaw/graphsaw/trainer/internal/trails"
-	"github.com/graphsaw/graphsaw/trainer/internal/tune"
 	"github.com/graphsaw/graphsaw/vectorizer/work"
 )
 
@@ -17,12 +16,10 @@ const (
 	// A trail that is not a case yet is scored again, and is worth a closer look, if its rough log odds are within
 	// nearly of a case's.
 	nearly = 1.5
+	// A trail is scored if it has leastSurprise, in nats, or a cycle. It becomes a case at leastOdds.
+	// Neither depends on what else the graph holds.
+	leastSurprise, leastOdds = 4, -4.5
 )
-
-// A trail becomes a case at leastOdds, whatever else the graph holds.
-var leastOdds = tune.V("lo", -4.5)
-
-var leastSurprise = tune.V("surp", 4)
 
 // rescoringDays are the ages of its last row at which a trail is scored again, as its context fills in.
 var rescoringDays = []float64{1, 3, figures.SeenDays}
@@ -123,7 +120,7 @@ func (g *Graph) schedule(t *trails.Trail) {
 }
 
 // Cases of likelyOdds are merged where they meet.
-var likelyOdds = tune.V("mo", 2.5)
+const likelyOdds = 2.5
 
 // mergeLikely merges the likely cases that share an account, and returns the assessments as they then are.
 func (g *Graph) mergeLikely(

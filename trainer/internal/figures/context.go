@@ -6,11 +6,10 @@ import (
 
 	"github.com/graphsaw/graphsaw/trainer/internal/flows"
 	"github.com/graphsaw/graphsaw/trainer/internal/trails"
-	"github.com/graphsaw/graphsaw/trainer/internal/tune"
 )
 
 // The figures of the flows on one side of a flow: at its payer or its payee, in one direction. They count only the
-// flows that are not minor beside it, so that small payments hide nothing.
+// flows of at least a tenth of its amount, so that small payments hide nothing.
 const (
 	// New flows before the last week, in the week before, in the week after, and within a month, a day and an hour.
 	sidePast = iota
@@ -80,8 +79,6 @@ const (
 	comparableRanks = 2 * flows.RankSteps
 )
 
-var minorLog = float32(math.Log(tune.V("cmin", 0.1)))
-
 // A Describer measures trails. It belongs to one goroutine.
 type Describer struct {
 	Index *flows.Index
@@ -135,8 +132,8 @@ func (d *Describer) Contexts(t *trails.Trail) [][]float32 {
 	return contexts
 }
 
-// After settledDays a flow's context is taken as it stands.
-var settledDays = tune.V("settle", 3)
+// A flow's context is taken as it stands settledDays before its surroundings begin to expire.
+const settledDays = 3
 
 // measureEnd describes what one of a member's accounts does around it.
 func (d *Describer) measureEnd(values []float32, m *trails.Member, place, partner int32) {
@@ -149,7 +146,7 @@ func (d *Describer) measureEnd(values []float32, m *trails.Member, place, partne
 	for _, f := range d.flowsAt(place) {
 		days, change := float32(clock.Days(f.First-start)), f.Log-log
 		isSameUnit := f.Unit == m.Unit
-		if isSameUnit && change < minorLog || !isSameUnit && f.Rank < leastRank {
+		if isSameUnit && change < -math.Ln10 || !isSameUnit && f.Rank < leastRank {
 			continue
 		}
 		direction := flows.Direction(f.IsSent)

@@ -8,7 +8,6 @@ import (
 
 	"github.com/graphsaw/graphsaw/trainer/internal/flows"
 	"github.com/graphsaw/graphsaw/trainer/internal/trails"
-	"github.com/graphsaw/graphsaw/trainer/internal/tune"
 	"github.com/graphsaw/graphsaw/vectorizer/filter"
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
 	"github.com/graphsaw/graphsaw/vectorizer/view"
@@ -18,7 +17,7 @@ import (
 // Views are computed on each case's subgraph.
 var Views, _ = view.ParseAll([]string{"degree:1/2/3/5/9/17", "in-degree:0/1/2/4,out-degree:0/1/2/4"})
 
-// The figures of a trail. docs/reference.md says what each one means.
+// The figures of a trail. docs/method.md says what each one means.
 const (
 	Evidence = iota
 	evidencePerPair
@@ -110,12 +109,10 @@ func Weights(t *trails.Trail) []float32 {
 		}
 	}
 	for i := range weights {
-		weights[i] = float32(math.Pow(float64(weights[i])+0.1, wpow))
+		weights[i] = float32(math.Sqrt(float64(weights[i]) + 0.1))
 	}
 	return weights
 }
-
-var wpow = tune.V("wpow", 0.5)
 
 // Describe measures a trail whose flows have some log odds.
 func (d *Describer) Describe(ctx context.Context, t *trails.Trail, odds []float32) (Description, error) {

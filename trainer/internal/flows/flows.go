@@ -7,19 +7,17 @@ package flows
 import (
 	"math"
 	"slices"
-
-	"github.com/graphsaw/graphsaw/trainer/internal/tune"
 )
-
-var NewRatio, familiarRatio = tune.V("new", 4), tune.V("fam", 1.5)
-var gapDays, SpanDays = tune.V("gap", 1), tune.V("span", 3)
 
 const (
 	// A row belongs to the pair's flow if it comes within gapDays of the flow's last row and SpanDays of its first.
+	gapDays, SpanDays = 1.0, 3.0
 	// A row of less than MinorShare of another is too small to matter beside it, as a fee or a test payment is.
 	MinorShare = 0.05
-	// A flow is wholly new at NewRatio times the pair's largest earlier one, and wholly familiar up to familiarRatio.
-	// A row of NewRatio times the flow before it starts one of its own.
+	// A row of DwarfingRatio times the flow before it starts one of its own.
+	DwarfingRatio = 8
+	// A flow is wholly new at newRatio times the pair's largest earlier one, and wholly familiar up to familiarRatio.
+	newRatio, familiarRatio = 4.0, 1.5
 )
 
 // A Row is one end of a transfer, as its account holds it.
@@ -166,15 +164,15 @@ func (p *pairState) mark(r *Row, clock *Clock) Marks {
 	switch {
 	case isOpen && r.Amount < MinorShare*p.largestRow:
 		return minor
-	case isOpen && r.Amount < 8*p.total:
+	case isOpen && r.Amount < DwarfingRatio*p.total:
 		marks = continues
 	}
 	p.take(r, marks)
 	switch {
-	case p.total >= NewRatio*p.largestBefore:
+	case p.total >= newRatio*p.largestBefore:
 		marks |= noveltySteps
 	case p.total > familiarRatio*p.largestBefore:
-		share := (p.total/p.largestBefore - familiarRatio) / (NewRatio - familiarRatio)
+		share := (p.total/p.largestBefore - familiarRatio) / (newRatio - familiarRatio)
 		marks |= Marks(math.Ceil(share * float64(noveltySteps)))
 	}
 	return marks

@@ -5,20 +5,17 @@ import (
 	"slices"
 
 	"github.com/graphsaw/graphsaw/trainer/internal/flows"
-	"github.com/graphsaw/graphsaw/trainer/internal/tune"
 )
 
-var (
-	// leastWeight is the level of chance in a graph whose accounts act as the model of chance has it.
-	leastWeight = [Loop]float64{PassedOn: tune.V("lp", 2.5), Sibling: tune.V("ls", 2.5)}
-	// Away from hubs, at most mostLinks of each kind are made for each new flow. That keeps trails from running
-	// together where the model is wrong, as in a graph's first days or a flood.
-	mostLinks = [Loop]float64{PassedOn: tune.V("mp", 0.08), Sibling: tune.V("ms", 0.5)}
-	// maxWeight bounds what one link can prove, since a lawful reason for it is never that unlikely.
-	maxWeight = tune.V("maxw", 5)
-)
+// Away from hubs, at most mostLinks of each kind are made for each new flow. That keeps trails from running together
+// where the model is wrong, as in a graph's first days or a flood. Siblings meet at one account, so they spread less.
+var mostLinks = [Loop]float64{PassedOn: 0.08, Sibling: 0.5}
 
 const (
+	// leastWeight is the level of chance in a graph whose accounts act as the model of chance has it.
+	leastWeight = 2.5
+	// maxWeight bounds what one link can prove, since a lawful reason for it is never that unlikely.
+	maxWeight = 5
 	// The counts of links follow about the last memoryDays.
 	memoryDays = 14.0
 	// priorFlows without links are taken to have come first, so that a small graph keeps its links.
@@ -62,7 +59,7 @@ func (l *Linker) aboveChance(index *flows.Index, found []Link, newFlows, fading 
 		for bin, count := range counts[kind] {
 			level.Links[bin] = level.Links[bin]*float32(fading) + float32(count)
 		}
-		heights[kind] = max(leastWeight[kind], level.exceededBy(mostLinks[kind]*(level.Flows+priorFlows)))
+		heights[kind] = max(leastWeight, level.exceededBy(mostLinks[kind]*(level.Flows+priorFlows)))
 	}
 	kept := found[:0]
 	for _, link := range found {

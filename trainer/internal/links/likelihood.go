@@ -2,8 +2,6 @@ package links
 
 import (
 	"math"
-
-	"github.com/graphsaw/graphsaw/trainer/internal/tune"
 )
 
 // A component is one two-sided exponential in a mixture for the logarithm of the ratio of two amounts.
@@ -29,7 +27,7 @@ var (
 	// Money is passed on whole, less a fee, less a cut, or only roughly. That takes minutes, hours, days or weeks.
 	passedOn = newModel(
 		[]component{{0.25, 0.002, 0.9}, {0.35, 0.03, 0.9}, {0.25, 0.15, 0.7}, {0.15, 1, 0.5}},
-		[]pace{{0.12, 0.1}, {0.28, 1}, {0.6 - tune.V("tail", 0.3), 4}, {tune.V("tail", 0.3), 15}},
+		[]pace{{0.12, 0.1}, {0.28, 1}, {0.3, 4}, {0.3, 15}},
 	)
 	// The flows of a fan are only roughly alike.
 	siblings = newModel(

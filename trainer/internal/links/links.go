@@ -11,7 +11,6 @@ import (
 	"sync"
 
 	"github.com/graphsaw/graphsaw/trainer/internal/flows"
-	"github.com/graphsaw/graphsaw/trainer/internal/tune"
 )
 
 // A Kind says why flows are linked.
@@ -36,8 +35,10 @@ type Link struct {
 	// Weight counts from the level of chance.
 	Weight float32
 	// IsCycle is set on a loop whose flows follow each other in time.
-	IsCycle, IsSurge bool
-	Flows            []flows.Flow
+	IsCycle bool
+	// IsSurge is set on siblings that stand out only by their number.
+	IsSurge bool
+	Flows   []flows.Flow
 	// share is the part of the weight that is left once lawful batches are allowed for.
 	share float32
 }
@@ -106,7 +107,5 @@ func compareLinks(a, b Link) int {
 // usualRate returns the mean account's new flows a day, in one direction.
 func (l *Linker) usualRate(index *flows.Index) float32 {
 	rate := l.Levels[PassedOn].Flows / max(l.Days, 1) / float64(max(index.Accounts(), 1))
-	return max(float32(rate*ur), priorFlowsEach/float32(priorDays))
+	return max(float32(rate), priorFlowsEach/priorDays)
 }
-
-var ur = tune.V("ur", 1)

@@ -8,25 +8,20 @@ import (
 	"sync"
 
 	"github.com/graphsaw/graphsaw/trainer/internal/flows"
-	"github.com/graphsaw/graphsaw/trainer/internal/tune"
 	"github.com/graphsaw/graphsaw/vectorizer/work"
 )
 
-var (
-	// The flows of a loop are within loopRatio of its last in their amounts.
-	loopRatio = tune.V("lr", 3.5)
-	// The flows of a square are within squareDays of its last.
-	squareDays = tune.V("sqd", 14)
-	// A loop is a link if chance would give fewer than loopChance in its search.
-	loopChance   = tune.V("lc", 0.01)
-	mostPartners = int(tune.V("mpart", 64))
-	cycleChance  = tune.V("cc", 1)
-	// A graph's searches for cycles take about meanSteps for each payment. Where most end at once, a few may go far.
-	meanSteps = tune.V("steps", 24)
-)
-
 const (
+	// The flows of a loop are within loopRatio of its last in their amounts.
+	loopRatio = 3.5
+	// The flows of a square are within squareDays of its last.
+	squareDays = 14
 	// Loops pass no account with more than mostPartners new flows that they could follow.
+	mostPartners = 64
+	// A graph's searches for cycles take about meanSteps for each payment. Where most end at once, a few may go far.
+	meanSteps = 24
+	// No cycle is sought around a payment below leastCycleRank, which is about the smallest fifth.
+	leastCycleRank = flows.MedianRank - 3*flows.RankSteps/2
 	// Before a graph's first search, one loop is taken to have come by chance in priorTries.
 	priorTries = 3000
 )
@@ -38,6 +33,9 @@ const (
 	square
 	loopKinds
 )
+
+// A loop is a link if chance would give fewer than mostByChance in its search.
+var mostByChance = [loopKinds]float64{triangle: 0.01, longCycle: 1, square: 0.01}
 
 // loopCounts says how often a path that might have closed a loop did so. Unlike a formula in the number of accounts,
 // that holds for a graph of communities or of independent parts.
@@ -99,7 +97,7 @@ func (c *loopCounts) find(
 	err := work.Budget{Workers: workers}.Start(ctx, "cases").Each(len(payments), func() func(int) error {
 		mutex.Lock()
 		defer mutex.Unlock()
-		s := &loopSearch{index: index, isService: isService, stepLimit: c.stepLimit(), squareLimit: int(2 * loopChance / c.chanceOf(square))}
+		s := &loopSearch{index: index, isService: isService, stepLimit: c.stepLimit(), squareLimit: int(2 * mostByChance[square] / c.chanceOf(square))}
 		searches = append(searches, s)
 		return func(batch int) error {
 			s.searchAll(payments[batch])
@@ -130,14 +128,10 @@ func (c *loopCounts) find(
 	for _, s := range searches {
 		for _, loop := range s.found {
 			expected := float64(loop.tries) * c.chanceOf(loop.kind)
-			loopChance := loopChance
-			if loop.kind == longCycle {
-				loopChance = cycleChance
-			}
-			if expected < loopChance {
+			if expected < mostByChance[loop.kind] {
 				links = append(links, Link{
 					Kind: Loop, At: loop.flows[len(loop.flows)-1].Account, Flows: loop.flows, IsCycle: loop.kind != square,
-					Weight: float32(min(math.Log(loopChance/expected), maxWeight)),
+					Weight: float32(min(math.Log(mostByChance[loop.kind]/expected), maxWeight)),
 				})
 			}
 		}

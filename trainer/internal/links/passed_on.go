@@ -6,8 +6,12 @@ import (
 	"github.com/graphsaw/graphsaw/trainer/internal/flows"
 )
 
-// mostParts is the most receipts, and the most payments, that are added up.
-const mostParts = 12
+const (
+	// mostParts is the most receipts, and the most payments, that are added up.
+	mostParts = 12
+	// A sum is partsPrior times as likely to be passed on as one flow is.
+	partsPrior = 0.3
+)
 
 // A reading explains a payment by a receipt. The later receipts may add to that one, and the payments between the
 // two may add to the payment.
@@ -20,7 +24,7 @@ type reading struct {
 // linkPassedOn links a payment to the receipts that best explain it.
 func (s *seeker) linkPassedOn(payments []flows.Flow, i int, chance *background) {
 	receipts, payment := s.byDirection[flows.Direction(false)], &payments[i]
-	best := reading{receipt: -1, ratio: leastRatio[PassedOn]}
+	best := reading{receipt: -1, ratio: leastRatio}
 	consider := func(r reading) {
 		if r.ratio > best.ratio && (r.addsPayments || r.addsReceipts || !s.isSpentBetter(payments, i, r.receipt)) {
 			best = r
@@ -37,7 +41,7 @@ func (s *seeker) linkPassedOn(payments []flows.Flow, i int, chance *background) 
 			consider(reading{receipt: j, ratio: s.ratioAcrossUnits(receipt, payment, chance)})
 			continue
 		}
-		if receipt.Log < payment.Log+minorLog {
+		if receipt.Log < payment.Log-tenfold {
 			continue
 		}
 		compared++
@@ -88,7 +92,7 @@ func (s *sum) add(f *flows.Flow) {
 
 // isPart reports whether a flow is large enough to be added up with a payment.
 func isPart(f, payment *flows.Flow) bool {
-	return f.Unit == payment.Unit && f.Log >= payment.Log+minorLog
+	return f.Unit == payment.Unit && f.Log >= payment.Log-tenfold
 }
 
 // flowsOf lists the flows of a reading. The payment is the last.

@@ -5,35 +5,27 @@ import (
 	"slices"
 
 	"github.com/graphsaw/graphsaw/trainer/internal/flows"
-	"github.com/graphsaw/graphsaw/trainer/internal/tune"
-)
-
-var (
-	// An account is taken to have had priorFlowsEach of each direction in the priorDays before it was first seen.
-	priorFlowsEach, priorDays = float32(tune.V("pf", 0.5)), tune.V("pd", 30)
-	// A flow within episodeDays of another may be part of the same scheme, and counts for episodeShare in the
-	// rate against which that is judged.
-	episodeDays, episodeShare = tune.V("ed", 7), float32(tune.V("es", 0.1))
-	// ownShare is how far an account's amounts are expected to follow its own earlier ones, and not the graph's.
-	ownShare     = float32(tune.V("own", 0.2))
-	lesser       = float32(tune.V("les", 2.3))
-	siblingRange = float32(tune.V("sir", 2.5))
-	leastRank    = flows.Rank(128 + 12*tune.V("lrank", -9))
-	siblingDays  = tune.V("sd", 14)
-	partsPrior   = float32(tune.V("pp", 0.3))
 )
 
 const (
+	// An account is taken to have had priorFlowsEach of each direction in the priorDays before it was first seen.
+	priorFlowsEach, priorDays = 0.5, 30
+	// A flow within episodeDays of another may be part of the same scheme, and counts for episodeShare in the
+	// rate against which that is judged.
+	episodeDays, episodeShare = 7, 0.1
+	// ownShare is how far an account's amounts are expected to follow its own earlier ones, and not the graph's.
+	ownShare = 0.2
+	// Siblings come within siblingDays of each other, and their amounts are within siblingRange nats.
+	siblingDays, siblingRange = 14, 2.5
+	// A flow that is tenfold nats smaller than another says nothing about it, and is no part of a sum with it.
+	tenfold = math.Ln10
+	// Without amounts a link has less to show, so it is held to a rate of chance that is unweighedCredit times lower.
+	unweighedCredit = 4
 	// lookBack is the most earlier flows that a new one is compared with, of those that are not minor beside it.
 	lookBack = 16
 	// unknownLikeness stands for the likeness of amounts in different units, which are never compared.
 	unknownLikeness = 0.25
 )
-
-var unweighedCredit = float32(tune.V("uc", 4))
-
-// minorLog is the logarithm of flows.MinorShare.
-var minorLog = float32(math.Log(tune.V("part", 0.1)))
 
 // A seeker finds the links at one account after another. It belongs to one goroutine.
 type seeker struct {
@@ -77,9 +69,6 @@ func (s *seeker) linkFlow(list []flows.Flow, i int) {
 	if len(s.byDirection[0])+len(s.byDirection[1]) == 1 {
 		return
 	}
-	if f.Rank < leastRank {
-		return
-	}
 	linksBefore := len(s.found)
 	chance := s.chanceOf(list, i)
 	s.linkSibling(list, i, &chance)
@@ -103,7 +92,7 @@ type past struct {
 // pastOf looks at the flows before one of a list. Those of the last episodeDays count for recentShare.
 func (s *seeker) pastOf(list []flows.Flow, i int, like *flows.Flow, recentShare float32) past {
 	a, start := s.account, list[i].First
-	least := min(s.index.Unit(like.Unit).Spread.Rank(like.Log-lesser), like.Rank)
+	least := min(s.index.Unit(like.Unit).Spread.Rank(like.Log-tenfold), like.Rank)
 	p := past{count: priorFlowsEach, share: least.ShareFrom()}
 	if s.index.Unit(like.Unit).Spread.IsConstant(like.Amount) {
 		p.share = 1
@@ -133,7 +122,7 @@ func (s *seeker) pastOf(list []flows.Flow, i int, like *flows.Flow, recentShare 
 		p.count += a.Skipped[direction] / flows.HorizonDays * days
 	}
 	p.exposure = days*p.share + priorFlowsEach/s.usualRate
-	p.near /= min(days, flows.RareHorizonDays) + float32(priorDays)
+	p.near /= min(days, flows.RareHorizonDays) + priorDays
 	return p
 }
 
@@ -162,12 +151,12 @@ func (s *seeker) add(kind Kind, ratio, share float32, linked ...flows.Flow) {
 	s.found = append(s.found, Link{Kind: kind, At: last.Account, Weight: weight, Flows: linked, share: share})
 }
 
-var leastRatio = [Loop]float32{float32(math.Exp(leastWeight[PassedOn])), float32(math.Exp(leastWeight[Sibling]))}
+var leastRatio = float32(math.Exp(leastWeight))
 
 // linkSibling links a flow to the earlier one of its direction and unit that best explains it.
 func (s *seeker) linkSibling(list []flows.Flow, i int, chance *background) {
 	f := &list[i]
-	best, bestRatio, bestDays := -1, leastRatio[Sibling], 0.0
+	best, bestRatio, bestDays := -1, leastRatio, 0.0
 	for j, compared := i-1, 0; j >= 0 && compared < lookBack; j-- {
 		other := &list[j]
 		change := f.Log - other.Log
@@ -205,5 +194,3 @@ func (s *seeker) offerToLoops(payment *flows.Flow, isLinked bool) {
 	batch := &s.payments[len(s.payments)-1]
 	*batch = append(*batch, next)
 }
-
-var leastCycleRank = flows.Rank(128 + 12*tune.V("crank", -1.5))

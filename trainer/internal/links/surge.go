@@ -2,17 +2,15 @@ package links
 
 import (
 	"github.com/graphsaw/graphsaw/trainer/internal/flows"
-	"github.com/graphsaw/graphsaw/trainer/internal/tune"
 )
 
-var (
+const (
 	// A surge has at least leastSurge flows, within flows.HorizonDays.
-	leastSurge = int(tune.V("sk", 4))
-	surgeRange = float32(tune.V("sr", 2.3))
+	leastSurge = 4
 	// surgeCost is taken from a surge's weight, for the freedom to choose its start and its pace.
-	surgeCost = float32(tune.V("sc", 1.5))
+	surgeCost = 1.5
 	// An account's own pace varies by chance as if surgeShape flows had shown it.
-	surgeShape = tune.V("ss", 2)
+	surgeShape = 2
 )
 
 // linkSurge links a flow to a run of earlier ones of its direction and size, if they are many more than the account
@@ -26,7 +24,7 @@ func (s *seeker) linkSurge(list []flows.Flow, i int) {
 	count := 0
 	for j := i; j >= 0 && count < len(run) && s.clock.Days(f.First-list[j].First) <= flows.HorizonDays; j-- {
 		change := list[j].Log - f.Log
-		if list[j].Unit == f.Unit && max(change, -change) < surgeRange && list[j].Novelty >= 0.5 {
+		if list[j].Unit == f.Unit && max(change, -change) < tenfold && list[j].Novelty >= 0.5 {
 			run[count] = j
 			count++
 		}
@@ -36,7 +34,7 @@ func (s *seeker) linkSurge(list []flows.Flow, i int) {
 	}
 	// The rate before the longest run serves for all, with the flows that a shorter one leaves out.
 	past := s.pastOf(list, run[count-1], f, 1)
-	best, bestWeight := 0, float32(leastWeight[Sibling])
+	best, bestWeight := 0, float32(leastWeight)
 	for size := leastSurge; size <= count; size++ {
 		first := &list[run[size-1]]
 		span := s.clock.Days(f.First-first.First) + s.clock.Days(s.clock.Tick)

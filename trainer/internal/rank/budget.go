@@ -2,8 +2,6 @@ package rank
 
 import (
 	"math"
-
-	"github.com/graphsaw/graphsaw/trainer/internal/tune"
 )
 
 // DefaultRate is the usual budget, in alerts a week.
@@ -13,6 +11,8 @@ const (
 	// An alert needs leastAlertScore, which keeps a quiet graph from alerting on its best noise.
 	// A critical one needs leastCriticalScore.
 	leastAlertScore, leastCriticalScore = 6.0, 9.0
+	// A link's weight counts from a level that chance seldom reaches, which is worth chanceMargin nats.
+	chanceMargin = 2
 	// The threshold aims at this share of the budget, which leaves room for a run of bad luck.
 	aim = 0.75
 	// The threshold comes from the cases of the last lookBackDays.
@@ -65,7 +65,7 @@ const (
 // shortens that wait in proportion. So are links that chance would make every week among this many flows.
 func (m *Memory) Grade(j Judgement, surprise, age, rate float64) Grade {
 	isEarly := m.Today-age < 7*min(DefaultRate/rate, 1)
-	if j.Score < leastAlertScore || isEarly || surprise < math.Log(m.Flows/rate)+chanceMargin {
+	if j.Score < leastAlertScore || isEarly || surprise < math.Log(m.Flows/rate)-chanceMargin {
 		return Ordinary
 	}
 	var higher, best float64
@@ -91,8 +91,6 @@ func (m *Memory) Grade(j Judgement, surprise, age, rate float64) Grade {
 	}
 	return Ordinary
 }
-
-var chanceMargin = tune.V("cm", -2)
 
 // Spend reports whether a case of some grade becomes an alert, and if so takes it from the budget.
 // An outstanding case may overdraw the budget by one.

@@ -13,7 +13,6 @@ import (
 	"github.com/graphsaw/graphsaw/trainer/internal/figures"
 	"github.com/graphsaw/graphsaw/trainer/internal/flows"
 	"github.com/graphsaw/graphsaw/trainer/internal/learn"
-	"github.com/graphsaw/graphsaw/trainer/internal/tune"
 )
 
 // A Sample is one state of a trail in a network with known schemes.
@@ -38,8 +37,8 @@ type FitOptions struct {
 }
 
 var (
-	flowTrees = learn.OddsOptions{Options: learn.Options{Trees: int(tune.V("ft", 120))}, Depth: int(tune.V("fd", 6)), Rate: tune.V("fr", 0.15), LeastLeaf: tune.V("fl", 10)}
-	caseTrees = learn.OddsOptions{Options: learn.Options{Trees: int(tune.V("ct", 60))}, Depth: int(tune.V("cd", 3)), Rate: tune.V("cr", 0.08), LeastLeaf: tune.V("cl", 10)}
+	flowTrees = learn.OddsOptions{Options: learn.Options{Trees: 120}, Depth: 6, Rate: 0.15, LeastLeaf: 10}
+	caseTrees = learn.OddsOptions{Options: learn.Options{Trees: 60}, Depth: 3, Rate: 0.08, LeastLeaf: 10}
 )
 
 // maxFlows bounds the flows that one set of trees learns from.

@@ -8,7 +8,6 @@ import (
 	"github.com/graphsaw/graphsaw/internal/review"
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/trainer/internal/learn"
-	"github.com/graphsaw/graphsaw/trainer/internal/tune"
 )
 
 const (
@@ -23,7 +22,7 @@ const (
 )
 
 // trust is the weight of the forest's log odds, once it has many verdicts.
-var trust = tune.V("trust", 1.5)
+const trust = 1.5
 
 // The classes of the forest.
 var classes = []string{schemas.Open, schemas.Confirmed, schemas.Dismissed}

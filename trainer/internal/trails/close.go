@@ -5,8 +5,10 @@ import (
 	"slices"
 
 	"github.com/graphsaw/graphsaw/trainer/internal/flows"
-	"github.com/graphsaw/graphsaw/trainer/internal/tune"
 )
+
+// faintDays is how long a trail waits for another link if it is most likely chance.
+const faintDays = 14
 
 // Close drops the trails that no link can reach any more. It does so once a day, so that short windows do not each
 // pay for it.
@@ -20,8 +22,8 @@ func (s *Set) Close(clock *flows.Clock) {
 		switch {
 		case t.isStrong():
 			days = max(days, originDays)
-		case len(t.Cases) == 0 && t.Weight < prominence: // It is most likely chance, and there are many like it.
-			days = weak
+		case len(t.Cases) == 0 && t.Weight < prominence:
+			days = faintDays
 		}
 		return clock.Days(clock.Now-t.End) > days
 	})
@@ -84,5 +86,3 @@ func (s *Set) EachPlace(visitAccount func(*int32), visitUnit func(uint16)) {
 	s.byPair, s.meetings = byPair, meetings
 	s.sift()
 }
-
-var weak = tune.V("weak", 14)

@@ -8,19 +8,19 @@ import (
 
 	"github.com/graphsaw/graphsaw/trainer/internal/flows"
 	"github.com/graphsaw/graphsaw/trainer/internal/links"
-	"github.com/graphsaw/graphsaw/trainer/internal/tune"
 )
 
-var (
-	// Two trails that each weigh prominence are not merged by one link, which may be chance, unless that weighs decisive.
-	prominence, decisive = float32(tune.V("prom", 1.5)), float32(tune.V("dec", 3))
+const (
+	// Two trails that each weigh prominence are not merged by one link, which may be chance, unless that is a cycle,
+	// or passes money on with a decisive weight.
+	prominence, decisive = 1.5, 3
 	// A trail is strong once its links weigh strongWeight in all, and strongPerFlow for each flow.
-	strongWeight, strongPerFlow = float32(tune.V("sw", 5)), float32(tune.V("spf", 1.3))
-	minority                    = tune.V("min", 1.5)
-	surgeNew                    = int(tune.V("sn", 0))
-	// Strong trails that share an account within meetingDays are one.
-	meetingDays = tune.V("md", 7)
-	originDays  = tune.V("od", 35)
+	strongWeight, strongPerFlow = 5, 1.3
+	// A link's flows are a minority in a trail of more than minority times as many.
+	minority = 1.5
+	// Likely trails that share an account within meetingDays are one, and so are those that pass money on from the same
+	// origin within originDays.
+	meetingDays, originDays = 7, 35
 )
 
 // A Set holds one graph's trails that can still grow. The zero value is empty.
@@ -29,7 +29,7 @@ type Set struct {
 	open   []*Trail
 	byPair map[pairKey]*Trail
 	pairs  sieve
-	// meetings has, for the accounts of strong trails, the last one that each was in.
+	// meetings has, for the accounts of likely trails, the last one that each was in.
 	meetings map[int32]meeting
 	// count is the last number given to a trail, and closedAt when the open ones were last weeded.
 	count, closedAt int64
@@ -148,12 +148,14 @@ func (s *Set) join(index *flows.Index, link *links.Link) {
 		size += len(t.Members)
 	}
 	isMinority := float64(size) > minority*float64(len(link.Flows))
-	if link.IsCycle && isMinority && len(link.Flows) > 3 {
+	mayMerge := link.IsCycle || link.Kind == links.PassedOn && link.Weight >= decisive
+	switch {
+	case link.IsCycle && isMinority && len(link.Flows) > 3: // It would drown in those trails, so it stands alone.
 		holders, newcomers = nil, nil
 		for i := range link.Flows {
 			newcomers = append(newcomers, memberOf(index, &link.Flows[i]))
 		}
-	} else if rows > MaxRows || bytes > MaxBytes || prominent > 1 && (link.Weight < decisive || link.Kind != links.PassedOn) && !link.IsCycle || link.IsSurge && isMinority && len(newcomers) > surgeNew {
+	case rows > MaxRows || bytes > MaxBytes, prominent > 1 && !mayMerge, link.IsSurge && isMinority && len(newcomers) > 0:
 		return
 	}
 	if len(holders) == 0 {
@@ -213,12 +215,12 @@ func (s *Set) merge(a, b *Trail) *Trail {
 	return a
 }
 
-// isStrong reports whether a trail stands so clear of chance that it may join others without a link.
+// isStrong reports whether a trail stands so clear of chance that it is worth keeping for longer.
 func (t *Trail) isStrong() bool {
 	return t.Weight >= strongWeight && t.Weight >= strongPerFlow*float32(len(t.Members))
 }
 
-// meet merges a strong trail with the last strong one at each of its accounts, hubs and services apart.
+// meet merges a likely trail with the last likely one at each of its accounts, hubs and services apart.
 func (s *Set) meet(index *flows.Index, t *Trail, isService func(int32) bool) {
 	var siblingWeight float32
 	for _, link := range t.Links {

@@ -94,7 +94,7 @@ func (s *Set) addParts(index *flows.Index, key pairKey, parts []Part) {
 	slices.SortStableFunc(parts, func(a, b Part) int { return cmp.Compare(a.Time, b.Time) })
 	for _, part := range parts {
 		days := index.Clock.Days(part.Time - m.Start())
-		if days > followDays || part.Amount >= 8*m.Amount {
+		if days > followDays || part.Amount >= flows.DwarfingRatio*m.Amount {
 			return
 		}
 		if part.Amount < flows.MinorShare*m.Amount || len(m.Parts) >= maxParts || !s.addPart(index, t, m, part) {
