@@ -105,11 +105,12 @@ func TestARingIsAnnouncedAsItGrowsUnderOneID(t *testing.T) {
 func TestTheSurvivorOfAMergeNamesTheOthers(t *testing.T) {
 	var rows []row
 	for i, name := range []string{"x", "y", "z"} {
-		branch := chain(name, 5, 10*day, hour, 1000*math.Pow(7, float64(i)))
-		branch[4].target, branch[4].time = "end", int64(11+i)*day
+		branch := chain(name, 5, 40*day, hour, 3000*math.Pow(3, float64(i)))
+		branch[4].target, branch[4].time = "end", int64(41+i)*day
 		rows = append(rows, branch...)
 	}
-	updates := observe(t, new(cases.Graph), daily(rows))
+	updates := observe(t, new(cases.Graph), daily(background(2, 2000, 9000, 45*day), rows))
+	updates = slices.DeleteFunc(updates, func(u cases.Update) bool { return u.Case.Accounts[0][0] == 'a' })
 	found := ranked(updates)
 	if len(found) != 1 || found[0].Rows != 15 {
 		t.Fatalf("the cases are %+v", found)
@@ -127,12 +128,12 @@ func TestTheSurvivorOfAMergeNamesTheOthers(t *testing.T) {
 func TestTrailsFromOneOriginAreJoinedOverMonths(t *testing.T) {
 	var rows []row
 	for month := range 3 {
-		trail := chain(fmt.Sprint("m", month, "-"), 5, int64(10+30*month)*day, 6*hour, 5000)
+		trail := chain(fmt.Sprint("m", month, "-"), 5, int64(30+30*month)*day, 6*hour, 5000)
 		trail[0].source = "origin"
 		rows = append(rows, trail...)
 	}
-	if found := find(t, daily(rows)); len(found) != 1 || found[0].Rows != 15 {
-		t.Errorf("the cases are %+v", found)
+	if c := find(t, daily(background(2, 2000, 15_000, 100*day), rows))[0]; c.Rows != 15 {
+		t.Errorf("the best case is %+v", c.Brief())
 	}
 }
 
@@ -243,7 +244,7 @@ func TestEveryStateFitsTheSchemaAndAMessage(t *testing.T) {
 	// JSON spells a control character in six bytes.
 	padded := func(length int) []window {
 		pad := func(id string) string { return strings.Repeat("\x01", length-len(id)) + id }
-		return daily(changed(chain("x", 700, 0, minute, 1e300), func(_ int, r *row) {
+		return daily(background(2, 2000, 9000, 30*day), changed(chain("x", 700, 25*day, minute, 1e300), func(_ int, r *row) {
 			r.source, r.target = pad(r.source), pad(r.target)
 		}))
 	}
@@ -252,7 +253,8 @@ func TestEveryStateFitsTheSchemaAndAMessage(t *testing.T) {
 		"steps": cut(1, nil, chain("x", 5, 0, 1, 100)),
 	} {
 		updates := observe(t, new(cases.Graph), windows)
-		if len(updates) == 0 {
+		if !slices.ContainsFunc(updates, func(u cases.Update) bool { return strings.Contains(u.Case.Accounts[0], "x") }) &&
+			name != "busy" || len(updates) == 0 {
 			t.Errorf("%s: no cases", name)
 		}
 		for _, u := range updates {

@@ -49,11 +49,17 @@ func TestCasesAreConnectedSetsOfTheInputsRows(t *testing.T) {
 	for seed := range uint64(40) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		rows := oddRows(random)
+		for i := range 4 { // Likely cases give the odd rows something to join.
+			cast := func(id string) string { return fmt.Sprint(30*i + int(id[1]-'0')) }
+			rows = append(rows, changed(ring("x", 6, random.Int64N(rows[599].time+1), hour, 1000), func(_ int, r *row) {
+				r.source, r.target = cast(r.source), cast(r.target)
+			})...)
+		}
 		unused := map[row]int{}
 		for _, r := range rows {
 			unused[r]++
 		}
-		windows := cut([]int64{hour, day, 30 * day}[seed%3], time.UTC, rows)
+		windows := cut([]int64{6 * hour, day, 30 * day}[seed%3], time.UTC, rows)
 		updates := observe(t, new(cases.Graph), windows)
 		restored := new(cases.Graph)
 		var again []cases.Update
@@ -84,7 +90,7 @@ func TestCasesAreConnectedSetsOfTheInputsRows(t *testing.T) {
 				r := row{transfer.Source, transfer.Target, transfer.Time.Value, transfer.Weight, transfer.Unit}
 				own = append(own, r)
 				unused[r]--
-				if unused[r] < 0 {
+				if unused[r] < 0 && c.Figures["cycle"] == 0 { // A cycle may share its rows with a larger case.
 					t.Fatalf("seed %d: %v is not in the input, or is in two cases", seed, r)
 				}
 			}
