@@ -6,6 +6,8 @@ type Status struct {
 	Settings Settings `json:"settings"`
 	// Lag counts the windows that have closed and are not yet scored.
 	Lag int64 `json:"lag"`
+	// StoreLag counts the closed windows whose transfers the store does not have yet.
+	StoreLag int64 `json:"store_lag,omitempty"`
 	// Inbox counts the graph's input messages that are still stored, because some checkpoint does not cover them yet.
 	Inbox int64 `json:"inbox"`
 	// Last and LastAlert are brief. They are nil if there is none.

@@ -2,22 +2,26 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/bus/casebook"
 	"github.com/graphsaw/graphsaw/internal/cli/present"
-	"github.com/graphsaw/graphsaw/internal/review"
+	"github.com/graphsaw/graphsaw/internal/service/desk"
+	"github.com/graphsaw/graphsaw/internal/store"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
 type casesCommand struct {
 	ID string `arg:"" optional:"" help:"A case to show in full, with its transfers and verdicts."`
 	queryFlags
-	JSON bool `help:"Print one JSON object a line for each case."`
-	All  bool `help:"List the cases that are not alerts too."`
+	JSON     bool   `help:"Print one JSON object a line for each case."`
+	All      bool   `help:"List the cases that are not alerts too."`
+	Kind     string `env:"-" placeholder:"KIND" help:"Only the cases of this kind, such as chain or fan-in."`
+	Standing string `env:"-" placeholder:"STANDING" help:"Only the open, the confirmed or the dismissed cases."`
+	Verdict  int64  `env:"-" placeholder:"NUMBER" help:"With an ID, show the case as it was when this verdict was given."`
 	serverFlags
 }
 
@@ -29,56 +33,62 @@ Examples:
 
 	graphsaw cases --graph payments
 	graphsaw cases --graph payments ID
+	graphsaw cases --all --kind cycle --standing open
 	graphsaw cases --json --all --follow`
 }
 
+func (l *casesCommand) query() store.CaseQuery {
+	const pageSize = 500
+	return store.CaseQuery{Standing: l.Standing, Kind: l.Kind, AlertsOnly: !l.All, Limit: pageSize, Whole: l.JSON}
+}
+
 func (l *casesCommand) Run(c *console) error {
-	return l.withBus(c, l.Graph, func(b *bus.Bus) error {
+	if err := l.query().Check(); err != nil {
+		return usageError(fmt.Errorf("--%w", err))
+	}
+	return l.withDesk(c, l.Graph, func(b *bus.Bus, d *desk.Desk) error {
 		if l.ID != "" {
-			return l.show(c, b)
+			return l.show(c, b, d)
 		}
-		return l.run(c, b, func(q bus.Query) error { return l.list(c, b, q) })
+		return l.run(c, b, func(q bus.Query) error { return l.list(c, b, d, q) })
 	})
 }
 
-func (l *casesCommand) show(c *console, b *bus.Bus) error {
-	found, err := findCase(c, b, l.Graph, l.ID)
+func (l *casesCommand) show(c *console, b *bus.Bus, d *desk.Desk) error {
+	found, err := findCase(c, b, d, l.Graph, store.CaseRef{ID: l.ID, Verdict: l.Verdict})
 	if err != nil {
 		return err
 	}
-	verdicts, err := casebook.New(b).Verdicts(c.ctx, found.Graph)
-	if err != nil {
-		return err
-	}
-	reviewed := review.NewBook(verdicts).Full(found)
 	if l.JSON {
-		return json.NewEncoder(c.out).Encode(reviewed)
+		return json.NewEncoder(c.out).Encode(found)
 	}
-	return present.WriteCase(c.out, reviewed)
+	return present.WriteCase(c.out, found)
 }
 
 // findCase returns a case of the named graph, or of the only one.
-func findCase(c *console, b *bus.Bus, graph, id string) (schemas.Case, error) {
+func findCase(c *console, b *bus.Bus, d *desk.Desk, graph string, ref store.CaseRef) (schemas.ReviewedCase, error) {
 	status, err := chooseGraph(c, b, graph)
 	if err != nil {
-		return schemas.Case{}, err
+		return schemas.ReviewedCase{}, err
 	}
-	book := casebook.New(b)
-	found, isStored, err := book.Case(c.ctx, status.Graph, id)
-	if err != nil || isStored {
-		return found, err
+	found, err := d.Case(c.ctx, status.Graph, ref)
+	if errors.As(err, new(*store.Refusal)) && ref.Verdict == 0 {
+		return found, usageError(fmt.Errorf("%s has no case %.70q; graphsaw cases --all lists them", status.Graph, ref.ID))
+	} else if err == nil && found.ID != ref.ID {
+		return found, usageError(fmt.Errorf("the case %s is now part of %s; give that one", ref.ID, found.ID))
 	}
-	others, err := book.Cases(c.ctx, status.Graph)
-	if err != nil {
-		return found, err
-	}
-	if i := slices.IndexFunc(others, func(other schemas.Case) bool { return slices.Contains(other.Merged, id) }); i >= 0 {
-		return found, usageError(fmt.Errorf("the case %s is now part of %s; give that one", id, others[i].ID))
-	}
-	return found, usageError(fmt.Errorf("%s has no case %.70q; graphsaw cases --all lists them", status.Graph, id))
+	return found, err
 }
 
-func (l *casesCommand) list(c *console, b *bus.Bus, q bus.Query) (err error) {
+// A caseListing prints cases, and remembers the revision of each, so that following repeats none.
+type caseListing struct {
+	present.CaseList
+	revisions map[[2]string]int64
+	// unlisted counts the cases that are no alerts.
+	unlisted int64
+}
+
+func (l *casesCommand) list(c *console, b *bus.Bus, d *desk.Desk, q bus.Query) (err error) {
 	graphs := []string{l.Graph}
 	if l.Graph == "" {
 		if graphs, err = b.Graphs(c.ctx); err != nil {
@@ -89,38 +99,67 @@ func (l *casesCommand) list(c *console, b *bus.Bus, q bus.Query) (err error) {
 	if err != nil {
 		return err
 	}
-	list := present.CaseList{Out: c.out, JSON: l.JSON, Graphs: l.Graph == ""}
-	unlisted := 0
+	list := caseListing{CaseList: present.CaseList{Out: c.out, JSON: l.JSON, Graphs: l.Graph == ""}}
+	list.revisions = map[[2]string]int64{}
 	for _, graph := range graphs {
-		index := casebook.Index{Graph: graph, Details: l.JSON}
-		if err := index.Refresh(c.ctx, b); err != nil {
+		if err := l.listGraph(c, d, graph, &list); err != nil {
 			return err
-		}
-		follower.Skip(index)
-		verdicts, err := casebook.New(b).Verdicts(c.ctx, graph)
-		if err != nil {
-			return err
-		}
-		book := review.NewBook(verdicts)
-		for _, state := range index.Ranked() {
-			if !state.Alert && !l.All {
-				unlisted++
-				continue
-			}
-			if err := list.Add(state, book.Standing(state).Verdict); err != nil {
-				return err
-			}
 		}
 	}
 	if q.Follow {
-		return follower.Follow(c.ctx, q.Graph, func(state schemas.Case) error { return list.Add(state, schemas.Open) })
+		return follower.Follow(c.ctx, q.Graph, func(state schemas.Case) error { return l.listNew(c, d, state, &list) })
 	}
 	switch {
 	case !list.IsEmpty() || l.JSON:
-	case unlisted > 0:
-		c.log.Info().Msgf("no case is an alert; --all lists %s", display.Counted(unlisted, "other"))
+	case l.Kind+l.Standing != "":
+		c.log.Info().Msg("no case matches")
+	case list.unlisted > 0:
+		c.log.Info().Msgf("no case is an alert; --all lists %s", display.Counted(list.unlisted, "other"))
 	default:
 		c.log.Info().Msg("no cases are stored; graphsaw status shows where each graph stands")
 	}
 	return nil
+}
+
+func (l *casesCommand) listGraph(c *console, d *desk.Desk, graph string, list *caseListing) error {
+	for q := l.query(); ; {
+		page, err := d.Cases(c.ctx, graph, q)
+		if refused, ok := errors.AsType[*store.Refusal](err); ok && refused.Kind == store.NoGraph {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		warnOfNotice(c, page.Notice)
+		for _, found := range page.Cases {
+			list.revisions[[2]string{graph, found.ID}] = found.Revision
+			if err := list.Add(found.Case, found.Standing.Verdict); err != nil {
+				return err
+			}
+		}
+		if q.After = page.Next; page.Next == "" {
+			list.unlisted += page.Totals.Cases - page.Totals.Alerts
+			return nil
+		}
+	}
+}
+
+// listNew prints a state that has just been stored. It asks for the standing only where that decides.
+func (l *casesCommand) listNew(c *console, d *desk.Desk, state schemas.Case, list *caseListing) error {
+	key := [2]string{state.Graph, state.ID}
+	listed := list.revisions[key]
+	if state.Revision >= listed {
+		delete(list.revisions, key)
+	}
+	if state.Revision <= listed || l.Kind != "" && state.Kind != l.Kind {
+		return nil
+	} else if l.Standing == "" {
+		return list.Add(state, schemas.Open)
+	}
+	found, err := d.Case(c.ctx, state.Graph, store.CaseRef{ID: state.ID})
+	if errors.As(err, new(*store.Refusal)) || err == nil && found.Standing.Verdict != l.Standing {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	return list.Add(state, l.Standing)
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/bus/broker"
 	"github.com/graphsaw/graphsaw/internal/bus/feed"
+	"github.com/graphsaw/graphsaw/internal/service/desk"
+	"github.com/graphsaw/graphsaw/internal/store"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -78,6 +80,26 @@ func (f serverFlags) withBus(c *console, graph string, use func(*bus.Bus) error)
 		return usageError(err)
 	}
 	return err
+}
+
+// withDesk is withBus for a command that asks the store.
+func (f serverFlags) withDesk(c *console, graph string, use func(*bus.Bus, *desk.Desk) error) error {
+	return f.withBus(c, graph, func(b *bus.Bus) error {
+		d := desk.ForCommand(b)
+		defer d.Close()
+		err := use(b, d)
+		if errors.As(err, new(*store.Refusal)) {
+			return usageError(err)
+		}
+		return err
+	})
+}
+
+// warnOfNotice passes on what an answer of the store lacks, if anything.
+func warnOfNotice(c *console, notice string) {
+	if notice != "" {
+		c.log.Warn().Msg(notice)
+	}
 }
 
 // chooseGraph returns the status of the named graph, or of the only one.

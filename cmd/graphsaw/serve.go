@@ -21,6 +21,7 @@ import (
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/bus/broker"
 	"github.com/graphsaw/graphsaw/internal/service"
+	"github.com/graphsaw/graphsaw/internal/service/desk"
 	"github.com/graphsaw/graphsaw/internal/web"
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -49,7 +50,7 @@ func (a *age) UnmarshalText(text []byte) error {
 }
 
 type serveCommand struct {
-	Data   string `default:"graphsaw-data" placeholder:"DIR" help:"Folder of the embedded server's streams, and of the archive."`
+	Data   string `default:"graphsaw-data" placeholder:"DIR" help:"Folder of the embedded server's streams, of the store, and of the archive."`
 	Listen string `placeholder:"ADDRESS" help:"Address of the embedded server. The default is 127.0.0.1:4222. One other than loopback needs --token, or --user and --password."`
 	configFlags
 	httpFlags
@@ -71,6 +72,7 @@ type serveCommand struct {
 
 	HistorySize size `group:"History" placeholder:"SIZE" help:"Limit of the row history. The default keeps what is stored, and is half of --stream-size at first."`
 	HistoryAge  age  `group:"History" placeholder:"TIME" help:"How long the history keeps a window, such as 36h or 30d. The default keeps what is stored, and is 90d at first."`
+	StoreSize   size `group:"History" default:"16GiB" help:"Limit of the store, which answers lookups. It keeps transfers for --history-age."`
 
 	Out    string `group:"Archive" placeholder:"DIR" help:"The archive writes to features/ in this folder. The default is --data."`
 	Format string `group:"Archive" enum:"arrow,parquet" default:"arrow" help:"Format of the feature files: arrow or parquet."`
@@ -134,6 +136,7 @@ func (s *serveCommand) config() (service.Config, error) {
 		MaxGraphs:   s.MaxGraphs,
 		Vectorizers: cmp.Or(s.Vectorizers, runtime.GOMAXPROCS(0)),
 		Folder:      filepath.Join(cmp.Or(s.Out, s.Data), "features"),
+		Store:       desk.Config{Folder: filepath.Join(s.Data, "store"), Bytes: int64(s.StoreSize)},
 		Format:      arrowio.Format(s.Format),
 	}
 	config.Defaults.RankerFile = change.RankerFile
@@ -241,7 +244,7 @@ func (s *serveCommand) serve(c *console) error {
 	defer stopPlugs()
 
 	stages := service.Start(b, config)
-	site.Attach(b, config.Roles)
+	site.Attach(stages)
 	c.log.Info().Str("nats", server.address).Strs("roles", config.Roles).
 		Msgf("serving on %s; publish rows on %s", server.address, prefix.Edges("<graph>"))
 	<-running.Done()

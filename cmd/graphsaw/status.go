@@ -12,6 +12,7 @@ import (
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/cli/present"
 	"github.com/graphsaw/graphsaw/internal/service"
+	"github.com/graphsaw/graphsaw/internal/service/desk"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -35,7 +36,7 @@ func (*statusCommand) Help() string {
 }
 
 func (s *statusCommand) Run(c *console) error {
-	return s.withBus(c, s.Graph, func(b *bus.Bus) error {
+	return s.withDesk(c, s.Graph, func(b *bus.Bus, d *desk.Desk) error {
 		limited := *c
 		var cancel context.CancelFunc
 		limited.ctx, cancel = context.WithTimeout(c.ctx, statusTimeout)
@@ -51,9 +52,11 @@ func (s *statusCommand) Run(c *console) error {
 			return err
 		}
 		if len(statuses) == 0 {
-			c.log.Info().Msgf("there are no graphs yet; run graphsaw ingest, or publish rows on %s", b.Prefix.Edges("<graph>"))
+			c.log.Info().Msgf("there are no graphs yet; run graphsaw ingest, or publish rows on %s",
+				b.Prefix.Edges("<graph>"))
 			return nil
 		}
+		d.Annotate(c.ctx, statuses)
 		if !s.JSON {
 			return present.Statuses(c.out, statuses)
 		}
@@ -84,7 +87,11 @@ func warnOfTrouble(c *console, b *bus.Bus) error {
 	}
 	told := map[string]bool{}
 	for _, role := range service.Roles() {
-		if !slices.ContainsFunc(processes, func(p bus.Member) bool { return slices.Contains(p.Roles, role) }) {
+		switch {
+		case slices.ContainsFunc(processes, func(p bus.Member) bool { return slices.Contains(p.Roles, role) }):
+		case role == bus.Store:
+			c.log.Info().Msg("no process has the store role, so lookups are slow; run graphsaw serve --roles store")
+		default:
 			c.log.Warn().Msgf("no process has the %s role, so its work waits until its stream is full; "+
 				"run graphsaw serve --roles %[1]s", role)
 		}

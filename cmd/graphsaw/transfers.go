@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -8,8 +9,9 @@ import (
 	"strings"
 
 	"github.com/graphsaw/graphsaw/internal/bus"
-	"github.com/graphsaw/graphsaw/internal/bus/casebook"
 	"github.com/graphsaw/graphsaw/internal/review"
+	"github.com/graphsaw/graphsaw/internal/service/desk"
+	"github.com/graphsaw/graphsaw/internal/store"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -36,42 +38,64 @@ func (t *transfersCommand) Run(c *console) error {
 			fmt.Errorf("%.80q is not an alert's id, such as payments-47; for a case, run graphsaw cases ID", t.ID),
 		)
 	}
-	return t.withBus(c, graph, func(b *bus.Bus) error {
-		list, err := t.load(c, b, graph, sequence)
-		switch {
-		case err != nil:
+	return t.withDesk(c, graph, func(b *bus.Bus, d *desk.Desk) error {
+		q, err := t.query(c, b, graph, sequence)
+		if err != nil {
 			return err
-		case t.JSON:
-			return json.NewEncoder(c.out).Encode(list)
-		case list.Notice != "": // An empty table would say that there were no rows.
-			return errors.New(list.Notice + " See --history-age and --history-size of graphsaw serve")
+		} else if !t.JSON {
+			return writeTransfersCSV(c, d, graph, q)
 		}
-		return review.WriteCSV(c.out, list.Transfers)
+		all := schemas.TransferList{Transfers: []schemas.Transfer{}}
+		err = eachTransfers(c, d, graph, q, func(page schemas.TransferList) error {
+			all.Transfers = append(all.Transfers, page.Transfers...)
+			all.Total, all.Notice = int64(len(all.Transfers)), cmp.Or(all.Notice, page.Notice)
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		return json.NewEncoder(c.out).Encode(all)
 	})
 }
 
-func (t *transfersCommand) load(
-	c *console,
-	b *bus.Bus,
-	graph string,
-	sequence int64,
-) (list schemas.TransferList, err error) {
+func (t *transfersCommand) query(c *console, b *bus.Bus, graph string, sequence int64) (store.TransferQuery, error) {
+	var q store.TransferQuery
 	if _, err := chooseGraph(c, b, graph); err != nil {
-		return list, err
+		return q, err
 	}
 	stored, err := b.FindScore(c.ctx, graph, sequence)
 	if err != nil {
-		return list, err
+		return q, err
 	} else if stored.Sequence == 0 {
-		return list, usageError(fmt.Errorf("%s has not scored window %d; see graphsaw status", graph, sequence))
+		return q, usageError(fmt.Errorf("%s has not scored window %d; see graphsaw status", graph, sequence))
 	}
 	score, err := stored.Score()
-	if err != nil {
-		return list, err
+	if err == nil && score.Sequence != sequence {
+		return q, fmt.Errorf("window %d of %s is no longer stored; graphsaw account finds transfers by account",
+			sequence, graph)
 	}
-	list, err = casebook.New(b).Transfers(c.ctx, graph, sequence)
-	if !t.All && score.Sequence == sequence && len(score.Accounts) > 0 {
-		list = review.OfAccounts(list, score.Accounts)
+	if q.From, q.To = &score.Start.Value, &score.End.Value; !t.All {
+		q.Accounts = score.Accounts
 	}
-	return list, err
+	return q, err
+}
+
+func eachTransfers(
+	c *console, d *desk.Desk, graph string, q store.TransferQuery, visit func(schemas.TransferList) error,
+) error {
+	ask := func(q store.TransferQuery) (schemas.TransferList, error) { return d.Transfers(c.ctx, graph, q) }
+	return store.EachPage(q, ask, visit)
+}
+
+func writeTransfersCSV(c *console, d *desk.Desk, graph string, q store.TransferQuery) error {
+	file, isFirst := review.NewCSV(c.out), true
+	return eachTransfers(c, d, graph, q, func(page schemas.TransferList) error {
+		if isFirst && page.Notice != "" && len(page.Transfers) == 0 {
+			return errors.New(page.Notice) // An empty table would say that there were no rows.
+		} else if isFirst {
+			warnOfNotice(c, page.Notice)
+		}
+		isFirst = false
+		return file.Write(page)
+	})
 }

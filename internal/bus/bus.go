@@ -6,6 +6,7 @@ package bus
 import (
 	"context"
 	"fmt"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -60,6 +61,10 @@ type Bus struct {
 	input, snapshots, features, scores, alerts, cases, states, rejected stream
 	settings, receipts, checkpoints                                     bucket
 	largeSnapshots, largeCheckpoints                                    objectStore
+
+	// answerers has this process's Answerer for each topic, and store describes its store, if it has one.
+	answerers sync.Map
+	store     atomic.Pointer[func() StoreState]
 
 	roster roster
 	health health

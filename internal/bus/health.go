@@ -195,7 +195,7 @@ func (b *Bus) Ready(roles []string) error {
 		return errors.New("JetStream does not answer")
 	}
 	for _, role := range roles {
-		if !b.roster.isLoaded(role) {
+		if role != Store && !b.roster.isLoaded(role) { // A store answers while it catches up.
 			return errors.New("the " + role + " role is starting, or has failed; see the log")
 		}
 	}

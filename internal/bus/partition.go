@@ -52,6 +52,9 @@ type Partition struct {
 	saveTurn *atomic.Int64
 	upload   *upload
 	chores   sync.WaitGroup
+	// idle offers the partition's turn while it waits for a message, and atEnd is called when the lease ends.
+	idle  chan struct{}
+	atEnd []func()
 
 	log     logWriter
 	outputs map[string]LogPosition
@@ -65,6 +68,7 @@ func (b *Bus) newPartition(spec StageSpec, index int) *Partition {
 	duty := Duty{Name: spec.Name}
 	return &Partition{
 		Bus: b, Index: index, spec: spec, key: spec.checkpointKey(index), saveTurn: &atomic.Int64{},
+		idle:    make(chan struct{}, 1),
 		failure: b.NewAlarm(duty, 0), busy: b.NewAlarm(duty, stuckAfter), reported: b.NewAlarm(duty, 0),
 	}
 }
@@ -90,6 +94,21 @@ func (p *Partition) HealthyFor() time.Duration {
 // ReportStall says why the stage cannot go on with some of its work, or with "" that it can.
 func (p *Partition) ReportStall(reason string) { p.reported.Set(reason) }
 
+// AtEnd has a function called when the lease ends.
+func (p *Partition) AtEnd(end func()) { p.atEnd = append(p.atEnd, end) }
+
+// Between lets another goroutine read the stage's state, between two messages.
+func (p *Partition) Between(ctx context.Context, read func()) error {
+	select {
+	case <-p.idle:
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	defer func() { p.idle <- struct{}{} }()
+	read()
+	return nil
+}
+
 // noteProgress restarts the time after which the work in hand counts as stuck.
 func (p *Partition) noteProgress() {
 	p.busy.Clear()
@@ -105,6 +124,11 @@ func (p *Partition) work(shutdown Shutdown, stage Stage, loaded *atomic.Bool) (e
 	defer p.busy.Clear()
 	defer p.reported.Clear()
 	defer p.chores.Wait()
+	defer func() {
+		for _, end := range p.atEnd {
+			end()
+		}
+	}()
 	ctx, cancel := context.WithCancel(shutdown.Abort)
 	defer cancel()
 	if err := p.acquire(ctx, stage.State()); err != nil {
@@ -136,7 +160,9 @@ func (p *Partition) readUntilDrained(ctx, drain context.Context, stage Stage) er
 	var nextIdle time.Time
 	for drain.Err() == nil {
 		p.busy.Clear()
+		p.idle <- struct{}{}
 		m, err := p.input.next(drain, idleEvery)
+		<-p.idle
 		if drain.Err() != nil && m.Sequence == 0 {
 			return nil
 		} else if err != nil {

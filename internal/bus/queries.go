@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"strings"
 
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -42,19 +41,9 @@ func (b *Bus) States(ctx context.Context, q Query, visit func(Message) error) er
 	return b.query(ctx, b.states, filter, q, visit)
 }
 
-// StatesAt returns the message that States gave at a sequence, or a later one if that is gone.
-func (b *Bus) StatesAt(ctx context.Context, graph string, sequence uint64) (Message, error) {
-	return b.first(ctx, b.states, b.stateSubject(b.PartitionOf(graph), graph), sequence)
-}
-
-// CaseAt returns the message that Cases gave at a sequence, or a later one if that is gone.
-func (b *Bus) CaseAt(ctx context.Context, graph string, sequence uint64) (Message, error) {
-	return b.first(ctx, b.cases, b.Prefix.Cases(graph, "*"), sequence)
-}
-
 // query passes over whatever no stage wrote, and over the epochs that had ended when it began.
 func (b *Bus) query(ctx context.Context, s stream, filter string, q Query, visit func(Message) error) error {
-	ended, err := b.endedEpochs(ctx)
+	ended, err := b.Retiring(ctx)
 	if err != nil {
 		return err
 	}
@@ -82,15 +71,6 @@ func (b *Bus) query(ctx context.Context, s stream, filter string, q Query, visit
 	})
 }
 
-// GraphOf returns the graph of a score, an alert, a case or some states.
-func (b *Bus) GraphOf(m Message) string {
-	tokens := strings.Split(m.Subject, ".")
-	if tokens[1] == "store" {
-		return tokens[len(tokens)-1]
-	}
-	return tokens[2]
-}
-
 // Rejections visits rejections.
 func (b *Bus) Rejections(ctx context.Context, q Query, visit func(schemas.Rejection) error) error {
 	return b.newCursor(ctx, b.rejected, b.Prefix.Rejected(q.Graph), q.After).each(ctx, q.Follow, func(m Message) error {
@@ -105,17 +85,5 @@ func (b *Bus) Rejections(ctx context.Context, q Query, visit func(schemas.Reject
 // LastScorePlace returns the stream sequence of the latest score of any graph.
 func (b *Bus) LastScorePlace(ctx context.Context) (uint64, error) {
 	state, err := b.state(ctx, b.scores, "")
-	return state.LastSeq, err
-}
-
-// LastCasePlace returns the stream sequence of the latest case alert of any graph.
-func (b *Bus) LastCasePlace(ctx context.Context) (uint64, error) {
-	state, err := b.state(ctx, b.cases, "")
-	return state.LastSeq, err
-}
-
-// LastStatesPlace returns the stream sequence of the latest states of any graph's cases.
-func (b *Bus) LastStatesPlace(ctx context.Context) (uint64, error) {
-	state, err := b.state(ctx, b.states, "")
 	return state.LastSeq, err
 }

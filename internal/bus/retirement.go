@@ -87,8 +87,8 @@ func (b *Bus) retirementSubjects(ctx context.Context) ([]string, error) {
 	return slices.Collect(maps.Keys(state.Subjects)), err
 }
 
-// endedEpochs returns the first epoch that counts, for each graph whose earlier ones are not yet scrubbed.
-func (b *Bus) endedEpochs(ctx context.Context) (map[string]int64, error) {
+// Retiring returns the first epoch that counts, for each graph whose earlier ones are not yet scrubbed.
+func (b *Bus) Retiring(ctx context.Context) (map[string]int64, error) {
 	subjects, err := b.retirementSubjects(ctx)
 	ended := map[string]int64{}
 	for _, subject := range subjects {

@@ -26,6 +26,7 @@ const (
 	Vectorizer = "vectorizer"
 	Trainer    = "trainer"
 	Archive    = "archive"
+	Store      = "store"
 )
 
 // A Member is a live process, as its last heartbeat describes it.
@@ -33,6 +34,31 @@ type Member struct {
 	ID     string   `json:"-"`
 	Roles  []string `json:"roles"`
 	Stalls []Stall  `json:"stalls,omitempty"`
+	// Store is nil unless it runs one.
+	Store *StoreState `json:"store,omitempty"`
+}
+
+// A StoreState says how far a store has come.
+type StoreState struct {
+	// Lag counts the closed windows that it lacks, in all graphs.
+	Lag int64 `json:"lag"`
+	// Needs is the first message of the log that it has still to read.
+	Needs uint64 `json:"needs"`
+}
+
+// ID tells this process from the others.
+func (b *Bus) ID() string { return b.id }
+
+// ReportStore has each heartbeat describe this process's store.
+func (b *Bus) ReportStore(state func() StoreState) { b.store.Store(&state) }
+
+func (b *Bus) self(roles []string) Member {
+	self := Member{Roles: roles, Stalls: b.announceStalls()}
+	if state := b.store.Load(); state != nil {
+		self.Store = new((*state)())
+		b.Metrics.StoreLag.Set(float64(self.Store.Lag))
+	}
+	return self
 }
 
 // Processes returns the live processes.
@@ -88,7 +114,7 @@ func (b *Bus) Heartbeat(ctx context.Context, roles []string) {
 	defer trouble.clear()
 	for ctx.Err() == nil {
 		next := time.Now().Add(heartbeatEvery)
-		if err := b.beat(ctx, Member{Roles: roles, Stalls: b.announceStalls()}); err != nil {
+		if err := b.beat(ctx, b.self(roles)); err != nil {
 			trouble.note(err)
 			next = time.Now().Add(heartbeatEvery / 4)
 		} else {
@@ -158,10 +184,13 @@ func (b *Bus) Leads(task, role string) bool {
 	return leader == b.id
 }
 
-func (r *roster) isStaffed(role string) bool {
+// IsStaffed reports whether a live process has a role, as far as this one's heartbeat has seen.
+func (b *Bus) IsStaffed(role string) bool { return byRole(b.roster.list())[role] != nil }
+
+func (r *roster) list() []Member {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	return byRole(r.members)[role] != nil
+	return r.members
 }
 
 func (r *roster) isFresh() bool {

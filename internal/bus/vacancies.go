@@ -22,7 +22,7 @@ func (b *Bus) newVacancies(stages []StageSpec) vacancies {
 
 func (v vacancies) check(ctx context.Context) error {
 	for stage, alarm := range v.alarms {
-		if v.bus.roster.isStaffed(stage.Role) || !v.bus.roster.isFresh() {
+		if v.bus.IsStaffed(stage.Role) || !v.bus.roster.isFresh() {
 			alarm.Clear()
 			continue
 		}
@@ -36,7 +36,8 @@ func (v vacancies) check(ctx context.Context) error {
 			return err
 		}
 		if source.State.Msgs > 0 && floor <= source.State.LastSeq {
-			alarm.Raise(fmt.Sprintf("work waits, and no process has the %s role; run graphsaw serve --roles %[1]s", stage.Role))
+			alarm.Raise(fmt.Sprintf("work waits, and no process has the %s role; run graphsaw serve --roles %[1]s",
+				stage.Role))
 		} else {
 			alarm.Clear()
 		}

@@ -40,3 +40,11 @@ func Latest(verdicts []schemas.Verdict) schemas.Verdict {
 	}
 	return schemas.Verdict{Verdict: schemas.Open}
 }
+
+// Topic names what a verdict is on, such as "case 7f3a".
+func Topic(v schemas.Verdict) string {
+	if v.Case == "" {
+		return "account " + v.Account
+	}
+	return "case " + v.Case
+}

@@ -9,42 +9,33 @@ import (
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
-// Involves returns a test for whether a row was sent or received by one of the accounts.
-func Involves(accounts []string) func(source, target string) bool {
-	named := make(map[string]bool, len(accounts))
-	for _, account := range accounts {
-		named[account] = true
-	}
-	return func(source, target string) bool { return named[source] || named[target] }
-}
+// A CSV writes pages of transfers as one table, in which ids stay text in a spreadsheet.
+type CSV struct{ file *csv.Writer }
 
-// OfAccounts returns the transfers that one of the accounts sent or received.
-func OfAccounts(list schemas.TransferList, accounts []string) schemas.TransferList {
-	isNamed := Involves(accounts)
-	named := schemas.TransferList{Transfers: []schemas.Transfer{}, Notice: list.Notice}
-	for _, transfer := range list.Transfers {
-		if isNamed(transfer.Source, transfer.Target) {
-			named.Transfers = append(named.Transfers, transfer)
-			named.Total++
-		}
-	}
-	return named
-}
-
-// WriteCSV writes transfers so that their ids stay text in a spreadsheet.
-func WriteCSV(w io.Writer, transfers []schemas.Transfer) error {
+// NewCSV begins a table. Nothing reaches w before the first page.
+func NewCSV(w io.Writer) CSV {
 	file := csv.NewWriter(w)
-	_ = file.Write([]string{"time", "src", "dst", "weight", "currency", "ignored"}) // Error reports any failure.
-	for _, transfer := range transfers {
-		_ = file.Write([]string{
+	_ = file.Write([]string{"time", "src", "dst", "weight", "currency", "ignored", "id"}) // Error reports any failure.
+	return CSV{file}
+}
+
+// Write adds a page.
+func (c CSV) Write(list schemas.TransferList) error {
+	for _, transfer := range list.Transfers {
+		weight := strconv.FormatFloat(transfer.Weight, 'f', -1, 64)
+		if transfer.Unknown {
+			weight = ""
+		}
+		_ = c.file.Write([]string{
 			transfer.Time.String(),
 			display.Cell(transfer.Source),
 			display.Cell(transfer.Target),
-			strconv.FormatFloat(transfer.Weight, 'f', -1, 64),
+			weight,
 			display.Cell(transfer.Unit),
 			strconv.FormatBool(transfer.Ignored),
+			display.Cell(transfer.ID),
 		})
 	}
-	file.Flush()
-	return file.Error()
+	c.file.Flush()
+	return c.file.Error()
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/graphsaw/graphsaw/ingest/window"
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/bus/casebook"
+	"github.com/graphsaw/graphsaw/internal/review"
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/trainer/cases"
 )
@@ -70,14 +71,14 @@ func (s *casesStage) learn(ctx context.Context, g *casework, r bus.Record) error
 	if err != nil {
 		return err
 	}
-	var verdicts []schemas.Verdict
+	var verdicts []review.Entry
 	if err := json.Unmarshal(data, &verdicts); err != nil {
 		s.Log.Warn().Str("graph", r.Graph).Msgf("some verdicts in the log are damaged (%v); a rebuild restores them", err)
 	}
 	for _, verdict := range verdicts {
-		g.Graph.Learn(verdict)
+		g.Graph.LearnWithTransfers(verdict.Verdict, verdict.Transfers())
 		if g.fork != nil {
-			g.fork.Learn(verdict)
+			g.fork.LearnWithTransfers(verdict.Verdict, verdict.Transfers())
 		}
 	}
 	return s.reportModel(ctx, g, r)

@@ -11,8 +11,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/graphsaw/graphsaw/internal/bus"
-	"github.com/graphsaw/graphsaw/internal/bus/casebook"
 	"github.com/graphsaw/graphsaw/internal/web"
 )
 
@@ -67,11 +65,12 @@ func (s *Site) Handle(pattern string, handler http.Handler) { s.mux.Handle(patte
 // Address returns the host and port that the site listens on.
 func (s *Site) Address() string { return s.address }
 
-// Attach shows a bus, on which this process has some roles.
-func (s *Site) Attach(b *bus.Bus, roles []string) {
+// Attach shows a running service.
+func (s *Site) Attach(service *Service) {
+	b, roles := service.bus, service.roles
 	mux := http.NewServeMux()
 	mux.Handle("GET /metrics", web.Guard(s.options, b.Metrics.Handler()))
-	mux.Handle("/", web.Handler(&source{bus: b, book: casebook.New(b)}, s.options))
+	mux.Handle("/", web.Handler(&source{bus: b, Desk: service.desk}, s.options))
 	s.attached.Store(&attachment{mux, func() error { return b.Ready(roles) }})
 }
 

@@ -158,7 +158,7 @@ func (s *ingestStage) control(ctx context.Context, m bus.Message, name string) (
 		return nil, err
 	}
 	rejections, err := s.obey(ctx, m, name, order)
-	return rejections, s.answer(ctx, m, request{order.Receipt, order.AwaitsCases}, err)
+	return rejections, s.answer(ctx, m, request{key: order.Receipt, awaitsCases: order.AwaitsCases}, err)
 }
 
 func (s *ingestStage) obey(

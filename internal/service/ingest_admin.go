@@ -78,14 +78,7 @@ func (s *ingestStage) rebuild(ctx context.Context, m bus.Message, r bus.Retireme
 	if err != nil {
 		return err
 	}
-	// Each verdict has its time, and counts from then.
-	err = s.Verdicts(ctx, bus.Query{Graph: r.Graph}, func(input int64, verdicts []schemas.Verdict) error {
-		if input < record.Born || input > r.Epoch {
-			return nil
-		}
-		return s.appendVerdicts(ctx, m, r.Graph, verdicts)
-	})
-	if err != nil {
+	if err := s.replayRecord(ctx, m, r.Graph, record.Born); err != nil {
 		return err
 	}
 	return g.Rebuild(ctx, old, s.copiedHistory(ctx, r.Copies), order.KeepOpen, s.emit(ctx, m, g))

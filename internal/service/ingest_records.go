@@ -2,7 +2,6 @@ package service
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 
 	"github.com/graphsaw/graphsaw/ingest"
@@ -15,7 +14,7 @@ import (
 const (
 	// lateKind holds a packed batch of rows that came after their windows had closed.
 	lateKind = "late"
-	// verdictsKind holds a JSON array of verdicts.
+	// verdictsKind holds a JSON array of review.Entry.
 	verdictsKind = "verdicts"
 	// markKind holds the key of a receipt that the cases stage is to give when it gets there.
 	markKind = "mark"
@@ -33,43 +32,11 @@ func (s *ingestStage) keepLate(ctx context.Context, m bus.Message, name string) 
 	return nil
 }
 
-// verdicts stores a message's verdicts, and puts them in the log, where they take their place among the windows.
-func (s *ingestStage) verdicts(ctx context.Context, m bus.Message, name string) error {
-	var note feed.ReceiptNote
-	if m.Note(&note) != nil || schemas.CheckName(note.Receipt) != nil {
-		note.Receipt = ""
-	}
-	g := s.graphs[name]
-	if g == nil {
-		return s.answer(ctx, m, request{key: note.Receipt}, errNoGraph)
-	}
-	verdicts, err := g.ReadVerdicts(m.Data, arrivalOf(m))
-	if err == nil {
-		err = s.SaveVerdicts(ctx, m, name, verdicts)
-	}
-	if err == nil {
-		err = s.appendVerdicts(ctx, m, name, verdicts)
-	}
-	return s.answer(ctx, m, request{key: note.Receipt}, err)
-}
-
-func (s *ingestStage) appendVerdicts(
-	ctx context.Context,
-	m bus.Message,
-	name string,
-	verdicts []schemas.Verdict,
-) error {
-	data, err := json.Marshal(verdicts)
-	if err != nil {
-		return err
-	}
-	return s.AppendSide(ctx, m, s.epochs[name], name, verdictsKind, data)
-}
-
 // A request says which receipts an order asks for. Without a key it asks for none.
 type request struct {
 	key         string
 	awaitsCases bool
+	verdict     schemas.Verdict
 }
 
 // answer puts the outcome of an order in its receipt, if it asks for one. It returns the error that is left to handle.
@@ -78,7 +45,7 @@ func (s *ingestStage) answer(ctx context.Context, m bus.Message, asked request, 
 	if asked.key == "" || outcome != nil && !errors.As(outcome, &ingest.Refusal{}) {
 		return outcome
 	}
-	receipt := feed.Receipt{Epoch: s.lastEpoch}
+	receipt := feed.Receipt{Graph: name, Epoch: s.lastEpoch, Verdict: asked.verdict}
 	if outcome != nil {
 		receipt.Error = outcome.Error()
 	} else if g := s.graphs[name]; g != nil {

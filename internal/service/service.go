@@ -8,6 +8,7 @@ import (
 
 	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/service/desk"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -23,6 +24,8 @@ type Config struct {
 	// Folder is where the feature files go, and the case files go beside it. Format is that of both.
 	Folder string
 	Format arrowio.Format
+	// Store describes the store of the role, or the stand-in that the page needs if no process has that.
+	Store desk.Config
 }
 
 // A stage is one line of the table of stages.
@@ -48,18 +51,23 @@ func Roles() (roles []string) {
 			roles = append(roles, stage.spec.Role)
 		}
 	}
-	return roles
+	return append(roles, bus.Store) // It is no stage, since nothing waits for it.
 }
 
 // A Service is running stages.
 type Service struct {
+	bus   *bus.Bus
+	roles []string
+	desk  *desk.Desk
+
 	stages, duties sync.WaitGroup
 	drain, abort   context.CancelFunc
 }
 
 // Start starts the stages of the roles. They outlast any failure. The caller must Stop the service.
 func Start(b *bus.Bus, config Config) *Service {
-	s := &Service{}
+	s := &Service{bus: b, roles: config.Roles}
+	s.desk = desk.ForService(b, config.Store, slices.Contains(config.Roles, bus.Store))
 	var shutdown bus.Shutdown
 	shutdown.Abort, s.abort = context.WithCancel(context.Background())
 	shutdown.Drain, s.drain = context.WithCancel(shutdown.Abort)
@@ -83,6 +91,7 @@ func Start(b *bus.Bus, config Config) *Service {
 func (s *Service) Stop(ctx context.Context) {
 	defer context.AfterFunc(ctx, s.abort)()
 	s.drain()
+	s.desk.Close()
 	s.stages.Wait()
 	s.abort()
 	s.duties.Wait()

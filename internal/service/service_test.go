@@ -41,7 +41,7 @@ func TestAServiceThatHasWorkedLeavesNoGoroutine(t *testing.T) {
 	must(t, err)
 	site := service.NewSite(listener, web.Options{})
 	defer site.Close()
-	site.Attach(b, service.Roles())
+	site.Attach(stages)
 
 	// The batches end anywhere in the windows, and elsewhere the second time.
 	const total, perWindow = 9000, 700

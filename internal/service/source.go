@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/graphsaw/graphsaw/internal/bus"
-	"github.com/graphsaw/graphsaw/internal/bus/casebook"
+	"github.com/graphsaw/graphsaw/internal/service/desk"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -19,8 +19,8 @@ const (
 
 // source shows a bus to the web page.
 type source struct {
-	bus  *bus.Bus
-	book *casebook.Book
+	bus *bus.Bus
+	*desk.Desk
 
 	mutex    sync.Mutex
 	statuses []schemas.Status
@@ -41,6 +41,7 @@ func (s *source) Graphs(ctx context.Context) ([]schemas.Status, error) {
 		return nil, err
 	}
 	statuses, err := s.bus.Statuses(ctx, names)
+	s.Annotate(ctx, statuses)
 	if cost := time.Since(began); err == nil && cost > 100*time.Millisecond {
 		s.statuses, s.stale = statuses, began.Add(statusShare*cost)
 	}

@@ -96,7 +96,8 @@ func OpenCasebook(path string) (*Casebook, error) {
 
 // CasebookProgress says how much of its graph a casebook has.
 type CasebookProgress struct {
-	Life
+	// Epoch rises when the graph is deleted or rebuilt.
+	Epoch int64 `json:"epoch,omitempty"`
 	// Offsets has the last message of each source that it follows.
 	Offsets map[string]Offset `json:"offsets,omitempty"`
 	// Latest is the number of the last entry of the record.

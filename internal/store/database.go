@@ -210,8 +210,9 @@ type Offset struct {
 	Stored   int64  `json:"stored,omitempty"`
 }
 
-// A Life tells a graph from a deleted one of the same name by Born, and from itself before a rebuild by Epoch.
-type Life struct {
-	Born  int64 `json:"born,omitempty"`
-	Epoch int64 `json:"epoch,omitempty"`
+// epoch returns the epoch of the graph that the file has.
+func (d *database) epoch(ctx context.Context) (int64, error) {
+	var progress struct{ Epoch int64 }
+	err := d.read(ctx, func(s *session) { s.loadProgress(&progress) })
+	return progress.Epoch, err
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -76,8 +77,14 @@ func (f *Folder) Close() error {
 	return errors.Join(f.Casebooks.closeIdle(0), f.Ledgers.closeIdle(0), f.lock.Close())
 }
 
+// A document is a Casebook or a Ledger.
+type document interface {
+	io.Closer
+	epoch(context.Context) (int64, error)
+}
+
 // A Shelf holds one kind of file for each graph. It is safe for concurrent use.
-type Shelf[T io.Closer] struct {
+type Shelf[T document] struct {
 	folder, suffix string
 	open           func(path string) (T, error)
 
@@ -88,14 +95,14 @@ type Shelf[T io.Closer] struct {
 }
 
 // A shelved file is read-locked while it is in use, and locked to open, close or remove it.
-type shelved[T io.Closer] struct {
+type shelved[T document] struct {
 	sync.RWMutex
 	path   string
 	value  T
 	isOpen bool
 }
 
-func newShelf[T io.Closer](folder, kind string, open func(string) (T, error)) *Shelf[T] {
+func newShelf[T document](folder, kind string, open func(string) (T, error)) *Shelf[T] {
 	return &Shelf[T]{folder: folder, suffix: "." + kind + ".sqlite", open: open, files: map[string]*shelved[T]{}}
 }
 
@@ -202,6 +209,30 @@ func (s *Shelf[T]) Remove(graph string) error {
 	file.Lock()
 	defer file.Unlock()
 	return file.remove()
+}
+
+// RemoveBefore deletes a graph's file if it is of an epoch before one.
+func (s *Shelf[T]) RemoveBefore(ctx context.Context, graph string, first int64) error {
+	if !s.Has(graph) {
+		return nil
+	}
+	var epoch int64
+	err := s.Use(graph, func(value T) (err error) {
+		epoch, err = value.epoch(ctx)
+		return err
+	})
+	if err != nil || epoch >= first {
+		return err
+	}
+	return s.Remove(graph)
+}
+
+// Size returns the bytes of a graph's file.
+func (s *Shelf[T]) Size(graph string) int64 {
+	if info, err := os.Stat(s.file(graph).path); err == nil {
+		return info.Size()
+	}
+	return 0
 }
 
 // Has reports whether a graph has a file.

@@ -55,7 +55,8 @@ const (
 
 // LedgerProgress says how much of its graph a ledger has.
 type LedgerProgress struct {
-	Life
+	// Epoch rises when the graph is deleted or rebuilt.
+	Epoch int64 `json:"epoch,omitempty"`
 	// Sequence is the last window, and Through its end. Offset is its place in the log.
 	Sequence int64  `json:"sequence,omitempty"`
 	Through  int64  `json:"through,omitempty"`
@@ -63,9 +64,7 @@ type LedgerProgress struct {
 	// Lack is empty, or the cause for which transfers before Since are missing.
 	Lack  string `json:"lack,omitempty"`
 	Since int64  `json:"since,omitempty"`
-	// First is the time of the earliest transfer, and Expiry the time from which the age of its part counts, in Unix
-	// seconds. Expiry is 0 if there are none.
-	First  int64 `json:"first,omitempty"`
+	// Expiry is the time from which the age of the oldest transfers counts, in Unix seconds, or 0 if there are none.
 	Expiry int64 `json:"expiry,omitempty"`
 	// Zone and Steps are the graph's clock.
 	Zone  string `json:"zone,omitempty"`
@@ -93,8 +92,8 @@ func (l *Ledger) change(ctx context.Context, work func(*session, *LedgerProgress
 		var p LedgerProgress
 		s.loadProgress(&p)
 		work(s, &p)
-		p.First, p.Expiry = 0, 0
-		s.row("SELECT first_time, last_closed FROM parts ORDER BY part LIMIT 1", nil, &p.First, &p.Expiry)
+		p.Expiry = 0
+		s.row("SELECT last_closed FROM parts ORDER BY part LIMIT 1", nil, &p.Expiry)
 		s.saveProgress(p)
 	})
 }

@@ -52,13 +52,23 @@ func (s *session) judgedCase(ref CaseRef) schemas.ReviewedCase {
 
 func (s *session) reviewed(whole schemas.Case, kept bool) schemas.ReviewedCase {
 	standing, history := s.standingOf(review.SubjectOf(whole))
-	return schemas.ReviewedCase{Case: whole, Standing: standing, Verdicts: history, Latest: lastNumber(history), Kept: kept}
+	return schemas.ReviewedCase{
+		Case: whole, Standing: standing, Verdicts: history, Latest: lastNumber(history), Kept: kept,
+	}
+}
+
+// EmptyLookup returns the lookup of an account of which nothing is known.
+func EmptyLookup(graph, id string) schemas.AccountLookup {
+	return schemas.AccountLookup{
+		Graph: graph, Account: id, Verdict: schemas.Open, Verdicts: []schemas.Verdict{},
+		Cases: []schemas.ReviewedCase{}, Alerts: []schemas.Score{},
+		TransferList: schemas.TransferList{Transfers: []schemas.Transfer{}},
+	}
 }
 
 // Account returns an account's verdicts, cases and alerts. A Ledger has its transfers.
 func (b *Casebook) Account(ctx context.Context, graph, id string) (schemas.AccountLookup, error) {
-	lookup := schemas.AccountLookup{Graph: graph, Account: id}
-	lookup.Transfers = []schemas.Transfer{}
+	lookup := EmptyLookup(graph, id)
 	number := int64(account.NumberOf(id))
 	err := b.read(ctx, func(s *session) {
 		lookup.Verdicts = s.verdicts(VerdictQuery{Account: id})
@@ -69,4 +79,32 @@ func (b *Casebook) Account(ctx context.Context, graph, id string) (schemas.Accou
 			WHERE account = ? ORDER BY sequence DESC LIMIT ?`, number, maxAccountAlerts)
 	})
 	return lookup, err
+}
+
+// Review returns some cases of one graph with their standing, by a casebook of their own in memory.
+// The verdicts are in the order in which they were given.
+func Review(ctx context.Context, cases []schemas.Case, verdicts []schemas.Verdict) ([]schemas.ReviewedCase, error) {
+	book, err := OpenCasebook("")
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = book.Close() }() // Nothing of it is kept.
+	isInvolved := map[uint64]bool{}
+	for _, c := range cases {
+		for _, topic := range topicsOf(review.SubjectOf(c)) {
+			isInvolved[topic] = true
+		}
+	}
+	var reviewed []schemas.ReviewedCase
+	err = book.Change(ctx, func(change *Change) {
+		for i, verdict := range verdicts {
+			if verdict.Number = int64(i + 1); isInvolved[topicOf(verdict)] {
+				change.AddEntry(review.Entry{Verdict: verdict})
+			}
+		}
+		for _, c := range cases {
+			reviewed = append(reviewed, change.reviewed(c, false))
+		}
+	})
+	return reviewed, err
 }

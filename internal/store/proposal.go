@@ -108,9 +108,5 @@ func describe(v schemas.Verdict) string {
 	} else if v.Verdict == schemas.Open {
 		action = "reopened"
 	}
-	topic := "case " + v.Case
-	if v.Case == "" {
-		topic = "account " + v.Account
-	}
-	return fmt.Sprintf("%s has %s %s", cmp.Or(v.By, "someone"), action, topic)
+	return fmt.Sprintf("%s has %s %s", cmp.Or(v.By, "someone"), action, review.Topic(v))
 }

@@ -8,6 +8,8 @@ const (
 	Invalid = "invalid"
 	// Missing names something that is not stored.
 	Missing = "missing"
+	// NoGraph names a graph that does not exist.
+	NoGraph = "no_graph"
 	// Changed is a verdict on something that is no longer as the analyst saw it.
 	Changed = "changed"
 )

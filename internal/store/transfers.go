@@ -37,8 +37,8 @@ type TransferQuery struct {
 	// After is the Next of the page before. Limit is at most MaxTransfers, which 0 stands for.
 	After string
 	Limit int
-	// Uncounted saves counting the Total.
-	Uncounted bool
+	// Whole is set for a page of a download. Its Total is not counted, and a store that is behind refuses it.
+	Whole bool
 }
 
 // A Span is the times from From through Through.
@@ -142,7 +142,7 @@ func (l *Ledger) Transfers(ctx context.Context, q TransferQuery, open Unclosed) 
 			open.Total -= int64(count - len(open.Transfers))
 		}
 		list = p.page(s.following(p, progress, open.Transfers))
-		if !q.Uncounted {
+		if !q.Whole {
 			list.Total = s.countTransfers(q) + open.Total
 		}
 		if progress.Lack != "" && q.Span().From < progress.Since {
@@ -223,7 +223,7 @@ func (s *session) countTransfers(q TransferQuery) (count int64) {
 func EachPage(
 	q TransferQuery, ask func(TransferQuery) (schemas.TransferList, error), visit func(schemas.TransferList) error,
 ) error {
-	q.Uncounted = true
+	q.Whole = true
 	for {
 		list, err := ask(q)
 		if err != nil {

@@ -1,14 +1,25 @@
 package web
 
 import (
+	"cmp"
+	"context"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
 	"strconv"
+	"time"
 
+	"github.com/graphsaw/graphsaw/internal/store"
 	"github.com/graphsaw/graphsaw/schemas"
+)
+
+const (
+	// A request gives up after answerPatience, where a stage would wait for ever.
+	answerPatience = 25 * time.Second
+	// noticeHeader says what is missing from an answer that has no field for that.
+	noticeHeader = "Graphsaw-Notice"
 )
 
 // A refusal is an error with the HTTP status that reports it. Any other error means that the store failed.
@@ -31,7 +42,9 @@ func graphRoute(answer func(r *http.Request, graph string) (any, error)) http.Ha
 			writeFailure(w, err)
 			return
 		}
-		value, err := answer(r, graph)
+		ctx, cancel := context.WithTimeout(r.Context(), answerPatience)
+		defer cancel()
+		value, err := answer(r.WithContext(ctx), graph)
 		if err != nil {
 			writeFailure(w, err)
 			return
@@ -70,8 +83,37 @@ func countOf(r *http.Request, name string, usual, most int) (int, error) {
 	return count, nil
 }
 
+func switchOf(r *http.Request, name string) (bool, error) {
+	isOn, err := strconv.ParseBool(cmp.Or(r.URL.Query().Get(name), "false"))
+	if err != nil {
+		return false, refuse(http.StatusBadRequest, "%s must be true or false", name)
+	}
+	return isOn, nil
+}
+
+// A paged answer is a bare list, so the way to its next page and its notice go in headers.
+type paged struct {
+	list         any
+	next, notice string
+}
+
+func (p paged) setHeaders(w http.ResponseWriter, r *http.Request) {
+	if p.next != "" {
+		parameters := r.URL.Query()
+		parameters.Set("after", p.next)
+		w.Header().Set("Link", `<?`+parameters.Encode()+`>; rel="next"`)
+	}
+	if p.notice != "" {
+		w.Header().Set(noticeHeader, p.notice)
+	}
+}
+
 // writeValue answers with JSON and an ETag, which saves a reader that polls from fetching the same value again.
 func writeValue(w http.ResponseWriter, r *http.Request, value any) {
+	if page, isPaged := value.(paged); isPaged {
+		page.setHeaders(w, r)
+		value = page.list
+	}
 	body, err := json.Marshal(value)
 	if err != nil {
 		writeError(w, http.StatusInternalServerError, "encode the answer: "+err.Error())
@@ -89,10 +131,32 @@ func writeValue(w http.ResponseWriter, r *http.Request, value any) {
 	writeJSON(w, http.StatusOK, body)
 }
 
+// failedTo says what was being done, unless the error is a refusal, which explains itself.
+func failedTo(action string, err error) error {
+	if err == nil || errors.As(err, new(*store.Refusal)) || errors.As(err, &refusal{}) {
+		return err
+	}
+	return fmt.Errorf("%s: %w", action, err)
+}
+
+func isNoGraph(err error) bool {
+	refused, ok := errors.AsType[*store.Refusal](err)
+	return ok && refused.Kind == store.NoGraph
+}
+
+var refusalStatuses = map[string]int{
+	store.Invalid: http.StatusBadRequest,
+	store.Missing: http.StatusNotFound,
+	store.NoGraph: http.StatusNotFound,
+	store.Changed: http.StatusConflict,
+}
+
 func writeFailure(w http.ResponseWriter, err error) {
 	status := http.StatusServiceUnavailable
 	if refused, ok := errors.AsType[refusal](err); ok {
 		status = refused.status
+	} else if refused, ok := errors.AsType[*store.Refusal](err); ok {
+		status = cmp.Or(refusalStatuses[refused.Kind], status)
 	}
 	writeError(w, status, err.Error())
 }

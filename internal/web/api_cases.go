@@ -1,82 +1,67 @@
 package web
 
 import (
-	"context"
-	"fmt"
+	"math"
 	"net/http"
 	"regexp"
-	"slices"
 
 	"github.com/graphsaw/graphsaw/internal/review"
+	"github.com/graphsaw/graphsaw/internal/store"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
+// defaultInbox is the usual size of a page of the inbox.
+const defaultInbox = 50
+
 var caseIDPattern = regexp.MustCompile(`^[A-Za-z0-9_-]{1,256}$`)
 
+func checkCaseID(id string) error {
+	if !caseIDPattern.MatchString(id) {
+		return refuse(http.StatusBadRequest, "a case's id is made of A-Z, a-z, 0-9, _ and -")
+	}
+	return nil
+}
+
+func (a api) inbox(r *http.Request, graph string) (any, error) {
+	return a.casePage(r, graph, defaultInbox)
+}
+
+// cases answers with the list alone.
 func (a api) cases(r *http.Request, graph string) (any, error) {
-	limit, err := countOf(r, "limit", review.MaxCases, review.MaxCases)
-	if err != nil {
-		return nil, err
+	page, err := a.casePage(r, graph, review.MaxCases)
+	return paged{page.Cases, page.Next, page.Notice}, err
+}
+
+func (a api) casePage(r *http.Request, graph string, usual int) (page store.CasePage, err error) {
+	parameters := r.URL.Query()
+	q := store.CaseQuery{
+		Standing: parameters.Get("standing"), Kind: parameters.Get("kind"), Text: parameters.Get("q"),
+		Order: parameters.Get("order"), After: parameters.Get("after"),
 	}
-	standing := r.URL.Query().Get("standing")
-	if !slices.Contains([]string{"", schemas.Open, schemas.Confirmed, schemas.Dismissed}, standing) {
-		return nil, refuse(http.StatusBadRequest, "standing must be open, confirmed or dismissed")
+	if q.AlertsOnly, err = switchOf(r, "alerts"); err != nil {
+		return page, err
 	}
-	cases, err := a.source.Cases(r.Context(), graph)
-	if err != nil {
-		return nil, fmt.Errorf("list the cases: %w", err)
+	if q.Limit, err = countOf(r, "limit", usual, review.MaxCases); err != nil {
+		return page, err
 	}
-	book, err := a.book(r.Context(), graph)
-	if err != nil {
-		return nil, err
+	if err := q.Check(); err != nil {
+		return page, err
 	}
-	listed := []schemas.ReviewedCase{}
-	for _, c := range cases {
-		if brief := book.Brief(c); standing == "" || brief.Standing.Verdict == standing {
-			listed = append(listed, brief)
-		}
+	if page, err = a.source.Cases(r.Context(), graph, q); isNoGraph(err) {
+		return store.CasePage{Cases: []schemas.ReviewedCase{}, Matching: map[string]int64{}}, nil
 	}
-	return listed[:min(len(listed), limit)], nil
+	return page, failedTo("list the cases", err)
 }
 
 func (a api) oneCase(r *http.Request, graph string) (any, error) {
-	found, err := a.currentCase(r.Context(), graph, r.PathValue("id"))
+	id := r.PathValue("id")
+	if err := checkCaseID(id); err != nil {
+		return nil, err
+	}
+	verdict, err := countOf(r, "verdict", 0, math.MaxInt)
 	if err != nil {
 		return nil, err
 	}
-	book, err := a.book(r.Context(), graph)
-	if err != nil {
-		return nil, err
-	}
-	return book.Full(found), nil
-}
-
-// currentCase returns the case with this id, or the one that has absorbed it, so that old links keep working.
-func (a api) currentCase(ctx context.Context, graph, id string) (schemas.Case, error) {
-	if !caseIDPattern.MatchString(id) {
-		return schemas.Case{}, refuse(http.StatusBadRequest, "a case's id is made of A-Z, a-z, 0-9, _ and -")
-	}
-	cases, err := a.source.Cases(ctx, graph)
-	if err != nil {
-		return schemas.Case{}, fmt.Errorf("list the cases: %w", err)
-	}
-	if i := slices.IndexFunc(cases, func(c schemas.Case) bool { return slices.Contains(c.Merged, id) }); i >= 0 {
-		id = cases[i].ID
-	}
-	found, stored, err := a.source.Case(ctx, graph, id)
-	if err != nil {
-		return found, fmt.Errorf("read the case: %w", err)
-	}
-	if !stored {
-		return found, refuse(http.StatusNotFound, "case %s of %s is not stored", id, graph)
-	}
-	return found, nil
-}
-
-func (a api) book(ctx context.Context, graph string) (review.Book, error) {
-	verdicts, err := a.source.Verdicts(ctx, graph)
-	if err != nil {
-		return review.Book{}, fmt.Errorf("read the verdicts: %w", err)
-	}
-	return review.NewBook(verdicts), nil
+	found, err := a.source.Case(r.Context(), graph, store.CaseRef{ID: id, Verdict: int64(verdict)})
+	return found, failedTo("read the case", err)
 }

@@ -101,7 +101,7 @@ func TestWhoMayGiveAVerdict(t *testing.T) {
 		request := verdictRequest("pay", dismissFirst)
 		request.Header.Set(c.header, c.value)
 		got := answer(Handler(source, c.options), request)
-		if stored := len(source.verdicts) > 0; got.Code != c.status || stored != (c.status == 200) {
+		if stored := len(source.given()) > 0; got.Code != c.status || stored != (c.status == 200) {
 			t.Errorf("%s got %d %s, want %d; stored is %t", name, got.Code, got.Body, c.status, stored)
 		}
 	}
@@ -126,7 +126,7 @@ func TestBadVerdictsAreRefusedAndNotStored(t *testing.T) {
 		{"pay", dismissFirst + dismissFirst, 400, "one verdict"},
 		{"pay", withNote(5_000), 400, "shorten it"},
 		{"pay", withNote(100_000), 413, "at most"},
-		{"pay", `{"case": "fourth", "verdict": "open"}`, 404, "case fourth of pay is not stored"},
+		{"pay", `{"case": "fourth", "verdict": "open"}`, 404, "case fourth is not stored"},
 		{"chat", `{"account": "ann", "verdict": "open"}`, 404, "no graph named chat"},
 	} {
 		got := answer(Handler(source, Options{}), verdictRequest(c.graph, c.body))
@@ -136,8 +136,8 @@ func TestBadVerdictsAreRefusedAndNotStored(t *testing.T) {
 	}
 	source.fail(errors.New("the disk is full"))
 	got := answer(Handler(source, Options{}), verdictRequest("pay", `{"account": "ann", "verdict": "open"}`))
-	if got.Code != http.StatusServiceUnavailable || len(source.verdicts) > 0 {
-		t.Errorf("a broken store gave %d, and holds %+v", got.Code, source.verdicts)
+	if got.Code != http.StatusServiceUnavailable || len(source.given()) > 0 {
+		t.Errorf("a broken store gave %d, and holds %+v", got.Code, source.given())
 	}
 }
 
@@ -157,7 +157,7 @@ func TestTransfersAreBoundedInJSONAndWholeInCSV(t *testing.T) {
 		}
 	}
 	rows, err := csv.NewReader(answer(handler, local("GET", "/api/graphs/pay/windows/40/transfers.csv")).Body).ReadAll()
-	want := []string{"2025-03-04T15:00:00.1Z", "'=SUM(1,2)", "-12", "-1.5", "", "false"}
+	want := []string{"2025-03-04T15:00:00.1Z", "'=SUM(1,2)", "-12", "-1.5", "", "false", ""}
 	if err != nil || len(rows) != 1207 || !slices.Equal(rows[2], want) {
 		t.Errorf("the file has %d lines, and begins %q (%v)", len(rows), rows[:min(len(rows), 3)], err)
 	}

@@ -4,23 +4,38 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
+	"math"
 	"mime"
 	"net/http"
+	"strconv"
 
+	"github.com/graphsaw/graphsaw/internal/store"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
 // maxVerdictBytes leaves room for a verdict whose texts are as long as they may be, and all escaped.
 const maxVerdictBytes = 64 << 10
 
+// verdicts lists them all, unless ?limit asks for pages.
 func (a api) verdicts(r *http.Request, graph string) (any, error) {
-	verdicts, err := a.source.Verdicts(r.Context(), graph)
-	if err != nil {
-		return nil, fmt.Errorf("read the verdicts: %w", err)
+	limit, limitErr := countOf(r, "limit", 0, math.MaxInt32)
+	after, afterErr := countOf(r, "after", 0, math.MaxInt)
+	if err := cmp.Or(limitErr, afterErr); err != nil {
+		return nil, err
 	}
-	return append([]schemas.Verdict{}, verdicts...), nil
+	q := store.VerdictQuery{
+		Case: r.URL.Query().Get("case"), Account: r.URL.Query().Get("account"), After: int64(after), Limit: limit,
+	}
+	verdicts, err := a.source.Verdicts(r.Context(), graph, q)
+	if isNoGraph(err) {
+		return []schemas.Verdict{}, nil
+	}
+	page := paged{list: verdicts}
+	if limit > 0 && len(verdicts) == limit {
+		page.next = strconv.FormatInt(verdicts[limit-1].Number, 10)
+	}
+	return page, failedTo("read the verdicts", err)
 }
 
 // giveVerdict answers with the verdict once it is durable.
@@ -28,25 +43,15 @@ func (a api) giveVerdict(r *http.Request, graph string) (any, error) {
 	if err := a.checkWriter(r); err != nil {
 		return nil, err
 	}
-	verdict, err := readVerdict(r, graph)
+	proposal, err := readVerdict(r, graph)
+	if err == nil && proposal.Case != "" {
+		err = checkCaseID(proposal.Case)
+	}
 	if err != nil {
 		return nil, err
 	}
-	if verdict.Case != "" {
-		judged, err := a.currentCase(r.Context(), graph, verdict.Case)
-		if err != nil {
-			return nil, err
-		}
-		verdict.Case = judged.ID
-		verdict.Rows = cmp.Or(verdict.Rows, judged.Rows)
-	}
-	switch err := a.source.GiveVerdict(r.Context(), verdict); {
-	case errors.Is(err, ErrNoGraph):
-		return nil, refuse(http.StatusNotFound, "there is no graph named %s", graph)
-	case err != nil:
-		return nil, fmt.Errorf("store the verdict: %w", err)
-	}
-	return verdict, nil
+	given, err := a.source.GiveVerdict(r.Context(), proposal)
+	return given, failedTo("store the verdict", err)
 }
 
 // checkWriter keeps other sites' pages from writing through a visitor's browser, which would send its cookie
@@ -66,8 +71,8 @@ func (a api) checkWriter(r *http.Request) error {
 	return nil
 }
 
-func readVerdict(r *http.Request, graph string) (schemas.Verdict, error) {
-	var verdict schemas.Verdict
+func readVerdict(r *http.Request, graph string) (store.Proposal, error) {
+	var verdict store.Proposal
 	decoder := json.NewDecoder(http.MaxBytesReader(nil, r.Body, maxVerdictBytes))
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(&verdict); err != nil {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/graphsaw/graphsaw/internal/review"
+	"github.com/graphsaw/graphsaw/internal/store"
 	"github.com/graphsaw/graphsaw/internal/web/browsertest"
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
@@ -71,90 +71,105 @@ func ringRows(alert schemas.Score, others int) schemas.Snapshot {
 	return snapshot
 }
 
-// newCasebook has the story and the three cases. It holds the rows of window 40, and no longer those of the others.
+// newCasebook has the story and the three cases. It holds the rows of window 40, and says that it lacks any others.
 func newCasebook() *memorySource {
 	scores := story("pay")
 	scores[39].Rows = 1206
-	rows := ringRows(scores[39], 1200).Transfers(time.UTC, func(string, string) bool { return true })
 	source := newSource(scores...)
-	source.cases = threeCases()
-	source.rows = map[int64][]schemas.Transfer{40: rows}
+	source.change(func(c *store.Change) {
+		for _, found := range threeCases() {
+			c.AddState(found)
+		}
+	})
+	window := store.Window{Header: schemas.Header{Window: scores[39].Window}, Snapshot: new(ringRows(scores[39], 1200))}
+	mustWork(source.ledger.Add(context.Background(), []store.Window{window}))
 	return source
 }
 
-// setCases replaces the cases, and announces the first.
+func mustWork(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+
+func (s *memorySource) change(add func(*store.Change)) {
+	mustWork(s.book.Change(context.Background(), add))
+}
+
+// setCases replaces the cases, as a rebuild does, and announces the first.
 func (s *memorySource) setCases(cases ...schemas.Case) {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	s.cases = cases
+	s.change(func(c *store.Change) {
+		c.BeginEpoch(c.Progress.Epoch + 1)
+		for _, found := range cases {
+			c.AddState(found)
+		}
+	})
 	if len(cases) > 0 {
 		s.changes <- Change{Case: &cases[0]}
 	}
 }
 
-func (s *memorySource) Cases(_ context.Context, name string) ([]schemas.Case, error) {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	if len(s.scores[name]) == 0 {
-		return nil, s.failure
-	}
-	return s.cases, s.failure
+func (s *memorySource) given() []schemas.Verdict {
+	verdicts, err := s.book.Verdicts(context.Background(), store.VerdictQuery{})
+	mustWork(err)
+	return verdicts
 }
 
-func (s *memorySource) Case(ctx context.Context, name, id string) (schemas.Case, bool, error) {
-	cases, err := s.Cases(ctx, name)
-	if i := slices.IndexFunc(cases, func(c schemas.Case) bool { return c.ID == id }); i >= 0 {
-		return cases[i], true, err
+// ask answers from the one store that every graph with scores shares.
+func ask[Q, A any](
+	ctx context.Context, s *memorySource, graph string, query func(context.Context, Q) (A, error), q Q,
+) (none A, err error) {
+	if scores, err := s.read(graph); err != nil {
+		return none, err
+	} else if len(scores) == 0 {
+		return none, store.Refuse(store.NoGraph, "there is no graph named %s", graph)
 	}
-	return schemas.Case{}, false, err
+	return query(ctx, q)
 }
 
-func (s *memorySource) Verdicts(context.Context, string) ([]schemas.Verdict, error) {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	return s.verdicts, s.failure
+func (s *memorySource) Cases(ctx context.Context, name string, q store.CaseQuery) (store.CasePage, error) {
+	return ask(ctx, s, name, s.book.Cases, q)
 }
 
-func (s *memorySource) GiveVerdict(_ context.Context, verdict schemas.Verdict) error {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	if s.failure != nil {
-		return s.failure
-	}
-	if len(s.scores[verdict.Graph]) == 0 {
-		return ErrNoGraph
-	}
-	verdict.Received = epoch
-	s.verdicts = append(s.verdicts, verdict)
-	s.changes <- Change{Verdict: &verdict}
-	return nil
+func (s *memorySource) Case(ctx context.Context, name string, ref store.CaseRef) (schemas.ReviewedCase, error) {
+	return ask(ctx, s, name, s.book.Case, ref)
 }
 
-func (s *memorySource) Transfers(_ context.Context, _ string, sequence int64) (schemas.TransferList, error) {
-	rows, held := s.rows[sequence]
-	if !held {
-		return schemas.TransferList{Notice: expiredNotice}, nil
-	}
-	return schemas.TransferList{Transfers: rows, Total: int64(len(rows))}, nil
+func (s *memorySource) Verdicts(ctx context.Context, name string, q store.VerdictQuery) ([]schemas.Verdict, error) {
+	return ask(ctx, s, name, s.book.Verdicts, q)
 }
 
-func (s *memorySource) Account(ctx context.Context, name, account string, limit int) (schemas.AccountLookup, error) {
-	verdicts, _ := s.Verdicts(ctx, name)
-	cases, _ := s.Cases(ctx, name)
-	scores, err := s.read(name)
-	lookup := review.NewBook(verdicts).Lookup(name, account, cases)
-	for _, score := range slices.Backward(scores) {
-		if slices.Contains(score.Accounts, account) {
-			lookup.Alerts = append(lookup.Alerts, score.Brief())
-		}
+func (s *memorySource) GiveVerdict(ctx context.Context, p store.Proposal) (schemas.Verdict, error) {
+	s.judging.Lock()
+	defer s.judging.Unlock()
+	draft, err := ask(ctx, s, p.Graph, s.book.Draft, p)
+	if err != nil {
+		return schemas.Verdict{}, err
 	}
-	for _, row := range s.rows[40] {
-		if row.Source == account || row.Target == account {
-			lookup.Transfers = append(lookup.Transfers, row)
-			lookup.Total++
-		}
+	s.change(func(c *store.Change) {
+		draft.Entry.Number, draft.Entry.Received = c.Progress.Latest+1, epoch
+		c.AddEntry(draft.Entry)
+	})
+	s.changes <- Change{Verdict: &draft.Entry.Verdict}
+	return draft.Entry.Verdict, nil
+}
+
+func (s *memorySource) Transfers(ctx context.Context, _ string, q store.TransferQuery) (schemas.TransferList, error) {
+	list, err := s.ledger.Transfers(ctx, q, store.Unclosed{})
+	if list.Notice = ""; q.From != nil && *q.From != atHour(39).Value {
+		list.Notice = expiredNotice
 	}
-	lookup.Transfers = lookup.Transfers[max(len(lookup.Transfers)-limit, 0):]
+	return list, err
+}
+
+func (s *memorySource) Account(ctx context.Context, name, id string, limit int) (schemas.AccountLookup, error) {
+	lookup, err := ask(ctx, s, name, func(ctx context.Context, id string) (schemas.AccountLookup, error) {
+		return s.book.Account(ctx, name, id)
+	}, id)
+	if err == nil {
+		latest := store.TransferQuery{Accounts: []string{id}, Backward: true, Limit: limit}
+		lookup.TransferList, err = s.Transfers(ctx, name, latest)
+	}
 	return lookup, err
 }
 

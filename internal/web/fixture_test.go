@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/graphsaw/graphsaw/internal/store"
 	"github.com/graphsaw/graphsaw/internal/web/browsertest"
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -136,10 +137,10 @@ type memorySource struct {
 	// status has the fields of every graph's status that do not come from its scores.
 	status schemas.Status
 	// Every graph with scores has these cases, verdicts and rows.
-	cases    []schemas.Case
-	verdicts []schemas.Verdict
-	rows     map[int64][]schemas.Transfer
-	changes  chan Change
+	book    *store.Casebook
+	ledger  *store.Ledger
+	judging sync.Mutex
+	changes chan Change
 	// following and left get a value when a follower comes and goes, if they have room.
 	following, left chan struct{}
 }
@@ -149,6 +150,11 @@ func newSource(scores ...schemas.Score) *memorySource {
 		scores: map[string][]schemas.Score{}, followers: map[chan schemas.Score]bool{},
 		following: make(chan struct{}, 1), left: make(chan struct{}, 1), changes: make(chan Change, 100),
 	}
+	var err error
+	source.book, err = store.OpenCasebook("")
+	mustWork(err)
+	source.ledger, err = store.OpenLedger("")
+	mustWork(err)
 	source.publish(scores...)
 	return source
 }
@@ -158,6 +164,9 @@ func (s *memorySource) publish(scores ...schemas.Score) {
 	defer s.mutex.Unlock()
 	for _, score := range scores {
 		s.scores[score.Graph] = append(s.scores[score.Graph], score)
+		if score.Alert {
+			s.change(func(c *store.Change) { c.AddAlert(score) })
+		}
 		for follower := range s.followers {
 			follower <- score
 		}

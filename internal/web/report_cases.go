@@ -2,10 +2,12 @@ package web
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 
 	"github.com/graphsaw/graphsaw/internal/review"
+	"github.com/graphsaw/graphsaw/internal/store"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -35,18 +37,36 @@ type packedCases struct {
 	leftOut     int
 }
 
-// packCases keeps the alerts first and then the highest scores, until they have taken limit bytes.
+// reviewCases returns the best cases whole, with their standing, as the live page would show them.
+func (r *Report) reviewCases() ([]schemas.ReviewedCase, error) {
+	slices.SortFunc(r.cases, review.ByScore)
+	byGraph := map[string][]schemas.Case{}
+	for _, c := range r.cases[:min(len(r.cases), maxReportCases)] {
+		byGraph[c.Graph] = append(byGraph[c.Graph], c)
+	}
+	var all []schemas.ReviewedCase
+	for graph, cases := range byGraph {
+		reviewed, err := store.Review(context.Background(), cases, r.verdicts[graph])
+		if err != nil {
+			return nil, fmt.Errorf("the cases of %s: %w", graph, err)
+		}
+		all = append(all, reviewed...)
+	}
+	slices.SortFunc(all, func(a, b schemas.ReviewedCase) int { return review.ByScore(a.Case, b.Case) })
+	return all, nil
+}
+
+// packCases keeps the best cases, until they have taken limit bytes.
 func (r *Report) packCases(limit int) (packedCases, error) {
 	packed := packedCases{briefs: map[string][]schemas.ReviewedCase{}, details: map[string][]byte{}}
-	books := map[string]review.Book{}
-	for graph, verdicts := range r.verdicts {
-		books[graph] = review.NewBook(verdicts)
+	reviewed, err := r.reviewCases()
+	if err != nil {
+		return packed, err
 	}
-	slices.SortFunc(r.cases, alertsThenScore)
 	room := limit
-	for _, c := range r.cases[:min(len(r.cases), maxReportCases)] {
-		full := books[c.Graph].Full(c)
-		brief := books[c.Graph].Brief(c)
+	for _, full := range reviewed {
+		c := full.Case
+		brief := schemas.ReviewedCase{Case: c.Brief(), Standing: full.Standing}
 		packedBrief, briefErr := r.packer.pack(brief)
 		detail, err := r.packer.pack(map[string]any{
 			"transfers": full.Transfers, "views": full.Views, "figures": full.Figures, "verdicts": full.Verdicts,
@@ -65,19 +85,6 @@ func (r *Report) packCases(limit int) (packedCases, error) {
 		packed.detailBytes += entrySize(key, detail)
 		packed.briefs[c.Graph] = append(packed.briefs[c.Graph], brief)
 	}
-	for _, briefs := range packed.briefs {
-		slices.SortStableFunc(briefs, func(a, b schemas.ReviewedCase) int { return cmp.Compare(b.Score, a.Score) })
-	}
 	packed.leftOut = len(r.cases) - len(packed.details)
 	return packed, nil
-}
-
-func alertsThenScore(a, b schemas.Case) int {
-	switch {
-	case a.Alert == b.Alert:
-		return cmp.Or(cmp.Compare(b.Score, a.Score), cmp.Compare(a.Graph, b.Graph), cmp.Compare(a.ID, b.ID))
-	case a.Alert:
-		return -1
-	}
-	return 1
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
-func TestCasesGiveWayFromTheLowestScoreAndAlertsLast(t *testing.T) {
+func TestCasesGiveWayFromTheLowestScore(t *testing.T) {
 	report := &Report{limits: limits{bytes: 40_000, points: 100}}
 	for _, score := range story("pay") {
 		report.Add(score)
@@ -16,7 +16,6 @@ func TestCasesGiveWayFromTheLowestScoreAndAlertsLast(t *testing.T) {
 	const offered = 200
 	for i := range offered {
 		found := roundTrip(fmt.Sprint("c", i), float64(i), "ann", "bob", "cy")
-		found.Alert = i == 0
 		report.AddCases([]schemas.Case{found})
 	}
 	data, index := contents(t, render(t, report))
@@ -24,7 +23,7 @@ func TestCasesGiveWayFromTheLowestScoreAndAlertsLast(t *testing.T) {
 	if len(kept) < 3 || len(kept)+data.LeftOut[casesPart] != offered || data.LeftOut[casesPart] == 0 {
 		t.Fatalf("%d cases are kept, and %d left out", len(kept), data.LeftOut[casesPart])
 	}
-	if first, last := kept[0].ID, kept[len(kept)-1].ID; first != "c199" || last != "c0" {
+	if first, last := kept[0].ID, kept[len(kept)-1].ID; first != "c199" || last != fmt.Sprint("c", offered-len(kept)) {
 		t.Errorf("the list runs from %s to %s", first, last)
 	}
 	size := encodedSize(data.Index)

@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"github.com/graphsaw/graphsaw/internal/base/display"
-	"github.com/graphsaw/graphsaw/internal/review"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -26,7 +25,11 @@ func reportTransfers(alert schemas.Score, snapshot schemas.Snapshot) schemas.Tra
 	match := func(string, string) bool { return true }
 	whose := ""
 	if alert.Rows > maxReportTransfers && len(alert.Accounts) > 0 {
-		match = review.Involves(alert.Accounts)
+		isNamed := map[string]bool{}
+		for _, account := range alert.Accounts {
+			isNamed[account] = true
+		}
+		match = func(source, target string) bool { return isNamed[source] || isNamed[target] }
 		whose = ", all of them to or from the alert's accounts"
 	}
 	transfers := snapshot.Transfers(alert.Start.Zone, match)

@@ -21,7 +21,11 @@ func EncodeCase(c schemas.Case, limit int) ([]byte, error) {
 	if err != nil || len(data) <= limit {
 		return data, err
 	}
-	c.Transfers = nil
+	c.Flows, c.Views = nil, nil
+	if data, err = json.Marshal(c); err != nil || len(data) <= limit {
+		return data, err
+	}
+	c.Transfers, c.ReasonTransfers = nil, nil
 	return json.Marshal(c)
 }
 
@@ -78,8 +82,8 @@ func DecodeStates(m bus.Message, graph string) (states []schemas.Case, err error
 	return states, nil
 }
 
-// decodeAlert reads a case that was published as an alert.
-func decodeAlert(m bus.Message) (c schemas.Case, err error) {
+// DecodeAlert reads a case that was published as an alert.
+func DecodeAlert(m bus.Message) (c schemas.Case, err error) {
 	if err := json.Unmarshal(m.Data, &c); err != nil {
 		return c, fmt.Errorf("message %d on %s is not a case: %w", m.Sequence, m.Subject, err)
 	}

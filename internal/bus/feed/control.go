@@ -41,6 +41,10 @@ type Control struct {
 
 // A Receipt is the graph's state after a control.
 type Receipt struct {
+	// Graph lets a delete find the receipt.
+	Graph string `json:"graph,omitempty"`
+	// Verdict is the one that was given, as it was stored.
+	Verdict schemas.Verdict `json:"verdict,omitzero"`
 	// Error says why the control was refused.
 	Error    string           `json:"error,omitempty"`
 	Settings schemas.Settings `json:"settings"`
@@ -76,12 +80,6 @@ type ReceiptNote struct {
 	Receipt string `json:"receipt"`
 }
 
-// GiveVerdict returns once a verdict is stored.
-func GiveVerdict(ctx context.Context, b *bus.Bus, verdict schemas.Verdict) error {
-	_, err := send(ctx, b, bus.Verdicts, verdict.Graph, nuid.Next(), verdict)
-	return err
-}
-
 func send(ctx context.Context, b *bus.Bus, kind, graph, receiptKey string, body any) (receipt Receipt, err error) {
 	data, err := json.Marshal(body)
 	if err != nil {
@@ -90,6 +88,10 @@ func send(ctx context.Context, b *bus.Bus, kind, graph, receiptKey string, body 
 	if err := b.Send(ctx, kind, graph, ReceiptNote{receiptKey}, data); err != nil {
 		return receipt, err
 	}
+	return await(ctx, b, receiptKey)
+}
+
+func await(ctx context.Context, b *bus.Bus, receiptKey string) (receipt Receipt, err error) {
 	err = b.Await(ctx, "the service's ingest role", func() (bool, error) { return b.Receipt(ctx, receiptKey, &receipt) })
 	if err == nil && receipt.Error != "" {
 		err = Refusal{errors.New(receipt.Error)}

@@ -16,7 +16,7 @@ import (
 type Set struct {
 	Rows, Rejections, FailedWindows, Rewinds     prometheus.Counter
 	Windows, Alerts, Cases, Retries, Failures    *prometheus.CounterVec
-	Backlog, StreamLimit                         prometheus.Gauge
+	Backlog, StreamLimit, StoreLag               prometheus.Gauge
 	Partitions, StreamBytes, StreamFill, Stalled *prometheus.GaugeVec
 	Vectorizing, Latency                         prometheus.Histogram
 	Checkpoints                                  *prometheus.HistogramVec
@@ -28,7 +28,8 @@ type Set struct {
 // requests are the labels of the retries.
 func New(requests []string) *Set {
 	s := &Set{registry: prometheus.NewRegistry()}
-	s.registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	s.registry.MustRegister(collectors.NewGoCollector())
+	s.registry.MustRegister(collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	add := promauto.With(s.registry)
 	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
 		return add.NewCounterVec(prometheus.CounterOpts{Namespace: "graphsaw", Name: name, Help: help}, labels)
@@ -50,6 +51,7 @@ func New(requests []string) *Set {
 	s.Retries = counter("retries_total", "Requests to JetStream that failed and were made again.", "request")
 	s.Failures = counter("failures_total", "Times that a stage met an error and started again.", "role")
 	s.Backlog = gauge("snapshot_backlog", "Bundles of snapshots that are not vectorized yet.").WithLabelValues()
+	s.StoreLag = gauge("store_lag_windows", "Closed windows that this process's store lacks.").WithLabelValues()
 	s.StreamLimit = gauge("stream_limit_bytes", "The value of --stream-size.").WithLabelValues()
 	s.Partitions = gauge("partitions", "Partitions that this process owns.", "role")
 	s.StreamBytes = gauge("stream_bytes", "The size of each stream.", "stream")

@@ -46,9 +46,13 @@ func Start(ctx context.Context, vectorizers int, site *service.Site, log zerolog
 		Vectorizers: cmp.Or(vectorizers, runtime.GOMAXPROCS(0)),
 	}
 	if site != nil {
-		site.Attach(b, config.Roles)
+		config.Roles = append(config.Roles, bus.Store)
 	}
-	return &Service{server: server, bus: b, stages: service.Start(b, config)}, nil
+	stages := service.Start(b, config)
+	if site != nil {
+		site.Attach(stages)
+	}
+	return &Service{server: server, bus: b, stages: stages}, nil
 }
 
 // Close stops the service at once. Nothing of it is kept, so nothing needs saving.

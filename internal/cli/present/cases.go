@@ -50,9 +50,7 @@ func (r *Ranking) Add(c schemas.Case) {
 }
 
 func (r *Ranking) sorted() []*schemas.Case {
-	return slices.SortedFunc(maps.Values(r.latest), func(a, b *schemas.Case) int {
-		return cmp.Or(cmp.Compare(b.Score, a.Score), cmp.Compare(a.Graph, b.Graph), cmp.Compare(a.ID, b.ID))
-	})
+	return slices.SortedFunc(maps.Values(r.latest), func(a, b *schemas.Case) int { return review.ByScore(*a, *b) })
 }
 
 // Best returns the cases, highest score first.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/cli/terminal"
+	"github.com/graphsaw/graphsaw/internal/review"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -63,6 +64,9 @@ func WriteCase(w io.Writer, c schemas.ReviewedCase) error {
 	if c.Standing.Reason != "" {
 		wrap(&text, display.Safe(c.Standing.Reason))
 	}
+	if c.Kept {
+		wrap(&text, "This is the case as it was judged, from the record.")
+	}
 	if len(c.Merged) > 0 {
 		wrap(&text, display.Safe("It has absorbed "+strings.Join(c.Merged, ", ")+"."))
 	}
@@ -92,13 +96,14 @@ func writeTransfers(w io.Writer, transfers []schemas.Transfer) error {
 
 // WriteVerdicts prints a table of verdicts.
 func WriteVerdicts(w io.Writer, verdicts []schemas.Verdict) error {
-	table := terminal.NewTable(w, "GIVEN", "VERDICT", "ON", "BY", "NOTE")
+	table := terminal.NewTable(w, "GIVEN", "NUMBER", "VERDICT", "ON", "BY", "NOTE")
 	for _, v := range verdicts {
-		subject := "case " + v.Case
-		if v.Case == "" {
-			subject = "account " + v.Account
+		verdict := v.Verdict
+		if v.Undoes != 0 {
+			verdict = fmt.Sprint("undoes ", v.Undoes)
 		}
-		table.Row(v.Received.Format(time.RFC3339), v.Verdict, subject, cmp.Or(v.By, "-"), v.Note)
+		given := v.Received.Format(time.RFC3339)
+		table.Row(given, fmt.Sprint(v.Number), verdict, review.Topic(v), cmp.Or(v.By, "-"), v.Note)
 	}
 	return table.Flush()
 }
@@ -133,7 +138,7 @@ func WriteLookup(w io.Writer, lookup schemas.AccountLookup) error {
 	})
 	section(len(lookup.Transfers), func() error { return writeTransfers(&text, lookup.Transfers) })
 	if int64(len(lookup.Transfers)) < lookup.Total {
-		fmt.Fprintf(&text, "These are the latest %d; --limit shows more.\n", len(lookup.Transfers))
+		fmt.Fprintf(&text, "These are the latest %d; --limit shows more, and --csv all.\n", len(lookup.Transfers))
 	}
 	if lookup.Notice != "" {
 		text.WriteString(lookup.Notice + "\n")

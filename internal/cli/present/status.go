@@ -81,6 +81,9 @@ func intakeNotes(s schemas.Status) (notes []string) {
 		}
 		notes = append(notes, note+" until more rows confirm the date")
 	}
+	if s.StoreLag > 0 {
+		notes = append(notes, "the store is "+display.Counted(s.StoreLag, "window")+" behind, which lookups wait for")
+	}
 	for _, limit := range s.Limits {
 		notes = append(notes, display.Safe(limit.Message))
 	}

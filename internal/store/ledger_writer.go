@@ -22,7 +22,7 @@ const (
 // A Window is a closed window, as a ledger takes it.
 type Window struct {
 	schemas.Header
-	Life   Life
+	Epoch  int64
 	Offset Offset
 	// Closed is when it closed by the wall clock, from which its age counts.
 	Closed time.Time
@@ -41,10 +41,10 @@ func (l *Ledger) Add(ctx context.Context, windows []Window) error {
 	return l.change(ctx, func(s *session, p *LedgerProgress) {
 		writer := partWriter{session: s}
 		for _, w := range windows {
-			if p.Has(w.Life.Epoch, w.Sequence) {
+			if p.Has(w.Epoch, w.Sequence) {
 				continue
 			}
-			if w.Life.Epoch > p.Epoch {
+			if w.Epoch > p.Epoch {
 				writer.finish()
 				p.beginEpoch(s, w)
 			}
@@ -56,7 +56,7 @@ func (l *Ledger) Add(ctx context.Context, windows []Window) error {
 			if w.Snapshot != nil {
 				writer.add(*w.Snapshot, w.Closed)
 			}
-			p.Life, p.Sequence, p.Through, p.Offset = w.Life, w.Sequence, w.End.Value, w.Offset
+			p.Epoch, p.Sequence, p.Through, p.Offset = w.Epoch, w.Sequence, w.End.Value, w.Offset
 			p.Zone, p.Steps = w.Zone, w.Start.IsStep()
 		}
 		writer.finish()
