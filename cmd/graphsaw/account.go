@@ -24,7 +24,7 @@ func (*accountCommand) Help() string {
 
 	graphsaw account acct-65715 --graph payments
 	graphsaw account acct-65715 --limit 1000 --json
-  graphsaw account acct-65715 --csv > history.csv`
+	graphsaw account acct-65715 --csv > history.csv`
 }
 
 func (a *accountCommand) Run(c *console) error {

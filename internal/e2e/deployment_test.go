@@ -90,7 +90,7 @@ func externalWith(t *testing.T, jetStream, settings string) *deployment {
 	return d
 }
 
-const allRoles = "ingest,vectorizer,trainer,archive"
+const allRoles = "ingest,vectorizer,trainer,archive,store"
 
 func (d *deployment) roles(roles string, args ...string) *serving {
 	d.t.Helper()
