@@ -13,6 +13,7 @@ import (
 
 	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/ingest/read"
+	"github.com/graphsaw/graphsaw/internal/base/directory"
 	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
@@ -106,6 +107,7 @@ func (d *Detector) AddInput(ctx context.Context, input *read.Result, value strin
 			d.ingest.Settings().Window,
 		)
 	}
+	d.ingest.AddAccounts(input.AccountsOf(value))
 	return d.run(ctx, func(emit ingest.Emit) error {
 		var refused []schemas.Rejection
 		err := input.Spool.Series(value).Each(ctx, func(batch *rows.Batch) error {
@@ -116,6 +118,36 @@ func (d *Detector) AddInput(ctx context.Context, input *read.Result, value strin
 		return refusalOf(refused, err)
 	})
 }
+
+// AddAccounts gives accounts their names, tags and other columns, from the next window that closes. Each replaces
+// what was said of its account before. An invalid one refuses them all.
+func (d *Detector) AddAccounts(accounts ...schemas.AccountInfo) error {
+	table := new(directory.Table)
+	for i, info := range accounts {
+		entry := directory.Entry{
+			ID: info.ID, Name: directory.CleanName(info.Name), Tags: directory.ParseTags(info.Tags...), Columns: info.Columns,
+		}
+		if err := entry.Check(); err != nil {
+			return fmt.Errorf("%w every account, for the one at index %d: %w", ErrRefused, i, err)
+		}
+		table.Put(entry)
+	}
+	d.ingest.AddAccounts(table)
+	return nil
+}
+
+// AddAccountsFile is AddAccounts for a table, as graphsaw run --accounts reads it.
+func (d *Detector) AddAccountsFile(ctx context.Context, path string) error {
+	list, err := read.Accounts(ctx, path)
+	if err != nil {
+		return fmt.Errorf("%w the accounts: %w", ErrRefused, err)
+	}
+	d.ingest.AddAccounts(list.Table)
+	return nil
+}
+
+// Repeats counts the rows that were left out because a transfer with their id, accounts and amount had come before.
+func (d *Detector) Repeats() int64 { return d.ingest.Intake().Repeats }
 
 func (d *Detector) batchOf(transfers []Row) (*rows.Batch, error) {
 	batch := new(rows.Batch)

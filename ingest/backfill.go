@@ -10,12 +10,17 @@ import (
 
 // AddBatch takes rows from a command, and skips those that it has taken before. It changes the batch.
 func (g *Graph) AddBatch(source rows.Source, batch *rows.Batch, at Arrival, emit Emit) ([]schemas.Rejection, error) {
+	g.addSentAccounts(&batch.Accounts)
+	if len(batch.Rows) == 0 {
+		return nil, nil
+	}
 	fresh := g.withoutKnown(source, batch)
 	change := g.beginFor(source, at, emit)
 	add := g.state.Series.AddBackfill
 	if source.Live {
 		add = g.state.Series.AddLive
 	}
+	repeatsBefore := g.state.Series.Repeats()
 	err := add(batch, fresh, at.Time.UnixMilli(), change.output())
 	refused := change.refused.countFrom(batch)
 	if refused < len(fresh) {
@@ -28,7 +33,9 @@ func (g *Graph) AddBatch(source rows.Source, batch *rows.Batch, at Arrival, emit
 	default:
 		g.state.LastLive = 0 // Silence after a backfill is no news.
 	}
-	g.state.Tally.Added += int64(len(fresh) - refused)
+	repeats := g.state.Series.Repeats() - repeatsBefore
+	g.state.Tally.Repeats += repeats
+	g.state.Tally.Added += max(int64(len(fresh)-refused)-repeats, 0)
 	g.state.Tally.Skipped += int64(len(batch.Rows) - len(fresh))
 	g.state.Tally.Refused += int64(refused)
 	return change.end(err)

@@ -40,7 +40,7 @@ func (c *change) closed(w *window.Window) error {
 	if w.Rows == 0 {
 		c.state.Provisional.Resumed, c.state.Provisional.HasResumed = c.state.Series.High, true
 	}
-	return c.emit(header, snapshotOf(w))
+	return c.emit(header, c.snapshotOf(w))
 }
 
 func (c *change) refuse(batch *rows.Batch, row rows.Row, reason error) {
@@ -61,7 +61,7 @@ func (g *Graph) header(sequence int64, w *window.Window) schemas.Header {
 	return header
 }
 
-func snapshotOf(w *window.Window) schemas.Snapshot {
+func rowsOf(w *window.Window) schemas.Snapshot {
 	snapshot := schemas.Snapshot{
 		IDs: w.IDs, Edges: w.Edges, Details: w.Details, Times: w.Times, Amounts: w.Amounts, Units: w.Units,
 		TransferIDs: w.TransferIDs, Numbers: w.Numbers,

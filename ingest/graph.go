@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/graphsaw/graphsaw/ingest/window"
+	"github.com/graphsaw/graphsaw/internal/base/directory"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -18,6 +19,9 @@ type Graph struct {
 	state state
 	// late has the late rows that TakeLate has not yet given.
 	late []*rows.Batch
+	// changedAccounts has the entries that TakeAccounts has not yet given.
+	changedAccounts *directory.Table
+	listed          Listed
 }
 
 // state is a graph's stored form. Its field names are part of the checkpoint format.
@@ -30,6 +34,8 @@ type state struct {
 	Tally       Tally
 	Losses      losses
 	Provisional provisionalWindows
+	// Accounts is nil until some account has a name, a tag or a column.
+	Accounts *directory.Table
 	// Sequence is the last snapshot's, and ModelFrom the first since the model was last reset.
 	Sequence, ModelFrom int64
 	// LastLive is the input message that last fed the graph, or 0 if that was a backfill.
@@ -82,7 +88,7 @@ func (g *Graph) adopt(settings schemas.Settings) (err error) {
 		return err
 	}
 	g.state.Settings = settings
-	g.state.Series.Rules = g.rules.Rules
+	g.useRules()
 	return nil
 }
 
@@ -98,6 +104,14 @@ type Progress struct {
 	Order int64 `json:"order,omitempty"`
 	Tally
 	Intake schemas.Intake `json:"intake,omitzero"`
+	Listed Listed         `json:"listed,omitzero"`
+}
+
+// Listed counts the accounts that lists have added since the last call of Configure, and those of them that the
+// graph's rows have had.
+type Listed struct {
+	Accounts int `json:"accounts"`
+	Seen     int `json:"seen"`
 }
 
 // Progress returns the graph's progress.
@@ -108,6 +122,7 @@ func (g *Graph) Progress() Progress {
 		Order:     g.order(),
 		Tally:     g.state.Tally,
 		Intake:    g.Intake(),
+		Listed:    g.listed,
 	}
 }
 
@@ -118,6 +133,8 @@ type Tally struct {
 	Refused int64 `json:"refused"`
 	// Unchecked counts those of Skipped whose windows are too old for their rows to be remembered.
 	Unchecked int64 `json:"unchecked,omitempty"`
+	// Repeats counts those that were left out because their ids had come before. They are not in Added.
+	Repeats int64 `json:"repeats,omitempty"`
 }
 
 // Since returns what was counted after an earlier tally, or all of t if the graph has begun anew since.
@@ -130,6 +147,7 @@ func (t Tally) Since(earlier Tally) Tally {
 		Skipped:   t.Skipped - earlier.Skipped,
 		Refused:   t.Refused - earlier.Refused,
 		Unchecked: t.Unchecked - earlier.Unchecked,
+		Repeats:   t.Repeats - earlier.Repeats,
 	}
 }
 

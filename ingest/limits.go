@@ -10,6 +10,9 @@ import (
 // knownRowsShare is the part of --case-memory in which the rows that were taken are remembered.
 const knownRowsShare = 32
 
+// KnownBytes returns the memory in which a graph with some settings remembers them.
+func KnownBytes(s schemas.Settings) int64 { return s.MemoryForCases() / knownRowsShare }
+
 // Limits lists what a lack of room has made the graph forget.
 func (g *Graph) Limits() (limits []schemas.Limit) {
 	series := g.state.Series
@@ -18,6 +21,13 @@ func (g *Graph) Limits() (limits []schemas.Limit) {
 		missing := fmt.Sprintf("the graph has more than %s accounts, so those that were away longest look new to "+
 			"window alerts", display.Count(g.rules.MaxAccounts))
 		limits = append(limits, schemas.NewLimit(schemas.LimitAccounts, "--max-accounts", startOf(reach.From), missing))
+	}
+	if g.isDirectoryFull() {
+		message := fmt.Sprintf("the graph has names or tags for %s accounts, so it learns no further names from its rows. "+
+			"Raise --max-accounts to see more", display.Count(g.state.Accounts.Len()))
+		limits = append(limits, schemas.Limit{
+			Name: schemas.LimitAccounts, Flag: "--max-accounts", Since: timeOn(g.rules.Width, series.High), Message: message,
+		})
 	}
 	if reach := series.RowsReach(); reach.IsCut {
 		const missing = "the memory of ingested rows is full, so older rows that are sent again are skipped unchecked"

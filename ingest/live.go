@@ -9,6 +9,7 @@ import (
 
 	"github.com/graphsaw/graphsaw/ingest/read"
 	"github.com/graphsaw/graphsaw/ingest/window"
+	"github.com/graphsaw/graphsaw/internal/base/money"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -36,9 +37,27 @@ func collect(batch *rows.Batch) func(*read.Row) error {
 	}
 }
 
+// produced is what the producers' messages have had. Its exported fields are part of the checkpoint format.
+type produced struct {
+	// NotTransfers counts the rows that moved nothing, and UnknownAmounts those whose amount was empty.
+	NotTransfers, UnknownAmounts int64
+	HadAmounts                   bool
+}
+
+func (p *produced) add(batch *rows.Batch, asides int64) {
+	p.NotTransfers += asides
+	for _, row := range batch.Rows {
+		if money.IsUnknown(row.Weight) {
+			p.UnknownAmounts++
+		} else if row.Weight != 1 {
+			p.HadAmounts = true
+		}
+	}
+}
+
 // readOptions has the kind of time and the zone that the graph's windows need.
 func (g *Graph) readOptions() read.Options {
-	options := read.Options{Clock: read.Calendar, Zone: g.rules.Width.Zone()}
+	options := read.Options{Clock: read.Calendar, Zone: g.rules.Width.Zone(), HadAmounts: g.state.Produced.HadAmounts}
 	if g.rules.Width.Steps() {
 		options.Clock = read.Steps
 	} else if g.state.Series.HasHigh {
@@ -68,15 +87,24 @@ func (g *Graph) AddMessage(ctx context.Context, data []byte, at Arrival, emit Em
 	batch := batches.Get().(*rows.Batch)
 	defer release(batch)
 	options := g.readOptions()
-	err := read.Message(ctx, data, options, read.Sink{Start: needTimes, Use: collect(batch), Reject: rejected.addBad})
+	var asides int64
+	err := read.Message(ctx, data, options, read.Sink{
+		Start: needTimes, Use: collect(batch), Reject: rejected.addBad,
+		Aside: func(_ string, count int64) { asides += count },
+	})
 	if err != nil {
 		g.state.Losses.Rejected++
 		return nil, cmp.Or(ctx.Err(), Refuse(err))
 	}
 	g.state.Losses.Rejected += rejected.rows
+	g.state.Produced.add(batch, asides)
+	if len(batch.Rows) == 0 && asides > 0 && rejected.rows == 0 {
+		return nil, nil
+	}
 	if len(batch.Rows) == 0 {
 		return rejected.withoutGoodRows()
 	}
+	g.addSentAccounts(&batch.Accounts)
 	change := g.begin(emit)
 	change.live = true
 	if err := g.state.Series.AddLive(batch, batch.Rows, at.Time.UnixMilli(), change.output()); err != nil {
@@ -105,6 +133,7 @@ func (g *Graph) AddSnapshotMessage(ctx context.Context, data []byte, at Arrival,
 		g.state.Losses.Rejected += int64(max(len(batch.Rows), 1))
 		return cmp.Or(ctx.Err(), Refuse(err))
 	}
+	g.addSentAccounts(&batch.Accounts)
 	if err := g.AddSnapshot(whole, &batch, emit); err != nil {
 		return err
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/graphsaw/graphsaw/ingest/window"
 	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/vectorizer/view"
 )
 
 const defaultIdle = time.Minute
@@ -23,6 +24,8 @@ type rules struct {
 	window.Rules
 	// idle is 0 if silence gives no windows.
 	idle time.Duration
+	// attributes are the filters of the views that graphsaw does not compute.
+	attributes []string
 }
 
 // WidthOf checks a graph's settings and returns its windows' width. Its errors name the flag to correct.
@@ -33,7 +36,7 @@ func WidthOf(settings schemas.Settings) (window.Width, error) {
 
 func parse(s schemas.Settings) (r rules, err error) {
 	r.MaxOpenBytes, r.MaxAccounts = s.MaxOpenBytes, s.MaxAccounts
-	r.MaxKnownBytes = s.MemoryForCases() / knownRowsShare
+	r.MaxKnownBytes = KnownBytes(s)
 	if s.MaxAccounts < 0 {
 		return r, fmt.Errorf("--max-accounts is %d; give a number above 0", s.MaxAccounts)
 	}
@@ -53,7 +56,8 @@ func parse(s schemas.Settings) (r rules, err error) {
 	if r.Exempt, err = parseExemptions(s); err != nil {
 		return r, err
 	}
-	_, err = s.Specs()
+	specs, err := s.Specs()
+	r.attributes = slices.DeleteFunc(view.Attributes(specs), func(name string) bool { return name == "usual" })
 	return r, err
 }
 
@@ -112,6 +116,12 @@ func (g *Graph) Configure(change schemas.Settings, reset bool) (changed bool, er
 		const problem = "the graph %s has --window %s in %s, which cannot change; " +
 			"give those, choose another --graph, or run graphsaw rebuild"
 		return false, Refusal{fmt.Errorf(problem, g.name, current.Window, cmp.Or(current.Zone, "UTC"))}
+	}
+	g.listed = Listed{}
+	for _, id := range change.Ignore {
+		if _, wasListed := slices.BinarySearch(current.Ignore, id); !wasListed {
+			g.noteListed(id)
+		}
 	}
 	wanted.Window, wanted.Zone = current.Window, current.Zone // They keep their first spelling.
 	if !reset && reflect.DeepEqual(wanted, current) {

@@ -109,7 +109,7 @@ func (g *Graph) Idle(since uint64, now time.Time, emit Emit) ([]schemas.Rejectio
 		header.Backfill = emitted.wasNotified(header)
 		header.Unchanged = emitted.Forms[header.Sequence] == form
 		emitted.Forms[header.Sequence] = form
-		if err := emit(header, snapshotOf(w)); err != nil {
+		if err := emit(header, g.snapshotOf(w)); err != nil {
 			return nil, err
 		}
 	}

@@ -31,6 +31,8 @@ type TransferList struct {
 	Notice string `json:"notice,omitempty"`
 	// Next asks for the next page, if a limit cut the list.
 	Next string `json:"next,omitempty"`
+	// Names has the name of each account in the list that has one.
+	Names map[string]string `json:"names,omitempty"`
 }
 
 // An AccountLookup is what a graph knows about one account.
@@ -46,4 +48,5 @@ type AccountLookup struct {
 	Alerts []Score `json:"alerts"`
 	// TransferList has the latest transfers that the account sent or received.
 	TransferList
+	AccountProfile
 }

@@ -97,14 +97,16 @@ type Score struct {
 	Accounts []string  `json:"accounts,omitzero"`
 	Cells    []Cell    `json:"cells,omitempty"`
 	Evidence *Evidence `json:"evidence,omitempty"`
+	// Names has the name of each account in Accounts and Evidence that has one.
+	Names map[string]string `json:"names,omitempty"`
 
 	// Views is absent where the window is empty or failed.
 	Views []View `json:"views,omitempty"`
 }
 
-// Brief returns the score without its findings, accounts, cells, evidence and views.
+// Brief returns the score without its findings, accounts, cells, evidence, names and views.
 func (s Score) Brief() Score {
-	s.Findings, s.Accounts, s.Cells, s.Evidence, s.Views = nil, nil, nil, nil, nil
+	s.Findings, s.Accounts, s.Cells, s.Evidence, s.Names, s.Views = nil, nil, nil, nil, nil, nil
 	return s
 }
 

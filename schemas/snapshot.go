@@ -35,6 +35,8 @@ type Snapshot struct {
 	TransferIDs []string
 	// Numbers has the number that ingest gave to each of IDs. It is not stored, so read it by AccountNumbers.
 	Numbers []uint64
+	// Names has the name of each of IDs, and Tags its tags, joined by commas. Each is nil if no account has any.
+	Names, Tags []string
 }
 
 // AccountNumbers returns the number of each of IDs. All spellings of an account have the same one.
@@ -43,6 +45,26 @@ func (s Snapshot) AccountNumbers() []uint64 {
 		return s.Numbers
 	}
 	return account.NumbersOf(s.IDs)
+}
+
+// NamesOf returns the name of each of some of IDs that has one, or nil if none has.
+func (s Snapshot) NamesOf(ids []string) (names map[string]string) {
+	if len(s.Names) == 0 {
+		return nil
+	}
+	wanted := make(map[string]bool, len(ids))
+	for _, id := range ids {
+		wanted[id] = true
+	}
+	for v, name := range s.Names {
+		if name != "" && wanted[s.IDs[v]] {
+			if names == nil {
+				names = map[string]string{}
+			}
+			names[s.IDs[v]] = name
+		}
+	}
+	return names
 }
 
 // Row returns one of the rows of an edge. Its time is shown in zone, which is nil for steps.
@@ -116,6 +138,12 @@ func (s Snapshot) AppendEncoded(data []byte) ([]byte, error) {
 	if len(s.TransferIDs) > 0 {
 		table.Add("row_id", [][]string{s.TransferIDs})
 	}
+	if len(s.Names) > 0 {
+		table.Add("name", [][]string{s.Names})
+	}
+	if len(s.Tags) > 0 {
+		table.Add("tags", [][]string{s.Tags})
+	}
 	if len(s.Ignored) > 0 {
 		addIgnored(&table, s.Ignored)
 	}
@@ -158,6 +186,10 @@ func DecodeSnapshot(data []byte) (Snapshot, error) {
 			s.Units = list[string](row, name, rows)
 		case name == "row_id":
 			s.TransferIDs = list[string](row, name, rows)
+		case name == "name":
+			s.Names = list[string](row, name, len(s.IDs))
+		case name == "tags":
+			s.Tags = list[string](row, name, len(s.IDs))
 		case name == "ignored_src":
 			s.Ignored = decodeIgnored(row)
 		case name == "ignored_id":

@@ -1,106 +1,135 @@
 package main
 
 import (
-	"bytes"
-	"encoding/csv"
-	"errors"
+	"cmp"
+	"context"
 	"fmt"
-	"io"
-	"os"
-	"slices"
 	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
-	"github.com/graphsaw/graphsaw/internal/rows"
+	"github.com/graphsaw/graphsaw/ingest/read"
+	"github.com/graphsaw/graphsaw/internal/base/account"
+	"github.com/graphsaw/graphsaw/internal/base/directory"
+	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/vectorizer/filter"
+	"github.com/graphsaw/graphsaw/vectorizer/view"
 )
 
-// maxListBytes leaves room for comments and other columns, beyond what a graph's settings can hold.
-const maxListBytes = 16 << 20
-
-// readAccountList reads one account from each line, or from the account or address column of a table.
-// Blank lines, and lines that begin with #, are skipped. The list is never nil.
+// readAccountList returns the accounts and subnets in a file. The list is never nil.
 func readAccountList(path string) ([]string, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
+	list, err := read.Accounts(context.Background(), path)
+	ids := []string{}
+	for record := range list.Table.All {
+		ids = append(ids, string(record.ID()))
 	}
-	defer func() { _ = file.Close() }()
-	decoded := transform.NewReader(file, unicode.BOMOverride(transform.Nop))
-	text, err := io.ReadAll(io.LimitReader(decoded, maxListBytes+1))
-	switch {
-	case err != nil:
-		return nil, err
-	case len(text) > maxListBytes:
-		return nil, fmt.Errorf("%s is larger than 16 MiB; give a list of accounts, one on each line", path)
-	case !utf8.Valid(text) || bytes.IndexByte(text, 0) >= 0:
-		return nil, fmt.Errorf("%s is not UTF-8 text; save it as that, with one account on each line", path)
-	}
-	accounts, err := parseAccountList(string(text))
-	if err != nil {
-		return nil, fmt.Errorf("%s, %w", path, err)
-	}
-	return accounts, nil
+	return ids, err
 }
 
-func parseAccountList(text string) ([]string, error) {
-	accounts := []string{}
-	separator, column := ',', -1
-	lines := strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text), "\n")
-	for i, line := range lines {
-		if trimmed := strings.TrimSpace(line); trimmed == "" || trimmed[0] == '#' {
-			continue
+// accountsFlags give accounts their names, tags and other columns.
+type accountsFlags struct {
+	Accounts string `placeholder:"FILE" help:"A table of accounts, with their name, tags and any other columns. The tag service ends money there, and exempt acts as --ignore."`
+}
+
+// readAccounts returns the table, or nil if none was given.
+func (f accountsFlags) readAccounts(c *console) (*directory.Table, error) {
+	if f.Accounts == "" {
+		return nil, nil //nolint:nilnil // A nil table is an empty one.
+	}
+	list, err := read.Accounts(c.ctx, f.Accounts)
+	if err != nil {
+		return nil, inputError(fmt.Errorf("--accounts: %w", err))
+	}
+	var named, tagged, services, exempt int
+	for record := range list.Table.All {
+		named += min(len(record.Name()), 1)
+		tagged += min(len(record.Tags()), 1)
+		if record.HasTag(directory.Service) {
+			services++
 		}
-		if len(accounts) == 0 && column < 0 {
-			if separator, column = findAccountColumn(line); column >= 0 {
-				continue
+		if record.HasTag(directory.Exempt) {
+			exempt++
+		}
+	}
+	if list.Table.Len() > 0 && named+tagged+len(list.Table.Columns()) == 0 {
+		return nil, inputError(fmt.Errorf(
+			"--accounts %s says nothing of its accounts; give it a header such as account,name,tags", f.Accounts))
+	}
+	c.log.Info().Msgf("read %s from %s: %s named, %s tagged service, %s tagged exempt; other columns: %s",
+		display.Counted(list.Table.Len(), "account"), f.Accounts, display.Count(named), display.Count(services),
+		display.Count(exempt), cmp.Or(display.Shorten(strings.Join(list.Table.Columns(), ", "), 200), "none"))
+	if list.Unnamed > 0 {
+		c.log.Warn().Msgf("%s: left out %s without an account", f.Accounts, display.Counted(list.Unnamed, "row"))
+	}
+	return list.Table, nil
+}
+
+// checkAxes refuses a view whose filter is neither built in nor a column of numbers in the table.
+func checkAxes(specs []view.Spec, accounts *directory.Table) error {
+	for _, name := range view.Attributes(specs) {
+		axis, isColumn := accounts.Axis(name)
+		if !isColumn && name != "usual" {
+			choices := strings.Join(append(filter.Names(), accounts.Columns()...), ", ")
+			return usageError(fmt.Errorf("--view: %q is not a filter, nor a column of --accounts; use one of %s", name, choices))
+		}
+		for record := range accounts.All {
+			if _, isNumber := axis.Of(record); isColumn && !isNumber {
+				return inputError(fmt.Errorf("--view: the column %s of account %.70q is not a number such as 1234.5; "+
+					"to sweep those that have one text there, write the filter as %[1]s=TEXT", name, record.ID()))
 			}
 		}
-		account, err := accountOn(line, separator, column)
-		if err != nil {
-			return nil, fmt.Errorf("line %d: %w", i+1, err)
-		}
-		accounts = append(accounts, account)
 	}
-	return accounts, nil
+	return nil
 }
 
-// findAccountColumn returns the place of the accounts if the line is a header, and otherwise -1.
-func findAccountColumn(line string) (separator rune, column int) {
-	for _, separator := range ",\t;" {
-		names, _ := splitFields(strings.ToLower(line), separator)
-		column = slices.IndexFunc(names, func(name string) bool {
-			return slices.Contains([]string{"account", "address", "account_id"}, strings.TrimSpace(name))
+// useLists gives the input's graphs the entries of their accounts, and says so if a list matches no account of any.
+func (in *input) useLists(c *console, accounts *directory.Table, ignored []string) error {
+	if accounts.Len()+len(ignored) == 0 {
+		return nil
+	}
+	exempt := new(directory.Table)
+	for _, id := range ignored {
+		exempt.Put(directory.Entry{ID: id})
+	}
+	var described int
+	isUsed := map[string]bool{}
+	for _, graph := range in.Spool.Graphs() {
+		table := in.AccountsOf(graph)
+		err := in.Spool.Series(graph).EachAccount(c.ctx, func(number account.Number, id string) {
+			for record := range accounts.Covering(number, id) {
+				described++
+				table.Put(record.Entry())
+			}
+			for record := range exempt.Covering(number, id) {
+				isUsed[string(record.ID())] = true
+			}
 		})
-		if column >= 0 {
-			return separator, column
+		if err != nil {
+			return err
 		}
 	}
-	return ',', -1
+	if described == 0 && accounts.Len() > 0 {
+		warnOfUnmatched(c, "--accounts", accounts.Len())
+	}
+	reportUnused(c, exempt, isUsed)
+	return nil
 }
 
-func accountOn(line string, separator rune, column int) (string, error) {
-	fields, err := splitFields(line, separator)
-	switch {
-	case err != nil:
-		return "", err
-	case column < 0 && (len(fields) > 1 || strings.Contains(strings.TrimSpace(line), "\t")):
-		return "", errors.New("it has several fields; add a header that names the account column, or put the id in quotes")
-	case column >= len(fields) || strings.TrimSpace(fields[max(column, 0)]) == "":
-		return "", errors.New("it has no account")
-	}
-	account := strings.TrimSpace(fields[max(column, 0)])
-	if len(account) > rows.MaxIDLength {
-		return "", fmt.Errorf("the id has more than %d bytes; give one account on each line", rows.MaxIDLength)
-	}
-	return account, nil
+func warnOfUnmatched(c *console, flag string, listed int) {
+	c.log.Warn().Msgf("%s lists %s, and no row so far has any of them; check that both spell their ids alike",
+		flag, display.Counted(listed, "account"))
 }
 
-func splitFields(line string, separator rune) ([]string, error) {
-	reader := csv.NewReader(strings.NewReader(line))
-	reader.Comma = separator
-	reader.LazyQuotes = true
-	return reader.Read()
+// reportUnused names one of the entries of --ignore that match nothing, since it may be mistyped.
+func reportUnused(c *console, exempt *directory.Table, isUsed map[string]bool) {
+	for record := range exempt.All {
+		switch {
+		case len(isUsed) == 0:
+			warnOfUnmatched(c, "--ignore", exempt.Len())
+		case !isUsed[string(record.ID())]:
+			c.log.Info().Msgf("--ignore: no row has %s of the %s listed, such as %.70q",
+				display.Count(exempt.Len()-len(isUsed)), display.Count(exempt.Len()), record.ID())
+		default:
+			continue
+		}
+		return
+	}
 }

@@ -19,6 +19,11 @@ type inputFlags struct {
 	Time        string    `group:"Reading" placeholder:"COLUMN" help:"Column of the time, or none."`
 	Weight      string    `group:"Reading" placeholder:"COLUMN" help:"Column of the amount, or none."`
 	Currency    string    `group:"Reading" placeholder:"COLUMN" help:"Column of the amount's currency or token, or none."`
+	ID []string `group:"Reading" name:"id" sep:"none" placeholder:"COLUMN" help:"Column of a transfer's id, or none. Repeat it, or use commas, for several such as a hash and a log index."`
+	Status string `group:"Reading" placeholder:"COLUMN" help:"Column that says whether a transfer failed, or none."`
+	TokenDecimals string `group:"Reading" placeholder:"COLUMN" help:"Column of a token's decimals, by which its amounts are scaled, or none."`
+	Signs string `group:"Reading" placeholder:"RULE" enum:",keep,absolute,statement,reverse" default:"" help:"What signed amounts mean: keep; absolute if all money goes from source to target; statement if only negative amounts do; reverse if only positive ones do."`
+	SkipOneSided bool `group:"Reading" help:"Rows that lack one of their accounts are no transfers, and not bad rows."`
 	Bipartite   bool      `group:"Reading" help:"Sources and targets are two kinds of account, such as users and films, even where their ids are equal."`
 	GraphColumn string    `group:"Reading" placeholder:"COLUMN" help:"Split the rows into one graph per value of this column."`
 	TZ          string    `group:"Reading" placeholder:"ZONE" name:"tz" help:"Clock of window edges, output and times without a zone, such as Europe/Paris. The default is UTC."`
@@ -43,6 +48,8 @@ func (f inputFlags) options(clock read.Clock) (read.Options, error) {
 		Source: f.Source, Target: f.Target, Time: f.Time, Weight: f.Weight, Graph: f.GraphColumn, Clock: clock, Zone: zone,
 		TimeUnit: f.TimeUnit, DateOrder: f.DateOrder, Decimal: f.Decimal, Delimiter: string(f.Delimiter), Header: f.Header,
 		Comments: f.Comments, Sheet: f.Sheet, Unit: f.Currency, Bipartite: f.Bipartite, MaxUnpacked: int64(f.MaxUnpacked),
+		ID: strings.Join(f.ID, ","), Status: f.Status, TokenDecimals: f.TokenDecimals, Signs: f.Signs,
+		SkipOneSided: f.SkipOneSided,
 	}, usageError(err)
 }
 

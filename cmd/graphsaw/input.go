@@ -9,6 +9,7 @@ import (
 
 	"github.com/graphsaw/graphsaw/ingest/read"
 	"github.com/graphsaw/graphsaw/ingest/window"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/cli/terminal"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
@@ -128,5 +129,14 @@ func (in *input) warnOfStrays(c *console) {
 		"it is kept, and one gap stands for the time between"
 	for _, stray := range in.Times.Strays() {
 		c.log.Warn().Msgf(format, stray.File, stray.Line, time.UnixMilli(stray.Time).In(in.zone).Format(time.DateOnly))
+	}
+}
+
+// reportRepeats tells of the rows that their ids showed to be listed twice.
+func reportRepeats(c *console, graph string, repeats int64) {
+	if repeats > 0 {
+		c.log.Warn().Msgf("%s: left out %s with the id, accounts and amount of an earlier one; if they are "+
+			"transfers of their own, add the column that tells them apart to --id, or give --id none",
+			graph, display.Counted(repeats, "row"))
 	}
 }

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"errors"
 
+	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/ingest/read"
+	"github.com/graphsaw/graphsaw/ingest/window"
 	"github.com/graphsaw/graphsaw/internal/cli/present"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
@@ -50,12 +52,35 @@ func (i *inspectCommand) Run(c *console) error {
 		inspection.Window, err = in.settleWindow(c, i.Window, i.inputFlags)
 		stop = cmp.Or(stop, err)
 	}
+	if stop == nil && in.Reading.HasIDs {
+		if inspection.Repeats, err = in.countRepeats(c, inspection.Window); err != nil {
+			return err
+		}
+	}
 	inspection.Timed = in.Timed
 	inspection.Graphs = len(in.Spool.Graphs())
 	if inspection.Accounts, err = in.Spool.CountAccounts(c.ctx); err != nil {
 		return err
 	}
 	return errors.Join(stop, inspection.Show(c.out, i.JSON))
+}
+
+// countRepeats cuts the rows into windows, since that is where ids are compared.
+func (in *input) countRepeats(c *console, width string) (repeats int64, err error) {
+	rules := window.Rules{MaxAccounts: 1, MaxKnownBytes: ingest.KnownBytes(schemas.Settings{})}
+	if rules.Width, err = window.ParseWidth(width, in.zone); err != nil {
+		return 0, err
+	}
+	out := window.Output{Emit: func(*window.Window) error { return nil }}
+	for _, graph := range in.Spool.Graphs() {
+		series := window.Series{Rules: rules}
+		add := func(batch *rows.Batch) error { return series.AddSorted(batch, batch.Rows, out) }
+		if err := in.Spool.Series(graph).Each(c.ctx, add); err != nil {
+			return 0, err
+		}
+		repeats += series.Repeats()
+	}
+	return repeats, nil
 }
 
 func (in *input) timeOf(value int64) *schemas.Time {

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/graphsaw/graphsaw/internal/base/money"
 )
 
 var (
@@ -18,6 +20,10 @@ var (
 		`^([-+( ]*(?:[A-Z]{1,3}\p{Sc}|\p{Sc}|[A-Z]{3,5} |kr\.?|Fr\.)?[-+( ]*)` +
 			`([\d.,][\d.,' ]*?)([eE][-+]?\d+)?` +
 			`( ?(?:\p{Sc}|[A-Z]{3,5}|kr\.?|zł|Kč)?[-)]?)$`,
+	)
+	// accountingZero is how a spreadsheet's accounting format shows 0, as in "$ -" or "- €".
+	accountingZero = regexp.MustCompile(
+		`^(([A-Z]{0,3}\p{Sc}|[A-Z]{3}|kr\.?)\p{Zs}*[-–—]|[-–—]\p{Zs}*(\p{Sc}|[A-Z]{3}|kr\.?|zł|Kč))$`,
 	)
 	// unclear is a single mark with three digits after it, as in 1,234.
 	unclear = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}$`)
@@ -39,7 +45,7 @@ func isAbsent(cell []byte) bool {
 
 func isAmount(cell []byte) bool {
 	parts, ok := scanAmount(cell)
-	return ok && len(parts.digits) > 0 || isNumber(cell)
+	return ok && len(parts.digits) > 0 || isNumber(cell) || len(cell) < 20 && accountingZero.Match(toUTF8(cell))
 }
 
 type amountParts struct {
@@ -115,7 +121,7 @@ type amountParser struct {
 	surveyOnComma bool
 }
 
-// parse returns 1 for an absent amount, as for a file that has none.
+// parse returns money.Unknown for an absent amount.
 func (p amountParser) parse(cell []byte) (float64, error) {
 	pointIsDecimal := p.mark == '.' || p.mark == 0 && !p.distrustPoint
 	if x, ok := parseShortDecimal(cell, cmp.Or(p.mark, '.')); ok && (pointIsDecimal || p.mark == ',') {
@@ -125,8 +131,14 @@ func (p amountParser) parse(cell []byte) (float64, error) {
 		return float64(whole), nil
 	}
 	if isAbsent(cell) {
-		return 1, nil
+		return money.Unknown(), nil
 	}
+	x, err := p.parseSpelled(cell, pointIsDecimal)
+	return money.Known(x), err
+}
+
+// parseSpelled reads an amount that is more than digits and a mark.
+func (p amountParser) parseSpelled(cell []byte, pointIsDecimal bool) (float64, error) {
 	if bytes.IndexByte(cell, ',') < 0 && (pointIsDecimal || bytes.IndexByte(cell, '.') < 0) {
 		if x, ok := parseNumber(cell); ok {
 			return x, nil
@@ -134,6 +146,8 @@ func (p amountParser) parse(cell []byte) (float64, error) {
 	}
 	parts, ok := scanAmount(cell)
 	switch {
+	case !ok && accountingZero.Match(toUTF8(cell)):
+		return 0, nil
 	case !ok:
 		return 0, errNotAmount
 	case p.mark == 0 && p.surveyOnComma && parts.mark == ',':

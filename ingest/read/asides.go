@@ -16,6 +16,12 @@ const (
 	totalAside       aside = "total"
 	summaryAside     aside = "summary line"
 	noReceiversAside aside = "empty list"
+	failedAside      aside = "failed transfer"
+	pendingAside     aside = "superseded pending transfer"
+	removalAside     aside = "edge removal"
+	secondLegAside   aside = "second leg"
+	creationAside    aside = "contract creation"
+	oneSidedAside    aside = "one-sided row"
 )
 
 // summaryLines is the length of a known layout's summary: its title, its header and its values.
@@ -41,6 +47,8 @@ func (l *layout) asideOf(r record, amounts amountParser, sum float64) aside {
 		return aside(l.known.withoutTarget)
 	case l.isLabelledTotal(r):
 		return totalAside
+	case isWhole && len(r.cells) <= l.width && isMissingID(source) != isMissingID(target):
+		return l.oneSidedAside(r)
 	case isMissingID(source) && isMissingID(target) && isAbsent(cellAt(r, l.time)) && !isAbsent(cellAt(r, l.weight)):
 		if x, err := amounts.parse(cellAt(r, l.weight)); err == nil && math.Abs(x-sum) <= 0.005+1e-9*math.Abs(sum) {
 			return totalAside
@@ -48,6 +56,41 @@ func (l *layout) asideOf(r record, amounts amountParser, sum float64) aside {
 	}
 	return ""
 }
+
+// oneSidedKind matches the words for money that enters or leaves the ledger, and so has one account.
+var oneSidedKind = regexp.MustCompile(`(?i)(?:^|[^a-z])(?:(withdraw(?:als?|n)?|cash[-_ ]?out|atm|burn)|` +
+	`(deposits?|cash[-_ ]?in|top[-_ ]?up|mint|coinbase|reward|genesis|interest)|(fees?)|(creat(?:e2?|ion)))(?:[^a-z]|$)`)
+
+// oneSidedAside says what a row with one account is, if its other cells or its columns tell.
+func (l *layout) oneSidedAside(r record) aside {
+	mayCreate := shapeOf(cellAt(r, l.source)) == addressShape
+	if mayCreate && candidates(l.names, transactionNames) != nil {
+		return creationAside
+	}
+	for column, cell := range r.cells {
+		if column == l.source || column == l.target || len(cell) > 80 {
+			continue
+		}
+		switch match := oneSidedKind.FindSubmatch(cell); {
+		case match == nil:
+		case match[1] != nil:
+			return "withdrawal"
+		case match[2] != nil:
+			return "deposit"
+		case match[3] != nil:
+			return "fee"
+		case mayCreate:
+			return creationAside
+		}
+	}
+	if l.options.SkipOneSided {
+		return oneSidedAside
+	}
+	return ""
+}
+
+// transactionNames are columns of a chain's transactions and traces, which may make a contract in place of a target.
+var transactionNames = []wordSet{setOf("nonce gas gasused gasprice gaslimit input txnfee txfee txnfeeeth")}
 
 // isLabelledTotal asks that neither end holds an account, since a company may be called Total.
 func (l *layout) isLabelledTotal(r record) bool {

@@ -1,6 +1,8 @@
 package read
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -29,6 +31,9 @@ type collector struct {
 
 	roundedIDs, mendedID string
 	sharedAmounts        bool
+	pending              pendingRows
+	legs                 openLegs
+	signs                signTally
 	// guessedSerials names a time column that only its first values show to hold a spreadsheet's dates.
 	guessedSerials string
 }
@@ -77,6 +82,10 @@ func (c *collector) addTable(p *parser) error {
 		return fmt.Errorf("another file is also named %s, and each file is a graph; rename one", graph)
 	}
 	c.noteLayout(p, times)
+	if p.legs != nil {
+		p.legs = &c.legs
+	}
+	p.onFailure = func(row *Row) { c.pending.ended.Add(keyOf(row.Fields())) }
 	var series *rows.Series
 	use := func(row *Row) (err error) {
 		if !times.fromRows {
@@ -95,7 +104,11 @@ func (c *collector) addTable(p *parser) error {
 		}
 		c.Rows++
 		c.Times.add(row.Time, name, row.Line)
-		return series.Append(row.Fields())
+		fields := row.Fields()
+		if fields.Names == nil && !row.isPending {
+			return series.Append(fields)
+		}
+		return c.addWithDetails(cmp.Or(string(row.Graph), graph), row)
 	}
 	err := p.each(use, func(bad BadRow) error {
 		c.Rejected++
@@ -106,6 +119,21 @@ func (c *collector) addTable(p *parser) error {
 	}
 	c.noteFindings(p)
 	return err
+}
+
+// addWithDetails takes a row that names its accounts, or is pending.
+func (c *collector) addWithDetails(graph string, row *Row) error {
+	fields := row.Fields()
+	if fields.Names != nil {
+		names := c.AccountsOf(graph)
+		names.Name(row.Source, row.Names[0])
+		names.Name(row.Target, row.Names[1])
+		fields.Names = nil
+	}
+	if row.isPending && len(row.ID) > 0 {
+		return c.pending.hold(graph, fields)
+	}
+	return c.graphs[graph].Append(fields)
 }
 
 func (c *collector) series(graph []byte) (*rows.Series, error) {
@@ -137,7 +165,8 @@ func (c *collector) noteLayout(p *parser, times timing) {
 
 func (c *collector) noteRow(row *Row) {
 	c.Reading.Sample = append(c.Reading.Sample, rows.SampleRow{
-		Source: string(row.Source), Target: string(row.Target), Unit: string(row.Unit), Time: row.Time, Weight: row.Weight,
+		Source: string(row.Source), Target: string(row.Target), Unit: string(row.Unit), ID: string(row.ID),
+		Time: row.Time, Weight: row.Weight,
 	})
 }
 
@@ -152,6 +181,11 @@ func (c *collector) noteFindings(p *parser) {
 	if c.mendedID == "" {
 		c.mendedID = p.mendedID
 	}
+	c.Reading.UnknownAmounts += p.unknownAmounts
+	c.Reading.HasIDs = c.Reading.HasIDs || p.transferID != none
+	c.signs.negative += p.signTally.negative
+	c.signs.positive += p.signTally.positive
+	c.signs.paired += p.signTally.paired
 	c.sharedAmounts = c.sharedAmounts || p.sharedAmounts
 	if p.timeKind == serialDates && p.options.TimeUnit == "" && !dateWords.inName(p.name(p.time)) {
 		c.guessedSerials = p.label(p.time)
@@ -159,7 +193,15 @@ func (c *collector) noteFindings(p *parser) {
 }
 
 // finish checks the input as a whole, and completes the result.
-func (c *collector) finish() error {
+func (c *collector) finish(ctx context.Context) error {
+	superseded, err := c.pending.release(ctx, c.Spool)
+	if err != nil {
+		return err
+	}
+	if superseded > 0 {
+		c.Rows -= superseded
+		c.Reading.Asides[string(pendingAside)] = superseded
+	}
 	if c.Rows+c.Rejected == 0 {
 		return fmt.Errorf("%s: %w%s; check that the export finished", strings.Join(c.job.Paths, ", "), ErrNoRows, c.asides())
 	}
@@ -175,6 +217,13 @@ func (c *collector) finish() error {
 		caution(
 			fmt.Sprintf("ids such as %s are read as %s: they were probably stored as floats on the way", c.mendedID, whole),
 		)
+	}
+	if count := c.Reading.UnknownAmounts; count > 0 {
+		caution(fmt.Sprintf("there is no amount in %s of %s; those stay transfers, and add nothing to any sum",
+			display.Count(count), display.Counted(c.Rows, "row")))
+	}
+	if text := c.signs.caution(c.Rows); text != "" {
+		caution(text)
 	}
 	if c.sharedAmounts {
 		caution("some rows have several receivers, and each receiver is given the row's whole amount")

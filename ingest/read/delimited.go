@@ -22,8 +22,9 @@ func (u *unpacker) openDelimited(t *table, preview, text *textBuffer) error {
 	t.form = append(t.form, name+"-separated")
 	t.lines = true
 	t.semicolons = delimiter == ';'
-	t.each = (&splitter{text: text, delimiter: delimiter}).each
-	return t.takeSample(u.sampleSize, (&splitter{text: preview, delimiter: delimiter}).each)
+	isZeek := bytes.HasPrefix(preview.data, []byte("#separator "))
+	t.each = (&splitter{text: text, delimiter: delimiter, neverQuotes: isZeek}).each
+	return t.takeSample(u.sampleSize, (&splitter{text: preview, delimiter: delimiter, neverQuotes: isZeek}).each)
 }
 
 // chooseDelimiter prefers the delimiter under which a header has the usual names, then the one
@@ -62,7 +63,10 @@ func chooseDelimiter(preview *textBuffer, options Options) (byte, error) {
 		if delimiter == ' ' {
 			share /= 2
 		}
-		if findNamedHeader(&trial, options) >= 0 {
+		if options.isList && delimiter == ' ' && !isSpacedList(&trial) {
+			continue
+		}
+		if hasUsualHeader(&trial, options) {
 			share++
 		}
 		if width >= 2 && share > bestScore+0.02 {
@@ -70,6 +74,21 @@ func chooseDelimiter(preview *textBuffer, options Options) (byte, error) {
 		}
 	}
 	return best, nil
+}
+
+// hasUsualHeader reports whether a table has a header with the names that are looked for.
+func hasUsualHeader(t *table, options Options) bool {
+	if options.isList {
+		return findListHeader(t) >= 0
+	}
+	return findNamedHeader(t, options) >= 0
+}
+
+// isSpacedList reports whether a list that was split at spaces is a table. "Account number" is one column.
+func isSpacedList(t *table) bool {
+	width, share := usualWidth(t.sample)
+	at := findListHeader(t)
+	return at >= 0 && len(t.sample[at].cells) == width && share > 0.98 && !bytes.ContainsAny(t.sample[at].raw, ",;|\t")
 }
 
 // spacedValues matches numbers or codes with spaces between them.
@@ -114,6 +133,8 @@ type splitter struct {
 	record    record
 	unquoted  []byte
 	width     int // of the last record that was on one line
+	// neverQuotes is set for a format in which a quote is a character like any other.
+	neverQuotes bool
 }
 
 func (s *splitter) each(visit func(*record) error) error {
@@ -125,7 +146,7 @@ func (s *splitter) each(visit func(*record) error) error {
 		r.line = text.line + 1
 		r.raw = text.data[:end]
 		r.problem = ""
-		if s.delimiter != ' ' && s.splitPlain(r.raw) {
+		if s.delimiter != ' ' && (s.splitPlain(r.raw) || s.neverQuotes && s.splitLiterally(r.raw)) {
 			text.data = text.data[min(end+1, len(text.data)):]
 			text.line = r.line
 			s.width = len(r.cells)
@@ -181,6 +202,10 @@ func (s *splitter) splitAcrossLines(firstEnd int) error {
 			open, ok = s.splitQuoted(text.data[:end])
 		}
 	}
+	if s.hasStrayQuote(firstEnd, end, open || !ok) {
+		end = firstEnd
+		open, ok = false, s.splitLiterally(text.data[:end])
+	}
 	if end == firstEnd {
 		s.width = len(r.cells)
 	}
@@ -192,6 +217,38 @@ func (s *splitter) splitAcrossLines(firstEnd int) error {
 	r.raw = text.data[:end]
 	text.consume(end + 1)
 	return nil
+}
+
+// hasStrayQuote reports whether the first line of a record is a whole row whose quote opens nothing. A program that
+// does not quote passes on the quotes in its values, and two of those would swallow the rows between them.
+// So lines that are each a whole row stay rows. Between tabs, so does a line whose quotes make no sense.
+func (s *splitter) hasStrayQuote(firstEnd, end int, isBroken bool) bool {
+	isWholeRow := func(line []byte) bool { return bytes.Count(line, []byte{s.delimiter})+1 == s.width }
+	text := s.text.data
+	switch {
+	case s.delimiter == ' ' || s.width < 2 || !isWholeRow(text[:firstEnd]):
+		return false
+	case isBroken || end == firstEnd:
+		return s.delimiter == '\t' && (isBroken || len(s.record.cells) < s.width)
+	}
+	whole, all := 0, 0
+	for line := range bytes.Lines(text[firstEnd+1 : end]) {
+		all++
+		if isWholeRow(line) {
+			whole++
+		}
+	}
+	// A remark's second line may have a comma or two by chance.
+	return 2*whole > all && (s.delimiter == '\t' || s.width > 3 || whole > 1)
+}
+
+// splitLiterally splits a line at every delimiter. It always succeeds.
+func (s *splitter) splitLiterally(line []byte) bool {
+	s.splitPlain(line)
+	for i, cell := range s.record.cells {
+		s.record.cells[i] = trim(cell)
+	}
+	return true
 }
 
 func (s *splitter) isBlank(c byte) bool { return c == ' ' || c == '\t' && s.delimiter != '\t' }

@@ -183,6 +183,22 @@ func (l *layout) isCategory(column int) bool {
 	return l.hasEnoughRows(column) && p.shape == wordsShape && len(p.values) <= 5 && p.filled >= 4*len(p.values)
 }
 
+// isFlag reports whether a column holds only yes and no, as the class of a training set does.
+func (l *layout) isFlag(column int) bool {
+	return l.hasEnoughRows(column) && len(l.profile(column).values) <= 2 &&
+		l.holdsOnly(column, trueWords, falseWords, setOf("-1 0.0 1.0"))
+}
+
+// holdsKinds reports whether a column sorts the rows into a few kinds.
+func (l *layout) holdsKinds(column int) bool { return l.isCategory(column) || l.isFlag(column) }
+
+// holdsCountries reports whether a column has codes such as KE or NOR.
+func (l *layout) holdsCountries(column int) bool {
+	return mostly(l.rows, column, func(cell []byte) bool {
+		return len(cell) >= 2 && len(cell) <= 3 && len(bytes.Trim(cell, "ABCDEFGHIJKLMNOPQRSTUVWXYZ")) == 0
+	})
+}
+
 // objection says why a column is no account beside its partner, or is empty.
 func (l *layout) objection(column, partner int) string {
 	p := l.profile(column)
@@ -213,8 +229,12 @@ func (l *layout) objection(column, partner int) string {
 	return ""
 }
 
-// rises reports whether a column holds numbers that change and never fall, as times and row numbers do.
+// rises reports whether a column holds numbers that often change and never fall, as times and row numbers do.
 func (l *layout) rises(column int) bool {
+	return l.neverFalls(column) && len(l.profile(column).values) >= 10
+}
+
+func (l *layout) neverFalls(column int) bool {
 	var previous float64
 	passed, filled := tally(l.rows, column, func(cell []byte) bool {
 		x, ok := parseNumber(cell)
@@ -222,7 +242,7 @@ func (l *layout) rises(column int) bool {
 		previous = x
 		return rose
 	})
-	return passed == filled && len(l.profile(column).values) >= 10
+	return passed == filled
 }
 
 // sameAccounts reports whether two columns name the same accounts, one to one.

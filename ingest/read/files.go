@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/graphsaw/graphsaw/internal/base/directory"
 	"github.com/graphsaw/graphsaw/internal/rows"
 )
 
@@ -44,6 +45,19 @@ type Result struct {
 	Empty []string
 	// Reading explains the columns, and has the cautions that the user should see.
 	Reading rows.Reading
+
+	accounts map[string]*directory.Table
+}
+
+// AccountsOf returns the names that the rows give to the accounts of one of the Spool's graphs. More may be put there.
+func (r *Result) AccountsOf(graph string) *directory.Table {
+	if r.accounts == nil {
+		r.accounts = map[string]*directory.Table{}
+	}
+	if r.accounts[graph] == nil {
+		r.accounts[graph] = new(directory.Table)
+	}
+	return r.accounts[graph]
 }
 
 // Files reads the whole input, more than once if its dates or amounts need that.
@@ -100,12 +114,13 @@ func (j Job) pass(ctx context.Context, all inputs, canSurvey bool) (*Result, err
 		return nil, err
 	}
 	c := collector{job: j, graphs: map[string]*rows.Series{}}
+	defer c.pending.close()
 	c.Spool = spool
 	c.Reading.Asides = map[string]int64{}
 	j.blank = func(name string) { c.Empty = append(c.Empty, name) }
 	err = j.eachParser(ctx, all, canSurvey, c.addTable)
 	if err == nil {
-		err = c.finish()
+		err = c.finish(ctx)
 	}
 	if err != nil {
 		_ = spool.Close()

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/graphsaw/graphsaw/internal/base/account"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/rows"
 )
 
@@ -42,6 +43,7 @@ func mayEndInZeroFraction(id []byte) bool {
 
 // id is cleanID with a short cut for the usual cell.
 func (p *parser) id(role string, cell []byte, isASCII bool) (id []byte, err error) {
+	cell = p.withoutApostrophe(cell)
 	if !isASCII || !isPlainID(cell) {
 		if string(cell) == "NA" && !p.hasCapitalCodes() {
 			cell = nil
@@ -61,6 +63,14 @@ func (p *parser) id(role string, cell []byte, isASCII bool) (id []byte, err erro
 		p.mendedID = string(cell)
 	}
 	return whole, nil
+}
+
+// withoutApostrophe undoes what graphsaw's own CSV files do to keep an id such as 007 text in a spreadsheet.
+func (l *layout) withoutApostrophe(cell []byte) []byte {
+	if l.table.lines {
+		return display.FromCell(cell)
+	}
+	return cell
 }
 
 func cleanID(role string, cell []byte) ([]byte, error) {

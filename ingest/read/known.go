@@ -24,6 +24,8 @@ type knownLayout struct {
 	summary string
 	// longRows allows more fields in a row than the header names.
 	longRows bool
+	// If removals matches the first line, the third column says whether a row adds an edge or removes it.
+	removals *regexp.Regexp
 	// bipartite is set if the format says that sources and targets are numbered apart.
 	bipartite bool
 }
@@ -45,8 +47,12 @@ const (
 	vpcRecord = `\d+ (\d{12}|unknown) eni-(\S+ ){11}[A-Z]+\s*$`
 )
 
+var konectDynamic = regexp.MustCompile(`^%\s*\w+\s+dynamic`)
+
 // knownLayouts are tried in order. docs/input.md has the same table.
 var knownLayouts = []knownLayout{
+	// In a list of token transfers, ContractAddress is the token, and not what a row without a target has made.
+	{name: "Etherscan token transfers", marks: []string{"Blockno", "Token*"}, source: firstOf("From"), target: firstOf("To")},
 	{
 		name: "Etherscan", marks: []string{"Blockno", "To"},
 		source: firstOf("From"), target: firstOf("To", "ContractAddress"), amount: firstOf("Value_IN*", "Value_OUT*"),
@@ -139,10 +145,13 @@ var knownLayouts = []knownLayout{
 		wrapped: regexp.MustCompile(`^<[\[(]\s*([^,;\])]*)`),
 	},
 	{name: "NetworkX", source: firstOf(networkXSource), target: firstOf(networkXTarget)},
-	{name: "KONECT", firstLine: regexp.MustCompile(`^%\s*a?sym\s`), columns: "source target weight time"},
+	{
+		name: "KONECT", firstLine: regexp.MustCompile(`^%\s*a?sym\s`), columns: "source target weight time",
+		removals: konectDynamic,
+	},
 	{
 		name: "KONECT bipartite", firstLine: regexp.MustCompile(`^%\s*bip\s`), columns: "source target weight time",
-		bipartite: true,
+		bipartite: true, removals: konectDynamic,
 	},
 	{
 		name: "JODIE", marks: []string{"comma_separated_list_of_features"},

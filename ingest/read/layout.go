@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/graphsaw/graphsaw/internal/rows"
 )
@@ -22,7 +23,18 @@ type layout struct {
 
 	source, target, weight, graph, unit int
 	time, timeOfDay                     int
-	timeKind                            timeKind
+	transferID, status, tokenDecimals   int
+	// unitName gives the unit of a row that has none in its own column.
+	unitName int
+	// endNames has the columns of the source's and the target's names.
+	endNames [2]int
+	outcomes []outcomeRule
+	// zone is nil unless the header gives one.
+	zone *time.Location
+	// signs is as in Options, or empty if it is not settled. side, if set, reports whether a row is a debit.
+	signs    string
+	side     func(*record) bool
+	timeKind timeKind
 	// companions lists the columns whose values are combined into a role's own, by rewrites.
 	companions map[int][]int
 	rewrites   []func(cells [][]byte)
@@ -41,6 +53,7 @@ func newLayout(t *table, options Options) (*layout, error) {
 	l := &layout{
 		table: t, options: options, known: unknownLayout,
 		source: none, target: none, weight: none, graph: none, unit: none, time: none, timeOfDay: none,
+		transferID: none, status: none, tokenDecimals: none, unitName: none, endNames: [2]int{none, none},
 	}
 	l.names, l.headerLine, l.rows = findHeader(t, options)
 	if !t.isMessage {
@@ -56,8 +69,9 @@ func newLayout(t *table, options Options) (*layout, error) {
 	l.recognize(t)
 	// What is surest comes first, and each step chooses among the columns that are still free.
 	for _, step := range []func() error{
-		l.takeChosen, l.takeKnown, l.findNamedEnds, l.findTime, l.findNamedWeight, l.inferEnds,
+		l.takeChosen, l.takeChosenID, l.takeKnown, l.findNamedEnds, l.findTime, l.findNamedWeight, l.inferEnds,
 		l.inferUnnamedNumbers, l.inferWeight, l.findUnit, l.checkForUnreadTime, l.settleTimeKind,
+		l.findZone, l.findDetails, l.findSigns,
 	} {
 		if err := step(); err != nil {
 			return nil, &rows.LayoutError{Err: err, Layout: l.report()}
@@ -83,7 +97,33 @@ func (l *layout) isTaken(column int) bool {
 			return true
 		}
 	}
-	return slices.Contains([]int{l.source, l.target, l.weight, l.graph, l.time, l.timeOfDay, l.unit}, column)
+	return slices.Contains([]int{
+		l.source, l.target, l.weight, l.graph, l.time, l.timeOfDay, l.unit, l.transferID, l.status, l.tokenDecimals,
+		l.endNames[0], l.endNames[1],
+	}, column)
+}
+
+// accompany gives more columns to the role of one.
+func (l *layout) accompany(column int, others []int) {
+	if len(others) == 0 {
+		return
+	}
+	if l.companions == nil {
+		l.companions = map[int][]int{}
+	}
+	l.companions[column] = append(l.companions[column], others...)
+}
+
+// findDetails finds the roles that a row can do without. Most messages have no column left for them.
+func (l *layout) findDetails() error {
+	open := l.free(func(column int) bool { return !slices.Contains(spareColumns, l.name(column)) })
+	l.findOutcomes(open)
+	if len(open) > 0 {
+		l.findID(open)
+		l.findTokenDecimals(open)
+		l.findNames(open)
+	}
+	return nil
 }
 
 // free returns the columns that have no role yet and pass the test.
@@ -135,7 +175,7 @@ type role struct {
 	optional           bool
 }
 
-func (l *layout) roles() [6]role {
+func (l *layout) roles() [8]role {
 	return [...]role{
 		{"source", "source", l.options.Source, &l.source, false},
 		{"target", "target", l.options.Target, &l.target, false},
@@ -143,6 +183,8 @@ func (l *layout) roles() [6]role {
 		{"amount", "weight", l.options.Weight, &l.weight, true},
 		{"currency", "currency", l.options.Unit, &l.unit, true},
 		{"graph", "graph-column", l.options.Graph, &l.graph, false},
+		{"status", "status", l.options.Status, &l.status, true},
+		{"token decimals", "token-decimals", l.options.TokenDecimals, &l.tokenDecimals, true},
 	}
 }
 
@@ -151,20 +193,28 @@ func (l *layout) takeChosen() error {
 		if role.choice == "" || role.choice == "none" && role.optional {
 			continue
 		}
-		switch columns := chosenColumns(l.names, l.width, role.choice); len(columns) {
-		case 0:
-			return MissingColumnError{Column: role.choice, flag: role.flag, allColumns: l.allColumns()}
-		case 1:
-			*role.column = columns[0]
-		default:
-			const format = "--%s %s: %d columns have that name; give a position, such as --%[1]s %[4]d"
-			return fmt.Errorf(format, role.flag, role.choice, len(columns), columns[0]+1)
+		var err error
+		if *role.column, err = l.chosenColumn(role.flag, role.choice); err != nil {
+			return err
 		}
 	}
 	if l.source != none && l.source == l.target {
 		return errors.New("--source and --target are the same column; give two")
 	}
 	return nil
+}
+
+// chosenColumn returns the one column that a flag's value names.
+func (l *layout) chosenColumn(flag, choice string) (int, error) {
+	switch columns := chosenColumns(l.names, l.width, choice); len(columns) {
+	case 0:
+		return none, MissingColumnError{Column: choice, flag: flag, allColumns: l.allColumns()}
+	case 1:
+		return columns[0], nil
+	default:
+		const format = "--%s %s: %d columns have that name; give a position, such as --%[1]s %[4]d"
+		return none, fmt.Errorf(format, flag, choice, len(columns), columns[0]+1)
+	}
 }
 
 // choose returns the first of the columns that has values, if the others agree with it.

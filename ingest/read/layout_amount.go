@@ -8,6 +8,11 @@ import (
 
 func (l *layout) holdsAmounts(column int) bool { return mostly(l.rows, column, isAmount) }
 
+// hasAmounts is false without a column for them, and for JSON that has not had their key.
+func (l *layout) hasAmounts() bool {
+	return l.weight != none && (!l.table.hasSpareWeight || l.options.HadAmounts || l.hasValues(l.weight))
+}
+
 func (l *layout) findNamedWeight() (err error) {
 	if l.options.Weight == "" && l.weight == none {
 		l.weight, err = l.choose("weight", l.freeNamed(weightNames), l.sameCells)
@@ -77,10 +82,19 @@ func (l *layout) unreadAmounts() []int {
 			return l.holdsAmounts(column)
 		case mayNameAmount(name):
 			return mostly(l.rows, column, func(cell []byte) bool { return bytes.ContainsAny(cell, "0123456789") })
-		case sideAmountWords.inName(name) || otherTimeWords.inName(name):
+		case sideAmountWords.inName(name) || otherTimeWords.inName(name) || !l.holdsAmounts(column):
 			return false
 		}
 		money, filled := tally(l.rows, column, moneyPattern.Match)
-		return 2*money > filled && l.holdsAmounts(column)
+		return 2*money > filled || l.holdsUnexplainedNumbers(column)
 	})
+}
+
+// holdsUnexplainedNumbers reports whether a column has many different numbers, and a name that says nothing known.
+func (l *layout) holdsUnexplainedNumbers(column int) bool {
+	const leastValues = 8
+	name := l.name(column)
+	isExplained := idWords.inName(name) || attributeWords.inName(name) || timeWords.inName(name) || namesAKind(name) ||
+		notAccountNames[normalName(name)] || isAmong(name, stepNames) || l.known != unknownLayout
+	return !isExplained && len(l.profile(column).values) >= leastValues && !l.neverFalls(column)
 }

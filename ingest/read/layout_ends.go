@@ -1,6 +1,9 @@
 package read
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // findNamedEnds finds the source and the target by their names, and passes over a name that its values belie.
 func (l *layout) findNamedEnds() (err error) {
@@ -46,7 +49,7 @@ func (l *layout) namedEnds(tiers []wordSet) []int {
 
 func (l *layout) chooseEnd(flag string, columns []int) (int, error) {
 	columns = preferring(columns, func(column int) bool { return l.hasValues(column) && !l.holdsLists(column) })
-	columns = preferring(columns, func(column int) bool { return !l.isEquivocal(column) || !l.isCategory(column) })
+	columns = preferring(columns, func(column int) bool { return !l.isEquivocal(column) || !l.holdsKinds(column) && !l.isConstant(column) })
 	column, err := l.choose(flag, columns, l.sameAccounts)
 	if err == nil && column != none && holdsObjects(l.firstValue(column)) {
 		return none, l.endsError("")
@@ -61,6 +64,9 @@ func (l *layout) isEquivocal(column int) bool { return equivocalNames[normalName
 func (l *layout) isMisnamed(column, partner int) bool {
 	if !l.isEquivocal(column) || len(l.dismissed) >= maxDismissed {
 		return false
+	}
+	if l.isFlag(column) && (partner == none || !l.isFlag(partner)) && len(l.openColumns()) > 0 {
+		return true
 	}
 	if partner == none {
 		return l.isCategory(column) && !slices.ContainsFunc(l.openColumns(), func(other int) bool {
@@ -93,8 +99,8 @@ func (l *layout) findLooselyNamedEnds() (err error) {
 	if l.names == nil || l.source != none && l.target != none {
 		return nil
 	}
-	sources := l.looselyNamed(l.source, sourceWords, targetWords)
-	targets := l.looselyNamed(l.target, targetWords, sourceWords)
+	sources := l.banksForCountries(l.looselyNamed(l.source, sourceWords, targetWords), sourceWords)
+	targets := l.banksForCountries(l.looselyNamed(l.target, targetWords, sourceWords), targetWords)
 	take := func(end *int, flag string, words wordSet, columns, partners []int) {
 		if *end != none || err != nil {
 			return
@@ -113,6 +119,24 @@ func (l *layout) findLooselyNamedEnds() (err error) {
 	take(&l.source, "source", sourceWords, sources, targets)
 	take(&l.target, "target", targetWords, targets, sources)
 	return err
+}
+
+// banksForCountries puts the codes of countries last among the candidates for an end. If there is no other, the
+// columns of that end's bank come before them.
+func (l *layout) banksForCountries(columns []int, words wordSet) []int {
+	others := only(columns, func(column int) bool {
+		return l.isTaken(column) || isOnlyAnID(l.name(column), words) || !l.holdsCountries(column)
+	})
+	if len(others) == 0 && len(columns) > 0 {
+		others = l.free(func(column int) bool {
+			name := strings.ToLower(strings.Join(wordsOf(l.name(column)), " "))
+			return words.inName(name) && strings.Contains(name, "bank") && isOnlyAnID(strings.Replace(name, "bank", "", 1), words)
+		})
+	}
+	if len(others) == 0 {
+		return columns
+	}
+	return others
 }
 
 // maxCandidates bounds the columns that are compared in pairs, or shown to choose from.
@@ -157,16 +181,27 @@ func (l *layout) inferEnds() error {
 	if holders, things := l.namedEnds(holderNames), l.namedEnds(thingNames); len(holders) == 1 && len(things) == 1 {
 		return l.takePair(holders[0], things[0], "the names are of two kinds of account")
 	}
+	if others := only(open, l.namesCounterparty); len(others) > 0 && len(l.namedEnds(holderNames)) == 1 {
+		if other, err := l.chooseEnd("target", others); err == nil {
+			return l.takePair(l.namedEnds(holderNames)[0], other, "the names are of an account and its counterparty")
+		}
+	}
 	if words := only(open, func(column int) bool { return !l.holdsAmounts(column) }); len(words) == 2 && len(open) == 3 {
 		return l.takeLastPair(words[0], words[1])
 	}
 	return l.endsError("")
 }
 
+func (l *layout) namesCounterparty(column int) bool {
+	name := l.name(column)
+	return counterpartyWords.inName(name) && isOnlyAnID(name, counterpartyWords) &&
+		!slices.Contains(wordsOf(name), "name")
+}
+
 // takeLastPair takes the only two columns that are left, in their order unless their names say otherwise.
 func (l *layout) takeLastPair(a, b int) error {
 	thingFirst := isAmong(l.name(a), thingNames) && isAmong(l.name(b), holderNames)
-	if thingFirst || pointsTo(l.name(a), targetWords, sourceWords) || pointsTo(l.name(b), sourceWords, targetWords) {
+	if thingFirst || l.namesCounterparty(a) || pointsTo(l.name(a), targetWords, sourceWords) || pointsTo(l.name(b), sourceWords, targetWords) {
 		a, b = b, a
 	}
 	return l.takePair(a, b, "no other column could be an account")

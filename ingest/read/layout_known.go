@@ -158,6 +158,9 @@ func (l *layout) takeKnown() error {
 		l.takeOpen(&l.time, l.options.Time, times, "")
 	}
 	l.takeOpen(&l.weight, l.options.Weight, h.columns(known.amount), "")
+	if known.removals != nil && l.width > 2 && known.removals.Match(l.table.sample[0].raw) && l.options.Status == "" {
+		l.outcomes = append(l.outcomes, outcomeRule{2, judgeChange, map[string]outcome{}})
+	}
 	return nil
 }
 
@@ -177,10 +180,7 @@ func (l *layout) combine(role *int, columns []int, joiner, why string) {
 	if len(columns) == 1 {
 		return
 	}
-	if l.companions == nil {
-		l.companions = map[int][]int{}
-	}
-	l.companions[first] = columns[1:]
+	l.accompany(first, columns[1:])
 	if joiner != "" {
 		l.addRewrite(func(cells [][]byte) { joinCells(cells, columns, joiner) })
 		return

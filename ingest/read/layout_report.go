@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/rows"
@@ -165,6 +166,17 @@ func (l *layout) describe() string {
 	if l.hasValues(l.unit) {
 		roles = append(roles, "currency "+l.label(l.unit))
 	}
+	for _, detail := range l.details() {
+		if detail.column != none {
+			roles = append(roles, detail.role+" "+l.roleLabel(detail.column))
+		}
+	}
+	if note := signNotes[l.signs]; note != "" {
+		roles = append(roles, note)
+	}
+	if l.zone != nil && l.zone != cmp.Or(l.options.Zone, time.UTC) {
+		roles = append(roles, "times in "+l.zone.String())
+	}
 	if l.graph != none {
 		roles = append(roles, "graph "+l.label(l.graph))
 	}
@@ -172,6 +184,19 @@ func (l *layout) describe() string {
 		roles = append(roles, "two kinds of account")
 	}
 	return l.format() + "; " + strings.Join(roles, ", ")
+}
+
+// A detail is a role that a row can do without.
+type detail struct {
+	role   string
+	column int
+}
+
+func (l *layout) details() [5]detail {
+	return [...]detail{
+		{"id", l.transferID}, {"status", l.status}, {"token decimals", l.tokenDecimals},
+		{"source name", l.endNames[0]}, {"target name", l.endNames[1]},
+	}
 }
 
 // report lists each column with its role, as far as the roles are settled.
@@ -184,7 +209,14 @@ func (l *layout) report() rows.Layout {
 		report.Columns[column].Role = role
 		report.Columns[column].Why = why
 	}
-	for _, role := range l.roles() {
+	for column, why := range l.reasons {
+		set(column, "", why)
+	}
+	all := l.roles()
+	for _, role := range append(all[:],
+		role{name: "id", flag: "id", choice: l.options.ID, column: &l.transferID},
+		role{name: "source name", column: &l.endNames[0]}, role{name: "target name", column: &l.endNames[1]},
+	) {
 		column := *role.column
 		if column == none {
 			continue
@@ -219,7 +251,11 @@ func (l *layout) allCautions() []string {
 			l.withExamples(varied), l.flagValue(varied[0]))
 	}
 	l.cautionOnPair()
+	l.cautionOnGuessedEnds()
 	l.cautionOnBanks()
+	l.cautionOnUnit()
+	l.cautionOnOutcomes()
+	l.cautionOnZone()
 	return l.cautions
 }
 
@@ -243,10 +279,48 @@ func (l *layout) cautionOnPair() {
 	}
 }
 
+// cautionOnGuessedEnds points out an end whose values are unlike those of accounts, unless a flag or a plain name
+// such as sender has chosen it.
+func (l *layout) cautionOnGuessedEnds() {
+	for _, end := range []struct {
+		flag, choice    string
+		column, partner int
+	}{{"source", l.options.Source, l.source, l.target}, {"target", l.options.Target, l.target, l.source}} {
+		isGuess := l.reasons[end.column] != "" && l.known == unknownLayout && !l.namesAStatement()
+		if end.choice != "" || !isGuess && !l.isEquivocal(end.column) || l.width == 2 {
+			continue
+		}
+		hasRival := slices.ContainsFunc(l.openColumns(), func(other int) bool { return l.lookAlike(other, end.partner) }) ||
+			l.hasRivalInUse(end.partner)
+		doubt := ""
+		switch {
+		case l.isConstant(end.column):
+			if !isGuess && !hasRival {
+				continue
+			}
+			doubt = "is the same in the first " + display.Counted(len(l.rows), "row")
+		case l.isFlag(end.column) && !l.isFlag(end.partner):
+			doubt = "holds only yes and no"
+		case isGuess && end.column == l.source && l.hasEnoughRows(end.column) && l.neverFalls(end.column) && hasRival:
+			doubt = "never falls, like a count of steps"
+		default:
+			continue
+		}
+		l.caution("%s is read as the %s, though it %s; confirm it with --%[2]s %[4]s, or name another column",
+			l.withExamples([]int{end.column}), end.flag, doubt, l.flagValue(end.column))
+	}
+}
+
+// hasRivalInUse reports whether the column that was guessed to be the amount could be an account beside one.
+func (l *layout) hasRivalInUse(partner int) bool {
+	return l.names == nil && l.weight != none && l.arePlainlyAPair(l.weight, partner)
+}
+
 // cautionOnBanks points out account numbers that are only unique within a bank.
 func (l *layout) cautionOnBanks() {
 	banks := l.free(func(column int) bool {
-		return pointsTo(l.name(column), sourceWords, targetWords) && slices.Contains(wordsOf(l.name(column)), "bank")
+		return pointsTo(l.name(column), sourceWords, targetWords) && slices.Contains(wordsOf(l.name(column)), "bank") &&
+			!slices.Contains(wordsOf(l.name(l.source)), "bank")
 	})
 	if len(banks) == 0 {
 		return

@@ -86,7 +86,7 @@ func TestLayoutsThatAreReadWithoutACaution(t *testing.T) {
 		{"from,to,time", "{A},{B},45322", "1>2@2024-01-31T00:00:00*1"},
 		// Known layouts in other spellings than those in testdata.
 		{"Blockno,UnixTimestamp,From,To,ContractAddress,Value_IN(BNB),Value_OUT(BNB)", "7,{T},{0xA},,{0xB},2,0,", "0x1>0x2" + noon + "*2"},
-		{"Blockno,UnixTimestamp,From,To,TokenValue,ContractAddress,TokenSymbol", `7,{T},{0xA},{0xB},"1,000.5",0x9,DAI`, "0x1>0x2" + noon + "*1000.5DAI"},
+		{"Blockno,UnixTimestamp,From,To,TokenValue,ContractAddress,TokenSymbol", `7,{T},{0xA},{0xB},"1,000.5",0x9,DAI`, "0x1>0x2" + noon + "*1000.50x9"},
 		{"UnixTimestamp,ParentTxFrom,ParentTxTo,From,TxTo,Value_IN(ETH),Value_OUT(ETH)", "{T},0x8,0x9,{0xA},{0xB},0,2", "0x1>0x2" + noon + "*2"},
 		{"TxHash,UnixTimestamp,FromAddress,ToAddress,ContractAddress,Value,ErrCode", "{H},{T},{0xA},,{0xB},2,", "0x1>0x2" + noon + "*2"},
 		{"block_timestamp,from_address,to_address,value,receipt_contract_address", "{T},{0xA},,2,{0xB}", "0x1>0x2" + noon + "*2"},
@@ -135,7 +135,7 @@ func TestDoubtsAreVoicedWithTheFlagsToPaste(t *testing.T) {
 		{"from,to,ts,paid", "{A},{B},{T},2", "caution", "--weight paid"},
 		{"from,to,ts,amount_sent,amount_got", "{A},{B},{T},2,3", "caution", "--weight amount_sent"},
 		{"from,to,ts,amount_text", "{A},{B},{T},2 lakh", "caution", "amount_text (2 lakh)"},
-		{"from,to,ts,Сумма", "{A},{B},{T},{K}.25", "caution", `--weight "Сумма"`},
+		{"from,to,ts,Összeg", "{A},{B},{T},{K}.25", "caution", `--weight "Összeg"`},
 		{"", "a{A} a{B} {T} 7 8", "caution", "--weight 4"},
 		{"", "n0 n{K} {T} {A} {B}", "caution", "no amount is read, though column 4"},
 		{"", "a{A} a{B} {K}", "caution", "--time 3"},

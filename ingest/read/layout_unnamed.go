@@ -13,7 +13,7 @@ func (l *layout) inferUnnamedEnds(open []int) error {
 	first := pair{open[0], open[1]}
 	const byPosition = "the accounts come first in a file without a header"
 	shareAccounts := l.overlap(open[0], open[1]) && l.shared(open[0], open[1]) >= leastShared
-	if len(open) == 2 || shareAccounts && !l.numbersTheRows(open[0]) {
+	if len(open) == 2 || shareAccounts && !l.numbersTheRows(open[0]) && !l.seemsToCount(open) {
 		return l.takePair(first.source, first.target, byPosition)
 	}
 	rivals := slices.DeleteFunc(l.plainPairs(open), func(p pair) bool { return p != first && !l.rivals(p, first) })
@@ -21,6 +21,7 @@ func (l *layout) inferUnnamedEnds(open []int) error {
 	switch {
 	case len(rivals) == 0 && numberBeforeTwoTexts:
 		return l.endsError("")
+	case l.seemsToCount(open):
 	case len(rivals) == 0 || rivals[0] == first:
 		return l.takePair(first.source, first.target, byPosition)
 	case len(rivals) == 1 && l.mayPassOver(open, rivals[0]):
@@ -28,6 +29,17 @@ func (l *layout) inferUnnamedEnds(open []int) error {
 	}
 	const format = "%s and %s come first, but others look more alike"
 	return l.endsError(fmt.Sprintf(format, l.label(first.source), l.label(first.target)))
+}
+
+// seemsToCount reports whether the first column never falls, and the next two have more in common than the first two.
+// The steps of a simulation run through the same small numbers as its accounts.
+func (l *layout) seemsToCount(open []int) bool {
+	likeness := func(a, b int) float64 {
+		shared := l.shared(a, b)
+		return float64(shared) / float64(len(l.profile(a).values)+len(l.profile(b).values)-shared)
+	}
+	return l.hasEnoughRows(open[0]) && l.neverFalls(open[0]) && l.profile(open[1]).shape == integerShape &&
+		l.arePlainlyAPair(open[1], open[2]) && likeness(open[1], open[2]) > likeness(open[0], open[1])
 }
 
 // rivals reports whether a pair is a reason to doubt the first two columns. Numbers and words often pair up
@@ -40,8 +52,8 @@ func (l *layout) rivals(other, first pair) bool {
 		return false
 	}
 	if l.holdsAmounts(first.source) {
-		mayBeTime := l.time == none && l.rises(first.source)
-		return mayBeTime || l.numbersTheRows(first.source) || l.isConstant(first.source)
+		return l.hasEnoughRows(first.source) && l.neverFalls(first.source) && (l.time == none || other.source == first.target) ||
+			l.numbersTheRows(first.source) || l.isConstant(first.source)
 	}
 	return other.source == first.target && l.isNoise(first.source)
 }
@@ -79,8 +91,10 @@ func (l *layout) plainPairs(columns []int) (pairs []pair) {
 	return pairs
 }
 
-// numbersTheRows reports whether a column counts up by one.
-func (l *layout) numbersTheRows(column int) bool {
+// numbersTheRows reports whether a column counts up by one, for more rows than chance explains.
+func (l *layout) numbersTheRows(column int) bool { return len(l.rows) >= 20 && l.countsUp(column) }
+
+func (l *layout) countsUp(column int) bool {
 	var previous int64
 	for i, r := range l.rows {
 		number, ok := parseDigits(cellAt(r, column))
@@ -89,7 +103,7 @@ func (l *layout) numbersTheRows(column int) bool {
 		}
 		previous = number
 	}
-	return len(l.rows) >= 20
+	return true
 }
 
 // inferUnnamedNumbers settles the columns of numbers that follow the accounts in a file without a header.

@@ -17,6 +17,8 @@ type Sink struct {
 	Use   func(*Row) error
 	// Reject receives each bad row.
 	Reject func(BadRow) error
+	// Aside, if set, is told after each table how many of its rows were no transfers, by what they are.
+	Aside func(kind string, count int64)
 	// Pause, if set, is called when a stream has nothing more to read for the moment.
 	Pause func() error
 }
@@ -45,7 +47,13 @@ func (s Sink) readTable(options Options, isMessage bool) func(*table) error {
 				return err
 			}
 		}
-		return p.each(s.Use, s.Reject)
+		err = p.each(s.Use, s.Reject)
+		for kind, count := range p.asides {
+			if s.Aside != nil {
+				s.Aside(string(kind), count)
+			}
+		}
+		return err
 	}
 }
 

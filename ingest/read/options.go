@@ -41,6 +41,14 @@ type Options struct {
 	Source, Target, Time, Weight, Graph string
 	// Unit chooses the column of the amounts' currency or token in the same way. It may be "none".
 	Unit string
+	// ID chooses the column of a transfer's id, or several joined by commas, such as a hash and a log index.
+	// Status chooses the one that says whether it failed, and TokenDecimals the one that places its amount's point.
+	// Each may be "none".
+	ID, Status, TokenDecimals string
+	// Signs is keep, absolute, statement or reverse. docs/input.md says what each does to a signed amount.
+	Signs string
+	// SkipOneSided counts the rows that lack one of their accounts apart, and not as bad rows.
+	SkipOneSided bool
 	// Bipartite keeps sources and targets apart, as two kinds of account. Their ids get "src:" and "dst:" before them.
 	Bipartite bool
 	// Clock is the kind of time that the caller's window needs.
@@ -66,9 +74,13 @@ type Options struct {
 	// Previous, if not 0, is the time in Unix milliseconds of the row that came before this input. It settles
 	// a local time in the hour that repeats when the clocks go back.
 	Previous int64
+	// HadAmounts says that earlier input had amounts, so that a JSON row without the key has an unknown one, not 1.
+	HadAmounts bool
 
 	// ignoreTimes is set if the caller has no use for times, so that one that is not understood is no loss.
 	ignoreTimes bool
+	// isList is set for a list of accounts, whose header has other names, and which may have one column.
+	isList bool
 }
 
 // A BadRow is a row that could not be used.
@@ -86,7 +98,8 @@ func (b BadRow) String() string { return fmt.Sprintf("%s, line %d: %s", b.File, 
 type Row struct {
 	Source, Target, Graph []byte
 	// Time is in Unix milliseconds or in steps.
-	Time   int64
+	Time int64
+	// Weight is 1 if the input has no amounts, and negative zero if it left this one empty.
 	Weight float64
 	// Unit is the weight's currency or token. It is empty if the input names none.
 	Unit []byte
@@ -95,9 +108,17 @@ type Row struct {
 	Original []byte
 	// ID is the transfer's id. It is empty if the input has none.
 	ID []byte
+	// Names has the names that the row gives its source and its target. Either may be empty.
+	Names [2][]byte
+
+	isPending bool
 }
 
 // Fields returns the row as a batch takes it.
 func (r *Row) Fields() rows.Fields {
-	return rows.Fields{Source: r.Source, Target: r.Target, Unit: r.Unit, ID: r.ID, Time: r.Time, Weight: r.Weight}
+	f := rows.Fields{Source: r.Source, Target: r.Target, Unit: r.Unit, ID: r.ID, Time: r.Time, Weight: r.Weight}
+	if len(r.Names[0])+len(r.Names[1]) > 0 {
+		f.Names = &r.Names
+	}
+	return f
 }

@@ -2,6 +2,7 @@ package read
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"time"
 
 	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/base/money"
 	"github.com/graphsaw/graphsaw/internal/rows"
 )
 
@@ -23,6 +25,15 @@ type parser struct {
 	// canSurvey makes an open convention an error for the caller to settle, not a bad row.
 	canSurvey bool
 	bipartite bool
+	// hasDetails is set if rows have an id, names or token decimals. idParts are the id's columns after the first.
+	hasDetails bool
+	idParts    []int
+	// absentIsUnknown is false where the input has had no amounts, so that every row weighs 1.
+	absentIsUnknown bool
+	// legs is set if amounts lose their signs. The tables of one job share it.
+	legs *openLegs
+	// onFailure, if set, is given each transfer with an id that failed.
+	onFailure func(*Row)
 	// A record must have leastCells, and may have mostCells besides empty ones.
 	leastCells, mostCells int
 
@@ -32,12 +43,16 @@ type parser struct {
 	// These buffers are reused from row to row.
 	rewritten                          record
 	joinedTime, sourceText, targetText []byte
+	idText                             []byte
 
 	decimalIDs, capitalCodes, listsOfAccounts fact
 
 	sum         float64
 	summaryLeft int
 	asides      map[aside]int64
+	signTally   signTally
+	// unknownAmounts counts the rows whose amount is empty.
+	unknownAmounts int64
 	// mendedID is the first id that lost a fraction of zero.
 	mendedID string
 	// sharedAmounts is set once a row with an amount has had several receivers.
@@ -49,6 +64,7 @@ func newParser(t *table, options Options, canSurvey bool) (*parser, error) {
 	if err != nil {
 		return nil, err
 	}
+	options.Zone = cmp.Or(l.zone, options.Zone)
 	p := &parser{
 		layout:     l,
 		times:      newTimeParser(l.timeKind, options),
@@ -57,6 +73,12 @@ func newParser(t *table, options Options, canSurvey bool) (*parser, error) {
 		bipartite:  l.isBipartite(),
 		leastCells: 1 + max(l.source, l.target, l.time, l.timeOfDay, l.weight, l.graph),
 		mostCells:  l.width,
+	}
+	p.hasDetails = max(l.transferID, l.tokenDecimals, l.endNames[0], l.endNames[1]) != none
+	p.idParts = l.companions[l.transferID]
+	p.absentIsUnknown = l.hasAmounts()
+	if l.signs != "" && l.signs != keepSigns {
+		p.legs = new(openLegs)
 	}
 	if l.known.longRows {
 		p.mostCells = math.MaxInt
@@ -102,8 +124,10 @@ func (p *parser) each(use func(*Row) error, reject func(BadRow) error) error {
 		switch {
 		case (err != nil || p.time == none) && p.isHeaderAgain(r):
 			return nil
+		case p.outcomes != nil && p.setsAside(rewritten, err == nil):
+			return nil
 		case err == nil:
-			return p.emit(use)
+			return p.emit(rewritten, use)
 		case p.canSurvey && (errors.Is(err, errOrderOpen) || errors.Is(err, errDecimalOpen)):
 			return err
 		}
@@ -114,6 +138,27 @@ func (p *parser) each(use func(*Row) error, reject func(BadRow) error) error {
 		}
 		return reject(BadRow{File: p.table.name, Line: r.line, Reason: err.Error(), Original: original(r)})
 	})
+}
+
+// setsAside counts a row that moved nothing, and reports whether it is one. It need not have parsed.
+func (p *parser) setsAside(r *record, parses bool) bool {
+	if len(r.cells) < p.leastCells || len(r.cells) > p.mostCells && !parses {
+		return false
+	}
+	result := p.outcomeOf(r)
+	p.row.isPending = result == pending
+	switch result {
+	case removed:
+		p.countAside(removalAside)
+	case failed:
+		p.countAside(failedAside)
+		if parses && len(p.row.ID) > 0 && p.onFailure != nil {
+			p.onFailure(&p.row)
+		}
+	default:
+		return false
+	}
+	return true
 }
 
 func (p *parser) countAside(kind aside) {
@@ -138,8 +183,11 @@ func (p *parser) rewrite(r *record) *record {
 }
 
 // emit passes on the parsed row, once for each of its receivers.
-func (p *parser) emit(use func(*Row) error) error {
+func (p *parser) emit(r *record, use func(*Row) error) error {
 	p.sum += p.row.Weight
+	if (p.row.Weight <= 0 || p.legs != nil) && !p.settleAmount(r) {
+		return nil
+	}
 	if p.receivers == nil && !p.bipartite {
 		return use(&p.row)
 	}
@@ -147,7 +195,7 @@ func (p *parser) emit(use func(*Row) error) error {
 	if receivers == nil {
 		receivers = [][]byte{p.row.Target}
 	}
-	p.sharedAmounts = p.sharedAmounts || len(receivers) > 1 && p.row.Weight != 1
+	p.sharedAmounts = p.sharedAmounts || len(receivers) > 1 && p.row.Weight != 1 && p.row.Weight != 0
 	if p.bipartite {
 		p.row.Source = withPrefix(&p.sourceText, sourcePrefix, p.row.Source)
 	}
@@ -161,6 +209,31 @@ func (p *parser) emit(use func(*Row) error) error {
 		}
 	}
 	return nil
+}
+
+// settleAmount counts an amount that is unknown or signed, and reports whether its row is a transfer of its own.
+func (p *parser) settleAmount(r *record) bool {
+	if money.IsUnknown(p.row.Weight) {
+		p.unknownAmounts++
+	}
+	if p.legs == nil {
+		if p.row.Weight < 0 && p.signs == "" {
+			p.signTally.negative++
+		}
+		return true
+	}
+	isGuess := p.signs == absoluteSigns && p.options.Signs == ""
+	if isGuess && p.row.Weight > 0 {
+		p.signTally.positive++
+	}
+	if !p.applySigns(r) {
+		return true
+	}
+	if isGuess {
+		p.signTally.paired++
+	}
+	p.countAside(secondLegAside)
+	return false
 }
 
 // markedLineIsRow settles a line that begins with # or %, which may be a comment or an id such as a hashtag.
@@ -218,21 +291,37 @@ func (p *parser) parse(r *record) (err error) {
 		}
 	}
 	if p.unit != none {
-		row.Unit = cleanUnit(cellAt(*r, p.unit))
+		if row.Unit = cleanUnit(cellAt(*r, p.unit)); row.Unit == nil && p.unitName != none {
+			row.Unit = cleanUnit(cellAt(*r, p.unitName))
+		}
 	}
-	if p.weight != none {
+	if p.weight != none && (p.absentIsUnknown || len(cells[p.weight]) > 0) {
+		p.absentIsUnknown = true
 		if row.Weight, err = p.amounts.parse(cells[p.weight]); err != nil {
 			return fmt.Errorf("the amount %s %w", quote(cells[p.weight]), err)
 		}
 	}
+	if p.hasDetails {
+		return p.parseDetails(r)
+	}
 	return nil
+}
+
+func (p *parser) parseDetails(r *record) (err error) {
+	p.parseNames(r)
+	if p.tokenDecimals != none && p.weight != none {
+		if p.row.Weight, err = scale(p.row.Weight, r.cells[p.weight], cellAt(*r, p.tokenDecimals)); err != nil {
+			return err
+		}
+	}
+	return p.parseID(r)
 }
 
 func (p *parser) parseEnds(source, target []byte, isASCII bool) (err error) {
 	p.receivers = nil
 	isSingle := !mayBeList(target)
 	if isASCII && isSingle && !p.bipartite && isPlainID(source) && isPlainID(target) && source[0] != '[' &&
-		!mayEndInZeroFraction(source) && !mayEndInZeroFraction(target) {
+		source[0] != '\'' && target[0] != '\'' && !mayEndInZeroFraction(source) && !mayEndInZeroFraction(target) {
 		p.row.Source, p.row.Target = source, target
 		return nil
 	}

@@ -2,6 +2,8 @@ package read
 
 import (
 	"regexp"
+	"slices"
+	"strings"
 
 	"github.com/graphsaw/graphsaw/internal/base/account"
 )
@@ -24,16 +26,53 @@ func (l *layout) findUnit() error {
 			return receivedWords.inName(l.name(column)) && unitNames[0].inName(l.name(column))
 		})
 	}
+	// Anyone can give a token the name of another, so its contract comes first.
+	contracts := only(l.freeNamed(unitNames[1:2]), l.holdsContracts)
+	columns = append(columns, contracts...)
 	for i := range unitNames {
 		columns = append(columns, l.freeNamed(unitNames[i:i+1])...)
 	}
 	if len(columns) == 0 || namesItsUnit.MatchString(normalName(l.name(l.weight))) {
 		return nil
 	}
-	if columns = preferring(only(columns, l.holdsUnits), l.hasValues); len(columns) > 0 {
-		l.unit = columns[0]
+	columns = only(columns, func(column int) bool { return l.holdsUnits(column) || slices.Contains(contracts, column) })
+	if len(columns) == 0 {
+		return nil
+	}
+	l.unit = columns[0]
+	if !slices.Contains(contracts, l.unit) {
+		l.unit = preferring(columns, l.hasValues)[0]
+		return nil
+	}
+	// A chain's own coin has a name and no contract.
+	if names := only(columns, func(column int) bool { return !slices.Contains(contracts, column) }); len(names) > 0 {
+		l.unitName = preferring(names, l.hasValues)[0]
+		l.accompany(l.unit, []int{l.unitName})
 	}
 	return nil
+}
+
+func (l *layout) holdsContracts(column int) bool {
+	const shortestContract = 26
+	return len(l.firstValue(column)) >= shortestContract || !l.hasValues(column)
+}
+
+var currencyCodes = setOf("usd eur gbp chf jpy cny cad aud inr brl sek nok dkk pln btc eth usdt usdc weth dai")
+
+// cautionOnUnit points out a column of currencies that is not read, so that different ones are added up.
+func (l *layout) cautionOnUnit() {
+	if l.options.Unit != "" || l.hasValues(l.unit) || !l.hasAmounts() ||
+		namesItsUnit.MatchString(normalName(l.name(l.weight))) {
+		return
+	}
+	columns := l.free(func(column int) bool {
+		codes, filled := tally(l.rows, column, func(cell []byte) bool { return currencyCodes[strings.ToLower(string(cell))] })
+		return 2*codes > filled && len(l.profile(column).values) > 1
+	})
+	if len(columns) > 0 {
+		l.caution("no currency is read, though %s may hold one; give --currency %s, or --currency none",
+			l.withExamples(columns), l.flagValue(columns[0]))
+	}
 }
 
 // holdsUnits tells currencies and tokens from amounts, and from the tokens of sessions and cards, which seldom repeat.

@@ -51,7 +51,7 @@ func (u *unpacker) openWorkbook(t *table, files fs.FS) error {
 		if len(candidate.sample) > 0 {
 			filled = append(filled, &candidate)
 		}
-		if findNamedHeader(&candidate, u.options) >= 0 {
+		if hasUsualHeader(&candidate, u.options) {
 			named = append(named, &candidate)
 		}
 	}

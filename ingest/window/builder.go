@@ -209,6 +209,14 @@ func (b *builder) row(i int) Row {
 
 // WholeGraph returns the graph of all the rows that each visits, without windows or a past.
 func WholeGraph(each func(visit func(*rows.Batch) error) error) (*graph.Graph, error) {
+	return WholeGraphWith(each, func([]string) map[string][]float64 { return nil })
+}
+
+// WholeGraphWith is WholeGraph with the attributes that a function gives to the accounts.
+func WholeGraphWith(
+	each func(visit func(*rows.Batch) error) error,
+	attributesOf func(ids []string) map[string][]float64,
+) (*graph.Graph, error) {
 	var b builder
 	if err := each(func(batch *rows.Batch) error {
 		b.add(batch, batch.Rows)
@@ -219,5 +227,9 @@ func WholeGraph(each func(visit func(*rows.Batch) error) error) (*graph.Graph, e
 	for i, amount := range b.amounts {
 		b.amounts[i] = math.Abs(amount)
 	}
-	return graph.New(b.ids.Len(), b.edges, graph.Details{Weights: b.amounts})
+	vertices := make([]int32, b.ids.Len())
+	for v := range vertices {
+		vertices[v] = int32(v)
+	}
+	return graph.New(len(vertices), b.edges, graph.Details{Weights: b.amounts, Attributes: attributesOf(b.idsOf(vertices))})
 }

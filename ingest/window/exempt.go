@@ -3,7 +3,6 @@ package window
 import (
 	"cmp"
 	"math"
-	"net/netip"
 	"slices"
 
 	"github.com/graphsaw/graphsaw/internal/base/account"
@@ -14,7 +13,7 @@ import (
 // Exemptions choose the rows that are counted and kept, but take no part in a window's graph.
 type Exemptions struct {
 	accounts  map[account.Number]bool
-	subnets   []netip.Prefix
+	subnets   account.Subnets
 	minWeight float64
 }
 
@@ -27,31 +26,30 @@ func Exempt(accounts []string, minWeight float64) *Exemptions {
 	e := &Exemptions{accounts: make(map[account.Number]bool, len(accounts)), minWeight: minWeight}
 	for _, id := range accounts {
 		e.accounts[account.NumberOf(id)] = true
-		if subnet, err := netip.ParsePrefix(id); err == nil {
-			e.subnets = append(e.subnets, subnet)
-		}
+		e.accounts[account.NumberOf(e.subnets.Add(id))] = true
 	}
 	return e
 }
 
-func (e *Exemptions) lists(number account.Number, id []byte) bool {
-	if e.accounts[number] || len(e.subnets) == 0 {
-		return e.accounts[number]
+func (e *Exemptions) lists(number account.Number, id string) bool {
+	for subnet := range e.subnets.Holding(id) {
+		if e.accounts[subnet] {
+			return true
+		}
 	}
-	address, err := netip.ParseAddr(string(id))
-	return err == nil && slices.ContainsFunc(e.subnets, func(subnet netip.Prefix) bool {
-		return subnet.Contains(address.Unmap())
-	})
+	return e.accounts[number]
 }
 
 // split returns a builder without the exempt rows, and those rows in a canonical order. It does not change all.
-func (e *Exemptions) split(all *builder) (kept *builder, exempt []Row) {
-	if e == nil {
+func (r Rules) split(all *builder) (kept *builder, exempt []Row) {
+	if r.Exempt == nil && !r.Accounts.HasExempt() {
 		return all, nil
 	}
+	e := cmp.Or(r.Exempt, new(Exemptions))
 	listed := make([]bool, all.ids.Len())
 	for v := range listed {
-		listed[v] = e.lists(all.numbers.Keys[v], all.ids.At(int32(v)))
+		number, id := all.numbers.Keys[v], string(all.ids.At(int32(v)))
+		listed[v] = e.lists(number, id) || r.Accounts.IsExempt(number, id)
 	}
 	kept = &builder{}
 	inRows := make([]bool, len(listed))

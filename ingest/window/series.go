@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/graphsaw/graphsaw/internal/base/directory"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/vectorizer/filter"
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
@@ -79,6 +80,8 @@ type Rules struct {
 	MaxKnownBytes int64
 	// Exempt is applied to each window as it closes. It may be nil.
 	Exempt *Exemptions
+	// Accounts exempts those that it tags so, too. It may be nil.
+	Accounts *directory.Table
 }
 
 // Output receives a series' results. An error from Emit stops the call, and the series must then be discarded.
@@ -188,6 +191,16 @@ func (s *Series) CloseThrough(time int64, out Output) error {
 
 // IsClosed reports whether a window takes no more rows.
 func (s *Series) IsClosed(index int64) bool { return s.Started && index < s.Next }
+
+// HasSeen reports whether an account is in an open window, or is remembered from a closed one.
+func (s *Series) HasSeen(number uint64) bool {
+	for _, b := range s.open {
+		if b.numbers.Find(number) >= 0 {
+			return true
+		}
+	}
+	return s.accounts.numbers.Find(number) >= 0
+}
 
 // OpenBytes estimates the memory of the open windows.
 func (s *Series) OpenBytes() (total int64) {
@@ -321,7 +334,7 @@ func (s *Series) closeNext(out Output) error {
 // windowOf returns a window without its accounts' past.
 func (s *Series) windowOf(index int64, all *builder) *Window {
 	w := &Window{Index: index, Rows: int64(len(all.edges))}
-	kept, exempt := s.Rules.Exempt.split(all)
+	kept, exempt := s.Rules.split(all)
 	w.Exempt = exempt
 	kept.finish(w)
 	if w.Rows == 0 {

@@ -4,6 +4,7 @@ package rows
 import (
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/graphsaw/graphsaw/internal/base/directory"
 	"github.com/graphsaw/graphsaw/internal/base/keyed"
 	"github.com/graphsaw/graphsaw/internal/base/texts"
 )
@@ -42,6 +43,8 @@ type Fields struct {
 	Source, Target, Unit, ID []byte
 	Time                     int64
 	Weight                   float64
+	// Names, if set, has the names that the row gives its source and its target.
+	Names *[2][]byte
 }
 
 // A Batch is a list of rows with the ids that they use. The zero value is empty.
@@ -50,6 +53,8 @@ type Batch struct {
 	IDs         texts.List
 	TransferIDs texts.List
 	Rows        []Row
+	// Accounts has the names and tags that come with the rows.
+	Accounts directory.Table
 	// spellings has the hash of each of IDs while rows are added.
 	spellings keyed.Index
 }
@@ -72,6 +77,10 @@ func (b *Batch) Append(f Fields) {
 	}
 	if len(f.ID) > 0 {
 		row.ID = b.TransferIDs.Append(f.ID) + 1
+	}
+	if f.Names != nil {
+		b.Accounts.Name(f.Source, f.Names[0])
+		b.Accounts.Name(f.Target, f.Names[1])
 	}
 	b.Rows = append(b.Rows, row)
 }
@@ -116,7 +125,7 @@ func (b *Batch) AddFrom(other *Batch, row Row) {
 
 // Full reports whether the batch should be packed now, so that it fits in a NATS message of the default size.
 func (b *Batch) Full() bool {
-	return len(b.Rows) >= fullRows || b.IDs.Bytes()+b.TransferIDs.Bytes() >= fullIDBytes
+	return len(b.Rows) >= fullRows || b.IDs.Bytes()+b.TransferIDs.Bytes()+b.Accounts.Bytes() >= fullIDBytes
 }
 
 // Reset empties the batch and keeps its memory.
@@ -125,4 +134,5 @@ func (b *Batch) Reset() {
 	b.TransferIDs.Reset()
 	b.spellings.Reset()
 	b.Rows = b.Rows[:0]
+	b.Accounts = directory.Table{}
 }

@@ -16,7 +16,7 @@ import (
 //   - the count of rows, and for each row its ends, its change in time and its weight, with the bytes reversed
 //     so that round numbers are short;
 //   - from version 2 on, each row's Unit and Copy;
-//   - from version 3 on, each row's id after its length.
+//   - from version 3 on, each row's id after its length, and then the packed Accounts if there are any.
 func (b *Batch) Pack() []byte {
 	version, plain := b.appendPlain(nil)
 	return append([]byte{version}, s2.Encode(nil, plain)...)
@@ -37,19 +37,22 @@ func (b *Batch) appendPlain(plain []byte) (version byte, _ []byte) {
 		plain = binary.AppendUvarint(plain, bits.ReverseBytes64(math.Float64bits(row.Weight)))
 		previous = row.Time
 	}
-	hasIDs := b.TransferIDs.Len() > 0
-	if !hasIDs && !slices.ContainsFunc(b.Rows, func(row Row) bool { return row.Unit != 0 || row.Copy != 0 }) {
+	isVersion3 := b.TransferIDs.Len() > 0 || b.Accounts.Len() > 0
+	if !isVersion3 && !slices.ContainsFunc(b.Rows, func(row Row) bool { return row.Unit != 0 || row.Copy != 0 }) {
 		return plainVersion, plain
 	}
 	for _, row := range b.Rows {
 		plain = binary.AppendUvarint(plain, uint64(row.Unit))
 		plain = binary.AppendUvarint(plain, uint64(row.Copy))
 	}
-	if !hasIDs {
+	if !isVersion3 {
 		return copiesVersion, plain
 	}
 	for _, row := range b.Rows {
 		plain = appendText(plain, b.IDOf(row))
+	}
+	if b.Accounts.Len() > 0 {
+		plain = append(plain, b.Accounts.Pack()...)
 	}
 	return idsVersion, plain
 }
@@ -108,6 +111,9 @@ func (b *Batch) readPlain(version byte, plain []byte) error {
 		if id := in.text(); len(id) > 0 {
 			b.Rows[i].ID = b.TransferIDs.Append(id) + 1
 		}
+	}
+	if version >= idsVersion && !in.failed && in.next < len(plain) {
+		return b.Accounts.Unpack(plain[in.next:])
 	}
 	if in.failed || in.next < len(plain) {
 		return errDamaged

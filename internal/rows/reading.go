@@ -3,6 +3,7 @@ package rows
 import (
 	"context"
 
+	"github.com/graphsaw/graphsaw/internal/base/account"
 	"github.com/graphsaw/graphsaw/internal/base/keyed"
 )
 
@@ -16,6 +17,9 @@ type Reading struct {
 	Cautions []string
 	// Asides counts the rows that are not transfers, by what they are.
 	Asides map[string]int64
+	// UnknownAmounts counts the transfers whose amount is empty.
+	UnknownAmounts int64
+	HasIDs         bool
 }
 
 // A Layout is the format of a file and the meaning of its columns.
@@ -50,19 +54,27 @@ func (e *LayoutError) Error() string { return e.Err.Error() }
 
 func (e *LayoutError) Unwrap() error { return e.Err }
 
+// EachAccount visits each account of the series once, in the first spelling that it comes to.
+func (s *Series) EachAccount(ctx context.Context, visit func(number account.Number, id string)) error {
+	var seen keyed.Index
+	return s.Each(ctx, func(batch *Batch) error {
+		numbers := batch.Numbers()
+		for _, row := range batch.Rows {
+			for _, place := range [...]int32{row.Source, row.Target} {
+				if _, isNew := seen.Add(numbers[place]); isNew {
+					visit(numbers[place], string(batch.IDs.At(place)))
+				}
+			}
+		}
+		return nil
+	})
+}
+
 // CountAccounts returns the number of different accounts in all graphs together.
 func (s *Spool) CountAccounts(ctx context.Context) (int, error) {
 	var accounts keyed.Index
 	for _, series := range s.graphs {
-		err := series.Each(ctx, func(batch *Batch) error {
-			numbers := batch.Numbers()
-			for _, row := range batch.Rows {
-				accounts.Add(numbers[row.Source])
-				accounts.Add(numbers[row.Target])
-			}
-			return nil
-		})
-		if err != nil {
+		if err := series.EachAccount(ctx, func(number account.Number, _ string) { accounts.Add(number) }); err != nil {
 			return 0, err
 		}
 	}

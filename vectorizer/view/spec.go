@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/graphsaw/graphsaw/vectorizer/filter"
 	"github.com/graphsaw/graphsaw/vectorizer/homology"
 )
 
@@ -40,30 +41,7 @@ type Axis struct {
 type Spec []Axis
 
 var ladder = []float64{
-	1,
-	2,
-	3,
-	4,
-	6,
-	8,
-	12,
-	16,
-	24,
-	32,
-	48,
-	64,
-	96,
-	128,
-	192,
-	256,
-	384,
-	512,
-	768,
-	1024,
-	1536,
-	2048,
-	3072,
-	4096,
+	1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048, 3072, 4096,
 }
 
 // Parse reads axes joined by commas, such as "degree,closeness:down:range5".
@@ -176,6 +154,17 @@ func (s Spec) String() string {
 		parts[i] = axis.String()
 	}
 	return strings.Join(parts, ",")
+}
+
+// Attributes returns the filters of some views that are not built in, which a graph must carry as vertex attributes.
+func Attributes(specs []Spec) (names []string) {
+	builtIn := filter.Names()
+	for _, axis := range slices.Concat(specs...) {
+		if !slices.Contains(builtIn, axis.Filter) && !slices.Contains(names, axis.Filter) {
+			names = append(names, axis.Filter)
+		}
+	}
+	return names
 }
 
 // Cells returns the size of the view's grid, or math.MaxInt if it is larger.

@@ -1,10 +1,14 @@
 package arrowio
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
-// schemaMessageFromFooter returns the metadata of a message that holds the schema in an Arrow file's footer.
+// schemaMessageFromFooter returns the metadata of a message that holds the schema in an Arrow file's footer, and
+// where the first dictionary or batch begins.
 // Offsets in a flatbuffer are relative, so the footer is kept whole behind a Message table that points into it.
-func schemaMessageFromFooter(footer []byte) (metadata []byte, err error) {
+func schemaMessageFromFooter(footer []byte) (metadata []byte, firstBlock int64, err error) {
 	defer func() {
 		if recover() != nil {
 			err = errHeader
@@ -25,5 +29,14 @@ func schemaMessageFromFooter(footer []byte) (metadata []byte, err error) {
 	little.PutUint32(message[headerAt:], footerAt+uint32(root.child(1).Pos)-headerAt)
 	little.PutUint16(message[versionAt:], uint16(root.GetInt16Slot(slot(0), metadataV5)))
 	message[headerTypeAt] = schemaMessage
-	return slices.Concat(message, footer), nil
+	const dictionaries, batches, blockSize = 2, 3, 24
+	firstBlock = math.MaxInt64
+	for _, field := range []int{dictionaries, batches} {
+		_, blocks := root.vector(field, blockSize)
+		for block := range slices.Chunk(blocks, blockSize) {
+			firstBlock = min(firstBlock, int64(little.Uint64(block)))
+		}
+	}
+	require(firstBlock >= int64(len(fileMagic)))
+	return slices.Concat(message, footer), firstBlock, nil
 }

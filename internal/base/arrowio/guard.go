@@ -53,7 +53,7 @@ func eachIPCRecord(
 	}
 	defer reader.Release()
 	for reader.Next() {
-		if err := visit(reader.Record()); err != nil {
+		if err := visit(messages.demands.restoreTypes(reader.Record())); err != nil {
 			return nil, err
 		}
 	}
@@ -129,8 +129,10 @@ func (g *guardedMessages) Message() (*ipc.Message, error) {
 		return nil, err
 	}
 	length := int64(binary.LittleEndian.Uint32(prefix[4:]))
-	switch {
-	case binary.LittleEndian.Uint32(prefix) != continuation:
+	switch isMarked := binary.LittleEndian.Uint32(prefix) == continuation; {
+	case !isMarked && !g.demands.hasSchema && g.footerSize > 0:
+		return g.footerSchema()
+	case !isMarked:
 		return nil, errors.New("a message lacks its marker")
 	case length == 0 && g.offset < g.end:
 		return nil, errors.New("data follows its end marker")
@@ -149,7 +151,6 @@ func (g *guardedMessages) Message() (*ipc.Message, error) {
 		return nil, err
 	}
 	if !g.demands.hasSchema && g.footerSize > 0 {
-		g.offset = start
 		return g.footerSchema()
 	}
 	body, err := g.take(bodyLength)
@@ -160,17 +161,18 @@ func (g *guardedMessages) Message() (*ipc.Message, error) {
 	return ipc.NewMessage(memory.NewBufferBytes(metadata), memory.NewBufferBytes(body)), nil
 }
 
-// footerSchema stands in for the first message of a file that has its schema only in its footer,
-// as Arrow for JavaScript writes them.
+// footerSchema stands in for the first message of a file that has a readable schema only in its footer,
+// as Arrow for JavaScript and polars write them. The stream goes on at the first block that the footer lists.
 func (g *guardedMessages) footerSchema() (*ipc.Message, error) {
 	footer := make([]byte, min(g.footerSize, maxMetadata))
 	if n, _ := g.data.ReadAt(footer, g.end); n < len(footer) {
 		return nil, errCut
 	}
-	metadata, err := schemaMessageFromFooter(footer)
+	metadata, firstBlock, err := schemaMessageFromFooter(footer)
 	if err != nil {
 		return nil, err
 	}
+	g.offset = min(firstBlock, g.end)
 	if _, err := g.demands.checkMessage(metadata); err != nil {
 		return nil, err
 	}

@@ -27,6 +27,9 @@ type demands struct {
 	hasSchema    bool
 	batch        demand
 	dictionaries map[int64]demand
+	// fields counts those of the schema. scales has, by its place among them, each number that is read as bytes.
+	fields int
+	scales map[int]int32
 }
 
 // checkMessage walks a message's flatbuffer and returns the length of its body.
@@ -117,6 +120,7 @@ func (n node) checkField(depth int, holder *demand, all *demands) {
 	require(depth < maxFieldDepth)
 	n.vector(0, 1)
 	holder.nodes++
+	all.disguiseNumber(n)
 	if n.Offset(slot(4)) != 0 {
 		encoding := n.child(4)
 		holder = &demand{nodes: 1}

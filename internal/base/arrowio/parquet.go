@@ -19,7 +19,8 @@ func IsParquet(start []byte) bool { return len(start) >= 4 && string(start[:4]) 
 // eachParquetRecord drives the library's column readers itself. Its pqarrow package would do that,
 // but in goroutines whose panics cannot be recovered, and it links gRPC into the binary.
 func eachParquetRecord(data io.ReaderAt, size int64, visit func(arrow.Record) error) (*arrow.Schema, error) {
-	if err := checkFooter(data, size); err != nil {
+	data, err := checkFooter(data, size)
+	if err != nil {
 		return nil, err
 	}
 	allocator := &budget{}

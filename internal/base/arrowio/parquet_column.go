@@ -81,6 +81,8 @@ func (c parquetColumn) values() arrow.ArrayData {
 		} else if !logical.IsSigned() {
 			kind = arrow.PrimitiveTypes.Uint32
 		}
+	case schema.UUIDLogicalType:
+		return spellBytes(array.MakeFromData(stored), spellUUID)
 	case *schema.DecimalLogicalType:
 		return spellDecimals(array.MakeFromData(stored), logical.Scale())
 	}
@@ -122,12 +124,12 @@ func (c parquetColumn) stored() arrow.ArrayData {
 
 // spellDecimals returns text, which loses no digit. A null is empty.
 func spellDecimals(unscaled arrow.Array, scale int32) arrow.ArrayData {
+	if _, isBinary := unscaled.(interface{ Value(int) []byte }); isBinary {
+		return spellBytes(unscaled, func(value []byte) string { return spellDecimal(signedDigits(value), scale) })
+	}
 	return dataOf(collect(unscaled.Len(), func(row int) string {
 		if unscaled.IsNull(row) {
 			return ""
-		}
-		if binary, ok := unscaled.(interface{ Value(int) []byte }); ok {
-			return spellDecimal(signedDigits(binary.Value(row)), scale)
 		}
 		return spellDecimal(unscaled.ValueStr(row), scale)
 	}))

@@ -14,21 +14,53 @@ const maxPageBytes = 1 << 30
 var errThrift = errors.New("its metadata is damaged")
 
 // checkFooter walks Parquet's footer, because the library allocates each list by its stated length.
-func checkFooter(data io.ReaderAt, size int64) error {
+// It returns the data without the annotations that are newer than the library, such as VARIANT and GEOMETRY.
+// Their columns are then read as they are stored.
+func checkFooter(data io.ReaderAt, size int64) (io.ReaderAt, error) {
 	tail := make([]byte, 8)
 	if n, _ := data.ReadAt(tail, max(size-8, 0)); n < 8 || !IsParquet(tail[4:]) {
-		return errCut
+		return nil, errCut
 	}
 	length := int64(binary.LittleEndian.Uint32(tail))
 	if length > size-12 {
-		return errThrift
+		return nil, errThrift
 	}
 	walker := newThriftWalker(data, size-8-length, length)
 	// Field 5 of each schema element (footer field 2) is its number of children.
 	walker.number = func(path []int64, value int64) bool {
 		return len(path) != 2 || path[0] != 2 || path[1] != 5 || value >= 0 && value < length
 	}
-	return walker.structure(nil)
+	// Field 10 of a schema element is its annotation, a union. It is the last, and one with a higher number is skipped.
+	const lastKnownAnnotation, unknownStructure = 14, 0xfc
+	masked := maskedReader{data, map[int64]byte{}}
+	var annotation int64
+	walker.field = func(path []int64) {
+		switch {
+		case len(path) < 2 || path[0] != 2 || path[1] != 10:
+		case len(path) == 2:
+			annotation = size - 8 - walker.left - 1
+		case len(path) == 3 && path[2] > lastKnownAnnotation:
+			masked.bytes[annotation] = unknownStructure
+		}
+	}
+	err := walker.structure(nil)
+	return masked, err
+}
+
+// A maskedReader gives other bytes at some offsets.
+type maskedReader struct {
+	io.ReaderAt
+	bytes map[int64]byte
+}
+
+func (m maskedReader) ReadAt(buffer []byte, offset int64) (int, error) {
+	n, err := m.ReaderAt.ReadAt(buffer, offset)
+	for at, value := range m.bytes {
+		if at >= offset && at < offset+int64(n) {
+			buffer[at-offset] = value
+		}
+	}
+	return n, err
 }
 
 // checkChunks walks the page headers, for the library also allocates by their sizes and counts.
@@ -37,7 +69,8 @@ func checkChunks(source *file.Reader, data io.ReaderAt, size int64) error {
 	for g := range source.NumRowGroups() {
 		group := source.MetaData().RowGroup(g)
 		rows += group.NumRows()
-		for c := range group.NumColumns() {
+		// The chunks of an empty group are never read, and writers leave anything in their offsets.
+		for c := 0; c < group.NumColumns() && group.NumRows() != 0; c++ {
 			chunk, err := group.ColumnChunk(c)
 			if err != nil {
 				return err
@@ -90,6 +123,8 @@ type thriftWalker struct {
 	in     *bufio.Reader
 	left   int64
 	number func(path []int64, value int64) (ok bool)
+	// field, if set, is called after the header of each field that has a value.
+	field func(path []int64)
 }
 
 func newThriftWalker(data io.ReaderAt, start, length int64) *thriftWalker {
@@ -123,6 +158,9 @@ func (w *thriftWalker) structure(path []int64) error {
 			}
 		}
 		if kind := header & 15; kind > 2 { // Kinds 1 and 2 are booleans, which the header holds.
+			if w.field != nil {
+				w.field(append(path, field))
+			}
 			if err := w.value(kind, append(path, field)); err != nil {
 				return err
 			}

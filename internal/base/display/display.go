@@ -46,6 +46,14 @@ func Cell(text string) string {
 	return text
 }
 
+// FromCell returns a cell without the apostrophe that Cell gave it.
+func FromCell(cell []byte) []byte {
+	if len(cell) > 1 && cell[0] == '\'' && (formula.Match(cell[1:]) || numeric.Match(cell[1:])) {
+		return cell[1:]
+	}
+	return cell
+}
+
 // Shorten cuts text to at most limit characters, with an ellipsis.
 func Shorten(text string, limit int) string {
 	if utf8.RuneCountInString(text) <= limit {

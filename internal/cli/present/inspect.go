@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/base/money"
 	"github.com/graphsaw/graphsaw/internal/cli/terminal"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
@@ -22,6 +23,8 @@ type Inspection struct {
 	Rows         int64            `json:"rows"`
 	Rejected     int64            `json:"rejected"`
 	NotTransfers map[string]int64 `json:"not_transfers"`
+	Repeats int64 `json:"repeats"`
+	UnknownAmounts int64 `json:"unknown_amounts"`
 	Accounts     int              `json:"accounts"`
 	Graphs       int              `json:"graphs"`
 	Timed        bool             `json:"timed"`
@@ -37,20 +40,27 @@ type inspectedRow struct {
 	Source string        `json:"src"`
 	Target string        `json:"dst"`
 	Time   *schemas.Time `json:"time"`
-	Weight float64       `json:"weight"`
+	// Weight is nil if it is unknown.
+	Weight *schemas.Amount `json:"weight"`
 	Unit   string        `json:"currency,omitempty"`
+	ID string `json:"id,omitempty"`
 }
 
 // NewInspection fills in what a reading holds.
 func NewInspection(reading rows.Reading, timeOf func(int64) *schemas.Time) *Inspection {
 	i := &Inspection{
 		NotTransfers: reading.Asides,
+		UnknownAmounts: reading.UnknownAmounts,
 		Sample:       []inspectedRow{},
 		Layouts:      reading.Layouts,
 		Cautions:     append([]string{}, reading.Cautions...),
 	}
 	for _, row := range reading.Sample {
-		i.Sample = append(i.Sample, inspectedRow{row.Source, row.Target, timeOf(row.Time), row.Weight, row.Unit})
+		shown := inspectedRow{Source: row.Source, Target: row.Target, Time: timeOf(row.Time), Unit: row.Unit, ID: row.ID}
+		if !money.IsUnknown(row.Weight) {
+			shown.Weight = new(schemas.Amount(row.Weight))
+		}
+		i.Sample = append(i.Sample, shown)
 	}
 	return i
 }
@@ -66,7 +76,11 @@ func (i *Inspection) Show(w io.Writer, asJSON bool) error {
 	}
 	sample := terminal.NewTable(out, "SOURCE", "TARGET", "TIME", "AMOUNT")
 	for _, row := range i.Sample {
-		amount := strings.TrimSpace(strconv.FormatFloat(row.Weight, 'g', 15, 64) + " " + display.Shorten(row.Unit, 20))
+		amount := "unknown"
+		if row.Weight != nil {
+			amount = strconv.FormatFloat(float64(*row.Weight), 'g', 15, 64)
+		}
+		amount = strings.TrimSpace(amount + " " + display.Shorten(row.Unit, 20))
 		sample.Row(display.Shorten(row.Source, 46), display.Shorten(row.Target, 46), row.Time.String(), amount)
 	}
 	_ = sample.Flush()
@@ -80,6 +94,9 @@ func (i *Inspection) showTotals(out io.Writer) {
 	totals.Row("Bad rows", display.Count(i.Rejected))
 	for _, kind := range slices.Sorted(maps.Keys(i.NotTransfers)) {
 		totals.Row("Not transfers", display.Counted(i.NotTransfers[kind], kind))
+	}
+	if i.Repeats > 0 {
+		totals.Row("Repeats", display.Count(i.Repeats)+" of the rows, by their ids")
 	}
 	totals.Row("Accounts", display.Count(i.Accounts))
 	if i.Graphs > 1 {
