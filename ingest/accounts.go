@@ -70,8 +70,9 @@ func (g *Graph) addSentAccounts(accounts *directory.Table) {
 	g.AddAccounts(accounts)
 }
 
-// InheritAccounts gives a successor the old graph's entries. TakeAccounts then gives them all.
-func (g *Graph) InheritAccounts(old *Graph) {
+// inherit gives a successor what the old graph knew besides its rows. TakeAccounts then gives every entry.
+func (g *Graph) inherit(old *Graph) {
+	g.state.Produced = old.state.Produced
 	g.state.Accounts = old.state.Accounts
 	g.changedAccounts = old.state.Accounts
 	g.useRules()

@@ -36,6 +36,7 @@ type state struct {
 	Provisional provisionalWindows
 	// Accounts is nil until some account has a name, a tag or a column.
 	Accounts *directory.Table
+	Produced produced
 	// Sequence is the last snapshot's, and ModelFrom the first since the model was last reset.
 	Sequence, ModelFrom int64
 	// LastLive is the input message that last fed the graph, or 0 if that was a backfill.

@@ -44,6 +44,7 @@ func (g *Graph) TakeLate() []*rows.Batch {
 func (g *Graph) Intake() schemas.Intake {
 	lost := g.state.Losses
 	intake := schemas.Intake{Rejected: lost.Rejected, Late: lost.Late, Repeats: g.state.Series.Repeats()}
+	intake.NotTransfers, intake.UnknownAmounts = g.state.Produced.NotTransfers, g.state.Produced.UnknownAmounts
 	if lost.Lateness > g.rules.Lateness {
 		intake.NeededLateness = spellLateness(lost.Lateness, g.rules.Width.Steps())
 	}

@@ -152,7 +152,7 @@ func TestExemptRowsAreCountedAndKeptButLeaveNoTraceInTheGraph(t *testing.T) {
 	if header := d.headers[0]; header.Rows != 7 || header.Ignored != 4 || !slices.Equal(got, slices.Concat(kept, exempt)) {
 		t.Errorf("got %+v with the rows %v", header.Window, got)
 	}
-	stored.Ignored = nil
+	stored.Ignored, stored.Numbers = nil, stored.AccountNumbers()
 	if !reflect.DeepEqual(stored, want.snapshots[0]) {
 		t.Errorf("got %+v, want %+v", stored, want.snapshots[0])
 	}

@@ -31,6 +31,9 @@ func (g *Graph) Successor(change schemas.Settings) (*Graph, error) {
 		return nil, Refusal{errors.New("a rebuild cannot turn dates into steps, or steps into dates; " +
 			"write --window like the present one, " + g.state.Settings.Window)}
 	}
+	if err == nil {
+		next.inherit(g)
+	}
 	return next, err
 }
 

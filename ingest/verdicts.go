@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/graphsaw/graphsaw/internal/base/account"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -24,6 +25,7 @@ func (g *Graph) ReadVerdicts(data []byte, at Arrival) ([]schemas.Verdict, error)
 	}
 	for i := range verdicts {
 		v := &verdicts[i]
+		v.Account = account.Pasted(v.Account)
 		if err := g.checkVerdict(*v); err != nil {
 			return nil, Refusal{fmt.Errorf("verdict %d of %d: %w", i+1, len(verdicts), err)}
 		}

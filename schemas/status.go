@@ -37,4 +37,8 @@ type Intake struct {
 	HeldFrom *Time `json:"held_from,omitempty"`
 	// Repeats counts the rows that were left out because their ids had come before.
 	Repeats int64 `json:"repeats,omitempty"`
+	// Of the producers' rows, NotTransfers counts those that moved nothing, such as failed ones. UnknownAmounts counts
+	// those whose amount was empty, which are in their windows.
+	NotTransfers   int64 `json:"not_transfers,omitempty"`
+	UnknownAmounts int64 `json:"unknown_amounts,omitempty"`
 }

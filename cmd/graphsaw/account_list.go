@@ -3,13 +3,16 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 
+	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/ingest/read"
 	"github.com/graphsaw/graphsaw/internal/base/account"
 	"github.com/graphsaw/graphsaw/internal/base/directory"
 	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/trainer/classify"
 	"github.com/graphsaw/graphsaw/vectorizer/filter"
 	"github.com/graphsaw/graphsaw/vectorizer/view"
 )
@@ -32,7 +35,7 @@ type accountsFlags struct {
 // readAccounts returns the table, or nil if none was given.
 func (f accountsFlags) readAccounts(c *console) (*directory.Table, error) {
 	if f.Accounts == "" {
-		return nil, nil //nolint:nilnil // A nil table is an empty one.
+		return nil, nil
 	}
 	list, err := read.Accounts(c.ctx, f.Accounts)
 	if err != nil {
@@ -80,8 +83,29 @@ func checkAxes(specs []view.Spec, accounts *directory.Table) error {
 	return nil
 }
 
-// useLists gives the input's graphs the entries of their accounts, and says so if a list matches no account of any.
-func (in *input) useLists(c *console, accounts *directory.Table, ignored []string) error {
+// vertexAttributes returns the values of some accounts on each axis that is a column of --accounts.
+type vertexAttributes func(ids []string) map[string][]float64
+
+// attributesFor reads the table for the views of whole graphs. A column label of numbers is always an attribute.
+func (f accountsFlags) attributesFor(c *console, files []string, specs []view.Spec) (vertexAttributes, error) {
+	if f.Accounts != "" && isTU(files) {
+		return nil, usageError(errors.New("the vertices of a TU data set have no ids; leave out --accounts"))
+	}
+	accounts, err := f.readAccounts(c)
+	if err == nil && accounts != nil {
+		err = checkAxes(specs, accounts)
+	}
+	filters := append(view.Attributes(specs), classify.LabelFilter)
+	return func(ids []string) map[string][]float64 { return accounts.Attributes(filters, ids) }, err
+}
+
+// matchLists says so if a list matches no account of the input. It visits each entry of the table that does.
+func (in *input) matchLists(
+	c *console,
+	accounts *directory.Table,
+	ignored []string,
+	visit func(graph string, record directory.Record),
+) error {
 	if accounts.Len()+len(ignored) == 0 {
 		return nil
 	}
@@ -89,14 +113,13 @@ func (in *input) useLists(c *console, accounts *directory.Table, ignored []strin
 	for _, id := range ignored {
 		exempt.Put(directory.Entry{ID: id})
 	}
-	var described int
+	isMatched := false
 	isUsed := map[string]bool{}
 	for _, graph := range in.Spool.Graphs() {
-		table := in.AccountsOf(graph)
 		err := in.Spool.Series(graph).EachAccount(c.ctx, func(number account.Number, id string) {
 			for record := range accounts.Covering(number, id) {
-				described++
-				table.Put(record.Entry())
+				isMatched = true
+				visit(graph, record)
 			}
 			for record := range exempt.Covering(number, id) {
 				isUsed[string(record.ID())] = true
@@ -106,16 +129,30 @@ func (in *input) useLists(c *console, accounts *directory.Table, ignored []strin
 			return err
 		}
 	}
-	if described == 0 && accounts.Len() > 0 {
-		warnOfUnmatched(c, "--accounts", accounts.Len())
+	if !isMatched && accounts.Len() > 0 {
+		warnOfUnmatched(c, "--accounts", accounts.Len(), "the input")
 	}
 	reportUnused(c, exempt, isUsed)
 	return nil
 }
 
-func warnOfUnmatched(c *console, flag string, listed int) {
-	c.log.Warn().Msgf("%s lists %s, and no row so far has any of them; check that both spell their ids alike",
-		flag, display.Counted(listed, "account"))
+// useLists is matchLists that gives each graph the entries of its own accounts.
+func (in *input) useLists(c *console, accounts *directory.Table, ignored []string) error {
+	return in.matchLists(c, accounts, ignored, func(graph string, record directory.Record) {
+		in.AccountsOf(graph).Put(record.Entry())
+	})
+}
+
+func warnOfUnmatched(c *console, flag string, listed int, rows string) {
+	c.log.Warn().Msgf("%s matches nothing: no row of %s has any of its %s; check that both spell their ids alike",
+		flag, rows, display.Counted(listed, "account"))
+}
+
+// warnOfUnseen is warnOfUnmatched for a list that a live graph has just taken.
+func warnOfUnseen(c *console, flag string, listed ingest.Listed) {
+	if listed.Accounts > 0 && listed.Seen == 0 {
+		warnOfUnmatched(c, flag, listed.Accounts, "the graph so far")
+	}
 }
 
 // reportUnused names one of the entries of --ignore that match nothing, since it may be mistyped.
@@ -123,7 +160,7 @@ func reportUnused(c *console, exempt *directory.Table, isUsed map[string]bool) {
 	for record := range exempt.All {
 		switch {
 		case len(isUsed) == 0:
-			warnOfUnmatched(c, "--ignore", exempt.Len())
+			warnOfUnmatched(c, "--ignore", exempt.Len(), "the input")
 		case !isUsed[string(record.ID())]:
 			c.log.Info().Msgf("--ignore: no row has %s of the %s listed, such as %.70q",
 				display.Count(exempt.Len()-len(isUsed)), display.Count(exempt.Len()), record.ID())

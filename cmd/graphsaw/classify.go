@@ -16,15 +16,17 @@ type classifyCommand struct {
 	Dataset []string `arg:"" help:"A TU data set (a folder or a zip), or edge lists with --labels."`
 	Labels  string   `help:"A file of name,label lines, one for each graph." placeholder:"FILE"`
 	viewFlags
-	Dimension *int   `help:"Keep only dimension 0 (components) or 1 (loops)." placeholder:"K"`
-	Counts    bool   `help:"Summarise each --view by its births, deaths and Betti numbers, as the default views are."`
-	Model     string `help:"The classifier: forest, svm, boost or dtw." enum:"forest,svm,boost,dtw" default:"forest"`
-	Trees     int    `help:"Trees in the forest." default:"500"`
-	Runs      int    `help:"Random 80/20 splits to test on. With --save, 0 skips testing." default:"30"`
-	Seed      uint64 `help:"Seed of the random splits and of the training." default:"1"`
-	Save      string `help:"Train on all the graphs and write the model here, for graphsaw predict." placeholder:"FILE"`
-	Top       int    `help:"How many of the most important features to report." default:"10"`
-	JSON      bool   `help:"Print one JSON object."`
+	Dimension    *int   `help:"Keep only dimension 0 (components) or 1 (loops)." placeholder:"K"`
+	Counts       bool   `help:"Summarise each --view by its births, deaths and Betti numbers, as the default views are."`
+	VertexLabels string `help:"Whether the default views also sweep the vertices' labels, where graphs have them." enum:"on,off" default:"on" placeholder:"on|off"`
+	Model        string `help:"The classifier: forest, svm, boost or dtw." enum:"forest,svm,boost,dtw" default:"forest"`
+	Trees        int    `help:"Trees in the forest." default:"500"`
+	Runs         int    `help:"Random 80/20 splits to test on. With --save, 0 skips testing." default:"30"`
+	Seed         uint64 `help:"Seed of the random splits and of the training." default:"1"`
+	Save         string `help:"Train on all the graphs and write the model here, for graphsaw predict." placeholder:"FILE"`
+	Top          int    `help:"How many of the most important features to report." default:"10"`
+	JSON         bool   `help:"Print one JSON object."`
+	accountsFlags
 	limitFlags
 	inputFlags
 }
@@ -46,11 +48,11 @@ func (cmd *classifyCommand) Run(c *console) error {
 	if err != nil {
 		return usageError(err)
 	}
-	inputs := append([]string{cmd.Labels}, cmd.Dataset...)
+	inputs := append([]string{cmd.Labels, cmd.Accounts}, cmd.Dataset...)
 	if err := c.checkOutputs(inputs, output{"--save", cmd.Save}, output{"--rejects", cmd.Rejects}); err != nil {
 		return err
 	}
-	examples, err := cmd.examples(c)
+	examples, err := cmd.examples(c, config.Views)
 	if err != nil {
 		return err
 	}
@@ -92,7 +94,8 @@ func (cmd *classifyCommand) save(c *console, study *classify.Study) error {
 func (cmd *classifyCommand) config() (classify.Config, error) {
 	config := classify.Config{
 		Counts: cmd.Counts, Classifier: cmd.Model, Trees: cmd.Trees, Seed: cmd.Seed,
-		Budget: work.Budget{Limit: cmd.WorkLimit, Workers: runtime.GOMAXPROCS(0)},
+		WithoutLabels: cmd.VertexLabels == "off",
+		Budget:        work.Budget{Limit: cmd.WorkLimit, Workers: runtime.GOMAXPROCS(0)},
 	}
 	if cmd.Dimension != nil {
 		config.Dimensions = []int{*cmd.Dimension}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -14,15 +15,21 @@ import (
 	"github.com/graphsaw/graphsaw/internal/base/disk"
 	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/trainer/classify"
+	"github.com/graphsaw/graphsaw/vectorizer/view"
 )
 
 func isTU(paths []string) bool { return len(paths) == 1 && tu.Is(paths[0]) }
 
 // readExamples reads a TU data set, whose graphs are named by their numbers, or else edge lists.
 // Only a TU data set comes with labels.
-func readExamples(c *console, paths []string, flags inputFlags) (examples []classify.Example, err error) {
+func readExamples(
+	c *console,
+	paths []string,
+	flags inputFlags,
+	attributesOf vertexAttributes,
+) (examples []classify.Example, err error) {
 	if !isTU(paths) {
-		graphs, err := loadGraphs(c, paths, flags)
+		graphs, err := loadGraphs(c, paths, flags, attributesOf)
 		for _, g := range graphs {
 			examples = append(examples, classify.Example{Name: g.name, Graph: g.graph})
 		}
@@ -42,7 +49,11 @@ func readExamples(c *console, paths []string, flags inputFlags) (examples []clas
 }
 
 // examples returns the command's graphs, each with a label.
-func (cmd *classifyCommand) examples(c *console) ([]classify.Example, error) {
+func (cmd *classifyCommand) examples(c *console, specs []view.Spec) ([]classify.Example, error) {
+	attributesOf, err := cmd.attributesFor(c, cmd.Dataset, specs)
+	if err != nil {
+		return nil, err
+	}
 	if cmd.Labels == "" {
 		return cmd.selfLabelled(c)
 	}
@@ -53,11 +64,12 @@ func (cmd *classifyCommand) examples(c *console) ([]classify.Example, error) {
 	paths := cmd.Dataset
 	if !isTU(paths) {
 		paths = withoutFile(paths, cmd.Labels)
+		paths = slices.DeleteFunc(paths, func(path string) bool { return cmd.Accounts != "" && disk.Same(path, cmd.Accounts) })
 		if len(paths) == 0 {
 			return nil, usageError(errors.New("there are labels but no edge lists; name the files or the folder of the graphs"))
 		}
 	}
-	examples, err := readExamples(c, paths, cmd.inputFlags)
+	examples, err := readExamples(c, paths, cmd.inputFlags, attributesOf)
 	if err != nil {
 		return nil, err
 	}
@@ -85,7 +97,7 @@ func (cmd *classifyCommand) selfLabelled(c *console) ([]classify.Example, error)
 		const remedy = "for edge lists, give --labels FILE with a name,label line for each graph"
 		return nil, inputError(fmt.Errorf("%s; %s", whyNotTU(cmd.Dataset), remedy))
 	}
-	examples, err := readExamples(c, cmd.Dataset, cmd.inputFlags)
+	examples, err := readExamples(c, cmd.Dataset, cmd.inputFlags, nil)
 	if err == nil && len(examples) > 0 && examples[0].Label == "" {
 		err = inputError(fmt.Errorf("%s has no labels; add NAME_graph_labels.txt, or give --labels FILE", cmd.Dataset[0]))
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"maps"
 	"strconv"
 
 	"github.com/graphsaw/graphsaw/ingest"
@@ -26,8 +27,11 @@ type featuresCommand struct {
 	Format          string `enum:",table,json,arrow,parquet,csv" default:"" placeholder:"FORMAT" help:"table, json, arrow, parquet or csv."`
 	SignatureLength int    `default:"100" help:"Samples in each saw signature."`
 	Diagrams        bool   `help:"Add the persistence diagrams of one-axis views to the JSON."`
+	accountsFlags
 	limitFlags
 	inputFlags
+
+	attributesOf vertexAttributes
 }
 
 func (*featuresCommand) Help() string {
@@ -53,7 +57,11 @@ func (f *featuresCommand) Run(c *console) error {
 	if job.Format, err = f.format(c); err != nil {
 		return usageError(err)
 	}
-	if err := c.checkOutputs(f.Files, output{"--out", f.Out}, output{"--rejects", f.Rejects}); err != nil {
+	inputs := append([]string{f.Accounts}, f.Files...)
+	if err := c.checkOutputs(inputs, output{"--out", f.Out}, output{"--rejects", f.Rejects}); err != nil {
+		return err
+	}
+	if f.attributesOf, err = f.attributesFor(c, f.Files, specs); err != nil {
 		return err
 	}
 	compute := func(out io.Writer) error {
@@ -105,7 +113,7 @@ func (f *featuresCommand) eachGraph(c *console, use func(total int, each featuri
 	case f.Window != "":
 		return f.eachWindow(c, use)
 	}
-	graphs, err := loadGraphs(c, f.Files, f.inputFlags)
+	graphs, err := loadGraphs(c, f.Files, f.inputFlags, f.attributesOf)
 	if err != nil {
 		return err
 	}
@@ -146,6 +154,9 @@ func (f *featuresCommand) eachWindow(c *console, use func(total int, each featur
 			series := window.Series{Rules: window.Rules{Width: width, MaxAccounts: schemas.DefaultMaxAccounts}}
 			sequence := int64(0)
 			out := window.Output{Emit: func(w *window.Window) error {
+				if len(w.IDs) > 0 {
+					maps.Copy(w.Details.Attributes, f.attributesOf(w.IDs))
+				}
 				g, err := w.Graph()
 				sequence++
 				if err != nil {

@@ -3,12 +3,10 @@ package main
 import (
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/graphsaw/graphsaw/ingest"
+	"github.com/graphsaw/graphsaw/internal/base/directory"
 	"github.com/graphsaw/graphsaw/schemas"
-	"github.com/graphsaw/graphsaw/vectorizer/filter"
 	"github.com/graphsaw/graphsaw/vectorizer/view"
 )
 
@@ -25,7 +23,7 @@ type analysisFlags struct {
 	CaseMemory  size     `group:"Analysis" placeholder:"SIZE" help:"Most memory in which a graph remembers rows for its cases. The default, 4GiB, holds a million rows a day."`
 	Ranker      string   `group:"Analysis" placeholder:"MODEL" help:"Rank cases with a file that graphsaw train wrote, or with built-in, the default."`
 	Falls       string   `group:"Exemptions" enum:",on,off" default:"" placeholder:"on|off" help:"Whether a fall in volume, or silence, is an alert. The default is on."`
-	Ignore      string   `group:"Exemptions" placeholder:"FILE" help:"Accounts whose rows take no part in detection, one on each line. An empty file clears the list."`
+	Ignore      string   `group:"Exemptions" placeholder:"FILE" help:"Accounts or subnets whose rows take no part in detection, one on each line. An empty file clears the list."`
 	MinWeight   *float64 `group:"Exemptions" placeholder:"AMOUNT" help:"Rows with a smaller amount take no part in detection."`
 }
 
@@ -81,19 +79,18 @@ func (f analysisFlags) change(live liveFlags, zone string) (schemas.Settings, er
 }
 
 // checkFilters refuses a filter that only a producer's own snapshots could supply, as a vertex attribute.
-func (f analysisFlags) checkFilters() error {
+func (f analysisFlags) checkFilters(accounts *directory.Table) error {
 	specs, err := view.ParseAll(f.View)
-	for _, axis := range slices.Concat(specs...) {
-		if axis.Filter != "usual" && !slices.Contains(filter.Names(), axis.Filter) {
-			err = fmt.Errorf("--view: %q is not a filter; use one of %s", axis.Filter, strings.Join(filter.Names(), ", "))
-		}
+	if err != nil {
+		return usageError(err)
 	}
-	return usageError(err)
+	return checkAxes(specs, accounts)
 }
 
 // warnOfFilters is checkFilters where snapshots with attributes may come.
 func (f analysisFlags) warnOfFilters(c *console) {
-	if err := f.checkFilters(); err != nil {
-		c.log.Warn().Msgf("%v. It is taken for a vertex attribute, and windows without it will fail", err)
+	if err := f.checkFilters(nil); err != nil {
+		c.log.Warn().Msgf("%v. It is taken for a column of the graph's accounts or a vertex attribute, and windows without it "+
+			"will fail", err)
 	}
 }

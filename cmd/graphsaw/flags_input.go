@@ -14,29 +14,29 @@ import (
 
 // inputFlags settle what a file leaves open, and say what to do with its bad rows.
 type inputFlags struct {
-	Source      string    `group:"Reading" placeholder:"COLUMN" help:"Column of the sender, by name or by position from 1."`
-	Target      string    `group:"Reading" placeholder:"COLUMN" help:"Column of the receiver."`
-	Time        string    `group:"Reading" placeholder:"COLUMN" help:"Column of the time, or none."`
-	Weight      string    `group:"Reading" placeholder:"COLUMN" help:"Column of the amount, or none."`
-	Currency    string    `group:"Reading" placeholder:"COLUMN" help:"Column of the amount's currency or token, or none."`
-	ID []string `group:"Reading" name:"id" sep:"none" placeholder:"COLUMN" help:"Column of a transfer's id, or none. Repeat it, or use commas, for several such as a hash and a log index."`
-	Status string `group:"Reading" placeholder:"COLUMN" help:"Column that says whether a transfer failed, or none."`
-	TokenDecimals string `group:"Reading" placeholder:"COLUMN" help:"Column of a token's decimals, by which its amounts are scaled, or none."`
-	Signs string `group:"Reading" placeholder:"RULE" enum:",keep,absolute,statement,reverse" default:"" help:"What signed amounts mean: keep; absolute if all money goes from source to target; statement if only negative amounts do; reverse if only positive ones do."`
-	SkipOneSided bool `group:"Reading" help:"Rows that lack one of their accounts are no transfers, and not bad rows."`
-	Bipartite   bool      `group:"Reading" help:"Sources and targets are two kinds of account, such as users and films, even where their ids are equal."`
-	GraphColumn string    `group:"Reading" placeholder:"COLUMN" help:"Split the rows into one graph per value of this column."`
-	TZ          string    `group:"Reading" placeholder:"ZONE" name:"tz" help:"Clock of window edges, output and times without a zone, such as Europe/Paris. The default is UTC."`
-	TimeUnit    string    `group:"Reading" placeholder:"UNIT" enum:",s,ms,us,ns,spreadsheet" default:"" help:"What numeric times count: s, ms, us, ns or spreadsheet."`
-	DateOrder   string    `group:"Reading" placeholder:"ORDER" enum:",dmy,mdy,ymd" default:"" help:"How to read 01/02/03: dmy, mdy or ymd."`
-	Decimal     string    `group:"Reading" placeholder:"MARK" enum:",point,comma" default:"" help:"Decimal mark of amounts: point or comma."`
-	Delimiter   delimiter `group:"Reading" placeholder:"CHAR" help:"Separator of fields: one character, tab or space."`
-	Header      string    `group:"Reading" placeholder:"yes|no" enum:",yes,no" default:"" help:"Whether the first row names the columns."`
-	Comments    string    `group:"Reading" placeholder:"yes|no" enum:",yes,no" default:"" help:"Whether rows that begin with # or % are comments."`
-	Sheet       string    `group:"Reading" placeholder:"NAME" help:"Worksheet of an xlsx file."`
-	MaxUnpacked size      `group:"Reading" placeholder:"SIZE" help:"Most that a file may unpack to. The default is 500 times its size, and at least 256MiB."`
-	Strict      bool      `group:"Reading" help:"Fail on any bad row, not only on more than 1%."`
-	Rejects     string    `group:"Reading" placeholder:"FILE" help:"Where bad rows are kept. The default is rejects.csv under --out, or else NAME.rejects.csv here."`
+	Source        string    `group:"Reading" placeholder:"COLUMN" help:"Column of the sender, by name or by position from 1."`
+	Target        string    `group:"Reading" placeholder:"COLUMN" help:"Column of the receiver."`
+	Time          string    `group:"Reading" placeholder:"COLUMN" help:"Column of the time, or none."`
+	Weight        string    `group:"Reading" placeholder:"COLUMN" help:"Column of the amount, or none."`
+	Currency      string    `group:"Reading" placeholder:"COLUMN" help:"Column of the amount's currency or token, or none."`
+	ID            []string  `group:"Reading" name:"id" sep:"none" placeholder:"COLUMN" help:"Column of a transfer's id, or none. Repeat it, or use commas, for several such as a hash and a log index."`
+	Status        string    `group:"Reading" placeholder:"COLUMN" help:"Column that says whether a transfer failed, or none."`
+	TokenDecimals string    `group:"Reading" placeholder:"COLUMN" help:"Column of a token's decimals, by which its amounts are scaled, or none."`
+	Signs         string    `group:"Reading" placeholder:"RULE" enum:",keep,absolute,statement,reverse" default:"" help:"What signed amounts mean: keep; absolute if all money goes from source to target; statement if only negative amounts do; reverse if only positive ones do."`
+	SkipOneSided  bool      `group:"Reading" help:"Rows that lack one of their accounts are no transfers, and not bad rows."`
+	Bipartite     bool      `group:"Reading" help:"Sources and targets are two kinds of account, such as users and films, even where their ids are equal."`
+	GraphColumn   string    `group:"Reading" placeholder:"COLUMN" help:"Split the rows into one graph per value of this column."`
+	TZ            string    `group:"Reading" placeholder:"ZONE" name:"tz" help:"Clock of window edges, output and times without a zone, such as Europe/Paris. The default is UTC."`
+	TimeUnit      string    `group:"Reading" placeholder:"UNIT" enum:",s,ms,us,ns,spreadsheet" default:"" help:"What numeric times count: s, ms, us, ns or spreadsheet."`
+	DateOrder     string    `group:"Reading" placeholder:"ORDER" enum:",dmy,mdy,ymd" default:"" help:"How to read 01/02/03: dmy, mdy or ymd."`
+	Decimal       string    `group:"Reading" placeholder:"MARK" enum:",point,comma" default:"" help:"Decimal mark of amounts: point or comma."`
+	Delimiter     delimiter `group:"Reading" placeholder:"CHAR" help:"Separator of fields: one character, tab or space."`
+	Header        string    `group:"Reading" placeholder:"yes|no" enum:",yes,no" default:"" help:"Whether the first row names the columns."`
+	Comments      string    `group:"Reading" placeholder:"yes|no" enum:",yes,no" default:"" help:"Whether rows that begin with # or % are comments."`
+	Sheet         string    `group:"Reading" placeholder:"NAME" help:"Worksheet of an xlsx file."`
+	MaxUnpacked   size      `group:"Reading" placeholder:"SIZE" help:"Most that a file may unpack to. The default is 500 times its size, and at least 256MiB."`
+	Strict        bool      `group:"Reading" help:"Fail on any bad row, not only on more than 1%."`
+	Rejects       string    `group:"Reading" placeholder:"FILE" help:"Where bad rows are kept. The default is rejects.csv under --out, or else NAME.rejects.csv here."`
 }
 
 func (f inputFlags) options(clock read.Clock) (read.Options, error) {

@@ -18,7 +18,7 @@ type namedGraph struct {
 
 // loadGraphs reads edge lists as whole graphs, whatever their times: one per value of the graph
 // column, or else one per file. They come in the order of their names.
-func loadGraphs(c *console, files []string, flags inputFlags) ([]namedGraph, error) {
+func loadGraphs(c *console, files []string, flags inputFlags, attributesOf vertexAttributes) ([]namedGraph, error) {
 	in, err := readInput(c, files, flags, "", true)
 	if err != nil {
 		return nil, err
@@ -29,8 +29,9 @@ func loadGraphs(c *console, files []string, flags inputFlags) ([]namedGraph, err
 	}
 	var graphs []namedGraph
 	for _, name := range in.Spool.Graphs() {
-		g, err := window.WholeGraph(
+		g, err := window.WholeGraphWith(
 			func(visit func(*rows.Batch) error) error { return in.Spool.Series(name).Each(c.ctx, visit) },
+			attributesOf,
 		)
 		if err != nil {
 			return nil, inputError(err)

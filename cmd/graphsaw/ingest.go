@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/graphsaw/graphsaw/ingest/read"
+	"github.com/graphsaw/graphsaw/internal/base/directory"
 	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/bus/feed"
@@ -29,10 +30,13 @@ type ingestCommand struct {
 	Notify     bool     `help:"Send the alerts to webhooks, although they are history."`
 	TrustDates bool     `help:"Take the last rows as they are, even if they are alone and far ahead of the others."`
 	watchFlags
+	accountsFlags
 	analysisFlags
 	liveFlags
 	inputFlags
 	serverFlags
+
+	accounts *directory.Table
 }
 
 func (*ingestCommand) Help() string {
@@ -55,7 +59,12 @@ func (i *ingestCommand) Run(c *console) error {
 		i.Files = []string{"-"}
 	}
 	change, err := i.change(i.liveFlags, i.TZ)
-	if err = cmp.Or(err, i.checkFilters(), c.checkOutputs(i.Files, output{"--rejects", i.Rejects})); err != nil {
+	inputs := append([]string{i.Accounts, i.Ignore}, i.Files...)
+	if err = cmp.Or(err, c.checkOutputs(inputs, output{"--rejects", i.Rejects})); err != nil {
+		return err
+	}
+	i.accounts, err = i.readAccounts(c)
+	if err = cmp.Or(err, i.checkFilters(i.accounts)); err != nil {
 		return err
 	}
 	return i.withBus(c, i.Graph, func(b *bus.Bus) error {
@@ -91,10 +100,17 @@ func (i *ingestCommand) backfill(c *console, b *bus.Bus, change schemas.Settings
 			return nil, err
 		}
 	}
+	if err := in.matchLists(c, i.accounts, change.Ignore, func(string, directory.Record) {}); err != nil {
+		return nil, err
+	}
 	bar := terminal.NewProgress(c.err, "sending", in.Rows)
 	receipts := map[string]feed.Receipt{}
 	defer bar.Finish()
-	for _, graph := range in.graphs(c, i.Graph, i.Files) {
+	values := in.Spool.Graphs()
+	for place, graph := range in.graphs(c, i.Graph, i.Files) {
+		if _, err := feed.SendAccounts(c.ctx, b, graph.Name, change, i.accounts, in.AccountsOf(values[place])); err != nil {
+			return receipts, err
+		}
 		each := graph.Each
 		graph.Each = func(ctx context.Context, visit func(*rows.Batch) error) error {
 			return each(ctx, func(batch *rows.Batch) error {
@@ -120,6 +136,15 @@ func (i *ingestCommand) follow(c *console, b *bus.Bus, change schemas.Settings) 
 	if err != nil {
 		return nil, err
 	}
+	if i.accounts != nil && (i.GraphColumn != "" || change.Window == "") {
+		return nil, usageError(errors.New("--accounts with standard input needs one graph, and its --window if it is new; " +
+			"or give the table to each graph with graphsaw settings --accounts"))
+	}
+	receipt, err := feed.SendAccounts(c.ctx, b, graphName(c, "", i.Graph, i.Files), change, i.accounts)
+	if err != nil {
+		return nil, err
+	}
+	warnOfUnseen(c, "--accounts", receipt.Listed)
 	rejects := &rejectsFile{path: cmp.Or(i.Rejects, cmp.Or(i.Graph, "stdin")+".rejects.csv")}
 	follower := feed.Follower{
 		Bus:     b,
@@ -175,6 +200,7 @@ func (i *ingestCommand) conclude(c *console, b *bus.Bus, receipts map[string]fee
 
 // reportDoubts tells of the rows that the service could not be sure about.
 func (i *ingestCommand) reportDoubts(c *console, name string, r feed.Receipt) error {
+	reportRepeats(c, name, r.Repeats)
 	if r.Unchecked > 0 {
 		c.log.Warn().Msgf("%s of those skipped lie in windows that are too old to compare them with; "+
 			"if any are new, send them to another --graph", display.Count(r.Unchecked))

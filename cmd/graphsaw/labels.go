@@ -3,10 +3,12 @@ package main
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
 	"github.com/graphsaw/graphsaw/ingest/read"
+	"github.com/graphsaw/graphsaw/internal/base/account"
 	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
@@ -33,7 +35,31 @@ func readLabels(c *console, path string, in *input) ([]schemas.Verdict, error) {
 		return nil, inputError(fmt.Errorf("--labels: %w", err))
 	}
 	c.log.Info().Msgf("read %s from %s", display.Counted(len(verdicts), "verdict"), path)
-	return verdicts, nil
+	return verdicts, warnOfAbsentAccounts(c, verdicts, in)
+}
+
+// warnOfAbsentAccounts names an account that has a verdict and no row, since it may be mistyped.
+func warnOfAbsentAccounts(c *console, verdicts []schemas.Verdict, in *input) error {
+	absent := map[account.Number]string{}
+	for _, verdict := range verdicts {
+		if verdict.Account != "" {
+			absent[account.NumberOf(verdict.Account)] = verdict.Account
+		}
+	}
+	for _, graph := range in.Spool.Graphs() {
+		if len(absent) == 0 {
+			return nil
+		}
+		see := func(number account.Number, _ string) { delete(absent, number) }
+		if err := in.Spool.Series(graph).EachAccount(c.ctx, see); err != nil {
+			return err
+		}
+	}
+	if len(absent) > 0 {
+		c.log.Warn().Msgf("--labels has verdicts on %s that no row has, such as %.70q; check the ids",
+			display.Counted(len(absent), "account"), slices.Min(slices.Collect(maps.Values(absent))))
+	}
+	return nil
 }
 
 // missingColumn returns the column that the reader did not find, if that was its error.
@@ -45,13 +71,13 @@ func missingColumn(err error) string {
 
 // warnIfUnused says so if no verdict bears on any of the cases, as when the ids are spelled differently.
 func warnIfUnused(c *console, verdicts []schemas.Verdict, ranked []schemas.Case) {
-	subjects := map[string]bool{}
+	subjects := map[account.Number]bool{}
 	for _, verdict := range verdicts {
-		subjects[verdict.Case+verdict.Account] = true
+		subjects[account.NumberOf(verdict.Case+verdict.Account)] = true
 	}
-	isSubject := func(name string) bool { return subjects[name] }
+	isSubject := func(name string) bool { return subjects[account.NumberOf(name)] }
 	isJudged := func(c schemas.Case) bool {
-		return subjects[c.ID] || slices.ContainsFunc(c.Merged, isSubject) || slices.ContainsFunc(c.Accounts, isSubject)
+		return isSubject(c.ID) || slices.ContainsFunc(c.Merged, isSubject) || slices.ContainsFunc(c.Accounts, isSubject)
 	}
 	if !slices.ContainsFunc(ranked, isJudged) {
 		c.log.Warn().Msg("no verdict in --labels names a case or one of its accounts, so nothing was learned; check the ids")
@@ -64,6 +90,7 @@ func readVerdictsOn(column string, c *console, path string, in *input) (verdicts
 		Paths: []string{path},
 		Options: read.Options{
 			Source: column, Target: "verdict", Time: "time", Weight: "none", Clock: in.Clock, Zone: in.zone,
+			ID: "none", Status: "none",
 		},
 		Begin:    func(int64) error { return nil },
 		Progress: func(int64) {},
@@ -75,7 +102,7 @@ func readVerdictsOn(column string, c *console, path string, in *input) (verdicts
 	defer func() { _ = table.Spool.Close() }()
 	err = table.Spool.Series("").Each(c.ctx, func(batch *rows.Batch) error {
 		for _, row := range batch.Rows {
-			subject := string(batch.IDs.At(row.Source))
+			subject := account.Pasted(string(batch.IDs.At(row.Source)))
 			verdict := schemas.Verdict{
 				Verdict: strings.ToLower(string(batch.IDs.At(row.Target))), Time: &schemas.Time{Value: row.Time},
 			}

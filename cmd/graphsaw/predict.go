@@ -20,6 +20,7 @@ type predictCommand struct {
 	Files     []string `arg:"" name:"file" help:"Edge lists, folders of them, - for standard input, or one TU data set."`
 	JSON      bool     `help:"Write one JSON object a line."`
 	WorkLimit float64  `help:"Most operations for one filter or sweep on one graph." default:"1e10"`
+	accountsFlags
 	inputFlags
 }
 
@@ -36,7 +37,7 @@ type namedPrediction struct {
 }
 
 func (cmd *predictCommand) Run(c *console) error {
-	inputs := append([]string{cmd.Model}, cmd.Files...)
+	inputs := append([]string{cmd.Model, cmd.Accounts}, cmd.Files...)
 	err := cmp.Or(checkWorkLimit(cmd.WorkLimit), c.checkOutputs(inputs, output{"--rejects", cmd.Rejects}))
 	if err != nil {
 		return err
@@ -45,7 +46,11 @@ func (cmd *predictCommand) Run(c *console) error {
 	if err != nil {
 		return inputError(fmt.Errorf("%s: %w", cmd.Model, err))
 	}
-	examples, err := readExamples(c, cmd.Files, cmd.inputFlags)
+	attributesOf, err := cmd.attributesFor(c, cmd.Files, model.Views())
+	if err != nil {
+		return err
+	}
+	examples, err := readExamples(c, cmd.Files, cmd.inputFlags, attributesOf)
 	if err != nil {
 		return err
 	}

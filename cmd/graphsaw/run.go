@@ -16,6 +16,7 @@ type runCommand struct {
 	Files  []string `arg:"" name:"file" help:"Files or folders of transfers, or - for standard input."`
 	Graph  string   `placeholder:"NAME" help:"Name of the graph. The default is a safe form of the first file's name."`
 	Labels string   `placeholder:"FILE" help:"Verdicts to learn from: a table of account or case, verdict (confirmed, dismissed or open) and time."`
+	accountsFlags
 	analysisFlags
 	scoringFlags
 	inputFlags
@@ -34,11 +35,15 @@ Examples:
 
 func (r *runCommand) Run(c *console) error {
 	change, err := r.change(liveFlags{}, r.TZ)
-	if err = cmp.Or(err, r.checkFilters(), checkName("--graph", r.Graph)); err != nil {
+	if err = cmp.Or(err, checkName("--graph", r.Graph)); err != nil {
 		return err
 	}
 	if r.Labels != "" && r.Cases == schemas.Off {
 		return usageError(errors.New("--labels teaches the ranking of cases, so it cannot go with --cases off"))
+	}
+	accounts, err := r.readAccounts(c)
+	if err = cmp.Or(err, r.checkFilters(accounts)); err != nil {
+		return err
 	}
 	s, err := r.begin(c, r.inputs(), output{"--rejects", r.Rejects})
 	if err != nil {
@@ -50,7 +55,7 @@ func (r *runCommand) Run(c *console) error {
 		r.Rejects = s.folder.Rejects()
 	}
 	rejects := output{"--rejects", cmp.Or(r.Rejects, defaultGraph(r.Files)+".rejects.csv")}
-	if err := c.checkNotInput([]string{r.Labels, r.Ignore}, rejects); err != nil {
+	if err := c.checkNotInput([]string{r.Labels, r.Ignore, r.Accounts}, rejects); err != nil {
 		return err
 	}
 	in, err := readInput(c, r.Files, r.inputFlags, r.Window, false)
@@ -59,6 +64,9 @@ func (r *runCommand) Run(c *console) error {
 	}
 	defer func() { _ = in.Spool.Close() }()
 	if change.Window, err = in.settleWindow(c, r.Window, r.inputFlags); err != nil {
+		return err
+	}
+	if err := in.useLists(c, accounts, change.Ignore); err != nil {
 		return err
 	}
 	verdicts, err := readLabels(c, r.Labels, in)
@@ -83,7 +91,9 @@ func (r *runCommand) Run(c *console) error {
 }
 
 // inputs lists every file and folder that the run reads.
-func (r *runCommand) inputs() []string { return append([]string{r.Labels, r.Ignore}, r.Files...) }
+func (r *runCommand) inputs() []string {
+	return append([]string{r.Labels, r.Ignore, r.Accounts}, r.Files...)
+}
 
 // score passes each graph of the input through the library. The verdicts apply to all of them.
 func (r *runCommand) score(s *scoring, in *input, settings schemas.Settings, verdicts []schemas.Verdict) error {
@@ -111,6 +121,7 @@ func (r *runCommand) score(s *scoring, in *input, settings schemas.Settings, ver
 			return err
 		}
 		s.addLimits(name, detector.Limits())
+		reportRepeats(s.console, name, detector.Repeats())
 		if late := detector.CaseModel().Waiting; late > 0 && len(values) == 1 {
 			s.log.Warn().Msgf("--labels has %s from after the last window began; a verdict counts only from its time",
 				display.Counted(late, "verdict"))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"github.com/graphsaw/graphsaw/internal/base/directory"
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/bus/feed"
 	"github.com/graphsaw/graphsaw/internal/cli/present"
@@ -18,6 +19,7 @@ type settingsCommand struct {
 	Graph string `placeholder:"NAME" help:"The graph. It is made if it is new and some setting is given."`
 	JSON  bool   `help:"Print the settings as JSON."`
 	TZ    string `name:"tz" placeholder:"ZONE" help:"Clock of a new graph's windows, such as Europe/Paris."`
+	accountsFlags
 	analysisFlags
 	liveFlags
 	typedSettings
@@ -32,6 +34,7 @@ Examples:
 
 	graphsaw settings --graph flows --window 5m --lateness 1m
 	graphsaw settings --graph payments --alert-rate 0.005
+	graphsaw settings --graph payments --accounts accounts.csv
 	graphsaw settings --graph payments`
 }
 
@@ -56,9 +59,17 @@ func (s *settingsCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	s.warnOfFilters(c)
+	accounts, err := s.readAccounts(c)
+	if err != nil {
+		return err
+	}
+	if accounts == nil {
+		s.warnOfFilters(c)
+	} else if err := s.checkFilters(accounts); err != nil {
+		return err
+	}
 	return s.withBus(c, s.Graph, func(b *bus.Bus) error {
-		settings, err := s.apply(c, b, change)
+		settings, err := s.apply(c, b, change, accounts)
 		if err != nil {
 			return err
 		}
@@ -69,8 +80,13 @@ func (s *settingsCommand) Run(c *console) error {
 	})
 }
 
-func (s *settingsCommand) apply(c *console, b *bus.Bus, change schemas.Settings) (schemas.Settings, error) {
-	if reflect.ValueOf(change).IsZero() {
+func (s *settingsCommand) apply(
+	c *console,
+	b *bus.Bus,
+	change schemas.Settings,
+	accounts *directory.Table,
+) (schemas.Settings, error) {
+	if reflect.ValueOf(change).IsZero() && accounts == nil {
 		status, err := chooseGraph(c, b, s.Graph)
 		return status.Settings, err
 	}
@@ -78,5 +94,11 @@ func (s *settingsCommand) apply(c *console, b *bus.Bus, change schemas.Settings)
 		return change, usageError(errors.New("name the graph to change with --graph"))
 	}
 	receipt, err := feed.Ask(c.ctx, b, s.Graph, feed.Control{Settings: &change})
+	if err != nil {
+		return change, err
+	}
+	warnOfUnseen(c, "--ignore", receipt.Listed)
+	taken, err := feed.SendAccounts(c.ctx, b, s.Graph, schemas.Settings{}, accounts)
+	warnOfUnseen(c, "--accounts", taken.Listed)
 	return receipt.Settings, err
 }

@@ -26,6 +26,8 @@ type knownLayout struct {
 	longRows bool
 	// If removals matches the first line, the third column says whether a row adds an edge or removes it.
 	removals *regexp.Regexp
+	// completed is a status under which a transfer stands, whatever error is given beside it.
+	completed string
 	// bipartite is set if the format says that sources and targets are numbered apart.
 	bipartite bool
 }
@@ -56,6 +58,7 @@ var knownLayouts = []knownLayout{
 	{
 		name: "Etherscan", marks: []string{"Blockno", "To"},
 		source: firstOf("From"), target: firstOf("To", "ContractAddress"), amount: firstOf("Value_IN*", "Value_OUT*"),
+		completed: "Error(1)", // Only a call inside it failed.
 	},
 	{
 		name: "Etherscan internal transactions", marks: []string{"TxTo"},

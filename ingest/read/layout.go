@@ -116,7 +116,7 @@ func (l *layout) accompany(column int, others []int) {
 
 // findDetails finds the roles that a row can do without. Most messages have no column left for them.
 func (l *layout) findDetails() error {
-	open := l.free(func(column int) bool { return !slices.Contains(spareColumns, l.name(column)) })
+	open := l.free(func(column int) bool { return l.isOpen(column) && !slices.Contains(spareColumns, l.name(column)) })
 	l.findOutcomes(open)
 	if len(open) > 0 {
 		l.findID(open)

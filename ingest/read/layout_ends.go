@@ -65,7 +65,8 @@ func (l *layout) isMisnamed(column, partner int) bool {
 	if !l.isEquivocal(column) || len(l.dismissed) >= maxDismissed {
 		return false
 	}
-	if l.isFlag(column) && (partner == none || !l.isFlag(partner)) && len(l.openColumns()) > 0 {
+	mayBeAccount := func(other int) bool { return !namesNoAccount(l.name(other)) }
+	if l.isFlag(column) && !l.isFlag(partner) && slices.ContainsFunc(l.openColumns(), mayBeAccount) {
 		return true
 	}
 	if partner == none {

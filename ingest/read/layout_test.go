@@ -11,6 +11,7 @@ import (
 
 // made returns a header, if there is one, and 60 rows. In the row, A and B are two of twelve accounts' numbers,
 // N counts the rows, K is a number that does not repeat, H is a hash, T is a Unix time and W is one of three words.
+// S counts steps of twelve rows, F is 0 or 1, U is a currency and C a country.
 // The first row has A 1, B 2, N 0 and T 1706702400, which is 2024-01-31T12:00:00.
 func made(header, row string) string {
 	random := rand.New(rand.NewPCG(1, 2))
@@ -24,6 +25,8 @@ func made(header, row string) string {
 			"{A}", fmt.Sprint(a), "{B}", fmt.Sprint(b), "{N}", fmt.Sprint(i), "{K}", fmt.Sprint(5000+37*i),
 			"{0xA}", fmt.Sprintf("0x%040d", a), "{0xB}", fmt.Sprintf("0x%040d", b), "{H}", fmt.Sprintf("0x%064x", 999+i),
 			"{T}", fmt.Sprint(1706702400+600*i), "{W}", []string{"web", "app", "shop"}[i%3],
+			"{S}", fmt.Sprint(i/12), "{F}", fmt.Sprint(i%2), "{U}", []string{"EUR", "USD"}[i%2],
+			"{C}", []string{"KEN", "NOR", "CHL", "JPN"}[i%4],
 		).Replace(row))
 		a, b = 1+random.IntN(12), 1+random.IntN(12)
 	}
@@ -67,13 +70,17 @@ func TestLayoutsThatAreReadWithoutACaution(t *testing.T) {
 		{"source,sender_email,recipient_email,ts", "{W},u{A}@x.org,u{B}@x.org,{T}", "u1@x.org>u2@x.org" + noon + "*1"},
 		{"source,customer_id,merchant_id,ts", "{W},c{A},m{B},{T}", "c1>m2" + noon + "*1"},
 		{"Export of 2024-01-31,,\nPeople,,When\nrecipient_email,sender_email,ts", "u{B}@x.org,u{A}@x.org,{T}", "u1@x.org>u2@x.org" + noon + "*1"},
+		{"sender,receiver,ts,target", "{A},{B},{T},0", "1>2" + noon + "*1"},
+		{"source,shop,ts,target", "{A},s{B},{T},{F}", "1>s2" + noon + "*1"},
+		{"source,from,to,ts", "7,a{A},a{B},{T}", "a1>a2" + noon + "*1"},
+		{"payer_iso,payer_bank_id,payee_iso,payee_bank_id,ts", "{C},b{A},{C},b{B},{T}", "b1>b2" + noon + "*1"},
+		{"origin_iso,dest_iso,ts,note", "{C},{C},{T},x", "KEN>KEN" + noon + "*1"},
 		// The last columns left.
 		{"film,user,ts", "f{B},u{A},{T}", "u1>f2" + noon + "*1"},
 		{"p,q,ts", "{A},{B},{T}", "1>2" + noon + "*1"},
 		{"id,friend,ts", "{A},{B},{T}", "1>2" + noon + "*1"},
 		{"customer,payee,ts", "c{A},Shop {B},{T}", "c1>Shop 2" + noon + "*1"},
 		{"", "hub leaf{N}", "hub>leaf0@0*1"},
-		{"", "0 {K} 2.5", "0>5000@0*2.5"},
 		{"", "{A} {K} {B} {T}", "1>5000" + noon + "*2"},
 		{"", "{H},{0xA},{0xB},{T},2.5", "0x1>0x2" + noon + "*2.5"},
 		{"", "tx{N},a{A},a{B},{T}", "a1>a2" + noon + "*1"},
@@ -142,6 +149,15 @@ func TestDoubtsAreVoicedWithTheFlagsToPaste(t *testing.T) {
 		{"Date,Merchant,Purchase", "{T},Shop {A},thing {B}", "caution", "--source Merchant --target Purchase"},
 		{"gene,disease,ts", "g{A},the {B}th,{T}", "caution", "--source gene --target disease"},
 		{"CUSTOMER_ID,TERMINAL_ID,TX_FRAUD,SCENARIO,ts", "{A},{B},0,0,{T}", "caution", "--bipartite"},
+		{"", "0 {K} 2.5", "caution", "column 1 (0) is read as the source, though it is the same in the first 60 rows"},
+		{"", "7 {A} {B}", "error", "--source 2 --target 3"},
+		{"", "{S} {A} {B}", "error", "--source 2 --target 3"},
+		{"", "{S} {A} {B} {T}", "error", "--source 2 --target 3"},
+		{"", "{S} u{A} u{B}", "error", "--source 2 --target 3"},
+		{"run,who,ts", "1,{A},{T}", "caution", "run (1) is read as the source"},
+		{"source,target,ts", "{K},{F},{T}", "caution", "holds only yes and no"},
+		{"from,to,ts,mennyiség", "{A},{B},{T},{B}{A}00", "caution", "no amount is read"},
+		{"from,to,ts,amount,unit", "{A},{B},{T},2,{U}", "caution", "--currency unit"},
 		{"from,to,time", "{A},{B},4{K}", "caution", "--time-unit s"},
 		{"from,to,time", "{A},{B}.0,{T}", "caution", "ids such as 2.0 are read as 2"},
 	} {

@@ -43,6 +43,9 @@ func (rule *outcomeRule) of(cell []byte) outcome {
 }
 
 func (l *layout) outcomeOf(r *record) (result outcome) {
+	if l.known.completed != "" && string(cellAt(*r, l.status)) == l.known.completed {
+		return settled
+	}
 	for i := range l.outcomes {
 		rule := &l.outcomes[i]
 		result = max(result, rule.of(cellAt(*r, rule.column)))

@@ -80,6 +80,9 @@ func (s *ingestStage) Handle(ctx context.Context, m bus.Message) error {
 	if err := s.keepLate(ctx, m, name); err != nil {
 		return err
 	}
+	if err := s.keepAccounts(ctx, m, name); err != nil {
+		return err
+	}
 	s.intakes.touch(name)
 	return s.Reject(ctx, m, rejections)
 }

@@ -24,10 +24,11 @@ type result struct {
 	cpu                        time.Duration
 }
 
-// A row holds a set's results with the default views, the paper's pair, and its single filter.
+// A row holds a set's results with the default views, without vertex labels and with them, the paper's pair, and its
+// single filter.
 type row struct {
 	benchmark
-	standard, ourGrid, ourSaw result
+	standard, labelled, ourGrid, ourSaw result
 }
 
 func main() {
@@ -61,7 +62,10 @@ func measureAll(folder string, classify func(args ...string) (result, error)) (r
 			continue
 		}
 		r := row{benchmark: b}
-		if r.standard, err = classify(path); err == nil {
+		if r.standard, err = classify(path, "--vertex-labels", "off"); err == nil {
+			r.labelled, err = classify(path)
+		}
+		if err == nil {
 			r.ourGrid, err = classify(path, "--view", b.pair)
 		}
 		if err == nil {

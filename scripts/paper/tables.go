@@ -23,8 +23,8 @@ func tables(rows []row) string {
 }
 
 func defaultTable(rows []row) string {
-	table := "| Set | Largest class | Paper's MPGF | Best network | graphsaw | Lead over the network | CPU s |\n" +
-		"|---|--:|--:|--:|--:|--:|--:|\n"
+	table := "| Set | Largest class | Paper's MPGF | Best network | graphsaw | Lead over the network | CPU s |" +
+		" With vertex labels |\n|---|--:|--:|--:|--:|--:|--:|--:|\n"
 	var baseline, theirs, ours float64
 	for _, r := range rows {
 		s := r.standard.score()
@@ -33,14 +33,14 @@ func defaultTable(rows []row) string {
 			network = fmt.Sprintf("%s %.2f", r.network, r.networkScore)
 			lead = fmt.Sprintf("%+.1f", s.mean-r.networkScore)
 		}
-		table += fmt.Sprintf("| %s | %.1f | %s | %s | %s | %s | %s |\n",
-			r.name, 100*r.standard.Baseline, r.grid, network, s, lead, r.standard.seconds())
+		table += fmt.Sprintf("| %s | %.1f | %s | %s | %s | %s | %s | %s |\n",
+			r.name, 100*r.standard.Baseline, r.grid, network, s, lead, r.standard.seconds(), r.labelled.score())
 		baseline += 100 * r.standard.Baseline
 		theirs += r.grid.mean
 		ours += s.mean
 	}
 	n := float64(len(rows))
-	return table + fmt.Sprintf("| Mean | %.1f | %.1f | | %.1f | | |\n", baseline/n, theirs/n, ours/n)
+	return table + fmt.Sprintf("| Mean | %.1f | %.1f | | %.1f | | | |\n", baseline/n, theirs/n, ours/n)
 }
 
 func replicaTable(rows []row, pick func(row) (view string, paper score, ours result)) string {

@@ -30,7 +30,7 @@ func BenchmarkForest(b *testing.B) {
 	for i, g := range set.Graphs {
 		examples[i] = Example{Label: set.Labels[i], Graph: g}
 	}
-	study := must(Prepare(b.Context(), examples, Config{Budget: work.Budget{Workers: workers}}, nil))
+	study := must(Prepare(b.Context(), examples, Config{WithoutLabels: true, Budget: work.Budget{Workers: workers}}, nil))
 	train, _, seed := study.split(0)
 	data := study.data(must(study.vectorize(b.Context(), train)), train)
 	if path := os.Getenv("FOREST_FEATURES"); path != "" {

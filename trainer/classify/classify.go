@@ -36,6 +36,9 @@ type Config struct {
 	Views []view.Spec
 	// Counts summarises every view by its births, deaths and Betti numbers instead.
 	Counts bool
+	// WithoutLabels keeps the default views to structure. Otherwise they also sweep the attribute LabelFilter,
+	// if every graph has it.
+	WithoutLabels bool
 	// Dimensions lists 0, 1 or, by default, both.
 	Dimensions []int
 	// Options apply to every view.
@@ -84,7 +87,7 @@ func Prepare(ctx context.Context, examples []Example, config Config, tick func()
 	if _, known := classifiers[config.Classifier]; !known || config.Trees < 0 {
 		return nil, errors.New("classify: the classifier must be forest, svm, boost or dtw, and the number of trees positive")
 	}
-	s := &Study{config: config, recipe: newRecipe(config), examples: examples}
+	s := &Study{config: config, recipe: newRecipe(config, examples), examples: examples}
 	if err := s.recipe.check(len(examples)); err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/graphsaw/graphsaw/trainer/internal/learn"
 	"github.com/graphsaw/graphsaw/vectorizer/filter"
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
+	"github.com/graphsaw/graphsaw/vectorizer/view"
 	"github.com/graphsaw/graphsaw/vectorizer/work"
 )
 
@@ -54,3 +55,6 @@ func (m *Model) Predict(ctx context.Context, g *graph.Graph, budget work.Budget)
 	}
 	return prediction, nil
 }
+
+// Views returns the model's views, which the caller must not change.
+func (m *Model) Views() []view.Spec { return m.recipe.views }

@@ -37,7 +37,7 @@ const (
 	deaths    = "deaths"
 )
 
-func newRecipe(config Config) recipe {
+func newRecipe(config Config, examples []Example) recipe {
 	r := recipe{
 		views:      config.Views,
 		counts:     config.Counts,
@@ -47,6 +47,9 @@ func newRecipe(config Config) recipe {
 	if len(r.views) == 0 {
 		r.views = defaultViews()
 		r.counts = true
+		if !config.WithoutLabels && haveLabels(examples) {
+			r.views = append(r.views, labelViews()...)
+		}
 	}
 	if len(r.dimensions) == 0 {
 		r.dimensions = []int{0, 1}

@@ -1,6 +1,7 @@
 package account_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/graphsaw/graphsaw/internal/base/account"
@@ -24,5 +25,17 @@ func TestSpellingsOfOneAccount(t *testing.T) {
 	}
 	if got := account.Pasted("\u00a0\u200b a b\t\n"); got != "a b" {
 		t.Errorf("the pasted id is %q", got)
+	}
+}
+
+func TestAPastedIDIsFound(t *testing.T) {
+	const address = "bc1qw508d6qejxtdg4y5r3zarvary0c5xw7kv8f3t4" // BIP 173's example
+	for _, pasted := range []string{" " + address + "\n", "\u00a0" + address + "\u200b", strings.ToUpper(address)} {
+		if NumberOf(Pasted(pasted)) != NumberOf(address) {
+			t.Errorf("%q is another account", pasted)
+		}
+	}
+	if NumberOf("BC1-NOT-AN-ADDRESS") == NumberOf("bc1-not-an-address") {
+		t.Error("capitals matter in other ids")
 	}
 }

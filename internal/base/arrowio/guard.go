@@ -131,7 +131,7 @@ func (g *guardedMessages) Message() (*ipc.Message, error) {
 	length := int64(binary.LittleEndian.Uint32(prefix[4:]))
 	switch isMarked := binary.LittleEndian.Uint32(prefix) == continuation; {
 	case !isMarked && !g.demands.hasSchema && g.footerSize > 0:
-		return g.footerSchema()
+		return g.footerSchema(g.end)
 	case !isMarked:
 		return nil, errors.New("a message lacks its marker")
 	case length == 0 && g.offset < g.end:
@@ -151,7 +151,7 @@ func (g *guardedMessages) Message() (*ipc.Message, error) {
 		return nil, err
 	}
 	if !g.demands.hasSchema && g.footerSize > 0 {
-		return g.footerSchema()
+		return g.footerSchema(start)
 	}
 	body, err := g.take(bodyLength)
 	if err != nil {
@@ -162,8 +162,9 @@ func (g *guardedMessages) Message() (*ipc.Message, error) {
 }
 
 // footerSchema stands in for the first message of a file that has a readable schema only in its footer,
-// as Arrow for JavaScript and polars write them. The stream goes on at the first block that the footer lists.
-func (g *guardedMessages) footerSchema() (*ipc.Message, error) {
+// as Arrow for JavaScript and polars write them. The stream goes on at the first block that the footer lists, unless
+// that is past the latest offset at which it may.
+func (g *guardedMessages) footerSchema(latest int64) (*ipc.Message, error) {
 	footer := make([]byte, min(g.footerSize, maxMetadata))
 	if n, _ := g.data.ReadAt(footer, g.end); n < len(footer) {
 		return nil, errCut
@@ -172,7 +173,7 @@ func (g *guardedMessages) footerSchema() (*ipc.Message, error) {
 	if err != nil {
 		return nil, err
 	}
-	g.offset = min(firstBlock, g.end)
+	g.offset = min(firstBlock, latest)
 	if _, err := g.demands.checkMessage(metadata); err != nil {
 		return nil, err
 	}

@@ -16,22 +16,20 @@ const intType, decimalType, fixedSizeBinaryType = 2, 7, 15
 // decimals of 32 and 64 bits, and the integers of 128 that polars writes. It must be called for each field in order.
 func (d *demands) disguiseNumber(field node) {
 	d.fields++
-	var bits, scale int32
-	switch field.GetByteSlot(slot(2), 0) {
-	case decimalType:
-		bits, scale = field.child(3).GetInt32Slot(slot(2), 128), field.child(3).GetInt32Slot(slot(1), 0)
-		if bits != 32 && bits != 64 {
-			return
-		}
-	case intType:
-		if bits = field.child(3).GetInt32Slot(slot(0), 0); bits != 128 {
-			return
-		}
-	default:
+	kind := field.GetByteSlot(slot(2), 0)
+	if kind != decimalType && kind != intType {
+		return
+	}
+	details := field.child(3)
+	bits, scale := details.GetInt32Slot(slot(0), 0), int32(0)
+	if kind == decimalType {
+		bits, scale = details.GetInt32Slot(slot(2), 128), details.GetInt32Slot(slot(1), 0)
+	}
+	if isNewer := kind == decimalType && (bits == 32 || bits == 64) || kind == intType && bits == 128; !isNewer {
 		return
 	}
 	// The first slot of either type is where FixedSizeBinary has its width.
-	require(field.child(3).MutateInt32Slot(slot(0), bits/8))
+	require(details.MutateInt32Slot(slot(0), bits/8))
 	field.MutateByte(field.Pos+flatbuffers.UOffsetT(field.Offset(slot(2))), fixedSizeBinaryType)
 	if d.scales == nil {
 		d.scales = map[int]int32{}

@@ -20,20 +20,20 @@ import (
 
 // An Inspection is what graphsaw inspect prints. First and Last are nil if no row could be used.
 type Inspection struct {
-	Rows         int64            `json:"rows"`
-	Rejected     int64            `json:"rejected"`
-	NotTransfers map[string]int64 `json:"not_transfers"`
-	Repeats int64 `json:"repeats"`
-	UnknownAmounts int64 `json:"unknown_amounts"`
-	Accounts     int              `json:"accounts"`
-	Graphs       int              `json:"graphs"`
-	Timed        bool             `json:"timed"`
-	First        *schemas.Time    `json:"first"`
-	Last         *schemas.Time    `json:"last"`
-	Window       string           `json:"window"`
-	Sample       []inspectedRow   `json:"sample"`
-	Layouts      []rows.Layout    `json:"layouts"`
-	Cautions     []string         `json:"cautions"`
+	Rows           int64            `json:"rows"`
+	Rejected       int64            `json:"rejected"`
+	NotTransfers   map[string]int64 `json:"not_transfers"`
+	Repeats        int64            `json:"repeats"`
+	UnknownAmounts int64            `json:"unknown_amounts"`
+	Accounts       int              `json:"accounts"`
+	Graphs         int              `json:"graphs"`
+	Timed          bool             `json:"timed"`
+	First          *schemas.Time    `json:"first"`
+	Last           *schemas.Time    `json:"last"`
+	Window         string           `json:"window"`
+	Sample         []inspectedRow   `json:"sample"`
+	Layouts        []rows.Layout    `json:"layouts"`
+	Cautions       []string         `json:"cautions"`
 }
 
 type inspectedRow struct {
@@ -42,18 +42,18 @@ type inspectedRow struct {
 	Time   *schemas.Time `json:"time"`
 	// Weight is nil if it is unknown.
 	Weight *schemas.Amount `json:"weight"`
-	Unit   string        `json:"currency,omitempty"`
-	ID string `json:"id,omitempty"`
+	Unit   string          `json:"currency,omitempty"`
+	ID     string          `json:"id,omitempty"`
 }
 
 // NewInspection fills in what a reading holds.
 func NewInspection(reading rows.Reading, timeOf func(int64) *schemas.Time) *Inspection {
 	i := &Inspection{
-		NotTransfers: reading.Asides,
+		NotTransfers:   reading.Asides,
 		UnknownAmounts: reading.UnknownAmounts,
-		Sample:       []inspectedRow{},
-		Layouts:      reading.Layouts,
-		Cautions:     append([]string{}, reading.Cautions...),
+		Sample:         []inspectedRow{},
+		Layouts:        reading.Layouts,
+		Cautions:       append([]string{}, reading.Cautions...),
 	}
 	for _, row := range reading.Sample {
 		shown := inspectedRow{Source: row.Source, Target: row.Target, Time: timeOf(row.Time), Unit: row.Unit, ID: row.ID}
