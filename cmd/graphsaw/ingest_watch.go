@@ -77,7 +77,7 @@ func (i *ingestCommand) checkWatch() error {
 	}
 	_, changeErr := i.change(i.liveFlags, i.TZ)
 	_, optionsErr := i.options(read.AnyClock)
-	return cmp.Or(changeErr, optionsErr, i.checkFilters())
+	return cmp.Or(changeErr, optionsErr)
 }
 
 // earliest returns the time of a file's first row, or 0 if it cannot be read.

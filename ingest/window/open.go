@@ -1,6 +1,7 @@
 package window
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -24,17 +25,21 @@ func (s *Series) EachOpen(accounts []account.Number, from, through int64, visit 
 		for i, edge := range b.edges {
 			isOfAccounts := len(accounts) == 0 || isWanted[edge.Source] || isWanted[edge.Target]
 			if time := b.times[i]; isOfAccounts && time != unknownTime && from <= time && time <= through {
-				visit(b.row(i), s.Rules.Exempt.covers(b, i))
+				visit(b.row(i), s.Rules.exempts(b, i))
 			}
 		}
 	}
 }
 
-func (e *Exemptions) covers(b *builder, row int) bool {
-	if e == nil {
+func (r Rules) exempts(b *builder, row int) bool {
+	if r.Exempt == nil && !r.Accounts.HasExempt() {
 		return false
 	}
-	isListed := func(v int32) bool { return e.lists(b.numbers.Keys[v], b.ids.At(v)) }
+	e := cmp.Or(r.Exempt, new(Exemptions))
+	isListed := func(v int32) bool {
+		number, id := b.numbers.Keys[v], string(b.ids.At(v))
+		return e.lists(number, id) || r.Accounts.IsExempt(number, id)
+	}
 	isSmall := math.Abs(b.amounts[row]) < e.minWeight && !money.IsUnknown(b.amounts[row])
 	return isSmall || isListed(b.edges[row].Source) || isListed(b.edges[row].Target)
 }

@@ -68,14 +68,14 @@ func (g *graphVerdicts) refresh(ctx context.Context, b *bus.Bus, graph string) {
 	if record.Born != g.born {
 		*g = graphVerdicts{born: record.Born}
 	}
-	place, err := b.LastVerdictPlace(ctx)
+	place, err := b.End(ctx, bus.TopicRecord)
 	if err != nil {
 		return
 	}
-	var given []schemas.Verdict
-	err = b.Verdicts(ctx, bus.Query{Graph: graph, After: g.place}, func(input int64, verdicts []schemas.Verdict) error {
+	var given []review.Entry
+	err = b.Verdicts(ctx, bus.Query{Graph: graph, After: g.place}, func(input int64, entries []review.Entry) error {
 		if input > g.born {
-			given = append(given, verdicts...)
+			given = append(given, entries...)
 		}
 		return nil
 	})
@@ -83,11 +83,11 @@ func (g *graphVerdicts) refresh(ctx context.Context, b *bus.Bus, graph string) {
 		return
 	}
 	g.place = place // A verdict that came meanwhile is read twice, which changes no standing.
-	for _, verdict := range given {
-		if verdict.Undoes != 0 {
-			g.marks.Remove(func(mark review.Mark) bool { return mark.Number == verdict.Undoes })
-		} else {
-			g.marks.Add(review.MarkOf(verdict, nil))
+	for _, entry := range given {
+		if entry.Undoes != 0 {
+			g.marks.Remove(func(mark review.Mark) bool { return mark.Number == entry.Undoes })
+		} else if entry.Completes == 0 {
+			g.marks.Add(review.MarkOf(entry.Verdict, review.Fingerprints(entry.Transfers())))
 		}
 	}
 }
