@@ -11,8 +11,8 @@ import (
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
-// publish gives a graph one message of rows, whose times are days.
-func (d *driver) publish(header string, lines ...string) {
+// publishDays gives a graph one message of rows, whose times are days.
+func (d *driver) publishDays(header string, lines ...string) {
 	d.t.Helper()
 	text := "time," + header
 	for _, line := range lines {
@@ -44,10 +44,10 @@ func (d *driver) transfers() string {
 func TestIDsDecideWhatIsARepeat(t *testing.T) {
 	const header = "src,dst,amount,tx_id,status"
 	d := newDriver(t, schemas.Settings{})
-	d.publish(header, "1 a,b,5,T1,pending", "1 a,b,5,T2,booked")
-	d.publish(header, "2 a,b,5,T1,booked", "2 a,c,5,T2,booked", "2 a,b,5,T2,booked")
-	d.publish(header, "3 a,b,5,T3,failed")
-	d.publish(header, "3 a,b,,T4,booked", "4 a,b,5,,booked", "4 a,b,5,,booked")
+	d.publishDays(header, "1 a,b,5,T1,pending", "1 a,b,5,T2,booked")
+	d.publishDays(header, "2 a,b,5,T1,booked", "2 a,c,5,T2,booked", "2 a,b,5,T2,booked")
+	d.publishDays(header, "3 a,b,5,T3,failed")
+	d.publishDays(header, "3 a,b,,T4,booked", "4 a,b,5,,booked", "4 a,b,5,,booked")
 	want := "T1:a>b*5 T2:a>b*5 T2:a>c*5 T4:a>b*-0 :a>b*5 :a>b*5"
 	if got, intake := d.transfers(), d.Intake(); got != want ||
 		intake != (schemas.Intake{Repeats: 2, NotTransfers: 1, UnknownAmounts: 1}) || len(d.rejections) > 0 {
@@ -58,9 +58,9 @@ func TestIDsDecideWhatIsARepeat(t *testing.T) {
 func TestAnIDIsRememberedForAWeekOrTwo(t *testing.T) {
 	d := newDriver(t, schemas.Settings{})
 	for days := range 16 {
-		d.publish("src,dst,tx_id", fmt.Sprintf("%d x,y,D%[1]d", days))
+		d.publishDays("src,dst,tx_id", fmt.Sprintf("%d x,y,D%[1]d", days))
 		if days == 0 || days == 7 || days == 15 {
-			d.publish("src,dst,tx_id", fmt.Sprint(days, " a,b,T"))
+			d.publishDays("src,dst,tx_id", fmt.Sprint(days, " a,b,T"))
 		}
 	}
 	if got := d.transfers(); strings.Count(got, "T:") != 2 || d.Intake().Repeats != 1 {
@@ -109,7 +109,7 @@ func TestSnapshotsCarryNamesTagsAndColumns(t *testing.T) {
 	listed.Accounts.Put(directory.Entry{ID: "10.0.0.0/8", Tags: []string{"exempt"}})
 	d.must(received.Unpack(listed.Pack()))
 	d.done(d.AddBatch(rows.Source{ID: "list"}, &received, d.arrival(), d.emit))
-	d.publish("src,src_name,dst,dst_name", "1 a,Annie,b,Bob", "1 a,,10.1.2.3,", "2 b,Robert,c,")
+	d.publishDays("src,src_name,dst,dst_name", "1 a,Annie,b,Bob", "1 a,,10.1.2.3,", "2 b,Robert,c,")
 	d.transfers()
 
 	describe := func() (all []string) {

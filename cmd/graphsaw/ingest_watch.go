@@ -77,7 +77,10 @@ func (i *ingestCommand) checkWatch() error {
 	}
 	_, changeErr := i.change(i.liveFlags, i.TZ)
 	_, optionsErr := i.options(read.AnyClock)
-	return cmp.Or(changeErr, optionsErr)
+	if i.Accounts != "" { // A view may sweep one of its columns, which the first file's run checks.
+		return cmp.Or(changeErr, optionsErr)
+	}
+	return cmp.Or(changeErr, optionsErr, i.checkFilters(nil))
 }
 
 // earliest returns the time of a file's first row, or 0 if it cannot be read.

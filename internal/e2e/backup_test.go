@@ -110,7 +110,7 @@ func TestABackupIsRestoredOnANewClusterThatThenStartsWithTwoNodes(t *testing.T) 
 	d := &deployment{t: t, url: old.url("service"), data: t.TempDir()}
 	d.conn, d.js = connect(t, old.url("admin"))
 	s := d.roles(allRoles, "--replicas", "3", "--idle", "0").ready()
-	tr := newTrial(d, 1, 47)
+	tr := newOrdeal(d, 1, 47)
 	tr.feed(tr.total / 2)
 	s.stop()
 	tr.feed(tr.total / 8)

@@ -23,8 +23,8 @@ import (
 
 var chaos = flag.Bool("chaos", false, "repeat the disturbances many times, with several seeds")
 
-// A trial is input that is fed while things go wrong, beside what an undisturbed run makes of it.
-type trial struct {
+// An ordeal is input that is fed while things go wrong, beside what an undisturbed run makes of it.
+type ordeal struct {
 	*deployment
 	random *rand.Rand
 	// rounds is the number of disturbances, between which the input is shared.
@@ -48,9 +48,9 @@ func eachSeed(t *testing.T, test func(t *testing.T, seed uint64)) {
 	}
 }
 
-// newTrial makes graphs of some days, in messages that do not end where the windows do.
-func newTrial(d *deployment, seed uint64, days int, runFlags ...string) *trial {
-	tr := &trial{deployment: d, random: rand.New(rand.NewPCG(seed, 3)), rounds: 4, graphs: []string{"g0", "g1", "g2"}, wantDir: d.t.TempDir()}
+// newOrdeal makes graphs of some days, in messages that do not end where the windows do.
+func newOrdeal(d *deployment, seed uint64, days int, runFlags ...string) *ordeal {
+	tr := &ordeal{deployment: d, random: rand.New(rand.NewPCG(seed, 3)), rounds: 4, graphs: []string{"g0", "g1", "g2"}, wantDir: d.t.TempDir()}
 	if *chaos {
 		tr.rounds, days = 16, 5*days
 	}
@@ -71,7 +71,7 @@ func newTrial(d *deployment, seed uint64, days int, runFlags ...string) *trial {
 	return tr
 }
 
-func (tr *trial) feed(count int) {
+func (tr *ordeal) feed(count int) {
 	count = min(count, len(tr.messages))
 	for _, m := range tr.messages[:count] {
 		tr.publish(m.Subject, string(m.Data))
@@ -81,7 +81,7 @@ func (tr *trial) feed(count int) {
 
 // disturb feeds the input in rounds, and strikes in each while work is under way. Some rounds let a
 // checkpoint be taken first, so that recovery begins both from one and from none.
-func (tr *trial) disturb(strike func(round int)) {
+func (tr *ordeal) disturb(strike func(round int)) {
 	share := tr.total / (tr.rounds + 1)
 	for round := range tr.rounds {
 		before := tr.random.IntN(share)
@@ -96,7 +96,7 @@ func (tr *trial) disturb(strike func(round int)) {
 }
 
 // check feeds what is left, and holds the scores, the alerts, the cases and the files to the undisturbed run's.
-func (tr *trial) check() {
+func (tr *ordeal) check() {
 	t := tr.t
 	t.Helper()
 	tr.feed(tr.total)
@@ -126,7 +126,7 @@ func (tr *trial) check() {
 }
 
 // checkCases holds the cases and their files to the undisturbed run's, and looks for an alert that is stored twice.
-func (tr *trial) checkCases() {
+func (tr *ordeal) checkCases() {
 	t := tr.t
 	t.Helper()
 	byGraph := map[string]string{}
@@ -157,7 +157,7 @@ func (tr *trial) checkCases() {
 }
 
 // hear counts how often a plain subscriber hears each window's score, alert and features.
-func (tr *trial) hear() (check func()) {
+func (tr *ordeal) hear() (check func()) {
 	var mutex sync.Mutex
 	heard := map[string]int{}
 	for _, subject := range []string{"graphsaw.scores.>", "graphsaw.alerts.>", "graphsaw.features.>"} {
@@ -182,7 +182,7 @@ func (tr *trial) hear() (check func()) {
 func TestKillsOfAWholeServe(t *testing.T) {
 	eachSeed(t, func(t *testing.T, seed uint64) {
 		d, s := embedded(t)
-		tr := newTrial(d, seed, 62)
+		tr := newOrdeal(d, seed, 62)
 		tr.disturb(func(int) { s.restart() })
 		tr.check()
 	})
@@ -195,7 +195,7 @@ func TestKillsOfEachRole(t *testing.T) {
 		for _, role := range []string{"ingest", "vectorizer", "trainer", "archive"} {
 			roles = append(roles, d.roles(role))
 		}
-		tr := newTrial(d, seed, 62)
+		tr := newOrdeal(d, seed, 62)
 		heardOnce, order := tr.hear(), tr.random.Perm(len(roles))
 		tr.disturb(func(round int) { roles[order[round%len(roles)]].ready().restart() })
 		tr.check()
@@ -214,7 +214,7 @@ func TestRestartAfterTheDeduplicationWindow(t *testing.T) {
 			_, err := d.js.UpdateStream(t.Context(), config)
 			must(t, err)
 		}
-		tr := newTrial(d, seed, 62)
+		tr := newOrdeal(d, seed, 62)
 		heardOnce := tr.hear()
 		s.stop()
 		tr.feed(tr.total * 3 / 4)
@@ -246,7 +246,7 @@ func TestAFrozenOwnerWakesAfterAnotherTookOver(t *testing.T) {
 				d := external(t)
 				d.roles(strings.ReplaceAll("ingest,trainer,archive,vectorizer", role+",", ""))
 				frozen := d.roles(role).ready()
-				tr := newTrial(d, seed, 62)
+				tr := newOrdeal(d, seed, 62)
 				heardOnce, owning := tr.hear(), fmt.Sprintf(`graphsaw_partitions{role=%q} 4`, role)
 				tr.feed(tr.total / 2)
 				frozen.signal(syscall.SIGSTOP)
@@ -267,7 +267,7 @@ func TestRepeatedReorderedAndPoisonedDeliveries(t *testing.T) {
 	eachSeed(t, func(t *testing.T, seed uint64) {
 		d := external(t)
 		d.roles("ingest,vectorizer").ready()
-		tr := newTrial(d, seed, 47)
+		tr := newOrdeal(d, seed, 47)
 		tr.feed(tr.total)
 		d.awaitStored("graphsaw_features", strings.Count(tr.want, "\n")-2*len(tr.graphs))
 		var partition string
@@ -317,7 +317,7 @@ func TestFullStreamsPushBackAndLoseNothing(t *testing.T) {
 			must(t, err)
 		}
 		keepEveryScore()
-		tr := newTrial(d, seed, 62, "--view", wide)
+		tr := newOrdeal(d, seed, 62, "--view", wide)
 		tr.feed(tr.total * 9 / 10)
 		s.awaitUnready("vectorizer is stalled: cannot store features")
 		d.awaitWarning("graphsaw_features is nearly full")
@@ -354,7 +354,7 @@ func TestAFullInputRefusesProducers(t *testing.T) {
 func TestAnArchiveFolderThatCannotBeWritten(t *testing.T) {
 	eachSeed(t, func(t *testing.T, seed uint64) {
 		d, s := embedded(t)
-		tr := newTrial(d, seed, 47)
+		tr := newOrdeal(d, seed, 47)
 		tr.feed(tr.total / 3)
 		eventually(t, func() error { return unless(len(files(d.features())) == len(tr.graphs), "not every graph has a file") })
 		// Permissions do not stop root, so a file takes the folder's place.

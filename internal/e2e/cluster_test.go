@@ -117,7 +117,7 @@ func TestAClusterLosesItsLeader(t *testing.T) {
 		}
 		subscriber := launch{program: filepath.Join(binaries, "subscriber"), env: []string{"NATS_URL=" + c.url("subscriber")}}.start(t, "desk")
 
-		tr := newTrial(d, seed, 62)
+		tr := newOrdeal(d, seed, 62)
 		tr.rounds /= 4
 		tr.disturb(func(round int) {
 			stream := []string{"graphsaw_scores", "graphsaw_in", "KV_graphsaw_checkpoints", "graphsaw_snapshots"}[round%4]

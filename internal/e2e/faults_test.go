@@ -248,7 +248,7 @@ func TestALimitedAccountIsEnough(t *testing.T) {
 	d := limitedServer(t, "limits { max_request_batch: 3, max_ack_pending: 20 }",
 		"max_mem: 0, max_file: 300MB, max_bytes_required: true, max_streams: 13, max_consumers: 3, max_ack_pending: 10")
 	s := d.roles(allRoles).ready()
-	tr := newTrial(d, 1, 47)
+	tr := newOrdeal(d, 1, 47)
 	tr.check()
 	contains(t, s.log.String(), "--stream-size is 25MiB")
 }

@@ -98,7 +98,7 @@ func TestALongRunOfFaultsEqualsAnUndisturbedRun(t *testing.T) {
 	d.conn, d.js = connect(t, d.url, nats.CustomInboxPrefix("_INBOX.graphsaw"))
 	_, d.producer = connect(t, s.url("producer"))
 
-	tr := newTrial(d, *soakSeed, max(*soakFaults/2, 20))
+	tr := newOrdeal(d, *soakSeed, max(*soakFaults/2, 20))
 	share := tr.total / (*soakFaults + 1)
 	counts := map[string]int{}
 	for round := range *soakFaults {
@@ -137,7 +137,7 @@ func TestAStageIsCutOffFromItsServer(t *testing.T) {
 		remote := *d
 		remote.url = "nats://" + link.address
 		s := remote.roles(allRoles, "--idle", "0").ready()
-		tr := newTrial(d, seed, 62)
+		tr := newOrdeal(d, seed, 62)
 		heardOnce := tr.hear()
 		tr.rounds /= 2
 		tr.disturb(func(round int) {

@@ -65,7 +65,7 @@ func TestACaseKeepsAHalfWrittenNoteAndSaysWhenItIsNotSaved(t *testing.T) {
 	want := schemas.Verdict{
 		Graph: "pay", Case: "larger", Verdict: schemas.Dismissed, Note: "<b>rent</b> due", Rows: 4, Received: epoch,
 	}
-	if got, _ := source.Verdicts(t.Context(), "pay"); !slices.Equal(got, []schemas.Verdict{want}) {
+	if got := source.given(); !slices.Equal(got, []schemas.Verdict{want}) {
 		t.Errorf("stored %+v", got)
 	}
 

@@ -31,11 +31,11 @@ func TestSpellingsOfOneAccount(t *testing.T) {
 func TestAPastedIDIsFound(t *testing.T) {
 	const address = "bc1qw508d6qejxtdg4y5r3zarvary0c5xw7kv8f3t4" // BIP 173's example
 	for _, pasted := range []string{" " + address + "\n", "\u00a0" + address + "\u200b", strings.ToUpper(address)} {
-		if NumberOf(Pasted(pasted)) != NumberOf(address) {
+		if account.NumberOf(account.Pasted(pasted)) != account.NumberOf(address) {
 			t.Errorf("%q is another account", pasted)
 		}
 	}
-	if NumberOf("BC1-NOT-AN-ADDRESS") == NumberOf("bc1-not-an-address") {
+	if account.NumberOf("BC1-NOT-AN-ADDRESS") == account.NumberOf("bc1-not-an-address") {
 		t.Error("capitals matter in other ids")
 	}
 }
