@@ -36,6 +36,12 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: Some input could not be used. See graphsaw rejected.
+      - alert: GraphsawGraphLimited
+        expr: max by (job, graph, flag) (graphsaw_graph_limited) == 1
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "A limit makes graphsaw see less of {{ $labels.graph }}. Raise {{ $labels.flag }}."
       - alert: GraphsawWindowFailed
         expr: sum by (job) (increase(graphsaw_failed_windows_total[15m])) > 0
         labels: { severity: warning }

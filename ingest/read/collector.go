@@ -170,11 +170,15 @@ func (c *collector) noteRow(row *Row) {
 	})
 }
 
-// noteFindings keeps what came to light as a table was read.
-func (c *collector) noteFindings(p *parser) {
-	for kind, count := range p.asides {
+func (c *collector) addAsides(asides map[aside]int64) {
+	for kind, count := range asides {
 		c.Reading.Asides[string(kind)] += count
 	}
+}
+
+// noteFindings keeps what came to light as a table was read.
+func (c *collector) noteFindings(p *parser) {
+	c.addAsides(p.asides)
 	if c.roundedIDs == "" {
 		c.roundedIDs = p.roundedIDs()
 	}

@@ -46,6 +46,10 @@ type table struct {
 	// hasSpareWeight is set if the column of amounts is there only in case later rows have them.
 	hasSpareWeight bool
 	isMessage      bool
+	// hasKeys is set for a database's rows, whose ids are unique even if they only count up.
+	hasKeys bool
+	// asides counts what the format itself shows to be no row. It is complete once each has returned.
+	asides map[aside]int64
 
 	given string // as in input
 	// date is that in the file's path, if isDated is set.

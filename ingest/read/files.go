@@ -27,6 +27,8 @@ type Job struct {
 
 	// blank, if not nil, is told of each table without even a header, which gets no parser.
 	blank func(name string)
+	// counted, if set, is given each table once it has been read.
+	counted func(*table)
 }
 
 // A Result is the usable rows of a job. The caller must close its Spool.
@@ -91,6 +93,9 @@ func (j Job) eachParser(ctx context.Context, all inputs, canSurvey bool, visit f
 		return err
 	}
 	return all.eachTable(ctx, j.Options, j.Progress, func(t *table) error {
+		if j.counted != nil {
+			defer j.counted(t)
+		}
 		if len(t.sample) == 0 {
 			if j.blank != nil {
 				j.blank(t.name)
@@ -118,6 +123,7 @@ func (j Job) pass(ctx context.Context, all inputs, canSurvey bool) (*Result, err
 	c.Spool = spool
 	c.Reading.Asides = map[string]int64{}
 	j.blank = func(name string) { c.Empty = append(c.Empty, name) }
+	j.counted = func(t *table) { c.addAsides(t.asides) }
 	err = j.eachParser(ctx, all, canSurvey, c.addTable)
 	if err == nil {
 		err = c.finish(ctx)

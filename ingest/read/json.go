@@ -60,6 +60,8 @@ type jsonReader struct {
 	object  *objectParser
 	wrapped bool
 	inArray bool
+	// allowsNull makes a null a row without cells.
+	allowsNull bool
 	record  record
 }
 
@@ -150,6 +152,10 @@ func (j *jsonReader) skipSeparators() error {
 // Outside an array, text that is not JSON is a bad row up to the end of its line.
 func (j *jsonReader) parseRow() (end int, err error) {
 	text, r := j.text, &j.record
+	if j.allowsNull && bytes.HasPrefix(text.data, []byte("null")) {
+		r.cells, r.problem = nil, ""
+		return len("null"), nil
+	}
 	for {
 		end, err = j.object.parse(text.data)
 		if !errors.Is(err, errJSONCut) || text.ended {

@@ -90,7 +90,7 @@ func (l *layout) mayIdentify(column int) bool {
 
 // isVariedID is false for a column that seems to name an account, or only numbers the rows of its own file.
 func (l *layout) isVariedID(column int) bool {
-	if l.table.isMessage {
+	if l.table.isMessage || l.table.hasKeys {
 		return true
 	}
 	p := l.profile(column)

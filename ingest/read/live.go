@@ -25,6 +25,7 @@ type Sink struct {
 
 func (s Sink) readTable(options Options, isMessage bool) func(*table) error {
 	return func(t *table) error {
+		defer func() { s.countAsides(t.asides) }()
 		if len(t.sample) == 0 {
 			return nil
 		}
@@ -48,12 +49,16 @@ func (s Sink) readTable(options Options, isMessage bool) func(*table) error {
 			}
 		}
 		err = p.each(s.Use, s.Reject)
-		for kind, count := range p.asides {
-			if s.Aside != nil {
-				s.Aside(string(kind), count)
-			}
-		}
+		s.countAsides(p.asides)
 		return err
+	}
+}
+
+func (s Sink) countAsides(asides map[aside]int64) {
+	for kind, count := range asides {
+		if s.Aside != nil {
+			s.Aside(string(kind), count)
+		}
 	}
 }
 

@@ -30,6 +30,9 @@ func (u *unpacker) openText(t *table, in io.Reader) error {
 	if err != nil {
 		return err
 	}
+	if looksLikeChangeEvents(head) {
+		return u.openChangeEvents(t, text)
+	}
 	preview := &textBuffer{data: head, ended: true, cut: !text.ended}
 	isJSON := looksLikeJSON(head)
 	if !isJSON {

@@ -104,6 +104,7 @@ func TestEachMistakeOfAProducerHasItsStatus(t *testing.T) {
 		{"a", "", "", row, 401, "--producer-token"},
 		{"a.b", "all", "", row, 400, "error"},
 		{"a", "all", strings.Repeat("k", 300), row, 400, "at most 256 bytes"},
+		{"b", "all", "", `{"op":"u","after":` + row + "}", 202, `"rows":0,"bad_rows":0,"not_transfers":{"update":1}`},
 		{"a", "all", "", "", 400, "no rows"},
 		{"a", "all", "", "src,dst\na,b\n", 400, "no time"},
 		{"a", "all", "", strings.Repeat("x", 1_024_001), 413, "at most 1,024,000 bytes"},
@@ -113,8 +114,8 @@ func TestEachMistakeOfAProducerHasItsStatus(t *testing.T) {
 			t.Errorf("%s by %q: got %d %s, want %d %s", test.graph, test.token, status, answer, test.status, test.says)
 		}
 	}
-	if stored := d.info("graphsaw_in").State.Msgs; stored != 4 {
-		t.Errorf("%d requests were stored, and 4 accepted", stored)
+	if stored := d.info("graphsaw_in").State.Msgs; stored != 5 {
+		t.Errorf("%d requests were stored, and 5 accepted", stored)
 	}
 	if status, _ := s.get("/api/graphs?token=all"); status != http.StatusUnauthorized {
 		t.Errorf("a producer that reads gets %d", status)

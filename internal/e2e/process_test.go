@@ -147,6 +147,8 @@ type launch struct {
 	dir     string
 	env     []string
 	in      io.Reader
+	// confinement, if set, restricts the process.
+	confinement *syscall.SysProcAttr
 }
 
 type process struct {
@@ -181,6 +183,7 @@ func (l launch) start(t *testing.T, args ...string) *process {
 	inherited := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "NATS_") || strings.HasPrefix(v, "GRAPHSAW_") })
 	p.cmd.Env = slices.Concat(inherited, []string{"GORACE=atexit_sleep_ms=0"}, l.env)
 	p.cmd.Dir, p.cmd.Stdin, p.cmd.Stdout, p.cmd.Stderr, p.cmd.WaitDelay = l.dir, l.in, &p.out, &p.log, time.Second
+	p.cmd.SysProcAttr = l.confinement
 	must(t, p.cmd.Start())
 	go func() {
 		_ = p.cmd.Wait()

@@ -47,6 +47,7 @@ func count(ctx context.Context, body []byte, settings schemas.Settings) (tally, 
 			found.Rows++
 			return nil
 		},
+		Aside: func(kind string, count int64) { found.NotTransfers[kind] += count },
 		Reject: func(bad read.BadRow) error {
 			if found.BadRows++; found.BadRows <= maxProblems {
 				found.Problems = append(found.Problems, fmt.Sprintf("line %d: %s", bad.Line, bad.Reason))

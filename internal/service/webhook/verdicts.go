@@ -1,8 +1,10 @@
 package webhook
 
 import (
+	"cmp"
 	"context"
 	"maps"
+	"slices"
 	"sync"
 	"time"
 
@@ -18,7 +20,8 @@ type Judge func(ctx context.Context, graph string, epoch int64, subject review.S
 const (
 	// A graph's verdicts are read again after verdictsFreshFor, and dropped if nobody asks for verdictsKeptFor.
 	verdictsFreshFor, verdictsKeptFor = 2 * time.Second, 10 * time.Minute
-	verdictsTimeout                   = 3 * time.Second
+	// A graph's whole record may take recordTimeout to read. Any other request has verdictsTimeout.
+	verdictsTimeout, recordTimeout = 3 * time.Second, time.Minute
 )
 
 // NewJudge returns a judge that follows the record. While that cannot be read, it goes by what it read last.
@@ -56,9 +59,9 @@ type graphVerdicts struct {
 // refresh changes nothing if it fails.
 func (g *graphVerdicts) refresh(ctx context.Context, b *bus.Bus, graph string) {
 	defer func() { g.tried = time.Now() }()
-	ctx, cancel := context.WithTimeout(ctx, verdictsTimeout)
-	defer cancel()
-	record, err := b.Graph(ctx, graph)
+	asking, stopAsking := context.WithTimeout(ctx, verdictsTimeout)
+	defer stopAsking()
+	record, err := b.Graph(asking, graph)
 	if err != nil {
 		return
 	}
@@ -68,10 +71,12 @@ func (g *graphVerdicts) refresh(ctx context.Context, b *bus.Bus, graph string) {
 	if record.Born != g.born {
 		*g = graphVerdicts{born: record.Born}
 	}
-	place, err := b.End(ctx, bus.TopicRecord)
+	place, err := b.End(asking, bus.TopicRecord)
 	if err != nil {
 		return
 	}
+	ctx, cancel := context.WithTimeout(ctx, recordTimeout)
+	defer cancel()
 	var given []review.Entry
 	err = b.Verdicts(ctx, bus.Query{Graph: graph, After: g.place}, func(input int64, entries []review.Entry) error {
 		if input > g.born {
@@ -84,10 +89,23 @@ func (g *graphVerdicts) refresh(ctx context.Context, b *bus.Bus, graph string) {
 	}
 	g.place = place // A verdict that came meanwhile is read twice, which changes no standing.
 	for _, entry := range given {
-		if entry.Undoes != 0 {
-			g.marks.Remove(func(mark review.Mark) bool { return mark.Number == entry.Undoes })
-		} else if entry.Completes == 0 {
-			g.marks.Add(review.MarkOf(entry.Verdict, review.Fingerprints(entry.Transfers())))
+		g.add(entry)
+	}
+}
+
+// add passes over an entry that has no say in where a case stands.
+func (g *graphVerdicts) add(entry review.Entry) {
+	transfers := review.Fingerprints(entry.Transfers())
+	switch verdict := entry.Verdict.Verdict; {
+	case entry.Undoes != 0:
+		g.marks.Remove(func(mark review.Mark) bool { return mark.Number == entry.Undoes })
+	case entry.Completes != 0:
+		marks := slices.Clone(g.marks.All)
+		if i := slices.IndexFunc(marks, func(mark review.Mark) bool { return mark.Number == entry.Completes }); i >= 0 {
+			marks[i].Transfers, marks[i].Rows = transfers, cmp.Or(marks[i].Rows, int64(len(transfers)))
+			g.marks = review.Marks{All: marks}
 		}
+	case verdict == schemas.Confirmed || verdict == schemas.Dismissed || verdict == schemas.Open:
+		g.marks.Add(review.MarkOf(entry.Verdict, transfers))
 	}
 }
