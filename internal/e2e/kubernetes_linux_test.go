@@ -130,7 +130,7 @@ func TestTheServiceWorksUnderTheRestrictionsOfItsKubernetesManifest(t *testing.T
 	awaitCases := func() {
 		eventually(t, func() error {
 			_, body := pods["graphsaw-scoring"].get("/api/graphs/ledger/cases")
-			return unless(strings.Contains(body, `"id":"ledger-`), "the page has %.300s", body)
+			return unless(strings.Contains(body, `"alert":true`), "the page has %.300s", body)
 		})
 	}
 	awaitCases()
