@@ -91,7 +91,9 @@ func (n *Network) plan(random *rand.Rand, name string, day int64) (p Plan, hasAm
 	p = Plan{Typology: randomTypology(random), Day: day, Tick: n.tick, Overlaps: random.IntN(2) == 0}
 	length := float64(n.last - n.first)
 	stages := 1 + slices.MaxFunc(p.Hops, func(a, b Hop) int { return a.Stage - b.Stage }).Stage
-	span := min(between(random, 0.2, 25+8*float64(stages))*float64(day), length/2)
+	// Slow schemes are the harder ones to tell from lawful business, so half of the drills take days at least.
+	days := between(random, pick(random, 0.2, 6), 25+8*float64(stages))
+	span := min(days*float64(day), length/2)
 	lead := min(7*float64(day), length/4)
 	p.Start = n.first + int64(lead+random.Float64()*(length-lead-span))/max(n.tick, 1)*max(n.tick, 1)
 	p.Pace = int64(span) / int64(stages)

@@ -29,11 +29,14 @@ const (
 	sideNearest
 	// The log of its amount over that of the flows before the last week.
 	sideUsual
+	// New flows at any time that are no part of the trail. Unlike the rest, that does not depend on its pace.
+	sideOutside
 	sideFigures
 )
 
 var sideNames = [sideFigures]string{
 	"past", "before", "after", "month", "day", "hour", "familiar", "alike", "change", "delay", "nearest", "usual",
+	"outside",
 }
 
 // The figures of one of a flow's accounts, after those of its two sides.
@@ -87,6 +90,8 @@ type Describer struct {
 	// flows has those of the accounts of the trail in hand, and spans says where each account's are.
 	flows []flows.Flow
 	spans map[int32][2]int
+	// pairs has the payer and the payee of each of its members.
+	pairs map[[2]int32]bool
 }
 
 func (d *Describer) flowsAt(place int32) []flows.Flow {
@@ -104,9 +109,13 @@ func (d *Describer) flowsAt(place int32) []flows.Flow {
 // those that it last had.
 func (d *Describer) Contexts(t *trails.Trail) [][]float32 {
 	if d.spans == nil {
-		d.spans = map[int32][2]int{}
+		d.spans, d.pairs = map[int32][2]int{}, map[[2]int32]bool{}
 	}
 	clear(d.spans)
+	clear(d.pairs)
+	for i := range t.Members {
+		d.pairs[[2]int32{t.Members[i].Source, t.Members[i].Target}] = true
+	}
 	d.flows = d.flows[:0]
 	clock := &d.Index.Clock
 	contexts := make([][]float32, len(t.Members))
@@ -157,10 +166,14 @@ func (d *Describer) measureEnd(values []float32, m *trails.Member, place, partne
 		if isOwn := f.Partner == partner && f.IsSent == (place == m.Source) && f.Last >= start; !isOwn {
 			sides[direction].add(&f, days, change, isSameUnit)
 		}
+		if source, target := f.Ends(); f.Novelty > 0 && !d.pairs[[2]int32{source, target}] {
+			sides[direction].values[sideOutside]++
+		}
 	}
 	for _, tie := range a.Ties {
 		if tie.Rank >= leastRank {
 			sides[flows.Direction(tie.IsSent())].values[sidePast]++
+			sides[flows.Direction(tie.IsSent())].values[sideOutside]++
 			age = oldDays
 		}
 	}

@@ -7,11 +7,11 @@ import (
 	"github.com/graphsaw/graphsaw/trainer/internal/flows"
 )
 
-// Away from hubs, at most mostLinks of each kind are made for each new flow. That keeps trails from running together
-// where the model is wrong, as in a graph's first days or a flood. Siblings meet at one account, so they spread less.
-var mostLinks = [Loop]float64{PassedOn: 0.08, Sibling: 0.5}
-
 const (
+	// Away from hubs, at most mostLinks of each kind are made for each new flow. That keeps trails from running
+	// together where the model is wrong, as in a graph's first days or a flood. Surges join no trails of other
+	// accounts, so they need no such bound.
+	mostLinks = 0.08
 	// leastWeight is the level of chance in a graph whose accounts act as the model of chance has it.
 	leastWeight = 2.5
 	// maxWeight bounds what one link can prove, since a lawful reason for it is never that unlikely.
@@ -48,7 +48,8 @@ func (l *Linker) aboveChance(index *flows.Index, found []Link, newFlows, fading 
 	var counts [Loop][levelBins]int
 	for _, link := range found {
 		isAtHub := func(f flows.Flow) bool { return index.IsHub(f.Partner) || index.IsHub(f.Account) }
-		if link.Kind == Sibling && !index.IsHub(link.At) || !slices.ContainsFunc(link.Flows, isAtHub) {
+		isAwayFromHubs := link.Kind == Sibling && !index.IsHub(link.At) || !slices.ContainsFunc(link.Flows, isAtHub)
+		if isAwayFromHubs && !link.IsSurge {
 			counts[link.Kind][min(int(link.Weight*binsPerNat), levelBins-1)] += len(link.Flows) / 2
 		}
 	}
@@ -59,11 +60,15 @@ func (l *Linker) aboveChance(index *flows.Index, found []Link, newFlows, fading 
 		for bin, count := range counts[kind] {
 			level.Links[bin] = level.Links[bin]*float32(fading) + float32(count)
 		}
-		heights[kind] = max(leastWeight, level.exceededBy(mostLinks[kind]*(level.Flows+priorFlows)))
+		heights[kind] = max(leastWeight, level.exceededBy(mostLinks*(level.Flows+priorFlows)))
 	}
 	kept := found[:0]
 	for _, link := range found {
-		if excess := float64(link.Weight) - heights[link.Kind]; excess > 0 {
+		height := heights[link.Kind]
+		if link.IsSurge {
+			height = leastWeight
+		}
+		if excess := float64(link.Weight) - height; excess > 0 {
 			link.Weight = float32(min(max(excess+math.Log(float64(link.share)), batchCredit*min(excess, maxWeight)), maxWeight))
 			kept = append(kept, link)
 		}

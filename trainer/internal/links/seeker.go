@@ -9,7 +9,7 @@ import (
 
 const (
 	// An account is taken to have had priorFlowsEach of each direction in the priorDays before it was first seen.
-	priorFlowsEach, priorDays = 0.5, 30
+	priorFlowsEach, priorDays = 0.5, 90
 	// A flow within episodeDays of another may be part of the same scheme, and counts for episodeShare in the
 	// rate against which that is judged.
 	episodeDays, episodeShare = 7, 0.1

@@ -5,10 +5,10 @@ import (
 )
 
 const (
-	// A surge has at least leastSurge flows, within flows.HorizonDays.
-	leastSurge = 4
+	// A surge has at least LeastSurge flows, within flows.HorizonDays.
+	LeastSurge = 3
 	// surgeCost is taken from a surge's weight, for the freedom to choose its start and its pace.
-	surgeCost = 1.5
+	surgeCost = 0.5
 	// An account's own pace varies by chance as if surgeShape flows had shown it.
 	surgeShape = 2
 )
@@ -16,7 +16,7 @@ const (
 // linkSurge links a flow to a run of earlier ones of its direction and size, if they are many more than the account
 // makes in such a time. That finds a slow fan in ordinary amounts, of which no two flows stand out.
 func (s *seeker) linkSurge(list []flows.Flow, i int) {
-	if i+1 < leastSurge || s.account.IsHub() {
+	if i+1 < LeastSurge || s.account.IsHub() {
 		return
 	}
 	f := &list[i]
@@ -29,13 +29,13 @@ func (s *seeker) linkSurge(list []flows.Flow, i int) {
 			count++
 		}
 	}
-	if count < leastSurge {
+	if count < LeastSurge {
 		return
 	}
 	// The rate before the longest run serves for all, with the flows that a shorter one leaves out.
 	past := s.pastOf(list, run[count-1], f, 1)
 	best, bestWeight := 0, float32(leastWeight)
-	for size := leastSurge; size <= count; size++ {
+	for size := LeastSurge; size <= count; size++ {
 		first := &list[run[size-1]]
 		span := s.clock.Days(f.First-first.First) + s.clock.Days(s.clock.Tick)
 		exposure := past.exposure + past.share*float32(s.clock.Days(first.First-list[run[count-1]].First))

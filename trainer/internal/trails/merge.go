@@ -12,7 +12,7 @@ import (
 
 const (
 	// Two trails that each weigh prominence are not merged by one link, which may be chance, unless that is a cycle,
-	// or passes money on with a decisive weight.
+	// is a surge that has most of their flows, or passes money on with a decisive weight.
 	prominence, decisive = 1.5, 3
 	// A trail is strong once its links weigh strongWeight in all, and strongPerFlow for each flow.
 	strongWeight, strongPerFlow = 5, 1.3
@@ -62,7 +62,9 @@ func (s *Set) Add(index *flows.Index, window *flows.Arrivals, found []links.Link
 	}
 	s.extend(index, window)
 	for i := range found {
-		s.join(index, &found[i])
+		if link := &found[i]; !link.IsSurge || s.trimSurge(link) {
+			s.join(index, link)
+		}
 	}
 	return s.takeChanged()
 }
@@ -120,6 +122,19 @@ func (s *Set) holder(f *flows.Flow) (t *Trail, isUsable bool) {
 	return nil, f.First > t.Members[t.latest(key)].end()
 }
 
+// trimSurge leaves out the flows that are in a trail for reasons that lie at other accounts, and reports whether
+// a surge remains.
+func (s *Set) trimSurge(surge *links.Link) bool {
+	isHere := func(l Link) bool { return l.At == surge.At && l.Kind != links.Loop }
+	count := len(surge.Flows)
+	surge.Flows = slices.DeleteFunc(surge.Flows, func(f flows.Flow) bool {
+		t, _ := s.holder(&f)
+		return t != nil && !slices.ContainsFunc(t.Links, isHere)
+	})
+	surge.Weight *= float32(len(surge.Flows)) / float32(count)
+	return len(surge.Flows) >= links.LeastSurge
+}
+
 // join puts a link's flows in one trail, unless that would run two trails together by chance, or be too large.
 func (s *Set) join(index *flows.Index, link *links.Link) {
 	var holders []*Trail
@@ -148,7 +163,7 @@ func (s *Set) join(index *flows.Index, link *links.Link) {
 		size += len(t.Members)
 	}
 	isMinority := float64(size) > minority*float64(len(link.Flows))
-	mayMerge := link.IsCycle || link.Kind == links.PassedOn && link.Weight >= decisive
+	mayMerge := link.IsCycle || link.IsSurge && !isMinority || link.Kind == links.PassedOn && link.Weight >= decisive
 	switch {
 	case link.IsCycle && isMinority && len(link.Flows) > 3: // It would drown in those trails, so it stands alone.
 		holders, newcomers = nil, nil

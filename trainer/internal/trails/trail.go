@@ -139,9 +139,7 @@ func (t *Trail) latest(key pairKey) (place int) {
 // addLink keeps the greater weight of a link that is made again because its flow has grown.
 func (t *Trail) addLink(link Link) {
 	i := slices.IndexFunc(t.Links, func(old Link) bool {
-
 		return old.last() == link.last() && old.Kind == link.Kind && old.At == link.At && old.IsCycle == link.IsCycle
-
 	})
 	switch {
 	case i < 0:
