@@ -8,6 +8,8 @@ const (
 	TagService = directory.Service
 	// TagExempt keeps an account's rows out of detection, as Settings.Ignore does.
 	TagExempt = directory.Exempt
+	// TagWatch marks an account whose transfers are a case, which grows as its money moves on.
+	TagWatch = directory.Watch
 )
 
 // An AccountInfo is what is known of an account besides its transfers.
@@ -34,6 +36,8 @@ type AccountProfile struct {
 	Partners []Partner `json:"partners,omitempty"`
 	// Unit is the currency or token of most of its transfers. The amounts in weeks and partners are of that one.
 	Unit string `json:"currency,omitempty"`
+	// WatchedShare is the share of its receipts that came straight from accounts with the tag watch.
+	WatchedShare float64 `json:"watched_share,omitempty"`
 }
 
 // Traffic sums what an account sent and received.
@@ -55,7 +59,9 @@ type Week struct {
 
 // A Partner is another account, with what was sent to it and received from it.
 type Partner struct {
-	ID string `json:"id"`
+	ID   string   `json:"id"`
+	Name string   `json:"name,omitempty"`
+	Tags []string `json:"tags,omitempty"`
 	Traffic
 	First Time `json:"first"`
 	Last  Time `json:"last"`

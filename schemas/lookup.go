@@ -1,5 +1,7 @@
 package schemas
 
+import "maps"
+
 // A Standing is where a case stands after the verdicts that bear on it.
 type Standing struct {
 	// Verdict is Open, Confirmed or Dismissed.
@@ -33,6 +35,14 @@ type TransferList struct {
 	Next string `json:"next,omitempty"`
 	// Names has the name of each account in the list that has one.
 	Names map[string]string `json:"names,omitempty"`
+}
+
+// AddNames takes the names of another page.
+func (l *TransferList) AddNames(names map[string]string) {
+	if l.Names == nil && len(names) > 0 {
+		l.Names = map[string]string{}
+	}
+	maps.Copy(l.Names, names)
 }
 
 // An AccountLookup is what a graph knows about one account.

@@ -11,7 +11,7 @@ import (
 )
 
 type accountCommand struct {
-	ID    string `arg:"" help:"The account, as the rows give it."`
+	ID    string `arg:"" help:"The account, as the rows give it, or a part of a name or tag to search for."`
 	Graph string `placeholder:"NAME" help:"The graph. It may be left out if there is only one."`
 	Limit int    `default:"20" placeholder:"N" help:"Most transfers to show, the latest. The default is 20."`
 	JSON  bool   `help:"Print one JSON object."`
@@ -52,6 +52,7 @@ func (a *accountCommand) Run(c *console) error {
 			if err != nil {
 				return err
 			}
+			lookup.AddNames(earlier.Names)
 			lookup.Transfers, lookup.Next = append(earlier.Transfers, lookup.Transfers...), earlier.Next
 		}
 		if a.JSON {

@@ -48,6 +48,7 @@ func (t *transfersCommand) Run(c *console) error {
 		all := schemas.TransferList{Transfers: []schemas.Transfer{}}
 		err = eachTransfers(c, d, graph, q, func(page schemas.TransferList) error {
 			all.Transfers = append(all.Transfers, page.Transfers...)
+			all.AddNames(page.Names)
 			all.Total, all.Notice = int64(len(all.Transfers)), cmp.Or(all.Notice, page.Notice)
 			return nil
 		})

@@ -126,6 +126,9 @@ func CaseTable(states []schemas.Case) (arrowio.Table, error) {
 	table.Add("reasons", featuretable.Pluck(states, func(c state) []string { return c.Reasons }))
 	table.Add("rows", featuretable.Pluck(states, func(c state) int64 { return c.Rows }))
 	table.Add("accounts", featuretable.Pluck(states, func(c state) []string { return c.Accounts }))
+	table.Add("names", featuretable.Pluck(states, func(c state) []string {
+		return featuretable.Pluck(c.Accounts, func(id string) string { return c.Names[id] })
+	}))
 	table.Add("merged", featuretable.Pluck(states, func(c state) []string { return c.Merged }))
 	for _, name := range slices.Sorted(maps.Keys(last.Figures)) {
 		table.Add("figure_"+name, featuretable.Pluck(states, func(c state) float64 { return c.Figures[name] }))

@@ -15,7 +15,8 @@ type CSV struct{ file *csv.Writer }
 // NewCSV begins a table. Nothing reaches w before the first page.
 func NewCSV(w io.Writer) CSV {
 	file := csv.NewWriter(w)
-	_ = file.Write([]string{"time", "src", "dst", "weight", "currency", "ignored", "id"}) // Error reports any failure.
+	// Error reports any failure.
+	_ = file.Write([]string{"time", "src", "dst", "weight", "currency", "ignored", "id", "src_name", "dst_name"})
 	return CSV{file}
 }
 
@@ -34,6 +35,8 @@ func (c CSV) Write(list schemas.TransferList) error {
 			display.Cell(transfer.Unit),
 			strconv.FormatBool(transfer.Ignored),
 			display.Cell(transfer.ID),
+			display.Cell(list.Names[transfer.Source]),
+			display.Cell(list.Names[transfer.Target]),
 		})
 	}
 	c.file.Flush()

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/graphsaw/graphsaw/internal/base/account"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -41,7 +42,7 @@ type Ledger struct{ database }
 // OpenLedger opens or makes a file, or with "" a ledger in memory. The caller must Close it.
 func OpenLedger(path string) (*Ledger, error) {
 	ledger := new(Ledger)
-	return ledger, ledger.open(path, ledgerTables)
+	return ledger, ledger.open(path, ledgerTables+accountTables)
 }
 
 // The causes for which a ledger lacks its earlier transfers.
@@ -69,7 +70,18 @@ type LedgerProgress struct {
 	// Zone and Steps are the graph's clock.
 	Zone  string `json:"zone,omitempty"`
 	Steps bool   `json:"steps,omitempty"`
+	// Width is that of the last window.
+	Width int64 `json:"width,omitempty"`
+	// Side is the last Aside. HasMissed is set if some may have left the log before the ledger read them.
+	Side      uint64 `json:"side,omitempty"`
+	HasMissed bool   `json:"has_missed,omitempty"`
+	// HasAccounts is set once any account has a name, a tag or a column.
+	HasAccounts bool            `json:"has_accounts,omitempty"`
+	Subnets     account.Subnets `json:"subnets,omitzero"`
 }
+
+// IsEmpty reports whether the ledger has taken nothing.
+func (p LedgerProgress) IsEmpty() bool { return p.Sequence == 0 && p.Side == 0 }
 
 // Time puts a time on the graph's clock.
 func (p LedgerProgress) Time(value int64) schemas.Time {

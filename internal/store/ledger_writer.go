@@ -35,10 +35,11 @@ func (p LedgerProgress) Has(epoch, sequence int64) bool {
 	return epoch < p.Epoch || epoch == p.Epoch && sequence <= p.Sequence
 }
 
-// Add takes some windows in order, and passes over those that it has. The first of a later epoch replaces the
+// Add takes some windows and asides in order, and passes over those that it has. The first of a later epoch replaces the
 // transfers from its own on. Earlier ones stay, so a rebuild shortens no account's history.
-func (l *Ledger) Add(ctx context.Context, windows []Window) error {
+func (l *Ledger) Add(ctx context.Context, windows []Window, asides ...Aside) error {
 	return l.change(ctx, func(s *session, p *LedgerProgress) {
+		s.addAsides(p, asides)
 		writer := partWriter{session: s}
 		for _, w := range windows {
 			if p.Has(w.Epoch, w.Sequence) {
@@ -56,6 +57,10 @@ func (l *Ledger) Add(ctx context.Context, windows []Window) error {
 			if w.Snapshot != nil {
 				writer.add(*w.Snapshot, w.Closed)
 			}
+			if p.HasMissed = p.HasMissed || p.Lack == Missed; p.HasMissed && w.Snapshot != nil {
+				s.recoverAccounts(p, *w.Snapshot)
+			}
+			p.Width = (w.End.Value - w.Start.Value) / max(w.Gap, 1)
 			p.Epoch, p.Sequence, p.Through, p.Offset = w.Epoch, w.Sequence, w.End.Value, w.Offset
 			p.Zone, p.Steps = w.Zone, w.Start.IsStep()
 		}

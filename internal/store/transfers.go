@@ -142,6 +142,7 @@ func (l *Ledger) Transfers(ctx context.Context, q TransferQuery, open Unclosed) 
 			open.Total -= int64(count - len(open.Transfers))
 		}
 		list = p.page(s.following(p, progress, open.Transfers))
+		list.Names = s.namesIn(progress, list.Transfers)
 		if !q.Whole {
 			list.Total = s.countTransfers(q) + open.Total
 		}

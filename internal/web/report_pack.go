@@ -81,7 +81,8 @@ func roundEvidence(score schemas.Score) any {
 		Accounts []string          `json:"accounts,omitzero"`
 		Cells    []schemas.Cell    `json:"cells,omitempty"`
 		Evidence *schemas.Evidence `json:"evidence,omitempty"`
-	}{score.Findings, score.Accounts, score.Cells, evidence}
+		Names    map[string]string `json:"names,omitempty"`
+	}{score.Findings, score.Accounts, score.Cells, evidence, score.Names}
 }
 
 // roundViews returns the views under their name in a score.

@@ -34,6 +34,11 @@ func reportTransfers(alert schemas.Score, snapshot schemas.Snapshot) schemas.Tra
 	}
 	transfers := snapshot.Transfers(alert.Start.Zone, match)
 	list := schemas.TransferList{Transfers: transfers[:min(len(transfers), maxReportTransfers)], Total: alert.Rows}
+	var ids []string
+	for _, t := range list.Transfers {
+		ids = append(ids, t.Source, t.Target)
+	}
+	list.Names = snapshot.NamesOf(ids)
 	if int64(len(list.Transfers)) < alert.Rows {
 		list.Notice = fmt.Sprintf("To stay small, the report holds only %s of this window%s.",
 			display.Counted(len(list.Transfers), "transfer"), whose)

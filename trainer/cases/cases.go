@@ -85,7 +85,7 @@ func (g *Graph) Observe(ctx context.Context, header schemas.Header, snapshot sch
 		return nil, err
 	}
 	workers := min(runtime.GOMAXPROCS(0), runtime.NumCPU())
-	found, arrivals, err := g.state.Linker.Add(ctx, g.index, window, workers, g.serviceTest())
+	found, arrivals, err := g.state.Linker.Add(ctx, g.index, window, workers, g.index.ServiceTest(window))
 	if err != nil {
 		return nil, err
 	}
@@ -110,7 +110,8 @@ func (g *Graph) Observe(ctx context.Context, header schemas.Header, snapshot sch
 	return updates, g.index.Expire(ctx, budget, workers, g.trails)
 }
 
-func (g *Graph) serviceTest() func(int32) bool { return nil }
+// serviceTest says where money ends. It is nil if that is nowhere.
+func (g *Graph) serviceTest() func(int32) bool { return g.index.ServiceTest(nil) }
 
 // ErrMalformed says that a snapshot's lists do not fit together. Observe has then changed nothing.
 var ErrMalformed = errors.New("the snapshot's lists of accounts, edges and rows do not fit together")
@@ -133,11 +134,14 @@ func windowOf(header schemas.Header, s schemas.Snapshot) (*flows.Window, error) 
 		fits = min(edge.Source, edge.Target, s.Details.Repeats[i]) >= 0 && int(max(edge.Source, edge.Target)) < len(s.IDs)
 	}
 	isOptionalList := func(length int) bool { return length == 0 || length == rows }
+	isOptionalLabel := func(length int) bool { return length == 0 || length == len(s.IDs) }
+	fits = fits && isOptionalLabel(len(s.Names)) && isOptionalLabel(len(s.Tags))
 	if !fits || len(s.Times) != rows || len(s.Amounts) != rows ||
 		!isOptionalList(len(s.Units)) || !isOptionalList(len(s.TransferIDs)) {
 		return nil, ErrMalformed
 	}
 	w.IDs, w.Numbers = s.IDs, s.AccountNumbers()
+	w.Names, w.Tags = s.Names, s.Tags
 	w.Edges, w.Repeats = s.Edges, s.Details.Repeats
 	w.Times, w.Amounts = s.Times, s.Amounts
 	w.Units, w.TransferIDs = s.Units, s.TransferIDs

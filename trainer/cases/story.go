@@ -68,8 +68,20 @@ func (g *Graph) mention(s *story, place int32) string {
 	id, number := g.index.Account(place).ID, g.index.Number(place)
 	if !slices.Contains(s.numbers, number) {
 		s.accounts, s.numbers = append(s.accounts, id), append(s.numbers, number)
+		s.name(id, g.index.Account(place).Label().Name)
 	}
 	return id
+}
+
+// name notes an account's name, unless that is empty.
+func (s *story) name(id, name string) {
+	if name == "" {
+		return
+	}
+	if s.names == nil {
+		s.names = map[string]string{}
+	}
+	s.names[id] = name
 }
 
 // businessOf is a summary's view of the index.

@@ -10,8 +10,8 @@ import (
 // Subnets finds the listed subnets that may hold an address. It keeps only their lengths, so the list can hold them
 // by their numbers as it holds accounts. The zero value has none.
 type Subnets struct {
-	// lengths are in rising order.
-	lengths []int
+	// Lengths are in rising order.
+	Lengths []int
 }
 
 // IsSubnet reports whether an id is a subnet, such as 10.9.0.0/24.
@@ -35,8 +35,8 @@ func (s *Subnets) Add(id string) string {
 	if !ok {
 		return id
 	}
-	if place, found := slices.BinarySearch(s.lengths, subnet.Bits()); !found {
-		s.lengths = slices.Insert(s.lengths, place, subnet.Bits())
+	if place, found := slices.BinarySearch(s.Lengths, subnet.Bits()); !found {
+		s.Lengths = slices.Insert(s.Lengths, place, subnet.Bits())
 	}
 	return subnet.Masked().String()
 }
@@ -44,14 +44,14 @@ func (s *Subnets) Add(id string) string {
 // Holding visits the number of each subnet of a listed length that holds an address, the smallest first.
 func (s *Subnets) Holding(id string) iter.Seq[Number] {
 	return func(yield func(Number) bool) {
-		if len(s.lengths) == 0 {
+		if len(s.Lengths) == 0 {
 			return
 		}
 		address, err := netip.ParseAddr(id)
 		if err != nil {
 			return
 		}
-		for _, length := range slices.Backward(s.lengths) {
+		for _, length := range slices.Backward(s.Lengths) {
 			if subnet, err := address.Unmap().Prefix(length); err == nil && !yield(NumberOf(subnet.String())) {
 				return
 			}

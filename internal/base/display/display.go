@@ -91,3 +91,15 @@ func Account(id, name string) string {
 	}
 	return Shorten(Safe(name), longestName) + " (" + spelled + ")"
 }
+
+// Percent spells a share, and never rounds it to none or all.
+func Percent(share float64) string {
+	switch percent := 100 * share; {
+	case percent > 0 && percent < 0.05:
+		return "under 0.1%"
+	case percent >= 99.95 && percent < 100-1e-7:
+		return "over 99.9%"
+	default:
+		return strings.TrimSuffix(strconv.FormatFloat(percent, 'f', 1, 64), ".0") + "%"
+	}
+}

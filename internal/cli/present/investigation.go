@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -71,7 +72,7 @@ func WriteCase(w io.Writer, c schemas.ReviewedCase) error {
 		wrap(&text, display.Safe("It has absorbed "+strings.Join(c.Merged, ", ")+"."))
 	}
 	text.WriteByte('\n')
-	err = cmp.Or(err, writeTransfers(&text, c.Transfers))
+	err = cmp.Or(err, writeTransfers(&text, c.Transfers, c.Names))
 	if len(c.Verdicts) > 0 {
 		text.WriteByte('\n')
 		err = cmp.Or(err, WriteVerdicts(&text, c.Verdicts))
@@ -82,14 +83,22 @@ func WriteCase(w io.Writer, c schemas.ReviewedCase) error {
 	return err
 }
 
-func writeTransfers(w io.Writer, transfers []schemas.Transfer) error {
-	table := terminal.NewTable(w, "TIME", "FROM", "TO", "AMOUNT")
+func writeTransfers(w io.Writer, transfers []schemas.Transfer, names map[string]string) error {
+	headings := []string{"TIME", "FROM", "TO", "AMOUNT"}
+	if slices.ContainsFunc(transfers, func(t schemas.Transfer) bool { return t.ID != "" }) {
+		headings = append(headings, "ID")
+	}
+	table := terminal.NewTable(w, headings...)
 	for _, t := range transfers {
 		amount := strings.TrimSpace(strconv.FormatFloat(t.Weight, 'f', -1, 64) + " " + t.Unit)
+		if t.Unknown {
+			amount = "unknown"
+		}
 		if t.Ignored {
 			amount += " (ignored)"
 		}
-		table.Row(t.Time.String(), t.Source, t.Target, amount)
+		cells := []string{t.Time.String(), named(t.Source, names[t.Source]), named(t.Target, names[t.Target]), amount, t.ID}
+		table.Row(cells[:len(headings)]...)
 	}
 	return table.Flush()
 }
@@ -111,9 +120,14 @@ func WriteVerdicts(w io.Writer, verdicts []schemas.Verdict) error {
 // WriteLookup prints what a graph knows about an account.
 func WriteLookup(w io.Writer, lookup schemas.AccountLookup) error {
 	var text strings.Builder
-	fmt.Fprintf(&text, "%s in %s: %s, %s, %s found.\n", display.Safe(lookup.Account), lookup.Graph,
+	title := lookup.Account
+	if lookup.Info != nil {
+		title = named(title, lookup.Info.Name)
+	}
+	fmt.Fprintf(&text, "%s in %s: %s, %s, %s found.\n", display.Safe(title), lookup.Graph,
 		display.Counted(len(lookup.Cases), "case"), display.Counted(len(lookup.Alerts), "window alert"),
 		display.Counted(lookup.Total, "transfer"))
+	describeAccount(&text, lookup.AccountProfile)
 	var err error
 	section := func(length int, write func() error) {
 		if length > 0 {
@@ -121,6 +135,7 @@ func WriteLookup(w io.Writer, lookup schemas.AccountLookup) error {
 			err = cmp.Or(err, write())
 		}
 	}
+	section(len(lookup.Matches), func() error { return writeMatches(&text, lookup.Matches) })
 	section(len(lookup.Verdicts), func() error { return WriteVerdicts(&text, lookup.Verdicts) })
 	section(len(lookup.Cases), func() (err error) {
 		list := CaseList{Out: &text}
@@ -136,7 +151,9 @@ func WriteLookup(w io.Writer, lookup schemas.AccountLookup) error {
 		}
 		return err
 	})
-	section(len(lookup.Transfers), func() error { return writeTransfers(&text, lookup.Transfers) })
+	section(len(lookup.Weeks), func() error { return writeWeeks(&text, lookup.AccountProfile) })
+	section(len(lookup.Partners), func() error { return writePartners(&text, lookup.AccountProfile) })
+	section(len(lookup.Transfers), func() error { return writeTransfers(&text, lookup.Transfers, lookup.Names) })
 	if int64(len(lookup.Transfers)) < lookup.Total {
 		fmt.Fprintf(&text, "These are the latest %d; --limit shows more, and --csv all.\n", len(lookup.Transfers))
 	}

@@ -83,7 +83,7 @@ func story(score schemas.Score) []string {
 	}
 	var names []string
 	for _, id := range score.Accounts[:min(len(score.Accounts), shownAccounts)] {
-		names = append(names, display.Shorten(id, lineWidth-2*len(indent)))
+		names = append(names, display.Shorten(named(id, score.Names[id]), lineWidth-2*len(indent)))
 	}
 	if more := len(score.Accounts) - len(names); more > 0 {
 		names[len(names)-1] += fmt.Sprintf(" and %d more", more)

@@ -110,6 +110,9 @@ func lookUp(ctx context.Context, in inquiry, id string, limit int) (lookup schem
 	}
 	latest := store.TransferQuery{Accounts: []string{id}, Backward: true, Limit: limit}
 	lookup.TransferList, err = answerTransfers(ctx, in, latest)
+	if err == nil {
+		err = addProfile(ctx, in, &lookup)
+	}
 	if casesErr != nil {
 		lookup.Notice = sentences(casesBehind, lookup.Notice)
 	}

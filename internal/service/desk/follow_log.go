@@ -53,7 +53,7 @@ func (s *Store) progressOf(graph string) (progress *store.LedgerProgress) {
 
 // updateLedger returns once a graph's ledger has all the windows that the log had at the call.
 func (s *Store) updateLedger(ctx context.Context, graph string) error {
-	if known := s.progressOf(graph); known == nil || known.Sequence > 0 && !s.folder.Ledgers.Has(graph) {
+	if known := s.progressOf(graph); known == nil || !known.IsEmpty() && !s.folder.Ledgers.Has(graph) {
 		s.unplace(graph)
 	}
 	return s.updateShare(ctx, s.shareOf(graph))
@@ -62,7 +62,7 @@ func (s *Store) updateLedger(ctx context.Context, graph string) error {
 func (s *Store) updateShare(ctx context.Context, share *logShare) error {
 	return s.catchUp(ctx, &share.lane, func(ctx context.Context) error {
 		for {
-			reader := logReader{Store: s, share: share, epochs: map[string]int64{}, waiting: map[string][]store.Window{}}
+			reader := logReader{Store: s, share: share, epochs: map[string]int64{}, waiting: map[string]news{}}
 			err := reader.run(ctx)
 			s.mutex.Lock()
 			share.hasNews = share.hasNews || err != nil
@@ -81,9 +81,16 @@ type logReader struct {
 	share *logShare
 	// epochs has the present epoch of each graph that has been looked up, or -1 if there is no such graph.
 	epochs      map[string]int64
-	waiting     map[string][]store.Window
+	waiting     map[string]news
 	waitingRows int64
 	last        store.Offset
+}
+
+// news is what waits to be written to one ledger. epoch is that of its first record.
+type news struct {
+	epoch   int64
+	windows []store.Window
+	asides  []store.Aside
 }
 
 func (r *logReader) run(ctx context.Context) error {
@@ -167,7 +174,7 @@ func (r *logReader) place(ctx context.Context, graph string) error {
 	if err != nil {
 		return err
 	}
-	isBehind := logged.Settled > 0 && !progress.Has(logged.Epoch, logged.Settled)
+	isBehind := logged.Settled > 0 && !progress.Has(logged.Epoch, logged.Settled) || logged.Side > progress.Side
 	if before := max(progress.Offset.Sequence, 1) - 1; isBehind && before < r.share.offset.Sequence {
 		r.share.offset = unverified(before)
 	}
@@ -214,7 +221,7 @@ func (r *logReader) take(ctx context.Context, m bus.Message) error {
 		return err
 	}
 	for _, record := range records {
-		if !record.IsWindow() || record.Provisional {
+		if record.Provisional || record.Kind == bus.EpochKind {
 			continue
 		}
 		if isWanted, err := r.wants(ctx, record.Envelope); err != nil {
@@ -222,13 +229,9 @@ func (r *logReader) take(ctx context.Context, m bus.Message) error {
 		} else if !isWanted {
 			continue
 		}
-		w := store.Window{Header: record.Header, Epoch: record.Epoch, Offset: offsetOf(m)}
-		w.Closed = time.UnixMicro(record.Closed)
-		if w.Snapshot, err = r.snapshotOf(ctx, record); err != nil {
+		if err := r.hold(ctx, record, offsetOf(m)); err != nil {
 			return err
 		}
-		r.waiting[w.Graph] = append(r.waiting[w.Graph], w)
-		r.waitingRows += w.Rows + 1
 	}
 	if r.last = offsetOf(m); r.waitingRows < batchRows {
 		return nil
@@ -236,10 +239,37 @@ func (r *logReader) take(ctx context.Context, m bus.Message) error {
 	return r.flush(ctx)
 }
 
-// wants reports whether a window is one that its ledger lacks. One of an unplaced graph is left for the next pass.
+// hold reads a record, which then waits to be written.
+func (r *logReader) hold(ctx context.Context, record bus.Record, offset store.Offset) error {
+	held, isWaiting := r.waiting[record.Graph]
+	if !isWaiting {
+		held.epoch = record.Epoch
+	}
+	if record.IsWindow() {
+		snapshot, err := r.snapshotOf(ctx, record)
+		if err != nil {
+			return err
+		}
+		held.windows = append(held.windows, store.Window{
+			Header: record.Header, Epoch: record.Epoch, Offset: offset, Closed: time.UnixMicro(record.Closed), Snapshot: snapshot,
+		})
+		r.waitingRows += record.Rows + 1
+	} else {
+		aside, err := r.asideOf(ctx, record, offset)
+		if err != nil {
+			return err
+		}
+		held.asides = append(held.asides, aside)
+		r.waitingRows += int64(aside.Accounts.Len()) + 1
+	}
+	r.waiting[record.Graph] = held
+	return nil
+}
+
+// wants reports whether a record is one that its ledger lacks. One of an unplaced graph is left for the next pass.
 func (r *logReader) wants(ctx context.Context, e bus.Envelope) (bool, error) {
 	progress := r.progressOf(e.Graph)
-	if progress == nil && !r.followsAll || progress != nil && progress.Has(e.Epoch, e.Sequence) {
+	if progress == nil && !r.followsAll || progress != nil && hasRecord(*progress, e) {
 		return false, nil
 	}
 	epoch, isKnown := r.epochs[e.Graph]
@@ -250,7 +280,7 @@ func (r *logReader) wants(ctx context.Context, e bus.Envelope) (bool, error) {
 		}
 		epoch = record.Epoch
 		r.epochs[e.Graph] = epoch
-		if progress != nil && progress.Sequence > 0 && progress.Epoch < record.Born {
+		if progress != nil && !progress.IsEmpty() && progress.Epoch < record.Born {
 			progress = nil
 		}
 	}
@@ -258,6 +288,13 @@ func (r *logReader) wants(ctx context.Context, e bus.Envelope) (bool, error) {
 		r.unplace(e.Graph)
 	}
 	return progress != nil && e.Epoch >= epoch, nil
+}
+
+func hasRecord(progress store.LedgerProgress, e bus.Envelope) bool {
+	if e.IsWindow() {
+		return progress.Has(e.Epoch, e.Sequence)
+	}
+	return e.Side <= progress.Side
 }
 
 // snapshotOf returns nil if a window's rows are lost.
@@ -273,8 +310,8 @@ func (r *logReader) snapshotOf(ctx context.Context, record bus.Record) (*schemas
 }
 
 func (r *logReader) flush(ctx context.Context) error {
-	for graph, windows := range r.waiting {
-		if err := r.write(ctx, graph, windows); err != nil {
+	for graph, held := range r.waiting {
+		if err := r.write(ctx, graph, held); err != nil {
 			r.unplace(graph)
 			return fmt.Errorf("the transfers of %s: %w", graph, err)
 		}
@@ -288,19 +325,22 @@ func (r *logReader) flush(ctx context.Context) error {
 	return nil
 }
 
-func (r *logReader) write(ctx context.Context, graph string, windows []store.Window) error {
+func (r *logReader) write(ctx context.Context, graph string, held news) error {
 	expected := r.progressOf(graph)
-	if record, err := r.bus.Graph(ctx, graph); expected == nil || record == nil || record.Born > windows[0].Epoch {
+	if record, err := r.bus.Graph(ctx, graph); expected == nil || record == nil || record.Born > held.epoch {
 		r.unplace(graph)
 		return err
 	}
 	return r.changeLedger(ctx, graph, func(ledger *store.Ledger) error {
 		progress, err := ledger.Progress(ctx)
-		if err == nil && !progress.Has(expected.Epoch, expected.Sequence) { // Someone has deleted the file.
+		if err != nil {
+			return err
+		}
+		if !progress.Has(expected.Epoch, expected.Sequence) || progress.Side < expected.Side { // Someone has deleted the file.
 			r.unplace(graph)
 			return nil
 		}
-		return errors.Join(err, ledger.Add(ctx, windows))
+		return ledger.Add(ctx, held.windows, held.asides...)
 	})
 }
 

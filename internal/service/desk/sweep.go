@@ -85,7 +85,7 @@ func (s *Store) forget(ctx context.Context, graph string) error {
 	}
 	if record == nil {
 		s.with(graph, func(g *followed) { g.ledger, g.closed = nil, 0 })
-	} else if known := s.progressOf(graph); known != nil && known.Sequence > 0 && known.Epoch < record.Born {
+	} else if known := s.progressOf(graph); known != nil && !known.IsEmpty() && known.Epoch < record.Born {
 		s.unplace(graph)
 	}
 	return errors.Join(err, removeEarlier(ctx, s.folder, graph, record))

@@ -1,9 +1,11 @@
-// One account's page: its verdict, its cases, its alerts and its recent transfers.
+// One account's page: who it is, its verdict, its cases, its alerts, its habits and its recent transfers.
+import { accountHabits, accountInfo, accountMatches } from "./account_profile.js";
 import { caseTable } from "./case_table.js";
 import { button, el, fill, patch } from "./dom.js";
 import { downloadButton } from "./export.js";
 import { accountKey, counted, visible, whole } from "./format.js";
 import { accountSearch } from "./graph_head.js";
+import { nameOf, noteNames } from "./names.js";
 import { blank, fact, findings, noSuchGraph, stateChip, tableHead, titledCard } from "./parts.js";
 import { redrawPage, windowLink } from "./routes.js";
 import { rangeText, windowText } from "./times.js";
@@ -11,7 +13,7 @@ import { shownText, transferTable, transfersCSV } from "./transfers.js";
 import { verdictCard } from "./verdicts.js";
 
 /**
- * A lookup searches the row history, which is costly. So new rows and alerts show only on request.
+ * New rows and alerts show only on request, so that the tables keep still while they are read.
  * @param {Store} store
  * @param {string} graph
  * @param {string} id
@@ -26,13 +28,18 @@ export async function accountPage(store, graph, id, signal) {
   if (!existed) return el("section", { class: "card" }, noSuchGraph(store));
 
   const facts = el("section", { class: "card finding" });
+  const heading = el("h1", { class: "account-title" });
   const lists = el("div", { class: "contents" });
   const verdict = await verdictCard(store, graph, refresh, signal);
   async function refresh() {
     const lookup = await store.account(graph, id);
-    verdict.show({ account: id }, { verdict: lookup.verdict }, lookup.verdicts);
+    noteNames(graph, lookup.names);
+    if (lookup.info) noteNames(graph, { [lookup.account]: lookup.info.name ?? "" });
+    fill(heading, accountTitle(lookup));
+    verdict.element.hidden = Boolean(lookup.matches);
+    verdict.show({ account: lookup.account }, { verdict: lookup.verdict }, lookup.verdicts);
     patch(facts, accountFacts(lookup));
-    fill(lists, accountCases(lookup.cases), accountAlerts(lookup.alerts), accountTransfers(lookup));
+    fill(lists, accountCases(lookup.cases), accountAlerts(lookup.alerts), accountHabits(lookup), accountTransfers(lookup));
   }
   await refresh();
   const again = button("Refresh", () => refresh().catch(() => {})); // The banner reports a lost connection.
@@ -40,7 +47,7 @@ export async function accountPage(store, graph, id, signal) {
     el(
       "div",
       { class: "title spread" },
-      el("h1", { class: "account-title" }, el("span", { class: "muted" }, "Account "), el("bdi", {}, visible(id))),
+      heading,
       el("div", { class: "row" }, accountSearch(graph), store.live && again),
     ),
     el("div", { class: "split" }, facts, verdict.element),
@@ -49,17 +56,27 @@ export async function accountPage(store, graph, id, signal) {
 }
 
 /** @param {AccountLookup} lookup */
-function accountFacts({ account, cases, alerts, transfers, total }) {
-  if (cases.length + alerts.length + total === 0) {
+function accountTitle({ graph, account, matches }) {
+  const name = nameOf(graph, account);
+  const kind = el("span", { class: "muted" }, matches ? "Search " : "Account ");
+  return [name ? el("span", { dir: "auto" }, visible(name), " ") : kind, el("bdi", {}, visible(account))];
+}
+
+/** @param {AccountLookup} lookup */
+function accountFacts(lookup) {
+  const { account, cases, alerts, transfers, total } = lookup;
+  if (lookup.matches) return accountMatches(lookup);
+  if (cases.length + alerts.length + total === 0 && !lookup.info) {
     return blank(
       "Nothing was found",
-      "No case, alert or held transfer has this id. Give the whole id, as the input spells it.",
+      "No case, alert or held transfer has this id. Give the whole id, as the input spells it, or a part of a name.",
     );
   }
   const open = cases.filter((found) => found.standing.verdict === "open").length;
   const partners = new Set(transfers.flatMap(({ src, dst }) => [src, dst].map(accountKey)));
   partners.delete(accountKey(account));
   return [
+    accountInfo(lookup),
     el(
       "dl",
       { class: "facts" },
@@ -121,7 +138,7 @@ function accountTransfers(lookup) {
       title: "Recent transfers",
       tools:
         transfers.length > 0 &&
-        downloadButton("Transfers CSV", `${graph}-account-transfers.csv`, () => transfersCSV(transfers)),
+        downloadButton("Transfers CSV", `${graph}-account-transfers.csv`, () => transfersCSV(transfers, graph)),
     },
     el(
       "div",

@@ -7,6 +7,7 @@ import { flowCard } from "./flow.js";
 import { counted, scoreText, visible, whole } from "./format.js";
 import { hasStanding, inboxFilter, matchingCases } from "./inbox_filter.js";
 import { onKeys } from "./keys.js";
+import { noteNames } from "./names.js";
 import { blank, chip, fact, stepLink, titledCard } from "./parts.js";
 import { pictureCard } from "./pictures.js";
 import { reasonsCard } from "./reasons.js";
@@ -170,6 +171,7 @@ function caseDetails(found, signal) {
   const { graph, id } = found;
   const transfers = found.transfers ?? [];
   const views = found.views ?? [];
+  noteNames(graph, found.names);
   const stem = `${graph}-case-${id}`;
   return [
     reasonsCard(found),
@@ -183,7 +185,7 @@ function caseDetails(found, signal) {
           title: "Transfers",
           tools:
             transfers.length > 0 &&
-            downloadButton("Transfers CSV", `${stem}-transfers.csv`, () => transfersCSV(transfers)),
+            downloadButton("Transfers CSV", `${stem}-transfers.csv`, () => transfersCSV(transfers, graph)),
         },
         el(
           "div",

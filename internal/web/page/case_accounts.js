@@ -60,7 +60,7 @@ function sumsOf(transfers, amounts, withCents) {
   if (transfers.length === 0) return el("span", { class: "muted" }, "–");
   if (!amounts) return whole(transfers.length);
   return [...Map.groupBy(transfers, ({ currency }) => currency ?? "")].map(([currency, group]) => {
-    const sum = group.reduce((total, { weight }) => total + weight, 0);
+    const sum = group.reduce((total, { weight }) => total + (weight ?? 0), 0);
     return el(
       "div",
       {},

@@ -3,6 +3,7 @@ import { el } from "./dom.js";
 import { evidenceDrawing } from "./drawing.js";
 import { copyButton, csvText, downloadButton } from "./export.js";
 import { amount, counted, visible, weightText, whole } from "./format.js";
+import { nameOf } from "./names.js";
 import { accountName, blank, legend, tableHead, titledCard } from "./parts.js";
 import { evidenceAccounts, lastSeenText } from "./words.js";
 
@@ -52,7 +53,7 @@ export function evidenceCard(alert, live) {
         "div",
         { class: "row" },
         copyButton("Copy accounts", () => csvText(ids.map((id) => [id])), { class: "primary" }),
-        downloadButton("Accounts CSV", `${stem}-accounts.csv`, () => accountsCSV(ids, known)),
+        downloadButton("Accounts CSV", `${stem}-accounts.csv`, () => accountsCSV(alert.graph, ids, known)),
         edges.length > 0 && downloadButton("Links CSV", `${stem}-links.csv`, () => linksCSV(edges, otherUnits)),
       ),
     },
@@ -136,14 +137,15 @@ function drawingCaption(ids, edges, total, missing) {
 }
 
 /**
+ * @param {string} graph
  * @param {string[]} ids
  * @param {Map<string, Account>} known
  */
-function accountsCSV(ids, known) {
+function accountsCSV(graph, ids, known) {
   const columns = /** @type {const} */ (["involvement", "sent", "received", "usual", "recency"]);
   return csvText([
-    ["account", ...columns],
-    ...ids.map((id) => [id, ...columns.map((column) => known.get(id)?.[column] ?? "")]),
+    ["account", ...columns, "name"],
+    ...ids.map((id) => [id, ...columns.map((column) => known.get(id)?.[column] ?? ""), nameOf(graph, id)]),
   ]);
 }
 

@@ -113,9 +113,9 @@ function sharesOfLargest(transfers) {
   /** @type {Map<string | undefined, number>} */
   const largest = new Map();
   for (const { currency, weight } of transfers) {
-    largest.set(currency, Math.max(largest.get(currency) ?? 0, Math.abs(weight)));
+    largest.set(currency, Math.max(largest.get(currency) ?? 0, Math.abs(weight ?? 0)));
   }
-  return transfers.map(({ currency, weight }) => Math.abs(weight) / (largest.get(currency) || 1));
+  return transfers.map(({ currency, weight }) => Math.abs(weight ?? 0) / (largest.get(currency) || 1));
 }
 
 /**
@@ -164,7 +164,8 @@ function laneLines({ arrows, width, laneY }, lane) {
  */
 function flowArrow({ laneY }, { transfer, from, to, x }, thickness, scale) {
   const { src, dst, time, weight, currency = "" } = transfer;
-  const facts = [momentText(time), `${visible(src)} → ${visible(dst)}`, `${weightText(weight)} ${visible(currency)}`];
+  const sum = weight === null ? "unknown amount" : weightText(weight);
+  const facts = [momentText(time), `${visible(src)} → ${visible(dst)}`, `${sum} ${visible(currency)}`];
   const title = svg("title", {}, facts.join("\n"));
   const start = laneY(from);
   const end = laneY(to);
@@ -193,7 +194,7 @@ function amountLabel({ arrows, width, laneY }, i) {
   const { transfer, from, to, x } = arrows[i];
   const mixed = arrows.some((other) => other.transfer.currency !== transfer.currency);
   const unit = mixed && transfer.currency ? ` ${visible(transfer.currency).slice(0, 5)}` : "";
-  const text = shortWeight(transfer.weight) + unit;
+  const text = (transfer.weight === null ? "?" : shortWeight(transfer.weight)) + unit;
   const right = x + 8 + flowSize.character * text.length;
   const near = arrows.slice(i + 1).filter((other) => other.x < right + 5);
   const half = to < from ? -0.5 : 0.5;

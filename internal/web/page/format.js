@@ -56,6 +56,13 @@ export function shortWeight(x) {
   return size >= 1000 && size < 1e4 ? whole(x) : shortWeightFormat.format(x).replace("K", "k");
 }
 
+/** @param {number} share It is never rounded to none or all. */
+export function shareText(share) {
+  if (share > 0 && share < 0.0005) return "under 0.1%";
+  if (share >= 0.9995 && share < 1 - 1e-9) return "over 99.9%";
+  return `${Number((100 * share).toFixed(1))}%`;
+}
+
 /** @param {number | null | undefined} score */
 export function scoreText(score) {
   if (score == null) return "–";
@@ -82,7 +89,8 @@ export function capitalized(text) {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
-/** @param {string} id Hexadecimal addresses that differ only in case are one account, as in rows.Key. */
+/** @param {string} id Hexadecimal and bech32 addresses are the same in capitals, as in account.Canonical. */
 export function accountKey(id) {
-  return /^0x[0-9a-f]+$/i.test(id) ? id.toLowerCase() : id;
+  const isBech32 = id.length >= 14 && /^(BC|TB|LTC)1[AC-HJ-NP-Z02-9]*$/.test(id);
+  return isBech32 || /^0x[0-9a-f]+$/i.test(id) ? id.toLowerCase() : id;
 }

@@ -39,7 +39,7 @@ export function accountSearch(graph) {
   };
   const field = el("input", {
     type: "search",
-    placeholder: "Account id",
+    placeholder: "Account id or name",
     "aria-label": "Account to look up",
     spellcheck: "false",
     onkeydown: (event) => /** @type {KeyboardEvent} */ (event).key === "Enter" && lookUp(),

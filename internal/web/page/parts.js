@@ -1,6 +1,7 @@
 // Small pieces that several pages share. A state is always told by a shape and a word, not by colour alone.
 import { el } from "./dom.js";
 import { capitalized, counted, visible } from "./format.js";
+import { accountText, nameOf } from "./names.js";
 import { accountLink, overviewLink } from "./routes.js";
 import { momentText } from "./times.js";
 
@@ -33,8 +34,13 @@ export function statusChip(status) {
  * @param {string} id
  */
 export function accountName(graph, id) {
-  const text = visible(id);
-  return el("a", { href: accountLink(graph, id), title: text }, el("bdi", { class: "account" }, text));
+  const name = nameOf(graph, id);
+  return el(
+    "a",
+    { href: accountLink(graph, id), title: accountText(graph, id) },
+    name && [el("bdi", { class: "name" }, visible(name)), " "],
+    el("bdi", { class: "account" }, visible(id)),
+  );
 }
 
 /**

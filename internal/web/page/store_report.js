@@ -79,7 +79,7 @@ class ReportStore {
     if (scope === "window") return list;
     const named = new Set(accounts);
     const transfers = list.transfers.filter(({ src, dst }) => named.has(src) || named.has(dst));
-    return { transfers, total: transfers.length, notice: list.notice };
+    return { transfers, total: transfers.length, notice: list.notice, names: list.names };
   }
 
   /** @type {Store["cases"]} */
@@ -115,6 +115,7 @@ class ReportStore {
       transfers,
       verdict: verdicts.at(-1)?.verdict ?? "open",
       total: transfers.length,
+      names: Object.fromEntries([...fullCases, ...windows].flatMap((holder) => Object.entries(holder?.names ?? {}))),
       notice: "A report has only the transfers that it kept of this account's cases, and of the alerts that name it.",
     };
   }

@@ -2,6 +2,7 @@
 import { button, el, fill } from "./dom.js";
 import { csvText, downloadButton } from "./export.js";
 import { accountKey, counted, visible, weightText, whole } from "./format.js";
+import { nameOf, noteNames } from "./names.js";
 import { accountName, tableHead, titledCard } from "./parts.js";
 import { graphPath } from "./request.js";
 import { instantOf, momentText } from "./times.js";
@@ -11,25 +12,32 @@ const mostTableRows = 1000;
 
 /** @param {Transfer[]} transfers Where the input has no amounts, every weight is 1. */
 export function hasAmounts(transfers) {
-  return transfers.some(({ weight, currency }) => weight !== 1 || currency);
+  return transfers.some(({ weight, currency }) => (weight ?? 1) !== 1 || currency);
 }
 
 /** @param {Transfer[]} transfers */
 export function hasCents(transfers) {
-  return transfers.some(({ weight }) => !Number.isInteger(weight));
+  return transfers.some(({ weight }) => !Number.isInteger(weight ?? 0));
 }
 
-/** @param {Transfer[]} transfers Returns the columns that api_transfers.go writes for a window. */
-export function transfersCSV(transfers) {
-  const rows = transfers.map(({ time, src, dst, weight, currency = "", ignored = false }) => [
+/**
+ * Returns the columns that a server writes for a window.
+ * @param {Transfer[]} transfers
+ * @param {string} graph
+ */
+export function transfersCSV(transfers, graph) {
+  const rows = transfers.map(({ time, src, dst, weight, currency = "", ignored = false, id = "" }) => [
     time,
     src,
     dst,
-    weight,
+    weight ?? "",
     currency,
     String(ignored),
+    id,
+    nameOf(graph, src),
+    nameOf(graph, dst),
   ]);
-  return csvText([["time", "src", "dst", "weight", "currency", "ignored"], ...rows]);
+  return csvText([["time", "src", "dst", "weight", "currency", "ignored", "id", "src_name", "dst_name"], ...rows]);
 }
 
 /**
@@ -41,11 +49,12 @@ export function transferTable(graph, transfers, self = "") {
   const shown = transfers.slice(0, mostTableRows);
   const amounts = hasAmounts(shown);
   const withCents = hasCents(shown);
+  const withIDs = shown.some(({ id }) => id);
   const withSeconds = shown.some(({ time }) => instantOf(time) % 60_000 !== 0);
   /** @param {string} id */
   const party = (id) =>
     accountKey(id) === accountKey(self) ? el("span", { class: "muted" }, "this account") : accountName(graph, id);
-  const rows = shown.map(({ time, src, dst, weight, currency, ignored }) =>
+  const rows = shown.map(({ time, src, dst, weight, currency, ignored, id = "" }) =>
     el(
       "tr",
       {},
@@ -56,9 +65,10 @@ export function transferTable(graph, transfers, self = "") {
         el(
           "td",
           { class: "number" },
-          weightText(weight, withCents),
+          weight === null ? el("span", { class: "muted" }, "unknown") : weightText(weight, withCents),
           currency && el("bdi", { class: "muted" }, ` ${visible(currency)}`),
         ),
+      withIDs && el("td", {}, el("bdi", { class: "transfer-id", title: visible(id) }, visible(id))),
     ),
   );
   return el(
@@ -67,7 +77,7 @@ export function transferTable(graph, transfers, self = "") {
     el(
       "table",
       { class: "list tight transfers" },
-      tableHead("Time", "From", "To", ...(amounts ? ["#Amount"] : [])),
+      tableHead("Time", "From", "To", ...(amounts ? ["#Amount"] : []), ...(withIDs ? ["Id"] : [])),
       el("tbody", {}, rows),
     ),
   );
@@ -108,6 +118,7 @@ export function windowTransfersCard(store, score) {
     toggles.forEach((toggle, i) => (toggle.ariaPressed = String(scopes[i][0] === scope)));
     try {
       const list = await store.transfers(score, scope);
+      noteNames(graph, list.names);
       const link = list.transfers.length > 0 && (await downloadAll(store, score));
       if (mine !== turn) return;
       fill(download, link);
@@ -173,7 +184,8 @@ async function downloadAll(store, score) {
       all,
     );
   }
-  const { transfers } = await store.transfers(score, "window");
+  const { transfers, names } = await store.transfers(score, "window");
+  noteNames(graph, names);
   const label = transfers.length < rows ? `Download ${whole(transfers.length)} of ${whole(rows)}` : all;
-  return downloadButton(label, `${graph}-${sequence}-transfers.csv`, () => transfersCSV(transfers));
+  return downloadButton(label, `${graph}-${sequence}-transfers.csv`, () => transfersCSV(transfers, graph));
 }

@@ -8,6 +8,9 @@ type Time = string | number;
 /** Dimensions 0 and 1, each flattened with the last axis fastest. */
 type Pair = [number[], number[]];
 
+/** The name of each account that has one. */
+type Names = Record<string, string>;
+
 interface Score {
   graph: string;
   sequence: number;
@@ -41,6 +44,7 @@ interface Score {
   accounts?: string[];
   cells?: Cell[];
   evidence?: Evidence;
+  names?: Names;
   views?: View[];
 }
 
@@ -110,15 +114,18 @@ interface Transfer {
   src: string;
   dst: string;
   time: Time;
-  weight: number;
+  /** Null if it is unknown. */
+  weight: number | null;
   currency?: string;
   ignored?: boolean;
+  id?: string;
 }
 
 interface TransferList {
   transfers: Transfer[];
   total: number;
   notice?: string;
+  names?: Names;
 }
 
 /** The transfers of an alert's accounts, or all those of its window. */
@@ -160,6 +167,7 @@ interface Case {
   kind?: string;
   reasons?: string[];
   reason_transfers?: number[][];
+  names?: Names;
   standing: Standing;
   transfers?: Transfer[] | null;
   views?: View[] | null;
@@ -173,6 +181,33 @@ interface AccountLookup extends TransferList {
   verdicts: Verdict[];
   cases: Case[];
   alerts: Score[];
+  info?: AccountInfo;
+  matches?: AccountInfo[];
+  weeks?: Week[];
+  usual_week?: Week;
+  partners?: (AccountInfo & Traffic)[];
+  currency?: string;
+  watched_share?: number;
+}
+
+interface AccountInfo {
+  id: string;
+  name?: string;
+  tags?: string[];
+  columns?: Record<string, string>;
+}
+
+interface Traffic {
+  sent: number;
+  received: number;
+  sent_amount: number;
+  received_amount: number;
+}
+
+interface Week extends Traffic {
+  start: Time;
+  end: Time;
+  partners: number;
 }
 
 /** An answer with its ETag. */

@@ -3,6 +3,7 @@ import { button, el, patch } from "./dom.js";
 import { evidenceCard } from "./evidence.js";
 import { copyButton, downloadButton } from "./export.js";
 import { visible, whole } from "./format.js";
+import { noteNames } from "./names.js";
 import { blank, stepLink } from "./parts.js";
 import { pictureCard } from "./pictures.js";
 import { redrawPage, timelineLink, windowLink } from "./routes.js";
@@ -20,6 +21,7 @@ import { summaryCard } from "./window_summary.js";
 export async function windowPage(store, graph, sequence, signal) {
   const score = await store.window(graph, sequence);
   if (!score) return missingWindow(store, graph, sequence, signal);
+  noteNames(graph, score.names);
 
   // The neighbours come from the timeline, which may be long. The page does not wait for it.
   const steps = el("nav", { class: "row steps", "aria-label": "Other windows" }, stepLinks(score, []));

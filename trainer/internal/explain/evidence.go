@@ -217,3 +217,15 @@ func sumsByUnit(s *finding.Scene, edge int32, firstRow int64) []unitSum {
 	})
 	return sums
 }
+
+// namesIn returns the names of the accounts that some evidence shows, which include all those of its alert.
+func namesIn(s *finding.Scene, evidence *schemas.Evidence) map[string]string {
+	if evidence == nil {
+		return nil
+	}
+	ids := make([]string, len(evidence.Accounts))
+	for i, shown := range evidence.Accounts {
+		ids[i] = shown.ID
+	}
+	return s.NamesOf(ids)
+}

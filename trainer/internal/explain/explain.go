@@ -41,6 +41,7 @@ func Alert(score *schemas.Score, c Case) {
 	}
 	listed := listAccounts(groups)
 	score.Accounts, score.Evidence = evidence(c.Scene, groups, listed)
+	score.Names = namesIn(c.Scene, score.Evidence)
 	score.Cells = drivingCells(c)
 
 	var sentences []string

@@ -44,6 +44,9 @@ type words struct{ *finding.Scene }
 
 // name returns an id short enough for a line.
 func (w words) name(v int32) string {
+	if len(w.Names) == len(w.IDs) && w.Names[v] != "" {
+		return display.Account(w.IDs[v], w.Names[v])
+	}
 	id := display.Safe(display.Shorten(w.IDs[v], 48))
 	if strings.Trim(id, "0123456789") == "" { // A bare number would read as a count.
 		return "account " + id

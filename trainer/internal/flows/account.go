@@ -24,6 +24,8 @@ type Account struct {
 	Skipped [2]float32
 	// Floor is, by direction, the least rank that a busy account keeps.
 	Floor [2]Rank
+	// label is nil if it is empty.
+	label *Label
 }
 
 // A Tie is what is left of the flows to or from one partner in one unit.
@@ -105,7 +107,7 @@ const accountBytes, rowBytes, tieBytes = 176, 28, 8
 
 // bytes estimates the account's memory from its content alone, so that the budget acts alike on every run.
 func (a *Account) bytes() int64 {
-	return int64(accountBytes + len(a.ID) + rowBytes*len(a.Rows) + len(a.TransferIDs) + tieBytes*len(a.Ties))
+	return int64(accountBytes + len(a.ID) + rowBytes*len(a.Rows) + len(a.TransferIDs) + tieBytes*len(a.Ties) + a.labelBytes())
 }
 
 // Moved adds up what the account is known to have sent or received in one unit, from one time through another.

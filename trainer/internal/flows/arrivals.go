@@ -47,6 +47,7 @@ func (x *Index) read(window *Window) *Arrivals {
 	for v, place := range w.Places {
 		x.open(place, w.IDs[v], w.End)
 	}
+	x.relabel(w)
 	w.listRows()
 	x.rankAmounts(w)
 	return w

@@ -18,7 +18,9 @@ import (
 type Window struct {
 	IDs     []string
 	Numbers []account.Number
-	Edges   []graph.Row
+	// Names and Tags are each empty, or have an entry for each of IDs.
+	Names, Tags []string
+	Edges       []graph.Row
 	// Times, Amounts, Units and TransferIDs have first the Repeats[0] rows of Edges[0], and so on.
 	// The last two may be empty.
 	Repeats            []int32
@@ -65,6 +67,8 @@ type state struct {
 	Began, Swept int64
 	// Cut is what the budget last dropped, if that still matters.
 	Cut *Cut
+	// HasLabels is set once any window has had names or tags.
+	HasLabels bool
 }
 
 // Account returns the account at a place. The caller must not change it.

@@ -35,9 +35,15 @@ type block struct {
 	Units        []uint16
 	Ranks, Marks []byte
 	Ties         []uint64
+	// Labelled has the places in the block of the accounts that have Labels.
+	Labelled []int32
+	Labels   []Label
 }
 
 func (b *block) add(a *Account) {
+	if a.label != nil {
+		b.Labelled, b.Labels = append(b.Labelled, int32(len(b.IDs))), append(b.Labels, *a.label)
+	}
 	b.IDs = append(b.IDs, a.ID)
 	b.RowCounts = append(b.RowCounts, int32(len(a.Rows)))
 	b.TieCounts = append(b.TieCounts, int32(len(a.Ties)))
@@ -64,6 +70,7 @@ func (b *block) reset() {
 	*b = block{
 		b.IDs[:0], b.RowCounts[:0], b.TieCounts[:0], b.TransferIDs[:0], b.Since[:0], b.Skipped[:0], b.Floors[:0],
 		b.Gaps[:0], b.Amounts[:0], b.Partners[:0], b.Units[:0], b.Ranks[:0], b.Marks[:0], b.Ties[:0],
+		b.Labelled[:0], nil, // Decoding would keep an old label's fields where the new one's are empty.
 	}
 }
 
@@ -88,6 +95,9 @@ func (b *block) appendAccounts(accounts []Account) []Account {
 			tie++
 		}
 		accounts = append(accounts, a)
+	}
+	for i, place := range b.Labelled {
+		accounts[len(accounts)-len(b.IDs)+int(place)].setLabel(b.Labels[i])
 	}
 	return accounts
 }
