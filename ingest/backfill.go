@@ -26,16 +26,20 @@ func (g *Graph) AddBatch(source rows.Source, batch *rows.Batch, at Arrival, emit
 	if refused < len(fresh) {
 		g.state.Overlap.Latest.add(fresh, g.state.Series.High)
 	}
+	repeats := g.state.Series.Repeats() - repeatsBefore
+	added := max(int64(len(fresh)-refused)-repeats, 0)
 	switch {
-	case refused == len(fresh):
+	case added == 0 && change.hadLate && source.Live:
+		g.state.Losses.LateRun.extend(at)
+	case added == 0:
 	case source.Live || len(g.state.Provisional.Forms) > 0: // A backfill that ends inside a silence does not end it.
 		g.heard(at)
 	default:
 		g.state.LastLive = 0 // Silence after a backfill is no news.
+		g.state.Losses.LateRun = lateRun{}
 	}
-	repeats := g.state.Series.Repeats() - repeatsBefore
 	g.state.Tally.Repeats += repeats
-	g.state.Tally.Added += max(int64(len(fresh)-refused)-repeats, 0)
+	g.state.Tally.Added += added
 	g.state.Tally.Skipped += int64(len(batch.Rows) - len(fresh))
 	g.state.Tally.Refused += int64(refused)
 	return change.end(err)

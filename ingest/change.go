@@ -17,6 +17,8 @@ type change struct {
 	// cut is set if the end of a source closes the windows, and live if the rows go by the lateness.
 	cut, live bool
 	refused   refusedRows
+	// hadLate is set once a row has been refused as late.
+	hadLate bool
 }
 
 func (g *Graph) begin(emit Emit) *change {
@@ -38,7 +40,7 @@ func (c *change) closed(w *window.Window) error {
 	header.Backfill = header.End.Value < c.historyBefore || c.state.Provisional.wasNotified(header)
 	header.Cut = c.cut && w.Rows > 0 && header.End.Value > c.state.Series.High
 	if w.Rows == 0 {
-		c.state.Provisional.Resumed, c.state.Provisional.HasResumed = c.state.Series.High, true
+		c.state.Provisional.resumeThrough(c.state.Series.High)
 	}
 	return c.emit(header, c.snapshotOf(w))
 }

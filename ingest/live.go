@@ -73,7 +73,12 @@ func needTimes(_ string, _ read.Clock, timed bool) error {
 	return nil
 }
 
-func (g *Graph) heard(at Arrival) { g.state.LastLive, g.state.Arrival = at.Number, at.Time.UnixMilli() }
+// heard takes note of live input that has added to a window. Other input ends no silence.
+func (g *Graph) heard(at Arrival) {
+	g.state.LastLive, g.state.Arrival = at.Number, at.Time.UnixMilli()
+	g.state.Losses.LateRun = lateRun{}
+	g.state.Provisional.resume()
+}
 
 // HasRows reports whether the graph has been given any usable input.
 func (g *Graph) HasRows() bool {
@@ -107,13 +112,15 @@ func (g *Graph) AddMessage(ctx context.Context, data []byte, at Arrival, emit Em
 	g.addSentAccounts(&batch.Accounts)
 	change := g.begin(emit)
 	change.live = true
+	repeatsBefore := g.state.Series.Repeats()
 	if err := g.state.Series.AddLive(batch, batch.Rows, at.Time.UnixMilli(), change.output()); err != nil {
 		return nil, err
 	}
 	refused := change.refused
-	// Input that is all refused must not start the idle timeout of a graph that has only been backfilled.
-	if refused.countFrom(batch) < len(batch.Rows) || g.state.LastLive != 0 {
+	if unused := int64(refused.countFrom(batch)) + g.state.Series.Repeats() - repeatsBefore; unused < int64(len(batch.Rows)) {
 		g.heard(at)
+	} else if change.hadLate {
+		g.state.Losses.LateRun.extend(at)
 	}
 	if len(refused) > 0 { // Reading again is cheaper than keeping every row's text for the few that are refused.
 		skip := func(read.BadRow) error { return nil }

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -15,6 +16,27 @@ type losses struct {
 	Rejected, Late int64
 	// Lateness is the least that would have kept every late live row, in milliseconds or steps.
 	Lateness int64
+	LateRun  lateRun
+}
+
+// A lateRun has the first and the last arrival of late rows since the last row that counted, in Unix milliseconds.
+type lateRun struct{ First, Last int64 }
+
+func (r *lateRun) extend(at Arrival) {
+	r.Last = at.Time.UnixMilli()
+	r.First = cmp.Or(r.First, r.Last)
+}
+
+// since returns its beginning, once it has lasted for a window. Steps have no length, so a minute stands in.
+func (r lateRun) since(width window.Width) *schemas.Time {
+	least := width.Size()
+	if width.Steps() {
+		least = time.Minute.Milliseconds()
+	}
+	if r.Last-r.First < least {
+		return nil
+	}
+	return &schemas.Time{Value: r.First, Zone: cmp.Or(width.Zone(), time.UTC)}
 }
 
 func (c *change) countLoss(batch *rows.Batch, row rows.Row, reason error) {
@@ -23,6 +45,7 @@ func (c *change) countLoss(batch *rows.Batch, row rows.Row, reason error) {
 		return
 	}
 	c.state.Losses.Late++
+	c.hadLate = true
 	if c.live {
 		end := c.rules.Width.Start(c.rules.Width.Index(row.Time) + 1)
 		c.state.Losses.Lateness = max(c.state.Losses.Lateness, c.state.Series.High-end+1)
@@ -45,6 +68,7 @@ func (g *Graph) Intake() schemas.Intake {
 	lost := g.state.Losses
 	intake := schemas.Intake{Rejected: lost.Rejected, Late: lost.Late, Repeats: g.state.Series.Repeats()}
 	intake.NotTransfers, intake.UnknownAmounts = g.state.Produced.NotTransfers, g.state.Produced.UnknownAmounts
+	intake.OnlyLateSince = lost.LateRun.since(g.rules.Width)
 	if lost.Lateness > g.rules.Lateness {
 		intake.NeededLateness = spellLateness(lost.Lateness, g.rules.Width.Steps())
 	}

@@ -16,12 +16,29 @@ type provisionalWindows struct {
 	Forms map[int64]windowForm
 	// ClosedRows counts the rows of all closed windows.
 	ClosedRows int64
-	// Resumed is the time of the rows that closed the last empty window, once HasResumed.
+	// Resumed is a time up to which every silence is over, once HasResumed.
 	Resumed    int64
 	HasResumed bool
+	// EmptyThrough is the end of the last empty window that silence has emitted, while HasEmpty and no row has come.
+	EmptyThrough int64
+	HasEmpty     bool
 	// NotifiedThrough is the end of the last window that was emitted before a rebuild, once HasNotified.
 	NotifiedThrough int64
 	HasNotified     bool
+}
+
+// resume ends the silence behind the empty windows so far, although they may not close for a while.
+func (s *provisionalWindows) resume() {
+	if s.HasEmpty {
+		s.resumeThrough(s.EmptyThrough)
+		s.HasEmpty = false
+	}
+}
+
+func (s *provisionalWindows) resumeThrough(time int64) {
+	if !s.HasResumed || time > s.Resumed {
+		s.Resumed, s.HasResumed = time, true
+	}
 }
 
 // wasNotified reports whether people have had their chance to hear of a window before a rebuild.
@@ -55,7 +72,7 @@ func (s *provisionalWindows) closed(header schemas.Header) (unchanged bool) {
 	return unchanged
 }
 
-// Resumed returns the time of the rows that closed the last empty window, or nil. A silence before that is over.
+// Resumed returns a time up to which every silence is over, because rows have come since. It may be nil.
 func (g *Graph) Resumed() *int64 {
 	if !g.state.Provisional.HasResumed {
 		return nil
@@ -101,6 +118,9 @@ func (g *Graph) Idle(since uint64, now time.Time, emit Emit) ([]schemas.Rejectio
 		rowsBefore += w.Rows
 		if i < emitted.Count {
 			continue
+		}
+		if w.Rows == 0 {
+			emitted.EmptyThrough, emitted.HasEmpty = header.End.Value, true
 		}
 		emitted.Count++
 		emitted.Total++

@@ -68,7 +68,8 @@ type Score struct {
 	// Threshold is the Score above which the shape would alert.
 	Threshold *float64 `json:"threshold,omitempty"`
 	// Probability is the chance of a window at least this unusual, when nothing is wrong.
-	Probability  *float64 `json:"probability,omitempty"`
+	Probability *float64 `json:"probability,omitempty"`
+	// ExpectedRows is nil until the window's time of the week has been seen before.
 	ExpectedRows *float64 `json:"expected_rows,omitempty"`
 	// Model is the version that judged the window: a digest of the views, the sequence number
 	// at which the model began, and the number of windows that it had learned, joined by hyphens.

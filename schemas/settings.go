@@ -13,6 +13,8 @@ const DefaultMaxAccounts = 4_000_000
 
 // Settings are one graph's. They are stored when it is first seen.
 type Settings struct {
+	// Title is shown to people in place of the graph's name, and may have any letters.
+	Title string `json:"title,omitempty"`
 	// Window is a width such as 1d, or a number of steps. It and Zone never change.
 	Window string `json:"window"`
 	// Zone is the clock of window edges and of times without a zone. Empty means UTC.
@@ -69,6 +71,7 @@ func (s Settings) With(change Settings) Settings {
 		s.Views = change.Views
 	}
 	s.Window = cmp.Or(change.Window, s.Window)
+	s.Title = cmp.Or(change.Title, s.Title)
 	s.Zone = cmp.Or(change.Zone, s.Zone)
 	s.Lateness = cmp.Or(change.Lateness, s.Lateness)
 	s.Idle = cmp.Or(change.Idle, s.Idle)

@@ -187,6 +187,16 @@ func TestADeadFeedIsSilentUntilRowsReturn(t *testing.T) {
 	}
 }
 
+func TestAFeedThatDiesInItsFirstWeekIsSilentAndNothingIsExpected(t *testing.T) {
+	const dead = 60
+	scores := newStream(8, time.Hour, windows(dead, 100), windows(20, 0), windows(1, 100)).scores(t, schemas.Settings{})
+	for i, score := range scores[dead : dead+20] {
+		if score.ExpectedRows != nil || score.Alert || (score.SilentSince != nil) != (i >= 2) {
+			t.Errorf("empty window %d: %+v", i+1, score.Brief())
+		}
+	}
+}
+
 func TestWithFallsOffARiseStillAlerts(t *testing.T) {
 	s := newStream(9, day, windows(40, 300), []int{20, 300, 0, 100}, windows(10, 300), []int{1500})
 	scores := s.scores(t, schemas.Settings{Analysis: schemas.Analysis{Falls: schemas.Off}})

@@ -2,6 +2,7 @@ package trainer
 
 import (
 	"slices"
+	"time"
 
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/trainer/detector"
@@ -18,6 +19,9 @@ const (
 	// if that is also silenceFactor times its longest earlier pause, and they should have had leastMissing rows.
 	leastSilence, silenceFactor, leastMissing = 8, 3, 3
 
+	// One that has run for a day without a pause is silent after steadySilence, if they should have had steadyMissing.
+	steadySilence, steadyMissing = 3, 60
+
 	// Up to strayWindows windows with rows, and then strayGap empty ones, are taken for rows with wrong dates.
 	strayWindows, strayGap = 3, 30
 )
@@ -30,8 +34,11 @@ type feed struct {
 	Active int64
 	// Empty counts the latest windows in a row that had no rows, and EmptySince is the start of the first.
 	Empty, EmptySince int64
-	// Missing is the sum of the rows that were expected in those windows.
-	Missing float64
+	// Missing is the sum of the rows that were expected in those windows. Where there was no forecast, LastRows
+	// stands in, which is the size of the last window with rows.
+	Missing, LastRows float64
+	// Unforeseen is set if one of them had no forecast. What is learned from such a window is no guide to the next.
+	Unforeseen bool
 	// Outage is set if one of them was a surprise by itself. LongestPause is the longest earlier run without that.
 	Outage       bool
 	LongestPause int64
@@ -82,7 +89,7 @@ func (f *feed) addRows(h schemas.Header, whole bool) {
 	if !f.Outage && f.Active > strayWindows {
 		f.LongestPause = max(f.LongestPause, f.Empty)
 	}
-	*f = feed{Reaches: f.Reaches, Active: f.Active + 1, LongestPause: f.LongestPause}
+	*f = feed{Reaches: f.Reaches, Active: f.Active + 1, LastRows: float64(h.Rows), LongestPause: f.LongestPause}
 }
 
 // addEmpty takes in an empty window or a gap, and returns since when the feed is silent, or nil if it is not.
@@ -92,13 +99,28 @@ func (f *feed) addEmpty(h schemas.Header, v detector.Verdict) *schemas.Time {
 		f.EmptySince = h.Start.Value
 	}
 	f.Empty += max(h.Gap, 1)
-	if v.Ready {
-		f.Outage = f.Outage || v.Outage
+	f.Outage = f.Outage || v.Outage
+	f.Unforeseen = f.Unforeseen || v.NoForecast
+	if f.isBlind(v) {
+		f.Missing += f.LastRows
+	} else {
 		f.Missing += v.ExpectedRows
 	}
-	overdue := f.Missing >= leastMissing && f.Empty >= max(leastSilence, silenceFactor*f.LongestPause)
-	if !f.Outage && !overdue {
+	if !f.Outage && !f.isOverdue(h) {
 		return nil
 	}
 	return &schemas.Time{Value: f.EmptySince, Zone: h.Start.Zone}
+}
+
+// isBlind reports whether an empty window was expected to be so only because the latest ones were.
+func (f *feed) isBlind(v detector.Verdict) bool { return f.Unforeseen && v.ExpectedRows < 0.5 }
+
+// isOverdue reports whether the empty windows are together too many, though none is a surprise by itself.
+func (f *feed) isOverdue(h schemas.Header) bool {
+	width := (h.End.Value - h.Start.Value) / max(h.Gap, 1)
+	isSteady := f.LongestPause == 0 && !h.Start.IsStep() && f.Active*width >= (24*time.Hour).Milliseconds()
+	if isSteady && f.Empty >= steadySilence && f.Missing >= steadyMissing {
+		return true
+	}
+	return f.Missing >= leastMissing && f.Empty >= max(leastSilence, silenceFactor*f.LongestPause)
 }

@@ -41,6 +41,8 @@ type inspection struct {
 	copies      int64
 	// groups and routine hold the groups that were found, the strongest first.
 	groups, routine []finding.Group
+	// blame is each account's part in the shape of the whole window, or nil if that is ordinary.
+	blame []float64
 	// all, excused and withheld mark the edges of every group, of the routine ones, and of those not to be learned.
 	all, excused, withheld []bool
 	// rest is the window without all, and parts holds every part that was judged, by its number of edges.
@@ -114,6 +116,9 @@ func (n *inspection) search(ctx context.Context) (groups []finding.Group, err er
 	case verdict.ShapeProbability < n.bar():
 		var blame []float64
 		blame, err = detector.Blame(ctx, scene.Filters, n.rest.features.Specs, verdict.Views)
+		if scene == n.once.scene {
+			n.blame = blame
+		}
 		groups = scene.ShapeGroups(blame, verdict.ExpectedRows)
 	case n.rose(n.rest):
 		groups, err = scene.RiseGroups(ctx, verdict.ExpectedRows)

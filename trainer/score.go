@@ -22,7 +22,9 @@ func record(score *schemas.Score, whole, v detector.Verdict) {
 	score.Score = figure(whole.Score)
 	score.VolumeScore = figure(whole.VolumeScore)
 	score.Threshold = figure(v.Threshold + whole.Score - v.Score)
-	score.ExpectedRows = new(explain.Round(v.ExpectedRows))
+	if !v.NoForecast {
+		score.ExpectedRows = new(explain.Round(v.ExpectedRows))
+	}
 	score.Probability = new(significant(v.Probability))
 	if !v.Alert() {
 		return

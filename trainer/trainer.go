@@ -71,6 +71,9 @@ func (g *Graph) Judge(
 		g.History.Feed.addRows(header, !score.Partial && !verdict.Outage)
 	} else {
 		score.SilentSince = g.History.Feed.addEmpty(header, verdict)
+		if g.History.Feed.isBlind(verdict) {
+			score.ExpectedRows = nil
+		}
 	}
 	return score, nil
 }
@@ -135,6 +138,8 @@ func (g *Graph) judgeWindow(
 		Verdict:  judged.verdict,
 		Scene:    n.whole.scene,
 		Groups:   n.groups,
+		Routine:  n.routine,
+		Blame:    n.blame,
 		Copies:   n.copies,
 	})
 	return whole, nil

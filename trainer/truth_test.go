@@ -288,3 +288,25 @@ func TestEvidenceIsBounded(t *testing.T) {
 		t.Errorf("%d accounts, and %d edges of %d: %q", len(score.Accounts), len(e.Edges), e.TotalEdges, score.Summary)
 	}
 }
+
+func TestSmallPiecesOfOneSchemeAreNamedTogether(t *testing.T) {
+	// Every fifth account of the ring is a regular one, which gets little blame and so cuts the ring.
+	for seed := range uint64(3) {
+		s := newStream(seed, day, windows(50, 300))
+		planted := map[string]bool{}
+		role := func(i int) string {
+			if i%5 == 4 {
+				return fmt.Sprint("regular", 100+i%60)
+			}
+			return fmt.Sprint("mule-", i%60)
+		}
+		for i := range 60 {
+			planted[role(i)] = true
+			s.add(45, role(i), role(i+1))
+		}
+		accounts := s.scores(t)[45].Accounts
+		if len(accounts) < 10 || slices.ContainsFunc(accounts[:10], func(id string) bool { return !planted[id] }) {
+			t.Errorf("seed %d: the alert names %v", seed, accounts)
+		}
+	}
+}

@@ -10,6 +10,7 @@ import (
 	"github.com/graphsaw/graphsaw/internal/base/disk"
 	"github.com/graphsaw/graphsaw/internal/cli/demo"
 	"github.com/graphsaw/graphsaw/internal/service"
+	"github.com/graphsaw/graphsaw/internal/web"
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/trainer/cases"
 )
@@ -39,8 +40,6 @@ func (d *demoCommand) Run(c *console) error {
 	switch {
 	case d.Pace < 0:
 		return usageError(errors.New("--pace is negative; give a time such as 500ms"))
-	case d.Report == "none":
-		d.Report = ""
 	case d.Report == "" && !d.Live && disk.CheckWritable(demoReport) == nil:
 		d.Report = demoReport
 	}
@@ -54,13 +53,15 @@ func (d *demoCommand) Run(c *console) error {
 		return err
 	}
 	s.page.Title = "Demo: a made-up payment network"
-	s.page.Notes = []string{"Windows of 1d, with laundering schemes planted."}
+	s.page.Notes = []string{"Windows of 1d."}
+	s.page.Demo = &web.Demo{Planted: network.Planted()}
 	var site *service.Site
 	if d.Live {
 		if site, err = d.listen(c, nil); err != nil {
 			return err
 		}
 		defer site.Close()
+		site.SetDemo(*s.page.Demo)
 	} else {
 		d.Pace = 0
 	}

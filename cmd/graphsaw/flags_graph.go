@@ -6,6 +6,7 @@ import (
 
 	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/internal/base/directory"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/vectorizer/view"
 )
@@ -14,6 +15,7 @@ import (
 type analysisFlags struct {
 	Window      string   `placeholder:"WIDTH" help:"Width of a window: 30s, 5m, 1h, 1d, 1w, 1mo, or a bare number of steps."`
 	AlertRate   *float64 `placeholder:"SHARE" help:"Share of normal windows that may alert. The default is 0.02."`
+	Title       string   `group:"Analysis" placeholder:"TEXT" help:"What the page calls the graph, in any script. The default is its name, or the text that a name could not hold."`
 	View        []string `group:"Analysis" sep:";" placeholder:"SPEC" help:"A view in place of the default ones: axes joined by commas, each FILTER[:down][:THRESHOLDS]. Repeat for more views. The defaults are ${default_views}"`
 	Complex     string   `group:"Analysis" enum:",graph,clique" default:"" placeholder:"graph|clique" help:"graph, the default, keeps every loop; clique fills triangles."`
 	WorkLimit   float64  `group:"Analysis" placeholder:"OPERATIONS" help:"Most operations for one filter or sweep on one window. The default is 1e10."`
@@ -37,6 +39,7 @@ type liveFlags struct {
 // change returns the settings that were given, checked as far as they can be without the graph's own.
 func (f analysisFlags) change(live liveFlags, zone string) (schemas.Settings, error) {
 	change := schemas.Settings{
+		Title:        display.Shorten(f.Title, longestTitle),
 		Window:       f.Window,
 		Zone:         zone,
 		Lateness:     live.Lateness,

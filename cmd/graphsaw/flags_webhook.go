@@ -119,7 +119,7 @@ func (f webhookFlags) startWebhooks(c *console, p plugs, siteURL string) (stop f
 func (f webhookFlags) links(siteURL string) webhook.Links {
 	base := cmp.Or(f.PublicURL, siteURL)
 	return webhook.Links{
-		Alert: func(s schemas.Score) string { return web.WindowLink(base, s.Graph, s.Sequence) },
+		Alert: func(s schemas.Score) string { return web.WindowLink(base, s.Window) },
 		Case:  func(c schemas.Case) string { return web.CaseLink(base, c.Graph, c.ID) },
 	}
 }

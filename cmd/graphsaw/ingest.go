@@ -118,7 +118,9 @@ func (i *ingestCommand) backfill(c *console, b *bus.Bus, change schemas.Settings
 				return visit(batch)
 			})
 		}
-		receipt, err := graph.Send(c.ctx, b, i.sending(change))
+		options := i.sending(change)
+		options.Change.Title = cmp.Or(change.Title, graphTitle(values[place], i.Graph, i.Files))
+		receipt, err := graph.Send(c.ctx, b, options)
 		if err != nil {
 			return receipts, err
 		}
@@ -151,6 +153,7 @@ func (i *ingestCommand) follow(c *console, b *bus.Bus, change schemas.Settings) 
 		Options: i.sending(change),
 		Told:    func(how string) { c.log.Info().Msg("following standard input: " + how) },
 		Name:    func(value string) string { return graphName(c, value, i.Graph, i.Files) },
+		Title:   func(value string) string { return graphTitle(value, i.Graph, i.Files) },
 		Reject: func(bad read.BadRow) error {
 			if err := rejects.add(bad); err != nil {
 				return err

@@ -3,10 +3,13 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"strings"
+	"unicode"
 
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/graphsaw/graphsaw/ingest/read"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/bus/feed"
 	"github.com/graphsaw/graphsaw/schemas"
 )
@@ -26,6 +29,20 @@ func graphName(c *console, value, given string, files []string) string {
 		c.log.Info().Msgf("the graph %q is named %s", value, name)
 	}
 	return name
+}
+
+const longestTitle = 200
+
+// graphTitle returns the text that graphName is made from, if the name has lost some of its letters, and otherwise "".
+func graphTitle(value, given string, files []string) string {
+	text := strings.TrimSpace(given + " " + value)
+	if text == "" && files[0] != "-" {
+		text = read.Stem(files[0])
+	}
+	if !strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
+		return ""
+	}
+	return display.Shorten(strings.ToValidUTF8(text, "?"), longestTitle)
 }
 
 // graphs returns the input's graphs, ready to send.

@@ -73,11 +73,13 @@ func (r *runCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	s.page.Title = cmp.Or(r.Graph, defaultGraph(r.Files))
+	s.page.Title = cmp.Or(r.Title, graphTitle("", r.Graph, r.Files), r.Graph, defaultGraph(r.Files))
 	s.page.Notes = []string{"Windows of " + change.Window + "."}
+	s.page.CasesOff = r.Cases == schemas.Off
 	if err := r.score(s, in, change, verdicts); err != nil {
 		return err
 	}
+	s.page.Notes = append(s.page.Notes, s.unusedRows(in.Result)...)
 	if err := s.commit(); err != nil {
 		return err
 	}
@@ -108,6 +110,7 @@ func (r *runCommand) score(s *scoring, in *input, settings schemas.Settings, ver
 		if err != nil {
 			return err
 		}
+		s.page.SetTitle(name, graphTitle(value, r.Graph, r.Files))
 		if err := detector.AddVerdicts(verdicts...); err != nil {
 			return err
 		}
@@ -121,6 +124,7 @@ func (r *runCommand) score(s *scoring, in *input, settings schemas.Settings, ver
 			return err
 		}
 		s.addLimits(name, detector.Limits())
+		s.repeats += detector.Repeats()
 		reportRepeats(s.console, name, detector.Repeats())
 		if late := detector.CaseModel().Waiting; late > 0 && len(values) == 1 {
 			s.log.Warn().Msgf("--labels has %s from after the last window began; a verdict counts only from its time",

@@ -2,12 +2,14 @@ package main
 
 import (
 	"fmt"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/graphsaw/graphsaw"
+	"github.com/graphsaw/graphsaw/ingest/read"
 	"github.com/graphsaw/graphsaw/internal/base/arrowio"
 	"github.com/graphsaw/graphsaw/internal/base/disk"
 	"github.com/graphsaw/graphsaw/internal/base/display"
@@ -29,7 +31,7 @@ type scoringFlags struct {
 	listFlags
 	Out         string `placeholder:"DIR" help:"Write cases.jsonl, alerts.jsonl, scores.csv, features/, cases/ and case-transfers/ to this folder."`
 	Format      string `enum:"arrow,parquet" default:"arrow" help:"Format of the feature files: arrow or parquet."`
-	Report      string `placeholder:"FILE.html" help:"Write a report that opens in any browser."`
+	Report      string `placeholder:"FILE.html" help:"Write a report that opens in any browser, or with none write no report."`
 	Vectorizers int    `placeholder:"N" help:"Windows that are vectorized at once. The default is one for each core."`
 }
 
@@ -59,12 +61,17 @@ type scoring struct {
 	bar    *terminal.Progress
 	// limits has a sentence for each limit that was met.
 	limits []string
+	// repeats counts the rows that were left out because their ids had come before.
+	repeats int64
 }
 
 // begin checks the outputs, these and others, before any work is done. The caller must close the scoring.
 func (f scoringFlags) begin(c *console, inputs []string, others ...output) (*scoring, error) {
 	if err := checkVectorizers(f.Vectorizers); err != nil {
 		return nil, err
+	}
+	if f.Report == "none" {
+		f.Report = ""
 	}
 	s := &scoring{console: c, scoringFlags: f, began: time.Now()}
 	outputs := append(slices.Clone(others), output{"--report", f.Report})
@@ -139,6 +146,22 @@ func (s *scoring) addLimits(graph string, limits []schemas.Limit) {
 		s.limits = append(s.limits, note)
 		s.page.Notes = append(s.page.Notes, note)
 	}
+}
+
+// unusedRows returns a sentence on each kind of row that has no part in the results.
+func (s *scoring) unusedRows(in *read.Result) (notes []string) {
+	note := func(count int64, what string) {
+		if count > 0 {
+			notes = append(notes, display.Counted(count, "row")+" "+what+".")
+		}
+	}
+	note(in.Rejected, "rejected as unreadable")
+	note(s.totals.Ignored, "exempt from scores and cases")
+	note(s.repeats, "left out as a repeat of an id")
+	for _, kind := range slices.Sorted(maps.Keys(in.Reading.Asides)) {
+		notes = append(notes, display.Counted(in.Reading.Asides[kind], kind)+" left out.")
+	}
+	return notes
 }
 
 // commit puts the files in place, and prints the top cases.

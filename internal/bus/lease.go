@@ -36,6 +36,8 @@ type StageSpec struct {
 	Queued bool
 	// ReadsSnapshots is set if it reads features and may look up their snapshots.
 	ReadsSnapshots bool
+	// IsLeftOut is set if no process is meant to run it, so that its waiting work is no stall.
+	IsLeftOut bool
 }
 
 func (s StageSpec) checkpointKey(partition int) string { return s.Name + "." + strconv.Itoa(partition) }

@@ -60,13 +60,20 @@ func (b *Bus) status(ctx context.Context, graph string, shared logPositions) (*s
 	alertMessage, alertErr := b.last(ctx, b.alerts, b.Prefix.Alerts(graph, "*"))
 	alert, decodeErr := latestIn(alertMessage)
 	status := &schemas.Status{Graph: graph, Settings: record.Current}
+	if record.Epoch != record.Born {
+		status.Rebuild = record.Epoch
+	}
 	var scored int64
 	if score != nil && score.Position.Epoch == record.Epoch {
 		status.Last = &score.Score
 		scored = score.Position.Order
 	}
 	if alert != nil && alert.Position.Epoch == record.Epoch {
-		status.LastAlert = &alert.Score
+		status.LastAlert, status.LastAlertIsBackfill = &alert.Score, alertMessage.Backfill()
+		var revised RevisedAlert
+		if revised, alertErr = RevisedAlertSummary.Load(ctx, b, graph, record.Epoch); revised.Order >= alert.Position.Order {
+			status.LastAlert = revised.Latest
+		}
 	}
 	var judgedErr error
 	if closed.Epoch == record.Epoch && closed.Order > scored {
@@ -83,9 +90,9 @@ func (b *Bus) addSummaries(ctx context.Context, status *schemas.Status, record *
 		return err
 	}
 	status.Intake = intake.Intake
-	if status.Last != nil && status.Last.SilentSince != nil {
-		if hasResumed := intake.Resumed != nil && *intake.Resumed >= status.Last.End.Value; !hasResumed {
-			status.SilentSince = status.Last.SilentSince
+	if last := status.Last; last != nil && last.Rows == 0 {
+		if status.Resumed = intake.Resumed != nil && *intake.Resumed >= last.End.Value; !status.Resumed {
+			status.SilentSince = last.SilentSince
 		}
 	}
 	if status.CaseModel, err = CaseModelSummary.Load(ctx, b, status.Graph, record.Epoch); err != nil {

@@ -16,6 +16,8 @@ var (
 	IntakeSummary = Summary[Intake]{"intake"}
 	// JudgedSummary is the Order of the last window that the trainer judged and had no new score for.
 	JudgedSummary = Summary[int64]{"judged"}
+	// RevisedAlertSummary is the trainer's too.
+	RevisedAlertSummary = Summary[RevisedAlert]{"revised-alert"}
 	// CaseModelSummary is that of the cases stage.
 	CaseModelSummary = Summary[*schemas.CaseModel]{"cases"}
 	// IngestLimits and CaseLimits say what a lack of room keeps those stages from seeing.
@@ -26,8 +28,16 @@ var (
 // Intake is what has become of a graph's rows outside its closed windows.
 type Intake struct {
 	schemas.Intake
-	// Resumed is the time of the rows that closed the last empty window, if there has been one.
+	// Resumed is a time up to which every silence is over, if there has been one.
 	Resumed *int64 `json:"resumed,omitempty"`
+}
+
+// A RevisedAlert says which alert is a graph's latest once a window has been scored again, since the alerts'
+// stream cannot take one back. It holds until an alert with a greater Order is stored.
+type RevisedAlert struct {
+	Order int64 `json:"order"`
+	// Latest is brief, and nil if no alert stands.
+	Latest *schemas.Score `json:"latest"`
 }
 
 // A stamped summary counts only in its epoch.

@@ -15,7 +15,9 @@ type vacancies struct {
 func (b *Bus) newVacancies(stages []StageSpec) vacancies {
 	v := vacancies{bus: b, alarms: map[StageSpec]*Alarm{}}
 	for _, stage := range stages {
-		v.alarms[stage] = b.NewAlarm(Duty{Name: stage.Name, Optional: true}, stallAfter)
+		if !stage.IsLeftOut {
+			v.alarms[stage] = b.NewAlarm(Duty{Name: stage.Name, Optional: true}, stallAfter)
+		}
 	}
 	return v
 }

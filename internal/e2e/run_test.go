@@ -173,7 +173,10 @@ func TestDemoShowsWhatItFoundAndMissed(t *testing.T) {
 	here.run(t, 0, "demo", "--csv", "other.csv", "--seed", "2", "--report", "none")
 	must(t, os.Rename(filepath.Join(here.dir, "other.csv"), filepath.Join(here.dir, "demo.csv")))
 	here.run(t, 0, "demo", "--csv", "demo.csv") // It replaces its own file.
-	again, _ := here.run(t, 0, "run", "demo.csv", "--window", "1d")
+	again, _ := here.run(t, 0, "run", "demo.csv", "--window", "1d", "--report", "none")
+	if _, exists := files(here.dir)["none"]; exists {
+		t.Error("--report none wrote a file")
+	}
 	// All but the closing figures: the window alerts, and the cases.
 	findings := again[:strings.LastIndex(again, "\n\n")]
 	if !strings.HasPrefix(out, findings+"\n\n") || files(here.dir)["graphsaw-demo.html"] == "" {

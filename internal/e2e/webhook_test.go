@@ -174,7 +174,7 @@ func TestEveryAlertReachesAReceiverThatFailsAtFirstAcrossAKill(t *testing.T) {
 	})
 	s.stop()
 
-	if !slices.Contains(failing.links, "https://desk.example/saw/#/graphs/g/31") {
+	if !slices.Contains(failing.links, fmt.Sprint("https://desk.example/saw/#/graphs/g/31?at=", start31)) {
 		t.Errorf("the links are %v", failing.links)
 	}
 	contains(t, killed.log.String(), "cannot deliver")
@@ -185,6 +185,9 @@ func TestEveryAlertReachesAReceiverThatFailsAtFirstAcrossAKill(t *testing.T) {
 		}
 	}
 }
+
+// start31 is when the 31st window of traffic begins.
+var start31 = onDay(30).Truncate(24 * time.Hour).UnixMilli()
 
 func TestOnlyABackfillWithNotifyReachesWebhooks(t *testing.T) {
 	t.Parallel()
@@ -206,7 +209,7 @@ func TestOnlyABackfillWithNotifyReachesWebhooks(t *testing.T) {
 	// Deliveries that never fail keep the streams' order, so any of the other graphs would have come by then.
 	receiver.awaitStored(d, "loud")
 	s.stop()
-	if link := "http://" + s.http + "/#/graphs/loud/31"; !slices.Contains(receiver.links, link) {
+	if link := "http://" + s.http + "/#/graphs/loud/31?at=" + fmt.Sprint(start31); !slices.Contains(receiver.links, link) {
 		t.Errorf("the links %v lack %s", receiver.links, link)
 	}
 }

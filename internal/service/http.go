@@ -62,6 +62,9 @@ func NewSite(listener net.Listener, options web.Options) *Site {
 // Handle adds a route that checks its own credentials.
 func (s *Site) Handle(pattern string, handler http.Handler) { s.mux.Handle(pattern, handler) }
 
+// SetDemo makes the page say that its data is made up. It must come before Attach.
+func (s *Site) SetDemo(demo web.Demo) { s.options.Demo = &demo }
+
 // Address returns the host and port that the site listens on.
 func (s *Site) Address() string { return s.address }
 

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/gob"
 	"encoding/json"
+	"maps"
+	"slices"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -70,4 +72,33 @@ func (r *revisions) revise(header schemas.Header, score *schemas.Score) (isNews 
 		delete(*r, header.Sequence)
 	}
 	return isNews, nil
+}
+
+// standingAlerts has, by sequence, the brief alerts that are or may again become a graph's latest: that of the last
+// closed window with one, and those of provisional windows. They are JSON, and part of the checkpoint format.
+type standingAlerts map[int64][]byte
+
+// take notes a window's latest score, and reports whether that has changed or withdrawn an alert.
+func (a *standingAlerts) take(header schemas.Header, score schemas.Score) (isRevised bool, err error) {
+	_, hadAlert := (*a)[score.Sequence]
+	delete(*a, score.Sequence)
+	if !score.Alert {
+		return hadAlert, nil
+	}
+	if *a == nil {
+		*a = standingAlerts{}
+	}
+	if !header.Provisional {
+		maps.DeleteFunc(*a, func(sequence int64, _ []byte) bool { return sequence < score.Sequence })
+	}
+	(*a)[score.Sequence], err = json.Marshal(score.Brief())
+	return score.Revision > 0, err
+}
+
+// latest returns nil if no alert stands.
+func (a standingAlerts) latest() (alert *schemas.Score, err error) {
+	if len(a) > 0 {
+		err = json.Unmarshal(a[slices.Max(slices.Collect(maps.Keys(a)))], &alert)
+	}
+	return alert, err
 }

@@ -15,6 +15,8 @@ import (
 // Config says what a process does.
 type Config struct {
 	Roles []string
+	// IsAlone says that no other process will run the remaining roles.
+	IsAlone bool
 	// Defaults are the settings of new graphs. MaxGraphs is 0 for no limit.
 	Defaults    schemas.Settings
 	MaxGraphs   int
@@ -73,6 +75,7 @@ func Start(b *bus.Bus, config Config) *Service {
 	shutdown.Drain, s.drain = context.WithCancel(shutdown.Abort)
 	var specs []bus.StageSpec
 	for _, stage := range stages {
+		stage.spec.IsLeftOut = config.IsAlone && !slices.Contains(config.Roles, stage.spec.Role)
 		specs = append(specs, stage.spec)
 		if slices.Contains(config.Roles, stage.spec.Role) {
 			s.stages.Go(func() { stage.run(shutdown, b, stage.spec, config) })

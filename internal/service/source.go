@@ -89,10 +89,16 @@ func (s *source) Window(ctx context.Context, graph string, sequence int64) (sche
 	return score, err == nil && score.Sequence == sequence, err
 }
 
-func (s *source) Follow(ctx context.Context, visit func(schemas.Score) error) error {
+func (s *source) Follow(ctx context.Context, visit func(score schemas.Score, isBackfill bool) error) error {
 	after, err := s.bus.LastScorePlace(ctx)
 	if err != nil {
 		return err
 	}
-	return s.bus.Scores(ctx, bus.Query{Graph: "*", Brief: true, Follow: true, After: after}, briefly(visit))
+	return s.bus.Scores(ctx, bus.Query{Graph: "*", Brief: true, Follow: true, After: after}, func(m bus.Message) error {
+		score, err := m.Brief()
+		if err != nil {
+			return err
+		}
+		return visit(score, m.Backfill())
+	})
 }

@@ -10,11 +10,10 @@ import (
 	"github.com/graphsaw/graphsaw/internal/bus/casebook"
 	"github.com/graphsaw/graphsaw/internal/review"
 	"github.com/graphsaw/graphsaw/internal/web"
-	"github.com/graphsaw/graphsaw/schemas"
 )
 
 func (s *source) FollowCases(ctx context.Context, visit func(web.Change) error) error {
-	alerts, err := casebook.NewFollower(ctx, s.bus, false)
+	lastAlert, err := s.bus.End(ctx, bus.TopicCaseAlerts)
 	if err != nil {
 		return err
 	}
@@ -30,7 +29,13 @@ func (s *source) FollowCases(ctx context.Context, visit func(web.Change) error) 
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
-		return alerts.Follow(ctx, "*", func(c schemas.Case) error { return tell(web.Change{Case: &c}) })
+		return s.bus.Cases(ctx, bus.Query{Graph: "*", Follow: true, After: lastAlert}, func(m bus.Message) error {
+			alert, err := casebook.DecodeAlert(m)
+			if err != nil {
+				return err
+			}
+			return tell(web.Change{Case: &alert, IsBackfill: m.Backfill()})
+		})
 	})
 	group.Go(func() error {
 		query := bus.Query{Graph: "*", Follow: true, After: lastVerdict}

@@ -24,9 +24,10 @@ const (
 type trained struct {
 	Order bus.Reorder
 	Graph trainer.Graph
-	// Fork and Revisions are for provisional windows.
+	// Fork, Revisions and Alerts are for provisional windows.
 	Fork      fork[trainer.Graph]
 	Revisions revisions
+	Alerts    standingAlerts
 
 	// unannounced is set while no stored score or summary shows that its last window has been judged.
 	unannounced bool
@@ -98,10 +99,26 @@ func (s *trainerStage) judge(ctx context.Context, g *trained, row bus.FeatureRow
 	}
 	isNews, err := g.Revisions.revise(row.Header, &score)
 	g.unannounced = !isNews
+	if err == nil {
+		err = s.followAlerts(ctx, g, row, score)
+	}
 	if err != nil || !isNews {
 		return err
 	}
 	return s.publish(ctx, row.Envelope, score)
+}
+
+// followAlerts tells status which alert is the latest, whenever a revision may have changed that.
+func (s *trainerStage) followAlerts(ctx context.Context, g *trained, row bus.FeatureRow, score schemas.Score) error {
+	if isRevised, err := g.Alerts.take(row.Header, score); err != nil || !isRevised {
+		return err
+	}
+	latest, err := g.Alerts.latest()
+	if err != nil {
+		return err
+	}
+	revised := bus.RevisedAlert{Order: row.Order(), Latest: latest}
+	return bus.RevisedAlertSummary.Save(ctx, s.Partition, score.Graph, row.Epoch, revised)
 }
 
 // Flush tells how far the graphs have come whose last window had no new score.

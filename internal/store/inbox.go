@@ -71,12 +71,22 @@ func (b *Casebook) Cases(ctx context.Context, q CaseQuery) (page CasePage, err e
 	err = b.read(ctx, func(s *session) {
 		page.Cases, page.Next = s.casePage(q)
 		page.Matching = s.countMatching(q)
-		totals := &page.Totals
-		s.row(`SELECT coalesce(sum(cases), 0), coalesce(sum(cases * (level > 0)), 0), coalesce(sum(cases * (level = 2)), 0),
-			coalesce(sum(cases * (level > 0 AND standing = 'open')), 0) FROM tallies`,
-			nil, &totals.Cases, &totals.Alerts, &totals.Critical, &totals.OpenAlerts)
+		page.Totals = s.totals()
 	})
 	return page, err
+}
+
+// Totals counts the cases that no other has absorbed.
+func (b *Casebook) Totals(ctx context.Context) (totals CaseTotals, err error) {
+	err = b.read(ctx, func(s *session) { totals = s.totals() })
+	return totals, err
+}
+
+func (s *session) totals() (totals CaseTotals) {
+	s.row(`SELECT coalesce(sum(cases), 0), coalesce(sum(cases * (level > 0)), 0), coalesce(sum(cases * (level = 2)), 0),
+		coalesce(sum(cases * (level > 0 AND standing = 'open')), 0) FROM tallies`,
+		nil, &totals.Cases, &totals.Alerts, &totals.Critical, &totals.OpenAlerts)
+	return totals
 }
 
 // filters returns the conditions other than the standing.

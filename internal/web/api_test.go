@@ -40,7 +40,7 @@ func TestAPIAnswers(t *testing.T) {
 	handler := Handler(newSource(scores...), Options{})
 	for path, want := range map[string]any{
 		"/api/graphs": []schemas.Status{{
-			Graph: "pay", Settings: schemas.Settings{Window: "1h"}, Lag: 3, Last: new(scores[59].Brief()), LastAlert: new(scores[49].Brief()),
+			Graph: "pay", State: schemas.GraphNormal, Settings: schemas.Settings{Window: "1h"}, Lag: 3, Last: new(scores[59].Brief()), LastAlert: new(scores[49].Brief()),
 		}},
 		"/api/graphs/pay/windows?last=2": []schemas.Score{scores[58].Brief(), scores[59].Brief()},
 		"/api/graphs/other/windows":      []schemas.Score{},

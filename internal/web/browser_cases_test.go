@@ -77,7 +77,7 @@ func TestACaseKeepsAHalfWrittenNoteAndSaysWhenItIsNotSaved(t *testing.T) {
 func TestALiveAlertLeadsToItsTransfersAndToAnAccount(t *testing.T) {
 	tab := browsertest.Open(t)
 	address := serve(t, newCasebook(), Options{ReadOnly: true}).URL
-	tab.Go(WindowLink(address, "pay", 41))
+	tab.Go(WindowLink(address, quiet("pay", 41).Window))
 	tab.See("#transfers", expiredNotice)
 	tab.Click("#previous-window", "")
 	tab.See("#transfers .caption", "6 transfers.")
@@ -133,11 +133,11 @@ func TestAReportHasCasesTransfersAndAccountsAndIsReadOnly(t *testing.T) {
 	}
 
 	// The account has two transfers in each of two cases, and two in window 40.
-	tab.Click(".flow a", browsertest.Hostile)
+	tab.Click(".flow a", "</script>")
 	tab.See("#transfers .caption", "6 transfers.")
 	tab.Click(".cases a", "Trip second")
 	tab.See("#verdict", "2 of its 3 accounts are confirmed")
-	tab.Click(".flow a", browsertest.Hostile)
+	tab.Click(".flow a", "</script>")
 	tab.Click(".incidents a", "Ring 40")
 	tab.See("button", "Download all 10")
 	tab.Click("#next-window", "")

@@ -155,7 +155,7 @@ func TestAnOpenWindowFollowsARebuildOfTheSameLength(t *testing.T) {
 	source := newSource(scores...)
 	tab := browsertest.Open(t)
 	tab.Tolerate("404")
-	tab.Go(WindowLink(serve(t, source, Options{}).URL, "pay", 40))
+	tab.Go(WindowLink(serve(t, source, Options{}).URL, scores[39].Window))
 	tab.See("a", "Alert 1 of 2")
 	<-source.following
 	source.forget("pay")

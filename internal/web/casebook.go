@@ -25,9 +25,11 @@ type Casebook interface {
 	FollowCases(ctx context.Context, visit func(Change) error) error
 }
 
-// A Change is news for open pages. Exactly one field is set, and its value names its graph.
+// A Change is news for open pages. Either Case or Verdict is set, and names its graph.
 type Change struct {
 	// Case is a case that has become an alert, or has grown since.
 	Case    *schemas.Case
 	Verdict *schemas.Verdict
+	// IsBackfill is set for a case that a backfill or a rebuild has found.
+	IsBackfill bool
 }

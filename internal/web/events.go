@@ -64,15 +64,21 @@ func (a api) events(w http.ResponseWriter, r *http.Request) {
 type publisher func(graph, name string, value any) error
 
 func (a api) followScores(ctx context.Context, publish publisher) error {
-	return a.source.Follow(ctx, func(score schemas.Score) error {
-		return publish(score.Graph, "score", score.Brief())
+	return a.source.Follow(ctx, func(score schemas.Score, isBackfill bool) error {
+		return publish(score.Graph, "score", struct {
+			schemas.Score
+			IsBackfill bool `json:"backfill,omitempty"`
+		}{score.Brief(), isBackfill})
 	})
 }
 
 func (a api) followCases(ctx context.Context, publish publisher) error {
 	return a.source.FollowCases(ctx, func(change Change) error {
 		if change.Case != nil {
-			return publish(change.Case.Graph, "case", change.Case.Brief())
+			return publish(change.Case.Graph, "case", struct {
+				schemas.Case
+				IsBackfill bool `json:"backfill,omitempty"`
+			}{change.Case.Brief(), change.IsBackfill})
 		}
 		return publish(change.Verdict.Graph, "verdict", change.Verdict)
 	})

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -134,6 +135,8 @@ type memorySource struct {
 	scores    map[string][]schemas.Score
 	followers map[chan schemas.Score]bool
 	failure   error
+	// isBackfill marks the scores that followers get.
+	isBackfill atomic.Bool
 	// status has the fields of every graph's status that do not come from its scores.
 	status schemas.Status
 	// Every graph with scores has these cases, verdicts and rows.
@@ -211,6 +214,8 @@ func (s *memorySource) Graphs(context.Context) ([]schemas.Status, error) {
 				status.LastAlert = new(score.Brief())
 			}
 		}
+		status.LastAlertIsBackfill = s.isBackfill.Load()
+		status.State = status.CurrentState()
 		statuses = append(statuses, status)
 	}
 	return statuses, s.failure
@@ -236,7 +241,7 @@ func (s *memorySource) Window(_ context.Context, graph string, sequence int64) (
 	return schemas.Score{}, false, failure
 }
 
-func (s *memorySource) Follow(ctx context.Context, visit func(schemas.Score) error) error {
+func (s *memorySource) Follow(ctx context.Context, visit func(schemas.Score, bool) error) error {
 	follower := make(chan schemas.Score, 1000)
 	s.mutex.Lock()
 	s.followers[follower] = true
@@ -261,7 +266,7 @@ func (s *memorySource) Follow(ctx context.Context, visit func(schemas.Score) err
 				_, failure := s.read("")
 				return failure
 			}
-			if err := visit(score); err != nil {
+			if err := visit(score, s.isBackfill.Load()); err != nil {
 				return err
 			}
 		}

@@ -4,12 +4,15 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+
+	"github.com/graphsaw/graphsaw/schemas"
 )
 
 // WindowLink returns the address of a window's page, or an alert's. Base is the address of the live page, such as
-// https://example.org/graphsaw. page/routes.js reads these links.
-func WindowLink(base, graph string, sequence int64) string {
-	return graphLink(base, graph) + "/" + strconv.FormatInt(sequence, 10)
+// https://example.org/graphsaw. page/routes.js reads these links. They have the window's start, since a rebuild
+// numbers the windows anew.
+func WindowLink(base string, w schemas.Window) string {
+	return graphLink(base, w.Graph) + "/" + strconv.FormatInt(w.Sequence, 10) + "?at=" + strconv.FormatInt(w.Start.Value, 10)
 }
 
 // CaseLink returns the address of a case's page. It still works after another case has absorbed this one.

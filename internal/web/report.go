@@ -35,7 +35,11 @@ type Report struct {
 	// Title heads the page. Notes are sentences to show under it. Both are plain text.
 	Title string
 	Notes []string
+	// CasesOff says that no cases were looked for. Demo is nil unless the data is made up.
+	CasesOff bool
+	Demo     *Demo
 
+	titles map[string]string
 	limits limits
 	graphs map[string]*history
 	points int
@@ -45,6 +49,14 @@ type Report struct {
 	verdicts           map[string][]schemas.Verdict
 	packer             packer
 	err                error
+}
+
+// SetTitle gives a graph a title to show in place of its name, unless that is empty.
+func (r *Report) SetTitle(graph, title string) {
+	if r.titles == nil {
+		r.titles = map[string]string{}
+	}
+	r.titles[graph] = title
 }
 
 // Add takes a full score. Each graph's scores must come in order. It does not change the score.
@@ -108,7 +120,7 @@ func (r *Report) thin() bool {
 type reportData struct {
 	// Index is a reportIndex.
 	Index []byte `json:"index"`
-	// Details are keyed by graph/sequence/part, or by graph/cases/id.
+	// Details are keyed by graph/sequence/part, by graph/cases/id, or by graph/verdicts.
 	Details map[string][]byte `json:"details"`
 	// LeftOut counts the windows that lost each part, and the cases that were left out.
 	LeftOut map[part]int `json:"left_out"`
@@ -118,6 +130,7 @@ type reportIndex struct {
 	Title  string        `json:"title"`
 	Notes  []string      `json:"notes"`
 	Graphs []reportGraph `json:"graphs"`
+	Demo *Demo `json:"demo"`
 }
 
 // Write writes the report. The same scores give the same bytes.
@@ -161,10 +174,14 @@ func (r *Report) encode() ([]byte, error) {
 }
 
 func (r *Report) packIndex(cases packedCases) ([]byte, error) {
-	index := reportIndex{Title: r.Title, Notes: append([]string{}, r.Notes...), Graphs: []reportGraph{}}
+	index := reportIndex{Title: r.Title, Notes: append([]string{}, r.Notes...), Graphs: []reportGraph{}, Demo: r.Demo}
 	for _, name := range slices.Sorted(maps.Keys(r.graphs)) {
 		graph := r.graphs[name].summary()
 		graph.Cases = cases.briefs[name]
+		graph.Settings.Title = r.titles[name]
+		if r.CasesOff {
+			graph.Settings.Cases = schemas.Off
+		}
 		index.Graphs = append(index.Graphs, graph)
 	}
 	return r.packer.pack(index)

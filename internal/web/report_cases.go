@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/graphsaw/graphsaw/internal/review"
@@ -19,7 +20,8 @@ func (r *Report) AddCases(cases []schemas.Case) {
 	r.cases = append(r.cases, cases...)
 }
 
-// AddVerdicts takes a graph's verdicts, oldest first. The report keeps those that bear on its cases.
+// AddVerdicts takes a graph's verdicts, oldest first. The report keeps those on accounts, and those that bear on its
+// cases.
 func (r *Report) AddVerdicts(graph string, verdicts []schemas.Verdict) {
 	if r.verdicts == nil {
 		r.verdicts = map[string][]schemas.Verdict{}
@@ -63,7 +65,11 @@ func (r *Report) packCases(limit int) (packedCases, error) {
 	if err != nil {
 		return packed, err
 	}
-	room := limit
+	if err := r.packAccountVerdicts(&packed, limit); err != nil {
+		return packed, err
+	}
+	room := limit - packed.detailBytes
+	packed.leftOut = len(r.cases)
 	for _, full := range reviewed {
 		c := full.Case
 		brief := schemas.ReviewedCase{Case: c.Brief(), Standing: full.Standing}
@@ -81,10 +87,29 @@ func (r *Report) packCases(limit int) (packedCases, error) {
 			continue
 		}
 		room -= size
+		packed.leftOut--
 		packed.details[key] = detail
 		packed.detailBytes += entrySize(key, detail)
 		packed.briefs[c.Graph] = append(packed.briefs[c.Graph], brief)
 	}
-	packed.leftOut = len(r.cases) - len(packed.details)
 	return packed, nil
+}
+
+// packAccountVerdicts keeps each graph's verdicts on accounts, in up to half of a limit. Where they do not fit, it
+// keeps a null, so that the page does not take them for none.
+func (r *Report) packAccountVerdicts(packed *packedCases, limit int) error {
+	for _, graph := range slices.Sorted(maps.Keys(r.verdicts)) {
+		isOnCase := func(v schemas.Verdict) bool { return v.Account == "" }
+		key := graph + "/verdicts"
+		detail, err := r.packer.pack(slices.DeleteFunc(slices.Clone(r.verdicts[graph]), isOnCase))
+		if err == nil && packed.detailBytes+entrySize(key, detail) > limit/2 {
+			detail, err = r.packer.pack(nil)
+		}
+		if err != nil {
+			return fmt.Errorf("the verdicts of %s: %w", graph, err)
+		}
+		packed.details[key] = detail
+		packed.detailBytes += entrySize(key, detail)
+	}
+	return nil
 }

@@ -126,6 +126,10 @@ func (h *history) add(score schemas.Score) int {
 }
 
 type reportGraph struct {
+	Settings struct {
+		Title string `json:"title,omitempty"`
+		Cases string `json:"cases,omitempty"`
+	} `json:"settings"`
 	Graph     string                 `json:"graph"`
 	LastAlert *schemas.Score         `json:"last_alert"`
 	Totals    totals                 `json:"totals"`

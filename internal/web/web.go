@@ -18,8 +18,9 @@ type Source interface {
 	Timeline(ctx context.Context, graph string, last int, visit func(schemas.Score) error) error
 	// Window returns one full score; false if it is not stored.
 	Window(ctx context.Context, graph string, sequence int64) (schemas.Score, bool, error)
-	// Follow visits the brief score of every new window of any graph until ctx ends.
-	Follow(ctx context.Context, visit func(schemas.Score) error) error
+	// Follow visits the brief score of every new window of any graph until ctx ends. That of a backfill or a rebuild
+	// is no news.
+	Follow(ctx context.Context, visit func(score schemas.Score, isBackfill bool) error) error
 
 	Casebook
 }
@@ -31,6 +32,14 @@ type Options struct {
 	Token string
 	// ReadOnly refuses verdicts.
 	ReadOnly bool
+	// Demo is nil unless the data is made up.
+	Demo *Demo
+}
+
+// A Demo is made-up data.
+type Demo struct {
+	// Planted has a line for each scheme.
+	Planted []string `json:"planted"`
 }
 
 // Handler serves the page, the JSON API and the server-sent events, behind Guard.
@@ -42,6 +51,7 @@ func Handler(source Source, options Options) http.Handler {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /{$}", servePage)
 	mux.HandleFunc("GET /api/access", api.access)
+	mux.HandleFunc("GET /api/demo", func(w http.ResponseWriter, r *http.Request) { writeValue(w, r, options.Demo) })
 	mux.HandleFunc("GET /api/events", api.events)
 	mux.HandleFunc("GET /api/graphs", api.graphs)
 	mux.HandleFunc("GET /api/graphs/{graph}/windows", graphRoute(api.timeline))

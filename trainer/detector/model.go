@@ -118,6 +118,7 @@ func (m *Model) assess(b basis, greatestScore float64) Verdict {
 func (m *Model) assessVolume(v *Verdict) {
 	o, f := v.basis.observation, v.basis.forecast
 	v.ExpectedRows = countOf(f.expected)
+	v.NoForecast = f.seeds
 	v.VolumeScore = max(o.Burst, 0)
 	if !o.Partial || f.residual() > 0 {
 		v.VolumeScore = max(v.VolumeScore, f.surprise)

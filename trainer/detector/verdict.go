@@ -41,6 +41,8 @@ type Verdict struct {
 	// NewIncident is set on an alert that follows an ordinary window.
 	NewIncident  bool
 	ExpectedRows float64
+	// NoForecast is set if the window's season was not known. ExpectedRows then only repeats its rows.
+	NoForecast bool
 	// Outage is set if most of the expected rows are missing, whether or not that alerts.
 	Outage bool
 	// Disturbed is set in an outage, in a partial window, and for a few windows after either. Missing rows

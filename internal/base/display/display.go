@@ -17,7 +17,8 @@ func spellOut(text, keep string) string {
 	var safe strings.Builder
 	for i, r := range text {
 		_, size := utf8.DecodeRuneInString(text[i:])
-		if unicode.IsGraphic(r) && (r != utf8.RuneError || size > 1) || strings.ContainsRune(keep, r) {
+		if unicode.IsGraphic(r) && (r != utf8.RuneError || size > 1) || strings.ContainsRune(keep, r) ||
+			isJoinerInWord(text[:i], r, text[i+size:]) {
 			safe.WriteRune(r)
 			continue
 		}
@@ -25,6 +26,23 @@ func spellOut(text, keep string) string {
 		safe.WriteString(quoted[1 : len(quoted)-1])
 	}
 	return safe.String()
+}
+
+// joiningScripts spell words with the zero-width joiner and non-joiner, such as the half-space of Persian.
+// The page's format.js has the same list.
+var joiningScripts = []*unicode.RangeTable{
+	unicode.Arabic, unicode.Bengali, unicode.Devanagari, unicode.Kannada, unicode.Malayalam, unicode.Sinhala,
+	unicode.Tamil, unicode.Telugu,
+}
+
+// isJoinerInWord is false for a joiner elsewhere, which could only make two ids look alike.
+func isJoinerInWord(before string, r rune, after string) bool {
+	if r != '\u200c' && r != '\u200d' {
+		return false
+	}
+	previous, _ := utf8.DecodeLastRuneInString(before)
+	next, _ := utf8.DecodeRuneInString(after)
+	return unicode.In(previous, joiningScripts...) && unicode.In(next, joiningScripts...)
 }
 
 // The page's export.js has the same patterns.

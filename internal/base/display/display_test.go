@@ -29,3 +29,11 @@ func TestCellsHoldNoEscapeCodes(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestAJoinerShowsOnlyWhereItSpellsNoWord(t *testing.T) {
+	for text, want := range map[string]string{"علی\u200cرضا": "علی\u200cرضا", "pay\u200cpal": `pay\u200cpal`, "علی\u200c": `علی\u200c`} {
+		if got := display.Safe(text); got != want {
+			t.Errorf("%q became %q", text, got)
+		}
+	}
+}

@@ -18,8 +18,8 @@ type Unreadable struct{ error }
 type Follower struct {
 	Bus *bus.Bus
 	Options
-	// Name names the graph of a value in the graph column, which is "" if there is none.
-	Name func(value string) string
+	// Name names the graph of a value in the graph column, which is "" if there is none. Title gives its default title.
+	Name, Title func(value string) string
 	// Told learns how the stream is read, and Reject receives each bad row.
 	Told   func(how string)
 	Reject func(read.BadRow) error
@@ -86,7 +86,9 @@ func (f *Follower) Follow(
 func (f *Follower) add(ctx context.Context, row *read.Row) error {
 	g := f.graphs[string(row.Graph)]
 	if g == nil {
-		sender, err := Open(ctx, f.Bus, f.Name(string(row.Graph)), f.Options, true)
+		options := f.Options
+		options.Change.Title = cmp.Or(options.Change.Title, f.Title(string(row.Graph)))
+		sender, err := Open(ctx, f.Bus, f.Name(string(row.Graph)), options, true)
 		if err == nil {
 			err = sender.CheckClock(f.steps)
 		}

@@ -1,6 +1,11 @@
 package demo
 
-import "time"
+import (
+	"fmt"
+	"time"
+
+	"github.com/graphsaw/graphsaw/internal/base/display"
+)
 
 // A Scheme is something that was planted.
 type Scheme struct {
@@ -8,6 +13,20 @@ type Scheme struct {
 	// First and Last are the times of its first and last payments.
 	First, Last time.Time
 	Accounts    []string
+}
+
+// Planted describes each scheme in a line.
+func (n *Network) Planted() (lines []string) {
+	const day = "2 Jan 2006"
+	for _, s := range n.Schemes {
+		when := s.First.UTC().Format(day)
+		if last := s.Last.UTC().Format(day); last != when {
+			when += " to " + last
+		}
+		accounts := display.Counted(len(s.Accounts), "account")
+		lines = append(lines, fmt.Sprintf("%s: %s (%s, such as %s)", when, s.Name, accounts, s.Accounts[0]))
+	}
+	return lines
 }
 
 // addScheme adds the payments of a scheme to their days. accounts leaves out the shops that it pays.

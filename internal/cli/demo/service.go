@@ -42,6 +42,7 @@ func Start(ctx context.Context, vectorizers int, site *service.Site, log zerolog
 	}
 	config := service.Config{
 		Roles:       []string{bus.Ingest, bus.Vectorizer, bus.Trainer},
+		IsAlone:     true,
 		Defaults:    schemas.DefaultSettings(),
 		Vectorizers: cmp.Or(vectorizers, runtime.GOMAXPROCS(0)),
 	}
@@ -95,7 +96,7 @@ func (s *Service) send(ctx context.Context, n *Network, pace time.Duration) erro
 		}
 		return nil
 	}}
-	receipt, err := source.Send(ctx, s.bus, feed.Options{})
+	receipt, err := source.Send(ctx, s.bus, feed.Options{Notify: true})
 	if err != nil {
 		return err
 	}

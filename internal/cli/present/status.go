@@ -22,29 +22,19 @@ func Statuses(w io.Writer, statuses []schemas.Status) error {
 	for _, s := range statuses {
 		scored := "0"
 		latest := "-"
-		state := "no window has closed"
 		alert := "-"
 		if s.Last != nil {
 			scored = display.Count(s.Last.Sequence)
 			latest = When(s.Last.Window)
-			state = State(*s.Last)
-			if s.Last.State == schemas.Warming {
-				state = fmt.Sprintf("warming, %d to go", s.Last.WarmUp)
-			}
-		} else if s.Lag > 0 {
-			state = "not scored yet"
 		}
 		if s.LastAlert != nil {
 			alert = When(s.LastAlert.Window) + " " + s.LastAlert.Severity
-		}
-		if s.SilentSince != nil {
-			state = "silent since " + s.SilentSince.String()
 		}
 		lastCase := "-"
 		if s.LastCase != nil {
 			lastCase = toTheMinute(s.LastCase.End) + " " + s.LastCase.Severity
 		}
-		table.Row(s.Graph, s.Settings.Window, scored, latest, display.Count(s.Lag), state, alert, lastCase)
+		table.Row(s.Graph, s.Settings.Window, scored, latest, display.Count(s.Lag), stateOf(s), alert, lastCase)
 	}
 	if err := table.Flush(); err != nil {
 		return err
@@ -62,8 +52,31 @@ func Statuses(w io.Writer, statuses []schemas.Status) error {
 	return err
 }
 
-// intakeNotes describes a graph's rows that are in none of its windows, and its limits.
+// stateOf spells a graph's state.
+func stateOf(s schemas.Status) string {
+	switch state := s.CurrentState(); {
+	case state == schemas.GraphLate:
+		return "only late rows since " + toTheMinute(*s.OnlyLateSince)
+	case state == schemas.GraphWaiting && s.Lag > 0:
+		return "waiting for its scores"
+	case state == schemas.GraphWaiting:
+		return "waiting, no window has closed"
+	case state == schemas.GraphSilent:
+		return "silent since " + s.SilentSince.String()
+	case state == schemas.GraphCases:
+		return display.Counted(s.OpenCaseAlerts, "open case alert")
+	case state == schemas.Warming:
+		return fmt.Sprintf("warming, %d to go", s.Last.WarmUp)
+	default:
+		return state
+	}
+}
+
+// intakeNotes gives a graph's title, its rows that are in none of its windows, and its limits.
 func intakeNotes(s schemas.Status) (notes []string) {
+	if s.Settings.Title != "" {
+		notes = append(notes, display.Safe(s.Settings.Title))
+	}
 	if s.Rejected > 0 {
 		note := display.Counted(s.Rejected, "row") + " rejected"
 		if s.Late > 0 {
@@ -100,6 +113,9 @@ func Settings(w io.Writer, s schemas.Settings) error {
 		minWeight = fmt.Sprint(*s.MinWeight)
 	}
 	table := terminal.NewTable(w, "SETTING", "VALUE")
+	if s.Title != "" {
+		table.Row("--title", s.Title)
+	}
 	table.Row("--window", s.Window)
 	table.Row("--tz", cmp.Or(s.Zone, "UTC"))
 	table.Row("--lateness", cmp.Or(s.Lateness, "a tenth of the window"))

@@ -175,17 +175,22 @@ func (in inquiry) awaitWindow(epoch, sequence int64) (lack string, err error) {
 
 // A health is how well a store has one graph.
 type health struct {
-	Lag   int64
+	Lag, OpenAlerts int64
 	Limit *schemas.Limit
 }
 
 // answerHealth leaves out the graphs of which there is nothing to say.
-func answerHealth(_ context.Context, in inquiry, _ struct{}) (map[string]health, error) {
+func answerHealth(ctx context.Context, in inquiry, _ struct{}) (map[string]health, error) {
+	// A verdict that has just been given should show. The next round reports whatever fails here.
+	const patience = time.Second
+	waiting, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	_ = in.followCases(waiting)
 	in.mutex.Lock()
 	defer in.mutex.Unlock()
 	all := map[string]health{}
 	for graph, g := range in.graphs {
-		if h := (health{g.lag(), limitOf(g.ledger)}); h != (health{}) {
+		if h := (health{g.lag(), g.openAlerts, limitOf(g.ledger)}); h != (health{}) {
 			all[graph] = h
 		}
 	}

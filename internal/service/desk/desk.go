@@ -206,14 +206,16 @@ func (d *Desk) GiveVerdict(ctx context.Context, proposal store.Proposal) (given 
 	return given, err
 }
 
-// Annotate adds to some statuses how far the store lags, and what it has no room for.
-// It leaves them alone if no store answers soon.
+// Annotate completes some statuses with their open case alerts, how far the store lags, and what it has no room for.
+// It does without those if no store answers soon.
 func (d *Desk) Annotate(ctx context.Context, statuses []schemas.Status) {
 	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
 	defer cancel()
 	all, _ := healthQuestion.putToRole(ctx, d, "", struct{}{})
 	for i := range statuses {
 		h := all[statuses[i].Graph]
+		statuses[i].OpenCaseAlerts = h.OpenAlerts
+		statuses[i].State = statuses[i].CurrentState()
 		if statuses[i].StoreLag = h.Lag; h.Limit != nil {
 			statuses[i].Limits = append(statuses[i].Limits, *h.Limit)
 		}

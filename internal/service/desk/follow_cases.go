@@ -65,6 +65,11 @@ func (s *Store) fillCasebook(ctx context.Context, graph string, g *followed) err
 		if err != nil {
 			return err
 		}
+		totals, err := book.Totals(ctx)
+		if err != nil {
+			return err
+		}
+		s.with(graph, func(g *followed) { g.openAlerts = totals.OpenAlerts })
 		return s.completeRecord(ctx, graph, book)
 	})
 }

@@ -135,6 +135,9 @@ func (s *Store) followCases(ctx context.Context) (err error) {
 	}
 	s.mutex.Unlock()
 	for _, graph := range graphs {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
 		if failure := s.updateCasebook(ctx, graph); err == nil {
 			err = failure
 		}

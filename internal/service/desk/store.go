@@ -55,6 +55,8 @@ type followed struct {
 	verified time.Time
 	// hasNews is set while the casebook has messages to read.
 	hasNews bool
+	// openAlerts is the casebook's count, as of its last update.
+	openAlerts int64
 	// ledger is nil until the graph's place in the log has been found.
 	ledger *store.LedgerProgress
 	// closedEpoch and closed name the last window that is known to be in the log.

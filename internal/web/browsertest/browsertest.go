@@ -16,6 +16,7 @@ import (
 
 	"github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/log"
 	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/cdproto/performance"
@@ -150,6 +151,13 @@ func (b *Tab) Go(url string) {
 func (b *Tab) Resize(width, height int64) {
 	b.t.Helper()
 	Run(b, chromedp.EmulateViewport(width, height))
+}
+
+// ShowAsPrinted applies the style for paper.
+func (b *Tab) ShowAsPrinted() {
+	b.t.Helper()
+	_, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Media: "print"})
+	b.must(err)
 }
 
 // Until waits for a JavaScript expression to be true.

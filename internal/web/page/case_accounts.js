@@ -3,9 +3,9 @@ import { verdictChip } from "./case_table.js";
 import { el } from "./dom.js";
 import { copyButton, csvText } from "./export.js";
 import { lanesByAccount, receiptsFirst } from "./flow_layout.js";
-import { accountKey, visible, weightText, whole } from "./format.js";
+import { accountKey, sumText, whole } from "./format.js";
 import { accountName, tableHead, titledCard } from "./parts.js";
-import { hasAmounts, hasCents } from "./transfers.js";
+import { hasAmounts, hasCents, unitLabels, unitName } from "./transfers.js";
 
 /** @param {Case} found Returns the latest verdict on each of its accounts that has one. */
 export function accountVerdicts(found) {
@@ -19,6 +19,7 @@ export function caseAccounts(found) {
   const transfers = found.transfers ?? [];
   const amounts = hasAmounts(transfers);
   const withCents = hasCents(transfers);
+  const units = unitLabels(transfers);
   const sent = Map.groupBy(transfers, ({ src }) => src);
   const received = Map.groupBy(transfers, ({ dst }) => dst);
   const verdicts = accountVerdicts(found);
@@ -32,7 +33,9 @@ export function caseAccounts(found) {
       "tr",
       {},
       el("th", { scope: "row" }, accountName(found.graph, id), verdict !== "open" && verdictChip(verdict)),
-      [received, sent].map((side) => el("td", { class: "number" }, sumsOf(side.get(id) ?? [], amounts, withCents))),
+      [received, sent].map((side) =>
+        el("td", { class: "number" }, sumsOf(side.get(id) ?? [], amounts, withCents, units)),
+      ),
     );
   });
   return titledCard(
@@ -55,17 +58,13 @@ export function caseAccounts(found) {
  * @param {Transfer[]} transfers
  * @param {boolean} amounts
  * @param {boolean} withCents
+ * @param {Map<string, string>} units
  */
-function sumsOf(transfers, amounts, withCents) {
+function sumsOf(transfers, amounts, withCents, units) {
   if (transfers.length === 0) return el("span", { class: "muted" }, "–");
   if (!amounts) return whole(transfers.length);
   return [...Map.groupBy(transfers, ({ currency }) => currency ?? "")].map(([currency, group]) => {
     const sum = group.reduce((total, { weight }) => total + (weight ?? 0), 0);
-    return el(
-      "div",
-      {},
-      weightText(sum, withCents),
-      currency && el("bdi", { class: "muted" }, ` ${visible(currency)}`),
-    );
+    return el("div", {}, sumText(sum, withCents), currency && unitName(currency, units));
   });
 }

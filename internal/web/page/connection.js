@@ -5,9 +5,12 @@ import { counted, visible } from "./format.js";
 import { chip, findings, stateChip } from "./parts.js";
 import { caseLink, windowLink } from "./routes.js";
 import { rangeText, windowText } from "./times.js";
+import { graphTitle } from "./titles.js";
 
 let lostAt = "";
-let unseenAlerts = 0;
+/** @type {Set<string>} The links of the alerts since the reader last closed a toast. A revision is no other alert. */
+const unseenAlerts = new Set();
+let shownAlert = "";
 
 /** @param {string | null} problem */
 export function showConnection(problem) {
@@ -32,14 +35,23 @@ export function announceWindow(alert) {
   showToast(windowLink(alert), stateChip(alert), alert.graph, windowText(alert), findings(alert));
 }
 
+/** @param {Score} score A window that was scored again, and is no alert. */
+export function withdrawWindow(score) {
+  const href = windowLink(score);
+  if (!unseenAlerts.delete(href)) return;
+  if (href === shownAlert) fill(byId("toasts"));
+  else countEarlier();
+}
+
 /** @param {Case} alert */
 export function announceCase(alert) {
   const when = `Case, ${rangeText(alert.start, alert.end)}`;
+  for (const id of alert.merged ?? []) unseenAlerts.delete(caseLink({ graph: alert.graph, id }));
   showToast(caseLink(alert), severityChip(alert), alert.graph, when, visible(alert.summary));
 }
 
 /**
- * A toast takes the place of the one before, so that a backfill cannot bury the page.
+ * A toast takes the place of the one before, so that a burst of alerts cannot bury the page.
  * @param {string} href
  * @param {Child} severity
  * @param {string} graph
@@ -47,7 +59,8 @@ export function announceCase(alert) {
  * @param {Child} summary
  */
 function showToast(href, severity, graph, when, summary) {
-  const earlier = unseenAlerts++;
+  unseenAlerts.add(href);
+  shownAlert = href;
   patch(
     byId("toasts"),
     el(
@@ -56,16 +69,23 @@ function showToast(href, severity, graph, when, summary) {
       el(
         "a",
         { href, onclick: dismissAlerts },
-        el("span", { class: "row" }, severity, el("b", {}, visible(graph)), el("span", { class: "muted" }, when)),
+        el("span", { class: "row" }, severity, el("b", {}, graphTitle(graph)), el("span", { class: "muted" }, when)),
         el("span", {}, summary),
-        earlier > 0 && el("small", {}, `and ${counted(earlier, "earlier alert")}`),
+        el("small"),
       ),
       button("×", dismissAlerts, { class: "quiet", "aria-label": "Close" }),
     ),
   );
+  countEarlier();
+}
+
+function countEarlier() {
+  const note = byId("toasts").querySelector("small");
+  const earlier = unseenAlerts.size - 1;
+  if (note) patch(note, earlier > 0 && `and ${counted(earlier, "earlier alert")}`);
 }
 
 export function dismissAlerts() {
-  unseenAlerts = 0;
+  unseenAlerts.clear();
   fill(byId("toasts"));
 }

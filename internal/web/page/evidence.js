@@ -2,7 +2,7 @@
 import { el } from "./dom.js";
 import { evidenceDrawing } from "./drawing.js";
 import { copyButton, csvText, downloadButton } from "./export.js";
-import { amount, counted, visible, weightText, whole } from "./format.js";
+import { amount, counted, sumText, visible, whole } from "./format.js";
 import { nameOf } from "./names.js";
 import { accountName, blank, legend, tableHead, titledCard } from "./parts.js";
 import { evidenceAccounts, lastSeenText } from "./words.js";
@@ -19,7 +19,7 @@ export function evidenceCard(alert, live) {
   const otherUnits = alert.evidence?.other_units ?? [];
   /** @param {Edge} edge */
   const describe = (edge) => {
-    const sums = sumsOfEdge(edge, otherUnits).map(({ weight, unit = "" }) => `${weightText(weight)} ${visible(unit)}`);
+    const sums = sumsOfEdge(edge, otherUnits).map(({ weight, unit = "" }) => `${sumText(weight)} ${visible(unit)}`);
     return `${counted(edge.rows, "row")}, in all ${sums.join(" and ")}`;
   };
   const known = new Map(accounts.map((account) => [account.id, account]));

@@ -1,5 +1,6 @@
 // Copying and downloading. Users' text must stay text in a spreadsheet too.
 import { button, el } from "./dom.js";
+import { isJoinerInWord } from "./format.js";
 
 // The patterns of display.Cell, in Go.
 const FORMULA = /^[ \t\n]*[=+\-@]/;
@@ -49,7 +50,7 @@ function jsonEscape(character) {
  */
 function csvCell(value) {
   if (typeof value === "number") return String(value);
-  let text = value.replace(UNPRINTABLE, goEscape);
+  let text = value.replace(UNPRINTABLE, (found, index) => (isJoinerInWord(value, index) ? found : goEscape(found)));
   if ((FORMULA.test(text) || NUMERIC.test(text)) && !SURVIVES.test(text)) text = `'${text}`;
   return /[",;\t\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

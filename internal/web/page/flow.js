@@ -1,17 +1,23 @@
 // Draws a case's flow along time: a line for each account, and an arrow from line to line for each transfer.
 import { button, el, fill, svg } from "./dom.js";
 import { lanesByAccount, lanesByRole, mostSeparateLanes, receiptsFirst, spreadAlongTime } from "./flow_layout.js";
-import { counted, shortWeight, visible, weightText, whole } from "./format.js";
+import { counted, distinctLabels, shortWeight, visible, weightText, whole } from "./format.js";
 import { accountName, titledCard } from "./parts.js";
 import { axisLabel, momentText } from "./times.js";
-import { hasAmounts } from "./transfers.js";
+import { hasAmounts, unitLabels } from "./transfers.js";
 
 /** In pixels. cases.css starts the lanes' names at the same top. */
-const flowSize = { top: 38, left: 16, right: 60, character: 6.5 };
+const flowSize = { top: 38, left: 16, right: 60, character: 6.5, idCharacter: 7.8 };
 
 /** @typedef {import("./flow_layout.js").Lane} FlowLane */
 /** @typedef {{transfer: Transfer, from: number, to: number, x: number}} PlacedTransfer From and to are lanes. */
-/** @typedef {{arrows: PlacedTransfer[], width: number, laneY: (lane: number) => number}} FlowScene */
+/**
+ * @typedef {object} FlowScene
+ * @property {PlacedTransfer[]} arrows
+ * @property {number} width
+ * @property {(lane: number) => number} laneY
+ * @property {Map<string, string>} units
+ */
 
 /**
  * @param {string} graph
@@ -40,10 +46,19 @@ export function flowCard(graph, listed, signal) {
     toggles.forEach((toggle, i) => (toggle.ariaPressed = String(lanes === layouts[i])));
     const laneHeight = Math.round(Math.max(22, Math.min(360 / lanes.length, 56)));
     names.style.setProperty("--lane", `${laneHeight}px`);
+    const room = Math.floor(Math.min(0.3 * figure.clientWidth, 200) / flowSize.idCharacter);
+    const labels = distinctLabels(
+      separate.map(({ accounts }) => accounts[0]),
+      Math.max(room, 8),
+    );
     fill(
       names,
       lanes.map(({ accounts, role }) =>
-        el("li", {}, role ? `${whole(accounts.length)} ${role}` : accountName(graph, accounts[0])),
+        el(
+          "li",
+          {},
+          role ? `${whole(accounts.length)} ${role}` : accountName(graph, accounts[0], labels.get(accounts[0])),
+        ),
       ),
     );
     fill(
@@ -91,7 +106,12 @@ function flowDrawing(transfers, lanes, width, laneHeight) {
     x: flowSize.left + xs[i],
   }));
   /** @type {FlowScene} */
-  const scene = { arrows, width, laneY: (lane) => flowSize.top + (lane + 0.5) * laneHeight };
+  const scene = {
+    arrows,
+    width,
+    units: unitLabels(transfers),
+    laneY: (lane) => flowSize.top + (lane + 0.5) * laneHeight,
+  };
   const height = flowSize.top + lanes.length * laneHeight;
   // Arrows shrink as they get crowded, and then go without their amounts.
   const scale = Math.max(0.35, Math.min(room / transfers.length / 16, 1));
@@ -190,10 +210,10 @@ function flowArrow({ laneY }, { transfer, from, to, x }, thickness, scale) {
  * @param {FlowScene} scene
  * @param {number} i
  */
-function amountLabel({ arrows, width, laneY }, i) {
+function amountLabel({ arrows, width, laneY, units }, i) {
   const { transfer, from, to, x } = arrows[i];
   const mixed = arrows.some((other) => other.transfer.currency !== transfer.currency);
-  const unit = mixed && transfer.currency ? ` ${visible(transfer.currency).slice(0, 5)}` : "";
+  const unit = mixed && transfer.currency ? ` ${units.get(transfer.currency)}` : "";
   const text = (transfer.weight === null ? "?" : shortWeight(transfer.weight)) + unit;
   const right = x + 8 + flowSize.character * text.length;
   const near = arrows.slice(i + 1).filter((other) => other.x < right + 5);

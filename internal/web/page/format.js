@@ -3,8 +3,8 @@
 const wholeFormat = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const compactFormat = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 2 });
 const preciseFormat = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
-const weightFormat = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
-const centsFormat = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+const weightFormat = new Intl.NumberFormat("en", { maximumFractionDigits: 20 });
+const centsFormat = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 20 });
 const shortWeightFormat = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 
 /** @param {number} n */
@@ -38,22 +38,33 @@ export function precise(x) {
 }
 
 /**
- * Writes a transfer's amount. Tokens are often counted in units so small that amounts have twenty digits.
+ * Writes a transfer's amount without rounding. Tokens are often counted in units so small that amounts have twenty digits.
  * @param {number} x
- * @param {boolean} [withCents] Always show two decimals, so that a column lines up.
+ * @param {boolean} [withCents] Show at least two decimals, so that a column lines up.
  */
 export function weightText(x, withCents = false) {
   const size = Math.abs(x);
-  if (x !== 0 && (size < 1e-4 || size >= 1e15)) return x.toExponential(3);
-  if (size < 1 && Number(x.toFixed(2)) !== x) return preciseFormat.format(x);
+  if (x !== 0 && (size < 1e-4 || size >= 1e15)) return x.toExponential();
   return (withCents ? centsFormat : weightFormat).format(x);
 }
 
-/** @param {number} x A transfer's amount, in about six characters. */
+/**
+ * Writes a sum of amounts, without the digits that are only the noise of adding.
+ * @param {number} x
+ * @param {boolean} [withCents]
+ */
+export function sumText(x, withCents = false) {
+  return weightText(Number(x.toPrecision(14)), withCents);
+}
+
+/** @param {number} x A transfer's amount, in about six characters. It is marked if that rounds it. */
 export function shortWeight(x) {
   const size = Math.abs(x);
-  if (x !== 0 && (size < 1e-3 || size >= 1e15)) return x.toExponential(1).replace("+", "");
-  return size >= 1000 && size < 1e4 ? whole(x) : shortWeightFormat.format(x).replace("K", "k");
+  /** @param {number} digits */
+  const mark = (digits) => (Number(x.toPrecision(digits)) === x ? "" : "≈");
+  if (x !== 0 && (size < 1e-3 || size >= 1e15)) return mark(2) + x.toExponential(1).replace("+", "");
+  if (size >= 1000 && size < 1e4) return mark(4) + whole(x);
+  return mark(3) + shortWeightFormat.format(x).replace("K", "k");
 }
 
 /** @param {number} share It is never rounded to none or all. */
@@ -76,12 +87,61 @@ export function odds(probability) {
   return `1 in ${whole(Number((1 / probability).toPrecision(2)))}`;
 }
 
+const joiningLetter = ["Arab", "Beng", "Deva", "Knda", "Mlym", "Sinh", "Taml", "Telu"]
+  .map((script) => `\\p{sc=${script}}`)
+  .join("");
+const joinerInWord = new RegExp(`(?<=[${joiningLetter}])[\\u200c\\u200d](?=[${joiningLetter}])`, "uy");
+
+/**
+ * Tells whether a character is part of a word's spelling, such as the half-space of Persian. See display.Safe, in Go.
+ * @param {string} text
+ * @param {number} index
+ */
+export function isJoinerInWord(text, index) {
+  joinerInWord.lastIndex = index;
+  return joinerInWord.test(text);
+}
+
 /**
  * Spells out the characters that are invisible or could reorder the text around them.
  * @param {string} text
  */
 export function visible(text) {
-  return text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`);
+  return text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (character, index) =>
+    isJoinerInWord(text, index) ? character : `\\u{${character.codePointAt(0)?.toString(16)}}`,
+  );
+}
+
+/**
+ * @param {string[]} letters
+ * @param {string[]} [other]
+ */
+function sharedLength(letters, other = []) {
+  const differs = letters.findIndex((letter, i) => letter !== other[i]);
+  return differs < 0 ? letters.length : differs;
+}
+
+/**
+ * Shortens ids so that each keeps the part in which it first differs from the one most like it.
+ * @param {string[]} ids
+ * @param {number} room The most characters of a label, at least 8.
+ * @returns {Map<string, string>}
+ */
+export function distinctLabels(ids, room) {
+  const sorted = ids.toSorted();
+  const spellings = sorted.map((id) => [...visible(id)]);
+  const head = Math.ceil((room - 1) * 0.6);
+  return new Map(
+    spellings.map((letters, i) => {
+      const shared = Math.max(sharedLength(letters, spellings[i - 1]), sharedLength(letters, spellings[i + 1]));
+      const from = Math.max(shared - 2, 1);
+      let label = ["…", ...letters.slice(from, from + room - 2), "…"];
+      if (letters.length <= room) label = letters;
+      else if (shared < head) label = [...letters.slice(0, head), "…", ...letters.slice(head + 1 - room)];
+      else if (from + room - 1 >= letters.length) label = ["…", ...letters.slice(1 - room)];
+      return [sorted[i], label.join("")];
+    }),
+  );
 }
 
 /** @param {string} text */

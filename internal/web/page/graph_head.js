@@ -62,11 +62,28 @@ export function intakeWords({ rejected, held, limits = [] }) {
 }
 
 /** @param {Status} status */
-export function feedNotices({ graph, silent_since, rejected, late, needed_lateness, held, held_from, limits = [] }) {
+export function feedNotices(status) {
+  const {
+    graph,
+    silent_since,
+    only_late_since,
+    rejected,
+    late,
+    needed_lateness,
+    held,
+    held_from,
+    limits = [],
+  } = status;
   /** @param {Child[]} text */
   const notice = (...text) => el("p", { class: "notice feed" }, text);
   return [
-    silent_since != null &&
+    only_late_since != null &&
+      notice(
+        el("b", {}, `Only late rows since ${momentText(only_late_since)}. `),
+        "Their windows had closed, so none of them is scored. Check the producer's clock.",
+      ),
+    only_late_since == null &&
+      silent_since != null &&
       notice(
         el("b", {}, `Silent since ${momentText(silent_since)}. `),
         "No rows have come, although some were expected. Check the feed.",

@@ -120,7 +120,11 @@ function inboxMasthead(store, title, status, cases) {
 /** @param {Status} status */
 function noCases(status) {
   if (status.settings?.cases === "off") {
-    return blank("Cases are off for this graph", ["Turn them on with ", el("code", {}, "--cases on"), "."]);
+    return blank("Cases are off for this graph", [
+      "None were looked for. Turn them on with ",
+      el("code", {}, "--cases on"),
+      ".",
+    ]);
   }
   return blank("No cases", "A case is a small set of connected transfers that looks like money being passed on.");
 }

@@ -32,6 +32,14 @@ export class LiveStatuses {
     return sequenceOf(this.#statuses.get(graph)?.last);
   }
 
+  /** @param {Score} score Tells whether an event may have changed its graph's state, which only a poll gives. */
+  mayChangeState(score) {
+    const last = this.#statuses.get(score.graph)?.last;
+    /** @param {Score} of */
+    const kind = (of) => [of.state, of.severity, of.silent_since, of.rows > 0].join();
+    return !last || Boolean(score.revision) || kind(last) !== kind(score);
+  }
+
   /**
    * Takes a poll's answer. Returns the graphs that were deleted or begun again, and the alerts that events missed.
    * @param {Status[]} fresh
@@ -41,9 +49,10 @@ export class LiveStatuses {
     const restarted = [...this.#statuses.keys()].filter((graph) => {
       const [before, now] = [this.#polled.get(graph), polled.get(graph)];
       if (!now) return true;
-      return (
-        before && (sequenceOf(now.last) < sequenceOf(before.last) || now.settings?.window !== before.settings?.window)
-      );
+      if (!before) return false;
+      // A revision may be of an earlier window than the one before it.
+      const wentBack = sequenceOf(now.last) < sequenceOf(before.last) && !now.last?.revision;
+      return wentBack || now.rebuild !== before.rebuild || now.settings?.window !== before.settings?.window;
     });
     for (const graph of restarted) {
       this.#statuses.delete(graph);
@@ -54,7 +63,8 @@ export class LiveStatuses {
     for (const status of fresh) {
       this.#statuses.set(status.graph, this.#withEvents(status));
       const alert = status.last_alert;
-      if (alert && this.#isNews(alert) && this.loaded && !restarted.includes(status.graph)) missed.push(alert);
+      const isPast = !this.loaded || status.last_alert_backfill || restarted.includes(status.graph);
+      if (alert && this.#isNews(alert) && !isPast) missed.push(alert);
     }
     this.#polled = polled;
     this.loaded = true;

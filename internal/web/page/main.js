@@ -1,9 +1,9 @@
 // Opens the report's data or the server, and shows the page that the address names.
 import { accountPage } from "./account.js";
 import { casePage } from "./case.js";
-import { announceCase, announceWindow, dismissAlerts, showConnection } from "./connection.js";
+import { announceCase, announceWindow, dismissAlerts, showConnection, withdrawWindow } from "./connection.js";
 import { byId, el, fill } from "./dom.js";
-import { visible, whole } from "./format.js";
+import { visible } from "./format.js";
 import { inboxPage } from "./inbox.js";
 import { overviewPage } from "./overview.js";
 import { blank } from "./parts.js";
@@ -12,6 +12,7 @@ import { LiveStore, retryMillis } from "./store_live.js";
 import { openReport } from "./store_report.js";
 import { startTheme } from "./theme.js";
 import { timelinePage } from "./timeline.js";
+import { graphTitle } from "./titles.js";
 import { windowPage } from "./window.js";
 
 /** @typedef {import("./routes.js").Route} PageRoute */
@@ -45,7 +46,7 @@ async function navigate(store, inPlace = false) {
   const moved = main.dataset.shown && !inPlace;
   fill(main, content);
   fill(byId("crumbs"), crumbs(route, !only));
-  const titles = [main.querySelector("h1")?.textContent, "graph" in route && route.graph, store.title];
+  const titles = [main.querySelector("h1")?.textContent, "graph" in route && graphTitle(route.graph), store.title];
   document.title = [...new Set(titles.filter(Boolean))].join(" · ");
   main.ariaBusy = "false";
   main.dataset.shown = "yes";
@@ -63,7 +64,7 @@ function pageOf(store, route, signal) {
     case "timeline":
       return timelinePage(store, route.graph, route.span, signal);
     case "window":
-      return windowPage(store, route.graph, route.sequence, signal);
+      return windowPage(store, route, signal);
     case "inbox":
       return inboxPage(store, route.graph, signal);
     case "case":
@@ -86,8 +87,8 @@ function crumbs(route, withOverview) {
   const here = (text) => el("span", { "aria-current": "page" }, text);
   return [
     withOverview && el("a", { href: overviewLink }, "Graphs"),
-    el("a", { href: timelineLink(graph), "aria-current": page === "timeline" && "page" }, visible(graph)),
-    route.page === "window" && here(`Window ${whole(route.sequence)}`),
+    el("a", { href: timelineLink(graph), "aria-current": page === "timeline" && "page" }, graphTitle(graph)),
+    route.page === "window" && here("Window"),
     page === "inbox" && here("Cases"),
     route.page === "case" && [el("a", { href: inboxLink(graph) }, "Cases"), here(visible(route.id))],
     page === "account" && here("Account"),
@@ -120,14 +121,33 @@ function failure(error, live) {
   return el("section", { class: "card" }, blank("This page could not be loaded", visible(error.message), advice));
 }
 
+/** @param {Demo | null} demo */
+function showDemo(demo) {
+  if (!demo) return;
+  const planted = demo.planted.map((line) => el("li", {}, line));
+  fill(
+    byId("demo"),
+    el("summary", {}, "This is a demo, and its data is made up. See what was planted"),
+    el("ul", {}, planted),
+  );
+  byId("demo").hidden = false;
+}
+
 async function start() {
+  document.getElementById("cut-short")?.remove();
   startTheme();
   const report = document.getElementById("report");
-  const listener = { connection: showConnection, alert: announceWindow, caseAlert: announceCase };
+  const listener = {
+    connection: showConnection,
+    alert: announceWindow,
+    withdrawn: withdrawWindow,
+    caseAlert: announceCase,
+  };
   const store = report ? await openReport(report.textContent) : new LiveStore(listener);
   addEventListener("hashchange", () => navigate(store));
   addEventListener("redraw", () => navigate(store, true));
   addEventListener("keydown", (event) => event.key === "Escape" && dismissAlerts());
+  store.demo().then(showDemo, () => {}); // The banner reports a lost connection.
   await navigate(store);
 }
 

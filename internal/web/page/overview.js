@@ -2,10 +2,11 @@
 import { button, el, patch } from "./dom.js";
 import { counted, scoreText, visible, whole } from "./format.js";
 import { intakeWords } from "./graph_head.js";
-import { blank, fact, reportNotes, scoreSentence, statusChip, tableHead } from "./parts.js";
+import { blank, fact, graphStates, reportNotes, scoreSentence, statusChip, tableHead } from "./parts.js";
 import { inboxLink, timelineLink, windowLink } from "./routes.js";
 import { sparkWindows, sparkline } from "./sparkline.js";
 import { momentText, windowText } from "./times.js";
+import { graphTitle } from "./titles.js";
 
 const graphsPerPage = 25;
 
@@ -13,18 +14,17 @@ const graphsPerPage = 25;
 const listing = { filter: "", order: "attention", page: 0 };
 
 /** @param {Status} status */
-function urgency({ last, totals, silent_since }) {
+function urgency({ state = "waiting", totals }) {
   if (totals) return totals.critical * 1e6 + totals.alerts;
-  if (last?.severity === "critical") return 3;
-  if (last?.alert || silent_since != null) return 2;
-  return Number(last?.state === "failed");
+  const states = Object.keys(graphStates);
+  return Math.max(states.indexOf("resumed") - states.indexOf(state), 0);
 }
 
 const byName = new Intl.Collator("en", { numeric: true });
 
 /** @type {Record<string, (a: Status, b: Status) => number>} */
 const graphOrders = {
-  attention: (a, b) => urgency(b) - urgency(a),
+  attention: (a, b) => urgency(b) - urgency(a) || (b.open_case_alerts ?? 0) - (a.open_case_alerts ?? 0),
   lag: (a, b) => (b.lag ?? 0) - (a.lag ?? 0),
   name: () => 0,
 };
@@ -52,7 +52,7 @@ export async function overviewPage(store, signal) {
   const order = el(
     "select",
     { "aria-label": "Order", onchange: () => relist({ order: order.value }) },
-    el("option", { value: "attention" }, store.live ? "Alerting first" : "Most alerts first"),
+    el("option", { value: "attention" }, store.live ? "Most urgent first" : "Most alerts first"),
     store.live && el("option", { value: "lag" }, "Most lag first"),
     el("option", { value: "name" }, "By name"),
   );
@@ -69,7 +69,9 @@ export async function overviewPage(store, signal) {
   async function drawList() {
     const all = await store.graphs();
     const found = all
-      .filter((status) => status.graph.toLowerCase().includes(listing.filter.trim().toLowerCase()))
+      .filter(({ graph }) =>
+        `${graph} ${graphTitle(graph)}`.toLowerCase().includes(listing.filter.trim().toLowerCase()),
+      )
       .sort((a, b) => graphOrders[listing.order](a, b) || byName.compare(a.graph, b.graph));
     listing.page = Math.max(0, Math.min(listing.page, Math.ceil(found.length / graphsPerPage) - 1));
     const first = listing.page * graphsPerPage;
@@ -155,12 +157,17 @@ function overviewFacts(store, all) {
     fact("Graphs", whole(all.length)),
     fact(
       "Alerting",
-      sum((status) => status.last?.alert),
+      sum(({ state }) => state === "critical" || state === "warning"),
       "in the latest window",
     ),
     fact(
+      "Case alerts",
+      sum((status) => status.open_case_alerts),
+      "open",
+    ),
+    fact(
       "Silent",
-      sum((status) => status.silent_since != null),
+      sum(({ state }) => state === "silent" || state === "late"),
       "rows have stopped",
     ),
     fact(
@@ -201,7 +208,7 @@ function graphTable(store, statuses, recent) {
  */
 function graphRow(status, recent) {
   const { graph, last, last_alert: alert, lag, totals } = status;
-  const hasCases = status.settings ? status.settings.cases !== "off" : Boolean(status.cases);
+  const hasCases = totals ? Boolean(status.cases) : status.settings?.cases !== "off";
   const lagText = lag ? counted(lag, "window") : "none";
   return el(
     "tr",
@@ -209,7 +216,7 @@ function graphRow(status, recent) {
     el(
       "th",
       { scope: "row" },
-      el("a", { href: timelineLink(graph) }, visible(graph)),
+      el("a", { href: timelineLink(graph) }, graphTitle(graph)),
       hasCases && el("a", { class: "tag", href: inboxLink(graph) }, "Cases"),
       el("small", {}, last ? windowText(last) : "Its first window is still open"),
     ),
@@ -226,16 +233,18 @@ function graphRow(status, recent) {
       "td",
       { class: "wide" },
       alert && el("a", { class: "clamp", href: windowLink(alert) }, scoreSentence(alert)),
-      alert ? el("small", {}, windowText(alert)) : el("span", { class: "muted" }, "No alerts"),
+      alert ? el("small", {}, windowText(alert)) : el("span", { class: "muted" }, "No window alerts"),
     ),
   );
 }
 
 /** @param {Status} status */
 function stateNotes(status) {
-  const { last, silent_since } = status;
+  const { last, open_case_alerts: open } = status;
+  const since = status.only_late_since ?? status.silent_since;
   const notes = intakeWords(status);
-  if (silent_since != null) notes.unshift(`since ${momentText(silent_since)}`);
+  if (open) notes.unshift(counted(open, "open case alert"));
+  if (since != null) notes.unshift(`since ${momentText(since)}`);
   else if (last?.state === "warming" && last.warm_up) notes.unshift(`${counted(last.warm_up, "window")} to go`);
   return notes;
 }

@@ -18,28 +18,45 @@ export function stateChip(score) {
   if (!score) return chip("idle", "No window yet");
   if (score.alert) return chip(score.severity ?? "warning", capitalized(score.severity ?? "warning"));
   if (score.silent_since != null) return chip("silent", "Silent");
-  if (score.state === "warming") return chip("warming", "Warming up");
   if (score.state === "gap") return chip("idle", "Gap");
   if (score.state === "failed") return chip("failed", "Failed");
+  if (score.rows === 0 && score.expected_rows == null) return chip("idle", "No rows");
+  if (score.state === "warming") return chip("warming", "Warming up");
   return chip("normal", "Normal");
 }
 
-/** @param {Status} status A dead feed stops alerting after a while, and is still not normal. */
-export function statusChip(status) {
-  return status.silent_since != null ? chip("silent", "Silent") : stateChip(status.last);
+/** @type {Record<GraphState, [string, string]>} The mark and the words of each state, the most urgent first. */
+export const graphStates = {
+  critical: ["critical", "Critical"],
+  late: ["silent", "Only late rows"],
+  silent: ["silent", "Silent"],
+  warning: ["warning", "Warning"],
+  cases: ["warning", "Open cases"],
+  failed: ["failed", "Failed"],
+  empty: ["idle", "No rows"],
+  resumed: ["normal", "Rows are back"],
+  warming: ["warming", "Warming up"],
+  waiting: ["idle", "No window yet"],
+  normal: ["normal", "Normal"],
+};
+
+/** @param {Status} status A server names the state. Without one, it is that of the last window. */
+export function statusChip({ state, last }) {
+  return state ? chip(...graphStates[state]) : stateChip(last);
 }
 
 /**
  * @param {string} graph
  * @param {string} id
+ * @param {string} [label] A short form of the id.
  */
-export function accountName(graph, id) {
+export function accountName(graph, id, label) {
   const name = nameOf(graph, id);
   return el(
     "a",
     { href: accountLink(graph, id), title: accountText(graph, id) },
     name && [el("bdi", { class: "name" }, visible(name)), " "],
-    el("bdi", { class: "account" }, visible(id)),
+    el("bdi", { class: "account" }, label ?? visible(id)),
   );
 }
 
@@ -77,11 +94,13 @@ export function warmUpText(score) {
 /** @param {Score} score Says in one line what the window is. */
 export function scoreSentence(score) {
   if (score.alert) return visible(score.summary ?? "This window is unusual.");
+  if (score.silent_since != null) return `The feed has been silent since ${momentText(score.silent_since)}.`;
   if (score.state === "warming") return `Still learning what is normal: ${warmUpText(score)}.`;
   if (score.state === "gap") return `No rows for ${counted(score.gap ?? 1, "window")} in a row.`;
   if (score.state === "failed")
     return `This window could not be measured: ${visible(score.error ?? "no reason was given")}`;
-  if (score.silent_since != null) return `The feed has been silent since ${momentText(score.silent_since)}.`;
+  if (score.rows === 0 && score.expected_rows == null)
+    return "No rows in this window. This time of the week has not been seen before, so that may or may not be usual.";
   if (passesThreshold(score))
     return "The shape score is above the threshold, but windows like this one have come before, so it raised no alert.";
   return score.rows ? "Nothing here is unusual enough to alert." : "No rows in this window. It raised no alert.";
@@ -92,9 +111,19 @@ export function passesThreshold({ score, threshold }) {
   return score != null && threshold != null && score > threshold;
 }
 
+/** How the sentences of trainer/internal/explain begin. A full stop alone may be part of an id or a name. */
+const findingOpeners = [
+  "A (?:fan-out:|fan-in:|burst:|scatter and gather:|(?:chain|ring|dense web|cluster|batch) of )",
+  "And [\\d,]+ more groups? of",
+  "The (?:busiest:|rows look repeated|accounts are linked|window is unlike)",
+  "No (?:single pattern:|rows at all;)",
+  "(?:Only )?[\\d,]+ rows?(?: in all|, apart from)",
+];
+const findingStart = new RegExp(`(?<=\\. )(?=${findingOpeners.join("|")})`);
+
 /** @param {Score} score Returns its sentence with the first finding set apart from those that support it. */
 export function findings(score) {
-  const [first, ...rest] = scoreSentence(score).split(/(?<=\. )/);
+  const [first, ...rest] = scoreSentence(score).split(findingStart);
   return [first, rest.map((finding) => el("span", { class: "support" }, finding))];
 }
 

@@ -1,9 +1,10 @@
 // Every view has a link of its own, in the fragment, so that links work in a file too. link.go writes them as well.
+import { instantOf } from "./times.js";
 
 /**
  * @typedef {{page: "start" | "overview"}
  *   | {page: "timeline", graph: string, span?: Span}
- *   | {page: "window", graph: string, sequence: number}
+ *   | {page: "window", graph: string, sequence: number, at?: number}
  *   | {page: "inbox", graph: string}
  *   | {page: "case" | "account", graph: string, id: string}} Route
  */
@@ -18,9 +19,9 @@ export function timelineLink(graph, span) {
   return `${overviewLink}/${encodeURIComponent(graph)}${span ? `?from=${span.from}&to=${span.to}` : ""}`;
 }
 
-/** @param {{graph: string, sequence: number}} score */
-export function windowLink(score) {
-  return `${timelineLink(score.graph)}/${score.sequence}`;
+/** @param {{graph: string, sequence: number, start?: Time}} score Its start finds it again after a rebuild. */
+export function windowLink({ graph, sequence, start }) {
+  return `${timelineLink(graph)}/${sequence}${start === undefined ? "" : `?at=${instantOf(start)}`}`;
 }
 
 /** @param {string} graph */
@@ -63,7 +64,8 @@ export function parseRoute(fragment) {
 function graphRoute(graph, rest) {
   if (rest === "") return { page: "timeline", graph };
   if (rest === "/cases") return { page: "inbox", graph };
-  if (/^\/\d+$/.test(rest)) return { page: "window", graph, sequence: Number(rest.slice(1)) };
+  const [, sequence, at] = rest.match(/^\/(\d+)(?:\?at=(-?\d+))?$/) ?? [];
+  if (sequence) return { page: "window", graph, sequence: Number(sequence), at: at ? Number(at) : undefined };
   const [, from, to] = rest.match(/^\?from=(-?\d+)&to=(\d+)$/) ?? [];
   if (from) return { page: "timeline", graph, span: { from: Number(from), to: Number(to) } };
   const [, page, id] = rest.match(/^\/(case|account)s\/(.+)$/) ?? [];

@@ -3,8 +3,12 @@ import { LiveCases } from "./live_cases.js";
 import { LiveStatuses } from "./live_statuses.js";
 import { LiveTimelines } from "./live_timelines.js";
 import { graphPath, post, request } from "./request.js";
+import { rememberTitles } from "./titles.js";
 
 const pollMillis = 5000;
+/** A poll that news calls for waits this long for more, and one that takes hangMillis counts as a lost connection. */
+const gatherMillis = 500;
+const hangMillis = 4000;
 export const retryMillis = 2000;
 /** A backfill scores thousands of windows a second. Pages redraw at most this often. */
 const redrawMillis = 250;
@@ -13,6 +17,7 @@ const redrawMillis = 250;
  * @typedef {object} Listener
  * @property {(problem: string | null) => void} connection Null means that all is well.
  * @property {(alert: Score) => void} alert
+ * @property {(score: Score) => void} withdrawn
  * @property {(alert: Case) => void} caseAlert
  */
 
@@ -34,6 +39,7 @@ export class LiveStore {
   #polling;
   #changes = new EventTarget();
   #redrawDue = false;
+  #checkDue = false;
   #listener;
 
   /** @param {Listener} listener */
@@ -43,6 +49,10 @@ export class LiveStore {
     document.addEventListener("visibilitychange", () => this.#listen());
     setInterval(() => document.hidden || this.#check(), pollMillis);
     this.#listen();
+  }
+
+  demo() {
+    return request("demo");
   }
 
   async graphs() {
@@ -130,9 +140,20 @@ export class LiveStore {
     });
   }
 
+  #checkSoon() {
+    if (this.#checkDue) return;
+    this.#checkDue = true;
+    setTimeout(async () => {
+      await this.#polling?.catch(() => {}); // Its answer may be older than the news.
+      this.#checkDue = false;
+      this.#check();
+    }, gatherMillis);
+  }
+
   async #check() {
+    const hang = setTimeout(() => this.#listener.connection("The server does not answer in time."), hangMillis);
     try {
-      await this.#poll();
+      await this.#poll().finally(() => clearTimeout(hang));
       if (this.#stream?.readyState === EventSource.OPEN) this.#listener.connection(null);
     } catch (error) {
       this.#listener.connection(/** @type {Error} */ (error).message);
@@ -146,23 +167,27 @@ export class LiveStore {
 
   async #readStatuses() {
     const { restarted, missed } = this.#statuses.replace(await request("graphs"));
+    rememberTitles(this.#statuses.all());
     for (const graph of restarted) this.#timelines.forget(graph);
     for (const { last } of this.#statuses.all()) if (last) this.#timelines.verify(last);
     for (const alert of missed) this.#listener.alert(alert);
     this.#cases.expire();
   }
 
-  /** @param {Score} score */
-  #receiveScore(score) {
+  /** @param {Streamed<Score>} event */
+  #receiveScore({ backfill, ...score }) {
     this.#timelines.receive(score);
-    if (this.#statuses.receive(score)) this.#listener.alert(score);
+    if (this.#statuses.mayChangeState(score)) this.#checkSoon();
+    if (this.#statuses.receive(score) && !backfill) this.#listener.alert(score);
+    if (!score.alert && score.revision) this.#listener.withdrawn(score);
     this.#cases.expireSoon(score.graph);
     this.#changed();
   }
 
-  /** @param {Case} alert */
-  #receiveCase(alert) {
-    this.#listener.caseAlert(alert);
+  /** @param {Streamed<Case>} event */
+  #receiveCase({ backfill, ...alert }) {
+    if (!backfill) this.#listener.caseAlert(alert);
+    this.#checkSoon();
     this.#cases.expireSoon(alert.graph);
   }
 

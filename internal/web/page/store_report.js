@@ -2,10 +2,12 @@
 import { accountKey, counted, whole } from "./format.js";
 import { seek } from "./scores.js";
 import { instantOf } from "./times.js";
+import { rememberTitles } from "./titles.js";
 
 /**
  * @typedef {object} ReportGraph
  * @property {string} graph
+ * @property {{title?: string, cases?: string}} settings
  * @property {Score | null} last_alert
  * @property {Totals} totals
  * @property {Score[]} timeline
@@ -13,7 +15,7 @@ import { instantOf } from "./times.js";
  */
 /** @typedef {{views?: number, evidence?: number, transfers?: number, cases?: number}} LeftOut */
 /** @typedef {{index: string, details: Record<string, string>, left_out: LeftOut}} ReportData */
-/** @typedef {{title: string, notes: string[], graphs: ReportGraph[]}} ReportIndex */
+/** @typedef {{title: string, notes: string[], graphs: ReportGraph[], demo: Demo | null}} ReportIndex */
 
 /** @param {string} packed JSON, deflated and in base 64. */
 function unpack(packed) {
@@ -33,6 +35,7 @@ class ReportStore {
   live = false;
   #details;
   #graphs;
+  #demo;
 
   /**
    * @param {ReportData} data
@@ -44,11 +47,18 @@ class ReportStore {
     this.omissions = omissionsOf(index.graphs, data.left_out);
     this.#details = data.details;
     this.#graphs = new Map(index.graphs.map((graph) => [graph.graph, graph]));
+    this.#demo = index.demo;
+    rememberTitles(index.graphs);
+  }
+
+  async demo() {
+    return this.#demo;
   }
 
   async graphs() {
-    return [...this.#graphs.values()].map(({ graph, last_alert, totals, timeline, cases }) => ({
+    return [...this.#graphs.values()].map(({ graph, settings, last_alert, totals, timeline, cases }) => ({
       graph,
+      settings,
       last_alert,
       totals,
       last: timeline.at(-1) ?? null,
@@ -100,12 +110,17 @@ class ReportStore {
     const cases = (await this.cases(graph)).filter((other) => other.accounts.some(isAccount));
     const fullCases = await Promise.all(cases.map(({ id }) => this.fullCase(graph, id)));
     const alerts = await this.#alertsNaming(graph, isAccount);
-    const windows = await Promise.all(alerts.map((alert) => this.transfers(alert, "window")));
+    // An alert's window also has the transfers of accounts that it does not name.
+    const everyAlert = (await this.timeline(graph, Infinity)).filter((score) => score.alert);
+    const windows = await Promise.all(everyAlert.map((alert) => this.transfers(alert, "window")));
     const lists = [...fullCases, ...windows].map((holder) =>
       (holder?.transfers ?? []).filter(({ src, dst }) => isAccount(src) || isAccount(dst)),
     );
     const transfers = unionOfTransfers(lists);
-    const verdicts = fullCases[0]?.verdicts?.filter((verdict) => isAccount(verdict.account)) ?? [];
+    /** @type {Verdict[] | null | undefined} It is null if the report had no room for them. */
+    const onAccounts = await this.#detail(`${graph}/verdicts`);
+    const verdicts = (onAccounts ?? fullCases[0]?.verdicts ?? []).filter((verdict) => isAccount(verdict.account));
+    const lacksVerdicts = onAccounts === null && cases.length === 0;
     return {
       graph,
       account,
@@ -116,7 +131,9 @@ class ReportStore {
       verdict: verdicts.at(-1)?.verdict ?? "open",
       total: transfers.length,
       names: Object.fromEntries([...fullCases, ...windows].flatMap((holder) => Object.entries(holder?.names ?? {}))),
-      notice: "A report has only the transfers that it kept of this account's cases, and of the alerts that name it.",
+      notice:
+        "A report has only the transfers that it kept of cases, and of windows that are alerts." +
+        (lacksVerdicts ? " It had no room for verdicts on accounts, so this one may have one." : ""),
     };
   }
 

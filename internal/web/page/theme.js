@@ -27,8 +27,9 @@ export function startTheme() {
   /** @type {string | null} */
   let chosen = null;
   const isDark = () => (chosen ? chosen === "dark" : systemDark.matches);
-  const apply = () => {
-    document.documentElement.style.colorScheme = chosen ?? "";
+  /** @param {Event} [event] Paper is light, and a canvas must be drawn for it before the print begins. */
+  const apply = (event) => {
+    document.documentElement.style.colorScheme = event?.type === "beforeprint" ? "light" : (chosen ?? "");
     toggle.title = toggle.ariaLabel = `Switch to the ${isDark() ? "light" : "dark"} theme`;
     knownColours.clear();
     themeChanges.dispatchEvent(new Event("change"));
@@ -41,6 +42,8 @@ export function startTheme() {
     apply();
   });
   systemDark.addEventListener("change", apply);
+  addEventListener("beforeprint", apply);
+  addEventListener("afterprint", apply);
   apply();
 }
 

@@ -9,6 +9,7 @@ import { inboxLink, timelineLink } from "./routes.js";
 import { incidentsOf, mostWindows, totalsOf, usualWindows } from "./scores.js";
 import { TimelineChart } from "./timeline_chart.js";
 import { spanText, zoneName } from "./times.js";
+import { graphTitle } from "./titles.js";
 
 /**
  * @param {Store} store
@@ -65,7 +66,11 @@ export async function timelinePage(store, graph, zoom, signal) {
     if (signal.aborted) return;
     const changed = fresh.length !== scores.length || fresh.some((score, i) => score !== scores[i]);
     scores = fresh;
-    patch(head, timelineHead(store, alone ? store.title : graph, status, scores, alone), status && feedNotices(status));
+    patch(
+      head,
+      timelineHead(store, alone ? visible(store.title) : graphTitle(graph), status, scores, alone),
+      status && feedNotices(status),
+    );
     tabs.element.hidden = !status;
     waiting.hidden = scores.length > 0;
     chart.element.hidden = list.element.hidden = scores.length === 0;
@@ -141,12 +146,7 @@ function noWindows(store, status) {
  */
 function timelineHead(store, title, status, scores, alone) {
   const last = scores.at(-1);
-  const heading = el(
-    "div",
-    { class: "title" },
-    el("h1", {}, visible(title)),
-    store.live && status && statusChip(status),
-  );
+  const heading = el("div", { class: "title" }, el("h1", {}, title), store.live && status && statusChip(status));
   if (!last) return heading;
   const totals = status?.totals ?? totalsOf(scores);
   const about = [

@@ -1,7 +1,7 @@
 // Transfers as a table and as a file.
 import { button, el, fill } from "./dom.js";
 import { csvText, downloadButton } from "./export.js";
-import { accountKey, counted, visible, weightText, whole } from "./format.js";
+import { accountKey, counted, distinctLabels, visible, weightText, whole } from "./format.js";
 import { nameOf, noteNames } from "./names.js";
 import { accountName, tableHead, titledCard } from "./parts.js";
 import { graphPath } from "./request.js";
@@ -18,6 +18,20 @@ export function hasAmounts(transfers) {
 /** @param {Transfer[]} transfers */
 export function hasCents(transfers) {
   return transfers.some(({ weight }) => !Number.isInteger(weight ?? 0));
+}
+
+/** @param {Transfer[]} transfers Returns a short form of each currency, since a token's may be its address. */
+export function unitLabels(transfers) {
+  const room = 13;
+  return distinctLabels([...new Set(transfers.flatMap(({ currency }) => currency ?? []))], room);
+}
+
+/**
+ * @param {string} currency
+ * @param {Map<string, string>} labels
+ */
+export function unitName(currency, labels) {
+  return [" ", el("bdi", { class: "muted", title: visible(currency) }, labels.get(currency))];
 }
 
 /**
@@ -51,6 +65,7 @@ export function transferTable(graph, transfers, self = "") {
   const withCents = hasCents(shown);
   const withIDs = shown.some(({ id }) => id);
   const withSeconds = shown.some(({ time }) => instantOf(time) % 60_000 !== 0);
+  const units = unitLabels(shown);
   /** @param {string} id */
   const party = (id) =>
     accountKey(id) === accountKey(self) ? el("span", { class: "muted" }, "this account") : accountName(graph, id);
@@ -59,16 +74,16 @@ export function transferTable(graph, transfers, self = "") {
       "tr",
       {},
       el("td", { class: "when" }, momentText(time, withSeconds), ignored && el("span", { class: "tag" }, "ignored")),
-      el("td", {}, party(src)),
-      el("td", {}, party(dst)),
+      el("td", { class: "party", "data-label": "From" }, party(src)),
+      el("td", { class: "party", "data-label": "To" }, party(dst)),
       amounts &&
         el(
           "td",
           { class: "number" },
           weight === null ? el("span", { class: "muted" }, "unknown") : weightText(weight, withCents),
-          currency && el("bdi", { class: "muted" }, ` ${visible(currency)}`),
+          currency && unitName(currency, units),
         ),
-      withIDs && el("td", {}, el("bdi", { class: "transfer-id", title: visible(id) }, visible(id))),
+      withIDs && el("td", { class: "party", "data-label": "Id" }, el("bdi", { class: "transfer-id", title: visible(id) }, visible(id))),
     ),
   );
   return el(

@@ -48,6 +48,9 @@ interface Score {
   views?: View[];
 }
 
+/** An event of a backfill or a rebuild is no news. */
+type Streamed<T> = T & { backfill?: boolean };
+
 interface Finding {
   kind: string;
   text: string;
@@ -216,12 +219,34 @@ interface Tagged<T> {
   value: T;
 }
 
+type GraphState =
+  | "critical"
+  | "late"
+  | "silent"
+  | "warning"
+  | "cases"
+  | "failed"
+  | "empty"
+  | "resumed"
+  | "warming"
+  | "waiting"
+  | "normal";
+
+interface Demo {
+  planted: string[];
+}
+
 /** A report has totals and cases. The other optional fields come from a server. */
 interface Status {
   graph: string;
   last: Score | null;
   last_alert: Score | null;
-  settings?: { window: string; cases?: string };
+  state?: GraphState;
+  last_alert_backfill?: boolean;
+  open_case_alerts?: number;
+  rebuild?: number;
+  only_late_since?: Time;
+  settings?: { title?: string; window?: string; cases?: string };
   lag?: number;
   inbox?: number;
   silent_since?: Time;
@@ -252,6 +277,8 @@ interface Store {
   notes: string[];
   /** Sentences on what a report had no room for. */
   omissions: string[];
+  /** Null unless the data is made up. */
+  demo(): Promise<Demo | null>;
   graphs(): Promise<Status[]>;
   /** Brief scores, oldest first. */
   timeline(graph: string, last: number): Promise<Score[]>;

@@ -10,17 +10,18 @@ import { redrawPage, timelineLink, windowLink } from "./routes.js";
 import { incidentsOf, sameScore, seek, usualWindows } from "./scores.js";
 import { windowText, zoneName } from "./times.js";
 import { windowTransfersCard } from "./transfers.js";
+import { holderOf, linkedWindow } from "./window_link.js";
 import { summaryCard } from "./window_summary.js";
 
 /**
  * @param {Store} store
- * @param {string} graph
- * @param {number} sequence
+ * @param {import("./window_link.js").WindowRoute} route
  * @param {AbortSignal} signal
  */
-export async function windowPage(store, graph, sequence, signal) {
-  const score = await store.window(graph, sequence);
-  if (!score) return missingWindow(store, graph, sequence, signal);
+export async function windowPage(store, route, signal) {
+  const { score, notice } = await linkedWindow(store, route);
+  if (!score) return missingWindow(store, route, signal);
+  const { graph, sequence } = score;
   noteNames(graph, score.names);
 
   // The neighbours come from the timeline, which may be long. The page does not wait for it.
@@ -60,6 +61,7 @@ export async function windowPage(store, graph, sequence, signal) {
       ),
       steps,
     ),
+    notice && el("p", { class: "notice feed" }, notice),
     summaryCard(score, context),
     score.alert && evidenceCard(score, store.live),
     score.rows > 0 && (score.alert || store.live) && windowTransfersCard(store, score),
@@ -82,7 +84,7 @@ export async function windowPage(store, graph, sequence, signal) {
       el(
         "span",
         { class: "row" },
-        copyButton("Copy link", () => location.href),
+        copyButton("Copy link", () => new URL(windowLink(score), location.href).href),
         downloadButton("Window JSON", `${graph}-${sequence}.json`, () => `${JSON.stringify(score)}\n`),
       ),
     ),
@@ -91,18 +93,18 @@ export async function windowPage(store, graph, sequence, signal) {
 
 /**
  * @param {Store} store
- * @param {string} graph
- * @param {number} sequence
+ * @param {import("./window_link.js").WindowRoute} route
  * @param {AbortSignal} signal
  */
-function missingWindow(store, graph, sequence, signal) {
+function missingWindow(store, route, signal) {
+  const { graph, sequence, at } = route;
   store.watch(async () => {
     const scores = await store.timeline(graph, usualWindows);
-    const listed = scores.some((score) => score.sequence === sequence);
-    if (listed && (await store.window(graph, sequence)) && !signal.aborted) redrawPage();
+    const listed = at === undefined ? scores.some((score) => score.sequence === sequence) : holderOf(scores, at);
+    if (listed && (await linkedWindow(store, route)).score && !signal.aborted) redrawPage();
   }, signal);
   const why = store.live
-    ? "It has not been scored yet, it is older than the server keeps, or its graph was deleted."
+    ? "It has not been scored yet, it is older than the server keeps, or its graph was rebuilt or deleted."
     : "A long run keeps only the most unusual window of each stretch.";
   return el(
     "section",

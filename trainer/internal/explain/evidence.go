@@ -51,23 +51,17 @@ type exhibit struct {
 	shown map[int32]bool
 }
 
-// evidence lists the groups' accounts, group by group, and samples their edges.
-func evidence(s *finding.Scene, groups []finding.Group, listed []int) ([]string, *schemas.Evidence) {
+// evidence lists the ranked accounts, and samples their edges.
+func evidence(s *finding.Scene, groups []finding.Group, ranked []involved) ([]string, *schemas.Evidence) {
 	ids := []string{}
 	if len(groups) == 0 {
 		return ids, nil
 	}
 	x := exhibit{scene: s, rank: slices.Repeat([]int{maxAccounts}, len(s.IDs)), shown: map[int32]bool{}}
-	for i, g := range groups {
-		for place, v := range g.Accounts[:listed[i]] {
-			if x.shown[v] {
-				continue
-			}
-			x.rank[v] = len(ids)
-			ids = append(ids, s.IDs[v])
-			// The first group's involvement runs from 1 down to ½, the next one's from there to ¼, and so on.
-			x.show(v, max(Round(math.Ldexp(1+g.Blame[place], -1-i)), 0.01))
-		}
+	for _, next := range ranked {
+		x.rank[next.account] = len(ids)
+		ids = append(ids, s.IDs[next.account])
+		x.show(next.account, max(Round(next.involvement), 0.01))
 	}
 	x.Edges = []schemas.Edge{}
 	firstRows := firstRows(s)

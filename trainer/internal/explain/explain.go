@@ -26,8 +26,10 @@ type Case struct {
 	Verdict  detector.Verdict
 	// Scene is the whole window. It is empty if the snapshot could not be read.
 	Scene *finding.Scene
-	// Groups has the strongest first.
-	Groups []finding.Group
+	// Groups has the strongest first. Routine has those that count toward no alert.
+	Groups, Routine []finding.Group
+	// Blame is each account's part in the window's shape. It is nil if the shape is ordinary.
+	Blame []float64
 	// Copies counts the rows that look as if they were delivered again.
 	Copies int64
 }
@@ -40,7 +42,7 @@ func Alert(score *schemas.Score, c Case) {
 		groups = append(groups, busiest(c.Scene, groups)...)
 	}
 	listed := listAccounts(groups)
-	score.Accounts, score.Evidence = evidence(c.Scene, groups, listed)
+	score.Accounts, score.Evidence = evidence(c.Scene, groups, c.rankAccounts(groups, listed))
 	score.Names = namesIn(c.Scene, score.Evidence)
 	score.Cells = drivingCells(c)
 
