@@ -117,7 +117,11 @@ func (g *Graph) AddMessage(ctx context.Context, data []byte, at Arrival, emit Em
 		return nil, err
 	}
 	refused := change.refused
-	if unused := int64(refused.countFrom(batch)) + g.state.Series.Repeats() - repeatsBefore; unused < int64(len(batch.Rows)) {
+	if unused := int64(
+		refused.countFrom(batch),
+	) + g.state.Series.Repeats() - repeatsBefore; unused < int64(
+		len(batch.Rows),
+	) {
 		g.heard(at)
 	} else if change.hadLate {
 		g.state.Losses.LateRun.extend(at)

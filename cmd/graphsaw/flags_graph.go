@@ -93,7 +93,8 @@ func (f analysisFlags) checkFilters(accounts *directory.Table) error {
 // warnOfFilters is checkFilters where snapshots with attributes may come.
 func (f analysisFlags) warnOfFilters(c *console) {
 	if err := f.checkFilters(nil); err != nil {
-		c.log.Warn().Msgf("%v. It is taken for a column of the graph's accounts or a vertex attribute, and windows without it "+
-			"will fail", err)
+		c.log.Warn().
+			Msgf("%v. It is taken for a column of the graph's accounts or a vertex attribute, and windows without it "+
+				"will fail", err)
 	}
 }

@@ -62,7 +62,7 @@ type jsonReader struct {
 	inArray bool
 	// allowsNull makes a null a row without cells.
 	allowsNull bool
-	record  record
+	record     record
 }
 
 func (j *jsonReader) each(visit func(*record) error) error {

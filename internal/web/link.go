@@ -12,7 +12,16 @@ import (
 // https://example.org/graphsaw. page/routes.js reads these links. They have the window's start, since a rebuild
 // numbers the windows anew.
 func WindowLink(base string, w schemas.Window) string {
-	return graphLink(base, w.Graph) + "/" + strconv.FormatInt(w.Sequence, 10) + "?at=" + strconv.FormatInt(w.Start.Value, 10)
+	return graphLink(
+		base,
+		w.Graph,
+	) + "/" + strconv.FormatInt(
+		w.Sequence,
+		10,
+	) + "?at=" + strconv.FormatInt(
+		w.Start.Value,
+		10,
+	)
 }
 
 // CaseLink returns the address of a case's page. It still works after another case has absorbed this one.

@@ -130,7 +130,7 @@ type reportIndex struct {
 	Title  string        `json:"title"`
 	Notes  []string      `json:"notes"`
 	Graphs []reportGraph `json:"graphs"`
-	Demo *Demo `json:"demo"`
+	Demo   *Demo         `json:"demo"`
 }
 
 // Write writes the report. The same scores give the same bytes.

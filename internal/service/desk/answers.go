@@ -176,7 +176,7 @@ func (in inquiry) awaitWindow(epoch, sequence int64) (lack string, err error) {
 // A health is how well a store has one graph.
 type health struct {
 	Lag, OpenAlerts int64
-	Limit *schemas.Limit
+	Limit           *schemas.Limit
 }
 
 // answerHealth leaves out the graphs of which there is nothing to say.

@@ -39,7 +39,13 @@ export async function accountPage(store, graph, id, signal) {
     verdict.element.hidden = Boolean(lookup.matches);
     verdict.show({ account: lookup.account }, { verdict: lookup.verdict }, lookup.verdicts);
     patch(facts, accountFacts(lookup));
-    fill(lists, accountCases(lookup.cases), accountAlerts(lookup.alerts), accountHabits(lookup), accountTransfers(lookup));
+    fill(
+      lists,
+      accountCases(lookup.cases),
+      accountAlerts(lookup.alerts),
+      accountHabits(lookup),
+      accountTransfers(lookup),
+    );
   }
   await refresh();
   const again = button("Refresh", () => refresh().catch(() => {})); // The banner reports a lost connection.

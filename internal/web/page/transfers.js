@@ -83,7 +83,12 @@ export function transferTable(graph, transfers, self = "") {
           weight === null ? el("span", { class: "muted" }, "unknown") : weightText(weight, withCents),
           currency && unitName(currency, units),
         ),
-      withIDs && el("td", { class: "party", "data-label": "Id" }, el("bdi", { class: "transfer-id", title: visible(id) }, visible(id))),
+      withIDs &&
+        el(
+          "td",
+          { class: "party", "data-label": "Id" },
+          el("bdi", { class: "transfer-id", title: visible(id) }, visible(id)),
+        ),
     ),
   );
   return el(
