@@ -9,12 +9,13 @@ import (
 
 	"github.com/graphsaw/graphsaw/ingest"
 	"github.com/graphsaw/graphsaw/ingest/window"
+	"github.com/graphsaw/graphsaw/internal/trace"
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/trainer"
 	"github.com/graphsaw/graphsaw/trainer/cases"
 )
 
-// Config describes a detector. It needs OnWindow or OnCase.
+// Config describes a detector. It needs OnWindow, OnCase or KeepTransfers.
 type Config struct {
 	// Graph names the graph in the results, as 1 to 64 of A-Z, a-z, 0-9, _ and -. The default is "graph".
 	Graph string
@@ -28,6 +29,9 @@ type Config struct {
 	// OnCase receives each new state of a case, after the window that gave it and never during another call.
 	// Its error ends the detector's use. Without it, no cases are looked for.
 	OnCase func(cases.Update) error
+	// KeepTransfers keeps every transfer in memory for Trace. Save does not write them.
+	// Without OnWindow and OnCase, the detector does nothing else.
+	KeepTransfers bool
 }
 
 // A Window is the result of one closed window. The caller may keep it, and must not change it.
@@ -48,6 +52,8 @@ type Detector struct {
 	ingest  *ingest.Graph
 	trainer trainer.Graph
 	cases   cases.Graph
+	// transfers is empty unless the configuration keeps them.
+	transfers trace.Book
 	// failure is the error that left the steps out of line with each other, after which nothing works.
 	failure error
 }
@@ -66,10 +72,10 @@ func newDetector(config Config, windows *ingest.Graph) (*Detector, error) {
 	if err := schemas.CheckName(config.Graph); err != nil {
 		return nil, err
 	}
-	if config.OnWindow == nil && config.OnCase == nil {
+	if config.OnWindow == nil && config.OnCase == nil && !config.KeepTransfers {
 		return nil, errors.New("the configuration needs OnWindow or OnCase, to receive the results")
 	}
-	if config.OnWindow == nil {
+	if config.OnWindow == nil && config.OnCase != nil {
 		config.OnWindow = func(Window) error { return nil }
 	}
 	if config.Workers < 1 {

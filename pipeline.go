@@ -40,6 +40,12 @@ func (d *Detector) run(ctx context.Context, feed func(ingest.Emit) error) error 
 	if d.failure != nil {
 		return fmt.Errorf("the detector failed earlier, so make or restore another: %w", d.failure)
 	}
+	if d.config.OnWindow == nil {
+		return feed(func(header schemas.Header, snapshot schemas.Snapshot) error {
+			d.keep(header, snapshot)
+			return nil
+		})
+	}
 	steps, ctx := errgroup.WithContext(ctx)
 	steps.SetLimit(2 + d.config.Workers)
 	queue := make(chan *pending, queuedWindows*d.config.Workers)
@@ -52,6 +58,7 @@ func (d *Detector) run(ctx context.Context, feed func(ingest.Emit) error) error 
 
 	var emitErr error
 	feedErr := feed(func(header schemas.Header, snapshot schemas.Snapshot) error {
+		d.keep(header, snapshot)
 		next := &pending{header: header, Window: Window{Snapshot: snapshot}}
 		if next.weight = min(header.Rows, shareRows); header.Rows >= vastRows {
 			next.weight = max(next.weight, capacity/vastWindows)

@@ -9,6 +9,7 @@ const (
 	LimitIngestedRows = "ingested_rows"
 	LimitRowHistory   = "row_history"
 	LimitStore        = "store"
+	LimitWatch        = "watch"
 )
 
 // A Limit says that graphsaw sees less of a graph than it would with more room.

@@ -29,7 +29,7 @@ func readAccountList(path string) ([]string, error) {
 
 // accountsFlags give accounts their names, tags and other columns.
 type accountsFlags struct {
-	Accounts string `placeholder:"FILE" help:"A table of accounts, with their name, tags and any other columns. The tag service ends money there, and exempt acts as --ignore."`
+	Accounts string `placeholder:"FILE" help:"A table of accounts, with their name, tags and any other columns. The tag service ends money there, watch makes a case of it, and exempt acts as --ignore."`
 }
 
 // readAccounts returns the table, or nil if none was given.
@@ -41,12 +41,15 @@ func (f accountsFlags) readAccounts(c *console) (*directory.Table, error) {
 	if err != nil {
 		return nil, inputError(fmt.Errorf("--accounts: %w", err))
 	}
-	var named, tagged, services, exempt int
+	var named, tagged, services, watched, exempt int
 	for record := range list.Table.All {
 		named += min(len(record.Name()), 1)
 		tagged += min(len(record.Tags()), 1)
 		if record.HasTag(directory.Service) {
 			services++
+		}
+		if record.HasTag(directory.Watch) {
+			watched++
 		}
 		if record.HasTag(directory.Exempt) {
 			exempt++
@@ -56,8 +59,9 @@ func (f accountsFlags) readAccounts(c *console) (*directory.Table, error) {
 		return nil, inputError(fmt.Errorf(
 			"--accounts %s says nothing of its accounts; give it a header such as account,name,tags", f.Accounts))
 	}
-	c.log.Info().Msgf("read %s from %s: %s named, %s tagged service, %s tagged exempt; other columns: %s",
+	c.log.Info().Msgf("read %s from %s: %s named, %s tagged service, %s watch, %s exempt; other columns: %s",
 		display.Counted(list.Table.Len(), "account"), f.Accounts, display.Count(named), display.Count(services),
+		display.Count(watched),
 		display.Count(exempt), cmp.Or(display.Shorten(strings.Join(list.Table.Columns(), ", "), 200), "none"))
 	if list.Unnamed > 0 {
 		c.log.Warn().Msgf("%s: left out %s without an account", f.Accounts, display.Counted(list.Unnamed, "row"))

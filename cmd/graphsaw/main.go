@@ -46,6 +46,7 @@ type commands struct {
 	Cases     casesCommand     `cmd:"" group:"Investigate:" help:"List a service's cases, or show one with its transfers."`
 	Transfers transfersCommand `cmd:"" group:"Investigate:" help:"Print the transfers behind a window's alert, as CSV."`
 	Account   accountCommand   `cmd:"" group:"Investigate:" help:"Look up an account's cases, alerts and recent transfers."`
+	Trace     traceCommand     `cmd:"" group:"Investigate:" help:"Follow money from an account, a transfer or a case, in files or in a service."`
 	Verdict   verdictCommand   `cmd:"" group:"Investigate:" help:"Confirm or dismiss a case or an account, or list the verdicts."`
 	Status    statusCommand    `cmd:"" group:"Live:" help:"Show where each graph stands."`
 	Settings  settingsCommand  `cmd:"" group:"Live:" help:"Show or change a graph's window, views and alert rate."`

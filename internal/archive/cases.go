@@ -3,6 +3,7 @@ package archive
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/graphsaw/graphsaw/internal/base/arrowio"
@@ -26,6 +27,8 @@ type CaseFolders struct {
 	States, Transfers *Folder
 	// FlowFeatures names the values of each flow of a case.
 	FlowFeatures []string
+	// Blank gives the figures and the views where no case has any, as a watched one has not.
+	Blank schemas.Case
 }
 
 // Cases is one graph's run of case files, with a row for each state of a case. The zero value has none.
@@ -64,7 +67,7 @@ func (c *Cases) Flush(folders CaseFolders) error {
 	if len(c.waiting) == 0 {
 		return nil
 	}
-	table, err := CaseTable(c.waiting)
+	table, err := CaseTable(c.waiting, folders.Blank)
 	if err != nil {
 		return err
 	}
@@ -106,17 +109,23 @@ func summariesAgree(stored arrowio.Table, from int, waiting arrowio.Table) bool 
 	return err == nil && (count <= 0 || slices.Equal(old[from:from+count], fresh[:count]))
 }
 
-// CaseTable returns the columns of one or more states of cases. The last state decides the figures and the views.
-func CaseTable(states []schemas.Case) (arrowio.Table, error) {
+// CaseTable returns the columns of one or more states of cases. The last that has figures decides them and the views,
+// or else a blank one does.
+func CaseTable(states []schemas.Case, blank schemas.Case) (arrowio.Table, error) {
 	type state = schemas.Case
-	last := states[len(states)-1]
+	last := blank
+	for _, c := range states {
+		if len(c.Figures) > 0 {
+			last = c
+		}
+	}
 	var table arrowio.Table
 	table.Add("graph", featuretable.Pluck(states, func(c state) string { return c.Graph }))
 	table.Add("id", featuretable.Pluck(states, func(c state) string { return c.ID }))
 	table.Add("revision", featuretable.Pluck(states, func(c state) int64 { return c.Revision }))
 	table.Add("sequence", featuretable.Pluck(states, func(c state) int64 { return c.Sequence }))
-	table.Add("start", featuretable.Times(states, last.Start.IsStep(), func(c state) int64 { return c.Start.Value }))
-	table.Add("end", featuretable.Times(states, last.Start.IsStep(), func(c state) int64 { return c.End.Value }))
+	table.Add("start", featuretable.Times(states, states[0].Start.IsStep(), func(c state) int64 { return c.Start.Value }))
+	table.Add("end", featuretable.Times(states, states[0].Start.IsStep(), func(c state) int64 { return c.End.Value }))
 	table.Add("score", featuretable.Pluck(states, func(c state) float64 { return c.Score }))
 	table.Add("model", featuretable.Pluck(states, func(c state) string { return c.Model }))
 	table.Add("alert", featuretable.Pluck(states, func(c state) bool { return c.Alert }))
@@ -131,7 +140,12 @@ func CaseTable(states []schemas.Case) (arrowio.Table, error) {
 	}))
 	table.Add("merged", featuretable.Pluck(states, func(c state) []string { return c.Merged }))
 	for _, name := range slices.Sorted(maps.Keys(last.Figures)) {
-		table.Add("figure_"+name, featuretable.Pluck(states, func(c state) float64 { return c.Figures[name] }))
+		table.Add("figure_"+name, featuretable.Pluck(states, func(c state) float64 {
+			if len(c.Figures) == 0 {
+				return math.NaN()
+			}
+			return c.Figures[name]
+		}))
 	}
 	specs, err := view.ParseAll(featuretable.Pluck(last.Views, func(v schemas.View) string { return v.View }))
 	if err != nil {

@@ -16,7 +16,7 @@ func TestCaseFilesHoldEachStateOnceAfterAReplay(t *testing.T) {
 	transfers := &Folder{Path: t.TempDir(), Format: "arrow"}
 	add := func(states *Folder, files *Cases, from, to int64) {
 		t.Helper()
-		folder := CaseFolders{states, transfers, []string{"size"}}
+		folder := CaseFolders{states, transfers, []string{"size"}, schemas.Case{}}
 		for n := from; n <= to; n++ {
 			err := files.Add(folder, schemas.Case{
 				Graph: "g", ID: "c1", Revision: n, Summary: fmt.Sprint(n), Figures: map[string]float64{"days": float64(n)},

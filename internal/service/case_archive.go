@@ -26,7 +26,12 @@ type caseArchiveStage struct {
 }
 
 func (s *caseArchiveStage) folders() archive.CaseFolders {
-	return archive.CaseFolders{States: &s.folder, Transfers: &s.transfers.folder, FlowFeatures: cases.FlowFeatures()}
+	return archive.CaseFolders{
+		States:       &s.folder,
+		Transfers:    &s.transfers.folder,
+		FlowFeatures: cases.FlowFeatures(),
+		Blank:        cases.Blank(),
+	}
 }
 
 func (s *caseArchiveStage) Start(ctx context.Context) error {

@@ -192,16 +192,28 @@ func (s *session) within(accounts []string, span Span) (where conditions) {
 	return where
 }
 
-func (s *session) storedTransfers(p pager, skip int, progress LedgerProgress) (transfers []schemas.Transfer) {
+func (s *session) storedTransfers(p pager, skip int, progress LedgerProgress) []schemas.Transfer {
 	where := s.within(p.Accounts, p.rest)
 	order := " ORDER BY number"
 	if p.Backward {
 		order += " DESC"
 	}
+	return s.scanTransfers(
+		progress,
+		"FROM transfers "+where.sql()+order+" LIMIT ? OFFSET ?",
+		where.with(p.Limit+1, skip)...)
+}
+
+// scanTransfers returns the transfers that the end of a statement chooses.
+func (s *session) scanTransfers(
+	progress LedgerProgress,
+	clauses string,
+	arguments ...any,
+) (transfers []schemas.Transfer) {
 	t := schemas.Transfer{Time: progress.Time(0)}
 	var amount sql.NullFloat64
-	s.each(`SELECT time, src, dst, amount, coalesce(currency, ''), coalesce(id, ''), ignored IS NOT NULL
-		FROM transfers `+where.sql()+order+" LIMIT ? OFFSET ?", where.with(p.Limit+1, skip),
+	const columns = "time, src, dst, amount, coalesce(currency, ''), coalesce(id, ''), ignored IS NOT NULL "
+	s.each("SELECT "+columns+clauses, arguments,
 		[]any{&t.Time.Value, &t.Source, &t.Target, &amount, &t.Unit, &t.ID, &t.Ignored}, func() {
 			t.Weight, t.Unknown = amount.Float64, !amount.Valid
 			transfers = append(transfers, t)

@@ -53,6 +53,14 @@ func ofAccounts(r *http.Request, graph string) (q store.TransferQuery, name stri
 }
 
 func timeOf(r *http.Request, name string) (*int64, error) {
+	time, err := momentOf(r, name)
+	if time == nil {
+		return nil, err
+	}
+	return &time.Value, nil
+}
+
+func momentOf(r *http.Request, name string) (*schemas.Time, error) {
 	text := r.URL.Query().Get(name)
 	var time schemas.Time
 	if text == "" {
@@ -60,7 +68,7 @@ func timeOf(r *http.Request, name string) (*int64, error) {
 	} else if json.Unmarshal([]byte(text), &time) != nil && json.Unmarshal([]byte(strconv.Quote(text)), &time) != nil {
 		return nil, refuse(http.StatusBadRequest, "%s must be a time such as 2025-01-31T12:00:00Z, or a step", name)
 	}
-	return &time.Value, nil
+	return &time, nil
 }
 
 // transfers answers with a page of a selection.

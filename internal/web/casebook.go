@@ -17,6 +17,7 @@ type Casebook interface {
 	Transfers(ctx context.Context, graph string, q store.TransferQuery) (schemas.TransferList, error)
 	// Account looks up an account, with up to limit of its latest transfers.
 	Account(ctx context.Context, graph, account string, limit int) (schemas.AccountLookup, error)
+	Trace(ctx context.Context, graph string, q schemas.TraceQuery) (schemas.Trace, error)
 	// GiveVerdict takes a proposal that names its graph. It returns once the verdict is durable, and any later
 	// question sees it.
 	GiveVerdict(ctx context.Context, proposal store.Proposal) (schemas.Verdict, error)

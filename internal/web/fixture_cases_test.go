@@ -174,6 +174,12 @@ func (s *memorySource) Account(ctx context.Context, name, id string, limit int) 
 }
 
 // FollowCases gives each change to one follower, which is enough for a test with one page.
+func (s *memorySource) Trace(ctx context.Context, name string, q schemas.TraceQuery) (schemas.Trace, error) {
+	result, err := s.ledger.Trace(ctx, q, nil)
+	result.Graph = name
+	return result, err
+}
+
 func (s *memorySource) FollowCases(ctx context.Context, visit func(Change) error) error {
 	for {
 		select {

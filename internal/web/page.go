@@ -21,7 +21,7 @@ var libraries = []string{"uplot", "d3-dispatch", "d3-quadtree", "d3-timer", "d3-
 // styleSheets are in the order of the cascade.
 var styleSheets = []string{
 	"third_party/uplot/build.css", "page/theme.css", "page/layout.css", "page/pictures.css", "page/cases.css",
-	"page/accounts.css",
+	"page/accounts.css", "page/trace.css",
 }
 
 // A shell is the page without its data. Everything is inline, so that one file is enough.

@@ -64,6 +64,7 @@ func Handler(source Source, options Options) http.Handler {
 	mux.HandleFunc("GET /api/graphs/{graph}/cases", graphRoute(api.cases))
 	mux.HandleFunc("GET /api/graphs/{graph}/cases/{id}", graphRoute(api.oneCase))
 	mux.HandleFunc("GET /api/graphs/{graph}/accounts", graphRoute(api.account))
+	mux.HandleFunc("GET /api/graphs/{graph}/trace", graphRoute(api.trace))
 	mux.HandleFunc("GET /api/graphs/{graph}/verdicts", graphRoute(api.verdicts))
 	mux.HandleFunc("POST /api/graphs/{graph}/verdicts", graphRoute(api.giveVerdict))
 	return Guard(options, mux)

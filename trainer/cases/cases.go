@@ -16,6 +16,7 @@ import (
 	"github.com/graphsaw/graphsaw/trainer/internal/links"
 	"github.com/graphsaw/graphsaw/trainer/internal/rank"
 	"github.com/graphsaw/graphsaw/trainer/internal/trails"
+	"github.com/graphsaw/graphsaw/trainer/internal/watch"
 )
 
 const (
@@ -41,6 +42,7 @@ type Graph struct {
 type state struct {
 	Linker links.Linker
 	Memory rank.Memory
+	Watch  watch.Watch
 	// Waiting has the verdicts that do not count yet.
 	Waiting waitingVerdicts
 	// Checked is when the trails were last searched for those that are due to be scored again.
@@ -90,6 +92,9 @@ func (g *Graph) Observe(ctx context.Context, header schemas.Header, snapshot sch
 		return nil, err
 	}
 	changed := g.trails.Add(g.index, arrivals, found)
+	if err := g.state.Watch.Observe(ctx, g.index, arrivals); err != nil {
+		return nil, err
+	}
 	arrivals.Release()
 	rate := cmp.Or(header.Analysis.CaseRate, rank.DefaultRate)
 	days := float64(window.End-window.Start) / float64(window.Day)
@@ -102,7 +107,7 @@ func (g *Graph) Observe(ctx context.Context, header schemas.Header, snapshot sch
 	if assessments, err = g.mergeLikely(ctx, header, assessments, workers); err != nil {
 		return nil, err
 	}
-	updates := g.report(header, assessments, rate)
+	updates := g.withWatched(header, g.report(header, assessments, rate))
 
 	budget := header.Analysis.MemoryForCases()
 	g.state.Memory.Forget(int(max(budget/exampleBytes, leastExamples)))
@@ -149,15 +154,23 @@ func windowOf(header schemas.Header, s schemas.Snapshot) (*flows.Window, error) 
 }
 
 // Limits lists what a lack of room keeps the graph's cases from seeing.
-func (g *Graph) Limits() []schemas.Limit {
+func (g *Graph) Limits() []schemas.Limit { return append(g.memoryLimits(), g.watchLimits()...) }
+
+// timeOf puts a time on the graph's clock.
+func (g *Graph) timeOf(value int64) schemas.Time {
+	header := schemas.Header{Zone: g.state.Zone}
+	if !g.state.InSteps {
+		header.Start.Zone = time.UTC
+	}
+	return schemas.Time{Value: value, Zone: header.Clock()}
+}
+
+func (g *Graph) memoryLimits() []schemas.Limit {
 	if g.index == nil || g.index.Cut == nil {
 		return nil
 	}
 	cut := g.index.Cut
-	since := schemas.Time{Value: cut.Time}
-	if !g.state.InSteps {
-		since.Zone = schemas.Header{Window: schemas.Window{Start: schemas.Time{Zone: time.UTC}}, Zone: g.state.Zone}.Clock()
-	}
+	since := g.timeOf(cut.Time)
 	missing := "the memory for cases is full, so earlier rows are forgotten"
 	switch least := g.index.LeastAmount(cut); {
 	case cut.IsOfUnits:

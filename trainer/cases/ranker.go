@@ -16,6 +16,7 @@ import (
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/trainer/internal/figures"
 	"github.com/graphsaw/graphsaw/trainer/internal/rank"
+	"github.com/graphsaw/graphsaw/vectorizer/view"
 )
 
 const (
@@ -52,7 +53,11 @@ func ReadRanker(file []byte) (*Ranker, error) {
 	case err != nil || stored.Format != rankerFormat:
 		return nil, errors.New("this is not a ranker, or is cut short; give a file that graphsaw train wrote")
 	case stored.Version > rankerVersion:
-		return nil, fmt.Errorf("the ranker has format %d, and this graphsaw reads up to %d; upgrade it", stored.Version, rankerVersion)
+		return nil, fmt.Errorf(
+			"the ranker has format %d, and this graphsaw reads up to %d; upgrade it",
+			stored.Version,
+			rankerVersion,
+		)
 	}
 	if err := stored.Bind(); err != nil {
 		return nil, fmt.Errorf("the ranker cannot be used: %w; train it again", err)
@@ -63,7 +68,10 @@ func ReadRanker(file []byte) (*Ranker, error) {
 func newRanker(model *rank.Ranker) (*Ranker, error) {
 	var file bytes.Buffer
 	packer, _ := gzip.NewWriterLevel(&file, gzip.BestCompression) // The level is valid.
-	if err := errors.Join(json.NewEncoder(packer).Encode(storedRanker{rankerFormat, rankerVersion, *model}), packer.Close()); err != nil {
+	if err := errors.Join(
+		json.NewEncoder(packer).Encode(storedRanker{rankerFormat, rankerVersion, *model}),
+		packer.Close(),
+	); err != nil {
 		return nil, err
 	}
 	return ReadRanker(file.Bytes())
@@ -105,6 +113,18 @@ func RankerOf(change schemas.Settings) (*Ranker, error) {
 		return nil, fmt.Errorf("the settings name the ranker %.64q, and lack its file; set RankerFile", change.Ranker)
 	}
 	return nil, nil
+}
+
+// Blank returns a case with the figures and the views of every ranked one, and no values.
+func Blank() schemas.Case {
+	blank := schemas.Case{
+		Figures: map[string]float64{"rarity": 0, "promise": 0},
+		Views:   viewsOf(make([]view.Result, len(viewNames))),
+	}
+	for _, name := range figures.Names[:figures.Count] {
+		blank.Figures[name] = 0
+	}
+	return blank
 }
 
 // FlowFeatures names what a ranker knows of each flow, in the order of schemas.CaseFlows.

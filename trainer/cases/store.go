@@ -23,13 +23,14 @@ func (g *Graph) Clone() *Graph {
 	g.prepare()
 	clone := &Graph{index: g.index.Clone(), trails: g.trails.Clone(), state: g.state, ranker: g.ranker}
 	clone.state.Memory, clone.state.Waiting = g.state.Memory.Clone(), g.state.Waiting.clone()
+	clone.state.Watch = g.state.Watch.Clone()
 	return clone
 }
 
 // Bytes estimates the graph's memory, as --case-memory counts it.
 func (g *Graph) Bytes() int64 {
 	g.prepare()
-	return g.index.Bytes + g.trails.Bytes()
+	return g.index.Bytes + g.trails.Bytes() + g.state.Watch.Bytes()
 }
 
 // Encode writes the graph in small pieces. Unlike GobEncode, it makes no copy of the whole.

@@ -121,3 +121,11 @@ func Percent(share float64) string {
 		return strings.TrimSuffix(strconv.FormatFloat(percent, 'f', 1, 64), ".0") + "%"
 	}
 }
+
+// Series joins some phrases as a sentence does.
+func Series(parts []string) string {
+	if last := len(parts) - 1; last > 0 {
+		return strings.Join(parts[:last], ", ") + " and " + parts[last]
+	}
+	return strings.Join(parts, "")
+}

@@ -91,7 +91,7 @@ func (f *Folder) open(format arrowio.Format) (err error) {
 	f.alerts = List{Out: alerts, JSON: true}
 	f.scores = csv.NewWriter(scores)
 	f.features = archive.Folder{Path: filepath.Join(f.staging, featuresName), Format: format}
-	f.caseFiles.FlowFeatures = cases.FlowFeatures()
+	f.caseFiles.FlowFeatures, f.caseFiles.Blank = cases.FlowFeatures(), cases.Blank()
 	f.caseFiles.States = &archive.Folder{Path: filepath.Join(f.staging, caseFilesName), Format: format}
 	f.caseFiles.Transfers = &archive.Folder{Path: filepath.Join(f.staging, transfersName), Format: format}
 	return errors.Join(f.scores.Write(strings.Split(scoresHeader, ",")),

@@ -9,6 +9,7 @@ import { nameOf, noteNames } from "./names.js";
 import { blank, fact, findings, noSuchGraph, stateChip, tableHead, titledCard } from "./parts.js";
 import { redrawPage, windowLink } from "./routes.js";
 import { rangeText, windowText } from "./times.js";
+import { traceAnchor } from "./trace_link.js";
 import { shownText, transferTable, transfersCSV } from "./transfers.js";
 import { verdictCard } from "./verdicts.js";
 
@@ -100,6 +101,13 @@ function accountFacts(lookup) {
         "p",
         { class: "note" },
         `The transfers below are from ${rangeText(transfers[0].time, transfers[transfers.length - 1].time)}.`,
+      ),
+    total > 0 &&
+      el(
+        "div",
+        { class: "row" },
+        traceAnchor(lookup.graph, { from: account }, "Trace its money"),
+        traceAnchor(lookup.graph, { from: account, backward: "true" }, "Trace back its receipts"),
       ),
   ];
 }

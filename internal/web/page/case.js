@@ -13,6 +13,7 @@ import { pictureCard } from "./pictures.js";
 import { reasonsCard } from "./reasons.js";
 import { caseLink, inboxLink, redrawPage } from "./routes.js";
 import { durationText, rangeText, zoneName } from "./times.js";
+import { traceAnchor } from "./trace_link.js";
 import { shownText, transferTable, transfersCSV } from "./transfers.js";
 import { verdictCard } from "./verdicts.js";
 
@@ -153,6 +154,7 @@ function caseStory(found, asked) {
       fact("Transfers", whole(found.rows)),
       fact("Lasted", durationText(found.start, found.end)),
     ),
+    el("div", { class: "row" }, traceAnchor(found.graph, caseTraceQuery(found), "Trace the money")),
     merged.length > 0 &&
       el(
         "details",
@@ -228,4 +230,13 @@ function caseDetails(found, signal) {
       ),
     ),
   ];
+}
+
+/**
+ * A watched case holds receipts and onward transfers too, so its trace starts from the watched account.
+ * @param {Case} found
+ * @returns {Record<string, string>}
+ */
+function caseTraceQuery({ id, kind, accounts, start }) {
+  return kind === "watched" ? { from: accounts[0], since: String(start) } : { case: id };
 }

@@ -13,6 +13,7 @@ import { openReport } from "./store_report.js";
 import { startTheme } from "./theme.js";
 import { timelinePage } from "./timeline.js";
 import { graphTitle } from "./titles.js";
+import { tracePage } from "./trace.js";
 import { windowPage } from "./window.js";
 
 /** @typedef {import("./routes.js").Route} PageRoute */
@@ -71,6 +72,8 @@ function pageOf(store, route, signal) {
       return casePage(store, route.graph, route.id, signal);
     case "account":
       return accountPage(store, route.graph, route.id, signal);
+    case "trace":
+      return tracePage(store, route.graph, route.query, signal);
     default:
       return overviewPage(store, signal);
   }
@@ -92,6 +95,7 @@ function crumbs(route, withOverview) {
     page === "inbox" && here("Cases"),
     route.page === "case" && [el("a", { href: inboxLink(graph) }, "Cases"), here(visible(route.id))],
     page === "account" && here("Account"),
+    page === "trace" && here("Trace"),
   ];
 }
 

@@ -5,6 +5,7 @@ import { instantOf } from "./times.js";
  * @typedef {{page: "start" | "overview"}
  *   | {page: "timeline", graph: string, span?: Span}
  *   | {page: "window", graph: string, sequence: number, at?: number}
+ *   | {page: "trace", graph: string, query: URLSearchParams}
  *   | {page: "inbox", graph: string}
  *   | {page: "case" | "account", graph: string, id: string}} Route
  */
@@ -43,6 +44,14 @@ export function accountLink(graph, id) {
 }
 
 /**
+ * @param {string} graph
+ * @param {URLSearchParams} query
+ */
+export function traceLink(graph, query) {
+  return `${timelineLink(graph)}/trace?${query}`;
+}
+
+/**
  * @param {string} fragment Anything that is not understood leads to the start.
  * @returns {Route}
  */
@@ -66,6 +75,8 @@ function graphRoute(graph, rest) {
   if (rest === "/cases") return { page: "inbox", graph };
   const [, sequence, at] = rest.match(/^\/(\d+)(?:\?at=(-?\d+))?$/) ?? [];
   if (sequence) return { page: "window", graph, sequence: Number(sequence), at: at ? Number(at) : undefined };
+  if (rest.startsWith("/trace?"))
+    return { page: "trace", graph, query: new URLSearchParams(rest.slice("/trace".length)) };
   const [, from, to] = rest.match(/^\?from=(-?\d+)&to=(\d+)$/) ?? [];
   if (from) return { page: "timeline", graph, span: { from: Number(from), to: Number(to) } };
   const [, page, id] = rest.match(/^\/(case|account)s\/(.+)$/) ?? [];

@@ -6,6 +6,7 @@ import { nameOf, noteNames } from "./names.js";
 import { accountName, tableHead, titledCard } from "./parts.js";
 import { graphPath } from "./request.js";
 import { instantOf, momentText } from "./times.js";
+import { canTrace, transferTraceAnchor } from "./trace_link.js";
 
 /** A longer table is slow to draw, and nobody reads it. */
 const mostTableRows = 1000;
@@ -69,7 +70,7 @@ export function transferTable(graph, transfers, self = "") {
   /** @param {string} id */
   const party = (id) =>
     accountKey(id) === accountKey(self) ? el("span", { class: "muted" }, "this account") : accountName(graph, id);
-  const rows = shown.map(({ time, src, dst, weight, currency, ignored, id = "" }) =>
+  const rows = shown.map(({ time, src, dst, weight, currency, ignored, id = "" }, i) =>
     el(
       "tr",
       {},
@@ -89,6 +90,7 @@ export function transferTable(graph, transfers, self = "") {
           { class: "party", "data-label": "Id" },
           el("bdi", { class: "transfer-id", title: visible(id) }, visible(id)),
         ),
+      canTrace() && el("td", { class: "action" }, transferTraceAnchor(graph, shown[i])),
     ),
   );
   return el(
@@ -97,7 +99,14 @@ export function transferTable(graph, transfers, self = "") {
     el(
       "table",
       { class: "list tight transfers" },
-      tableHead("Time", "From", "To", ...(amounts ? ["#Amount"] : []), ...(withIDs ? ["Id"] : [])),
+      tableHead(
+        "Time",
+        "From",
+        "To",
+        ...(amounts ? ["#Amount"] : []),
+        ...(withIDs ? ["Id"] : []),
+        ...(canTrace() ? ["Money"] : []),
+      ),
       el("tbody", {}, rows),
     ),
   );

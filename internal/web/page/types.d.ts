@@ -193,6 +193,43 @@ interface AccountLookup extends TransferList {
   watched_share?: number;
 }
 
+type TraceEnd = "rests" | "service" | "hub" | "small" | "limit";
+
+interface Trace {
+  graph: string;
+  rule: string;
+  backward: boolean;
+  summary: string;
+  notes: string[];
+  totals: TraceTotal[];
+  accounts: TracedAccount[];
+  transfers: TracedTransfer[];
+}
+
+interface TraceTotal {
+  currency?: string;
+  traced: number;
+  ends: Partial<Record<TraceEnd, number>>;
+}
+
+interface TracedAccount {
+  account: string;
+  name?: string;
+  tags?: string[];
+  currency?: string;
+  started?: number;
+  reached: number;
+  held: number;
+  end?: TraceEnd;
+  via: number;
+}
+
+interface TracedTransfer {
+  transfer: Transfer;
+  traced: number;
+  after: number;
+}
+
 interface AccountInfo {
   id: string;
   name?: string;
