@@ -151,7 +151,8 @@ function currencyChoice({ totals }, shown, show) {
 function traceStory(trace, total, choice) {
   const { service = 0, rests = 0, hub = 0, small = 0, limit = 0 } = total?.ends ?? {};
   /** @type {(label: string, amount: number) => Child} */
-  const part = (label, amount) => amount > 0 && fact(label, sumText(amount), shareText(amount / (total?.traced ?? 1)));
+  const part = (label, amount) =>
+    amount > 0 && fact(label, roundedSum(amount), shareText(amount / (total?.traced ?? 1)));
   return el(
     "section",
     { class: "card finding" },
@@ -161,7 +162,7 @@ function traceStory(trace, total, choice) {
       el(
         "dl",
         { class: "facts" },
-        fact("Traced", sumText(total.traced), visible(total.currency ?? "")),
+        fact("Traced", roundedSum(total.traced), visible(total.currency ?? "")),
         part(trace.backward ? "From services" : "At services", service),
         part(trace.backward ? "Began in accounts" : "Rests in accounts", rests),
         part(trace.backward ? "From hubs" : "At hubs", hub),
@@ -177,7 +178,7 @@ function traceStory(trace, total, choice) {
 }
 
 /** @param {number} amount Cents only clutter a large sum. */
-function sumText(amount) {
+function roundedSum(amount) {
   return weightText(amount >= 1000 ? Math.round(amount) : amount);
 }
 
