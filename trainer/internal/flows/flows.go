@@ -102,12 +102,11 @@ func (x *Index) AppendFlows(list []Flow, place int32) []Flow {
 func (x *Index) ListNewFlows(lists *[2][]Flow, place int32) {
 	lists[0], lists[1] = lists[0][:0], lists[1][:0]
 	rows := x.accounts[place].Rows
-	var marks Marks
-	for i := range rows {
-		marks |= rows[i].Marks
-	}
 	// A flow may begin as a familiar one, and become new as it grows.
-	hasParts := marks&continues != 0
+	hasParts := false
+	for i := range rows {
+		hasParts = hasParts || rows[i].Marks&continues != 0 && rows[i].IsNew()
+	}
 	for i := range rows {
 		if r := &rows[i]; r.IsNew() || hasParts && r.IsInFlow() {
 			list := &lists[Direction(r.IsSent())]
@@ -115,8 +114,20 @@ func (x *Index) ListNewFlows(lists *[2][]Flow, place int32) {
 		}
 	}
 	for direction := 0; hasParts && direction < len(lists); direction++ {
-		lists[direction] = slices.DeleteFunc(lists[direction], func(f Flow) bool { return f.Novelty == 0 })
+		lists[direction] = withoutFamiliar(lists[direction])
 	}
+}
+
+// withoutFamiliar is slices.DeleteFunc without its copy of each flow, which is a thirtieth of a bank's time.
+func withoutFamiliar(list []Flow) []Flow {
+	count := 0
+	for i := range list {
+		if list[i].Novelty > 0 {
+			list[count] = list[i]
+			count++
+		}
+	}
+	return list[:count]
 }
 
 // appendRow begins a flow with a row, or adds the row to one of those from start on.

@@ -11,6 +11,8 @@ const (
 	surgeCost = 0.5
 	// An account's own pace varies by chance as if surgeShape flows had shown it.
 	surgeShape = 2
+	// No surge begins in a graph's first watchedDays, when no account has shown its pace yet.
+	watchedDays = 2
 )
 
 // linkSurge links a flow to a run of earlier ones of its direction and size, if they are many more than the account
@@ -22,7 +24,8 @@ func (s *seeker) linkSurge(list []flows.Flow, i int) {
 	f := &list[i]
 	var run [lookBack]int
 	count := 0
-	for j := i; j >= 0 && count < len(run) && s.clock.Days(f.First-list[j].First) <= flows.HorizonDays; j-- {
+	earliest := max(f.First-s.clock.Span(flows.HorizonDays), s.index.Began+s.clock.Span(watchedDays))
+	for j := i; j >= 0 && count < len(run) && list[j].First >= earliest; j-- {
 		change := list[j].Log - f.Log
 		if list[j].Unit == f.Unit && max(change, -change) < tenfold && list[j].Novelty >= 0.5 {
 			run[count] = j
