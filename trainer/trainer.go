@@ -116,11 +116,11 @@ func (g *Graph) judgeWindow(
 	if err != nil {
 		return whole, err
 	}
-	lesson, err := n.lesson(ctx, &g.History.Streak)
+	lesson, forViews, err := n.lessons(ctx, &g.History.Streak)
 	if err != nil {
 		return whole, err
 	}
-	g.Model.Learn(judged.verdict, lesson)
+	g.Model.LearnApart(judged.verdict, lesson, forViews)
 
 	record(score, whole, judged.verdict)
 	if whole.Ready {

@@ -182,7 +182,10 @@ func (m *Model) assessShape(v *Verdict) {
 
 // Learn takes in one window. verdict is the one that stands, and lesson is that of the part of the window which
 // is to count as normal. Both come from Assess or Reassess since the last call, and they may be the same.
-func (m *Model) Learn(verdict, lesson Verdict) {
+func (m *Model) Learn(verdict, lesson Verdict) { m.LearnApart(verdict, lesson, lesson) }
+
+// LearnApart is Learn where the views' baselines take another part of the window than the thresholds do.
+func (m *Model) LearnApart(verdict, lesson, forViews Verdict) {
 	o, f := lesson.basis.observation, lesson.basis.forecast
 	empty := o.Rows+lesson.basis.setAside == 0
 	calibrating := m.Learned >= calibrationStart
@@ -196,7 +199,7 @@ func (m *Model) Learn(verdict, lesson Verdict) {
 		m.Total.learn(f.surprise, o)
 	}
 	if o.Rows > 0 && (!lesson.Outage || m.Views == nil) {
-		m.learnShape(lesson, calibrating)
+		m.learnShape(lesson, forViews.basis.observation, calibrating)
 	}
 	m.followOutages(lesson, empty, lacksRows)
 	if !empty {
@@ -228,24 +231,23 @@ func (m *Model) followOutages(lesson Verdict, empty, lacksRows bool) {
 	}
 }
 
-func (m *Model) learnShape(lesson Verdict, calibrating bool) {
-	o := lesson.basis.observation
-	if calibrating {
+func (m *Model) learnShape(lesson Verdict, forViews Observation, calibrating bool) {
+	if o := lesson.basis.observation; calibrating {
 		m.Shape.learn(lesson.Score/m.Profile.factor(lesson), o)
 		m.Profile.learn(lesson)
 		m.Burst.learn(max(o.Burst, 0), o)
 	}
 	if m.Views == nil {
-		for _, result := range o.Views {
+		for _, result := range forViews.Views {
 			m.Views = append(m.Views, newBaseline(result))
 		}
 	}
 	var step sizeStep
-	step, m.Size = m.Size.with(o.Rows)
-	for i, result := range o.Views {
+	step, m.Size = m.Size.with(forViews.Rows)
+	for i, result := range forViews.Views {
 		m.Views[i].learn(result, step)
 	}
-	m.Fingerprint = append(m.Fingerprint[:0], o.Fingerprint...)
+	m.Fingerprint = append(m.Fingerprint[:0], lesson.basis.observation.Fingerprint...)
 }
 
 func nearlySame(a, b []int32) bool {

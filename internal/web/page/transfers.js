@@ -10,6 +10,8 @@ import { canTrace, transferTraceAnchor } from "./trace_link.js";
 
 /** A longer table is slow to draw, and nobody reads it. */
 const mostTableRows = 1000;
+/** A table whose two accounts have more characters than this needs the page's whole width. */
+const narrowIDs = 40;
 
 /** @param {Transfer[]} transfers Where the input has no amounts, every weight is 1. */
 export function hasAmounts(transfers) {
@@ -67,6 +69,7 @@ export function transferTable(graph, transfers, self = "") {
   const withIDs = shown.some(({ id }) => id);
   const withSeconds = shown.some(({ time }) => instantOf(time) % 60_000 !== 0);
   const units = unitLabels(shown);
+  const isWide = withIDs || shown.some(({ src, dst }) => src.length + dst.length > narrowIDs);
   /** @param {string} id */
   const party = (id) =>
     accountKey(id) === accountKey(self) ? el("span", { class: "muted" }, "this account") : accountName(graph, id);
@@ -98,7 +101,7 @@ export function transferTable(graph, transfers, self = "") {
     { class: "scroll", tabindex: 0, role: "region", "aria-label": "Transfers" },
     el(
       "table",
-      { class: "list tight transfers" },
+      { class: `list tight transfers ${isWide ? "wide" : ""}` },
       tableHead(
         "Time",
         "From",
