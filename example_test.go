@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"errors"
 	"fmt"
 	"log"
 	"math/rand/v2"
@@ -90,4 +91,27 @@ func ExampleRestore() {
 	// Output:
 	// 2025-02-10T00:00:00Z A ring of 12 accounts
 	// <nil>
+}
+
+func ExampleDetector_Trace() {
+	ctx := context.Background()
+	detector, err := graphsaw.New(graphsaw.Config{KeepTransfers: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	err = errors.Join(
+		detector.AddAccounts(schemas.AccountInfo{ID: "x9", Name: "Mixer", Tags: []string{schemas.TagService}}),
+		detector.Add(ctx,
+			graphsaw.Row{Source: "thief", Target: "mule", Time: firstDay, Weight: 900},
+			graphsaw.Row{Source: "mule", Target: "x9", Time: firstDay.AddDate(0, 0, 1), Weight: 850}),
+		detector.Flush(ctx))
+	if err != nil {
+		log.Fatal(err)
+	}
+	trace, err := detector.Trace(ctx, schemas.TraceQuery{From: []string{"thief"}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(trace.Summary)
+	// Output: Of 900 traced, 850 reached the service Mixer (x9) and 50 rests in mule
 }

@@ -28,7 +28,7 @@ type AccountProfile struct {
 	Info *AccountInfo `json:"info,omitempty"`
 	// Matches lists the accounts whose name or tag has the text that was looked up, if no account has it as its id.
 	Matches []AccountInfo `json:"matches,omitempty"`
-	// Weeks has the graph's latest weeks, oldest first. UsualWeek has the medians of the weeks before them, and is
+	// Weeks has its latest weeks, oldest first. UsualWeek has the medians of the weeks before them, and is
 	// nil if there are too few.
 	Weeks     []Week `json:"weeks,omitempty"`
 	UsualWeek *Week  `json:"usual_week,omitempty"`
@@ -36,8 +36,10 @@ type AccountProfile struct {
 	Partners []Partner `json:"partners,omitempty"`
 	// Unit is the currency or token of most of its transfers. The amounts in weeks and partners are of that one.
 	Unit string `json:"currency,omitempty"`
-	// WatchedShare is the share of its receipts that came straight from accounts with the tag watch.
-	WatchedShare float64 `json:"watched_share,omitempty"`
+	// WatchedShare is the share of its receipts that a backward trace finds to come from accounts with the tag watch.
+	// WatchedDirectly is the share that they paid it themselves.
+	WatchedShare    float64 `json:"watched_share,omitempty"`
+	WatchedDirectly float64 `json:"watched_directly,omitempty"`
 }
 
 // Traffic sums what an account sent and received.

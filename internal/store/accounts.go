@@ -55,6 +55,7 @@ func (s *session) putAccounts(p *LedgerProgress, entries []directory.Entry) {
 	const values = "(?, ?, ?, ?, ?, ?)"
 	insertAll(s, "REPLACE INTO accounts", values, entries, func(to []any, e directory.Entry) []any {
 		p.HasAccounts = true
+		p.HasWatched = p.HasWatched || slices.Contains(e.Tags, directory.Watch)
 		p.Subnets.Add(e.ID)
 		var columns any
 		if len(e.Columns) > 0 {

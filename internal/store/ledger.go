@@ -75,7 +75,8 @@ type LedgerProgress struct {
 	// Side is the last Aside. HasMissed is set if some may have left the log before the ledger read them.
 	Side      uint64 `json:"side,omitempty"`
 	HasMissed bool   `json:"has_missed,omitempty"`
-	// HasAccounts is set once any account has a name, a tag or a column.
+	// HasAccounts is set once any account has a name, a tag or a column, and HasWatched once any is watched.
+	HasWatched  bool            `json:"has_watched,omitempty"`
 	HasAccounts bool            `json:"has_accounts,omitempty"`
 	Subnets     account.Subnets `json:"subnets,omitzero"`
 }

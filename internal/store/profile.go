@@ -42,7 +42,8 @@ func (l *Ledger) Profile(ctx context.Context, id string, latest schemas.Transfer
 			}
 		}
 		profile.Partners = partners[:min(len(partners), mainPartners)]
-		profile.WatchedShare = watchedShare(partners)
+		profile.WatchedDirectly = watchedShare(partners)
+		profile.WatchedShare = max(profile.WatchedDirectly, s.tracedToWatched(progress, id, d.unit))
 	})
 	return profile, err
 }
@@ -135,7 +136,8 @@ func watchedShare(partners []schemas.Partner) float64 {
 	return 0
 }
 
-// weeks counts back from the end of the graph's latest window with rows, as far as the transfers are known.
+// weeks counts back from the end of the graph's latest window, as far as the transfers are known.
+// For an account that has long been idle, it counts back from its last week.
 func (d dealings) weeks(progress LedgerProgress, since int64) (recent []schemas.Week, usual *schemas.Week) {
 	last := d.transfers[len(d.transfers)-1].Time
 	width := max(progress.Width, 1)
@@ -146,6 +148,9 @@ func (d dealings) weeks(progress LedgerProgress, since int64) (recent []schemas.
 	end := last.Value + 1
 	if progress.Sequence > 0 {
 		end = progress.Through + max(end-progress.Through+width-1, 0)/width*width
+	}
+	if idle := (end - 1 - last.Value) / length; idle >= recentWeeks {
+		end -= idle * length
 	}
 	var weeks []schemas.Week
 	// A week that began shortly before the first transfer of all still counts as whole.

@@ -30,9 +30,9 @@ func (l *Ledger) Trace(
 	readOpen OpenReader,
 ) (result schemas.Trace, err error) {
 	err = l.read(ctx, func(s *session) {
-		source := &traceSource{session: s, accounts: map[account.Number]*tracedHistory{}, readOpen: readOpen}
-		s.loadProgress(&source.progress)
-		source.readExtent()
+		var progress LedgerProgress
+		s.loadProgress(&progress)
+		source := s.newTraceSource(progress, readOpen)
 		for round := 1; s.err == nil; round++ {
 			var err error
 			if result, err = trace.Run(ctx, source, q); !source.readUnasked(round) {
@@ -65,8 +65,8 @@ type tracedHistory struct {
 	stored, open []schemas.Transfer
 }
 
-func (t *traceSource) readExtent() {
-	p := t.progress
+func (s *session) newTraceSource(p LedgerProgress, readOpen OpenReader) *traceSource {
+	t := &traceSource{session: s, progress: p, accounts: map[account.Number]*tracedHistory{}, readOpen: readOpen}
 	t.extent = trace.Extent{First: p.Time(0), Last: p.Time(0), Day: (24 * time.Hour).Milliseconds()}
 	t.extent.IsEmpty = !t.row("SELECT min(first_time), max(last_time) FROM parts HAVING count(*) > 0", nil,
 		&t.extent.First.Value, &t.extent.Last.Value)
@@ -79,6 +79,7 @@ func (t *traceSource) readExtent() {
 	if t.extent.First.IsStep() {
 		t.extent.Day = max(p.Width, 1)
 	}
+	return t
 }
 
 // ask returns the open transfers that the store lacks. If some cannot be had, it notes that and asks no more.
@@ -185,3 +186,32 @@ func (t *traceSource) Describe(id string) (name string, tags []string) {
 }
 
 func (t *traceSource) Extent() trace.Extent { return t.extent }
+
+// toWatched is a source in which money ends at watched accounts as it does at services.
+type toWatched struct{ *traceSource }
+
+func (w toWatched) Describe(id string) (name string, tags []string) {
+	if name, tags = w.traceSource.Describe(id); slices.Contains(tags, schemas.TagWatch) {
+		tags = append(tags, schemas.TagService)
+	}
+	return name, tags
+}
+
+// tracedToWatched returns the share of an account's stored receipts in one unit that came from watched accounts,
+// as far as a short trace shows.
+func (s *session) tracedToWatched(p LedgerProgress, id, unit string) (share float64) {
+	if !p.HasWatched {
+		return 0
+	}
+	q := schemas.TraceQuery{From: []string{id}, Backward: true, Currency: unit, MaxTransfers: ProfileTransfers}
+	result, _ := trace.Run(s.ctx, toWatched{s.newTraceSource(p, nil)}, q) // A trace that is refused shows nothing.
+	for _, total := range result.Totals {
+		for _, a := range result.Accounts {
+			isWatched := a.End == schemas.EndService && slices.Contains(a.Tags, schemas.TagWatch)
+			if isWatched && a.Unit == unit && total.Unit == unit {
+				share += float64(a.Held / total.Traced)
+			}
+		}
+	}
+	return min(share, 1)
+}

@@ -70,7 +70,7 @@ func (t *tracer) summary() string {
 	if left := total.Ends[schemas.EndSmall] + total.Ends[schemas.EndLimit]; left > 0 {
 		parts = append(parts, money.Spell(float64(left))+" was not followed")
 	}
-	summary := fmt.Sprintf("Of %s, %s", money.SpellIn(float64(total.Traced), total.Unit), display.Series(parts))
+	summary := fmt.Sprintf("Of %s traced, %s", money.SpellIn(float64(total.Traced), total.Unit), display.Series(parts))
 	if others := len(t.result.Totals) - 1; others > 0 {
 		summary += fmt.Sprintf("; other currencies, traced apart: %s", display.Count(others))
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/graphsaw/graphsaw/internal/base/account"
 	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/internal/trace/sweep"
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
@@ -23,8 +24,7 @@ func identityOf(t schemas.Transfer) identity {
 
 // movesMoney is false for a transfer that the rules pass over.
 func movesMoney(t schemas.Transfer) bool {
-	const tooLargeToAdd = 1e290
-	return t.Weight > 0 && t.Weight < tooLargeToAdd && account.NumberOf(t.Source) != account.NumberOf(t.Target)
+	return sweep.CanMove(t.Weight) && account.NumberOf(t.Source) != account.NumberOf(t.Target)
 }
 
 // findStarts returns the transfers whose money is all traced, in the order in which the trace meets them.

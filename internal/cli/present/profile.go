@@ -34,7 +34,8 @@ func describeAccount(text *strings.Builder, profile schemas.AccountProfile) {
 		}
 	}
 	if profile.WatchedShare > 0 {
-		wrap(text, display.Percent(profile.WatchedShare)+" of its receipts came from watched accounts.")
+		wrap(text, fmt.Sprintf("%s of its receipts came from watched accounts, and %s did so directly.",
+			display.Percent(profile.WatchedShare), display.Percent(profile.WatchedDirectly)))
 	}
 }
 

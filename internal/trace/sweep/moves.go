@@ -20,6 +20,9 @@ type Move struct {
 	unfunded float64
 }
 
+// CanMove reports whether an amount is positive, and small enough that no sum of such can overflow.
+func CanMove(amount float64) bool { return amount > 0 && amount < 1e290 }
+
 // Sort puts an account's moves in the order of time. At one time its receipts come first.
 func Sort(moves []Move) {
 	slices.SortStableFunc(moves, func(a, b Move) int {

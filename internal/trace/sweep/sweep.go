@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"container/heap"
 	"context"
+	"slices"
 
 	"github.com/graphsaw/graphsaw/internal/base/account"
 )
@@ -109,8 +110,14 @@ func (s *Sweep) join(h *Holder) {
 	s.present = append(s.present, h)
 }
 
-// settleAll takes those that money has just reached before the next of the earlier ones, whom they may pay.
+// settleAll begins with the holders that wait for no receipt, since their money may yet reach whoever pays the others.
+// For the same reason, those that money has just reached go before the next of the earlier ones.
 func (s *Sweep) settleAll() {
+	for i := 0; i < len(s.present); i++ {
+		if h := s.present[i]; !s.waits(h) {
+			s.settle(h)
+		}
+	}
 	next := len(s.present)
 	for _, h := range s.present[:next] {
 		s.settle(h)
@@ -118,6 +125,14 @@ func (s *Sweep) settleAll() {
 			s.settle(s.present[next])
 		}
 	}
+}
+
+// waits reports whether a holder has a receipt in this instant from an account that has not made its payments.
+func (s *Sweep) waits(h *Holder) bool {
+	return slices.ContainsFunc(h.Moves[:h.present], func(m Move) bool {
+		payer := s.holders[m.Partner]
+		return !m.IsPayment && (payer == nil || payer.settled != s.instant)
+	})
 }
 
 // settle makes a holder's payments of this instant, after those of whoever pays it.

@@ -15,11 +15,16 @@ export function tagChips(tags = []) {
 }
 
 /** @param {AccountLookup} lookup Returns its tags and other columns, and how much it had from watched accounts. */
-export function accountInfo({ info, watched_share }) {
+export function accountInfo({ info, watched_share = 0, watched_directly = 0 }) {
   const columns = Object.entries(info?.columns ?? {});
   return [
-    Boolean(watched_share) &&
-      el("p", { class: "notice feed" }, `${shareText(watched_share ?? 0)} of its receipts came from watched accounts.`),
+    watched_share > 0 &&
+      el(
+        "p",
+        { class: "notice feed" },
+        `${shareText(watched_share)} of its receipts came from watched accounts, `,
+        `and ${shareText(watched_directly)} did so directly.`,
+      ),
     info?.tags && el("p", { class: "tags" }, tagChips(info.tags)),
     columns.length > 0 &&
       el(

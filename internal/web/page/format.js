@@ -67,6 +67,16 @@ export function shortWeight(x) {
   return mark(3) + shortWeightFormat.format(x).replace("K", "k");
 }
 
+/**
+ * Writes a sum or a share of amounts, whose last digits are only errors of rounding.
+ * @param {number} x
+ * @param {boolean} [withCents]
+ */
+export function computedText(x, withCents = false) {
+  const rounded = Math.abs(x) >= 1 ? Number(x.toFixed(2)).toPrecision(14) : x.toPrecision(4);
+  return weightText(Number(rounded), withCents);
+}
+
 /** @param {number} share It is never rounded to none or all. */
 export function shareText(share) {
   if (share > 0 && share < 0.0005) return "under 0.1%";

@@ -2,7 +2,7 @@
 import { tagChips } from "./account_profile.js";
 import { button, el, fill } from "./dom.js";
 import { copyButton, csvText, downloadButton } from "./export.js";
-import { counted, shareText, visible, weightText, whole } from "./format.js";
+import { computedText, counted, shareText, visible, whole } from "./format.js";
 import { nameOf, noteNames } from "./names.js";
 import { accountName, blank, fact, tableHead, titledCard } from "./parts.js";
 import { graphPath, request } from "./request.js";
@@ -172,14 +172,19 @@ function traceStory(trace, total, choice) {
       el(
         "ul",
         { class: "trace-notes caption" },
-        trace.notes.map((note) => el("li", {}, visible(note))),
+        trace.notes.map((note) => el("li", {}, visible(withControls(note)))),
       ),
   );
 }
 
+/** @param {string} note It names a command's flags, where the page has controls. */
+function withControls(note) {
+  return note.replace("Give --through-hubs", "Tick “Through hubs”").replace("Lower --min-share", "Lower “Down to”");
+}
+
 /** @param {number} amount Cents only clutter a large sum. */
 function roundedSum(amount) {
-  return weightText(amount >= 1000 ? Math.round(amount) : amount);
+  return computedText(amount >= 1000 ? Math.round(amount) : amount);
 }
 
 /**
@@ -256,7 +261,7 @@ function endRows(trace, total, end) {
       accountName(trace.graph, end.account),
       tagChips(end.tags?.filter((tag) => tag !== end.end)),
     ),
-    el("td", { class: "number" }, weightText(end.held, true)),
+    el("td", { class: "number" }, computedText(end.held, true)),
     el("td", { class: "number" }, shareText(end.held / total.traced)),
     el("td", {}, end.end === "service" ? el("b", {}, "service") : endText(trace, end.end)),
     el("td", {}, path.length > 0 && opener),
@@ -276,7 +281,7 @@ function pathTable(graph, path) {
       {},
       el("td", { class: "when" }, momentText(time)),
       [src, dst].map((party) => el("td", {}, accountName(graph, party))),
-      [weight ?? 0, traced].map((amount) => el("td", { class: "number" }, weightText(amount, true))),
+      [weight ?? 0, traced].map((amount) => el("td", { class: "number" }, computedText(amount, true))),
       withIDs && el("td", {}, el("bdi", { class: "transfer-id", title: visible(id) }, visible(id))),
     ),
   );

@@ -1,6 +1,6 @@
 // Draws a trace in one currency from left to right: a bar for each account, and bands as wide as the money.
 import { button, el, fill, svg } from "./dom.js";
-import { counted, shareText, shortWeight, visible, weightText, whole } from "./format.js";
+import { computedText, counted, shareText, shortWeight, visible, whole } from "./format.js";
 import { accountText, nameOf } from "./names.js";
 import { legend, titledCard } from "./parts.js";
 import { accountLink } from "./routes.js";
@@ -8,7 +8,7 @@ import { TraceFolds } from "./trace_fold.js";
 import { layOutTrace } from "./trace_layout.js";
 
 /** In pixels. A column is from narrowest to widest, and the last has only its labels. */
-const traceSize = { bar: 10, narrowest: 150, widest: 340, label: 150, character: 6.6 };
+const traceSize = { bar: 10, narrowest: 150, widest: 340, label: 180, character: 7.4 };
 
 /** @typedef {import("./trace_layout.js").Slot} TraceSlot */
 /** @typedef {import("./trace_fold.js").FoldedNode} DrawnNode */
@@ -18,7 +18,7 @@ const traceSize = { bar: 10, narrowest: 150, widest: 340, label: 150, character:
  * @property {Trace} trace
  * @property {TraceTotal} total
  * @property {(column: number) => number} x The middle of a column's bars.
- * @property {number} characters How many of them a label has room for.
+ * @property {(column: number) => number} characters How many of them a label has room for.
  */
 
 /**
@@ -94,7 +94,7 @@ function traceDrawing(trace, total, nodes, room, open) {
     total,
     // Money runs from left to right in a backward trace too.
     x: (column) => (trace.backward ? width - traceSize.bar / 2 - column * step : traceSize.bar / 2 + column * step),
-    characters: Math.floor((Math.min(step, traceSize.label + traceSize.bar) - 22) / traceSize.character),
+    characters: (column) => Math.floor(((column === columns - 1 ? traceSize.label : step) - 16) / traceSize.character),
   };
   const paths = bands.map((band) => traceBand(scene, band));
   /** @param {DrawnNode | undefined} node */
@@ -122,7 +122,7 @@ function nodeText({ trace }, { stops }) {
  * @param {number} amount
  */
 function tracedText({ total }, amount) {
-  return `${weightText(amount)} ${visible(total.currency ?? "")}`.trim() + ` (${shareText(amount / total.traced)})`;
+  return `${computedText(amount)} ${visible(total.currency ?? "")}`.trim() + ` (${shareText(amount / total.traced)})`;
 }
 
 /**
@@ -161,8 +161,9 @@ function traceBand(scene, { from, to, amount, transfers, width, links }) {
  * Cuts an id in the middle, since addresses are told apart by both ends, and a name at its end.
  * @param {TraceScene} scene
  * @param {string} id
+ * @param {number} characters
  */
-function shortLabel({ trace, characters }, id) {
+function shortLabel({ trace }, id, characters) {
   const name = nameOf(trace.graph, id);
   const text = [...visible(name || id)];
   if (text.length <= characters) return text.join("");
@@ -170,22 +171,29 @@ function shortLabel({ trace, characters }, id) {
   return `${text.slice(0, characters - tail - (name ? 1 : 4)).join("")}…${text.slice(text.length - tail).join("")}`;
 }
 
+/** @param {number} amount Nearly every one in the drawing is rounded, so none is marked as such. */
+function roughText(amount) {
+  return shortWeight(amount).replace("≈", "");
+}
+
 /**
  * Returns a slot's two lines, and the class of the part of its bar that ends there.
  * @param {TraceScene} scene
  * @param {TraceSlot} slot
  */
-function barWords(scene, { kind, node, amount }) {
+function barWords(scene, { kind, node, amount, column }) {
   const { account, end } = node.stops[0].account;
   const isFold = node.stops.length > 1;
-  const title = isFold ? `+ ${whole(node.stops.length)} accounts` : shortLabel(scene, account);
-  const sum = shortWeight(amount);
+  const title = isFold
+    ? `+ ${whole(node.stops.length)} accounts`
+    : shortLabel(scene, account, scene.characters(column));
+  const sum = roughText(amount);
   if (kind === "return") return { title: `↩ ${title}`, detail: `${sum} back`, ending: "" };
   const ending = isFold ? "fold" : end === "rests" || end === "service" ? end : "stopped";
-  const verb = isFold ? (scene.trace.backward ? "from here" : "stays") : endText(scene.trace, end).split(" to ")[0];
+  const verb = isFold ? (scene.trace.backward ? "begins" : "stays") : endText(scene.trace, end).split(" to ")[0];
   if (node.held < 0.005 * amount) return { title, detail: sum, ending };
   if (node.held > 0.995 * amount) return { title, detail: isFold ? sum : `${sum} · ${verb}`, ending };
-  return { title, detail: `${sum} · ${shortWeight(node.held)} ${verb.replace("rests here", "rests")}`, ending };
+  return { title, detail: `${sum} · ${roughText(node.held)} ${verb.replace("rests here", "rests")}`, ending };
 }
 
 /**

@@ -3,6 +3,8 @@ import { accountKey } from "./format.js";
 
 /** At first it shows this many ends and relays, if they have leastShown of the money. Relays are within relayHops. */
 const foldLimits = { services: 6, ends: 6, relays: 12, starts: 6, relayHops: 3, leastShown: 0.03, opened: 8 };
+/** A drawing with more bands than this, and than twice its nodes, is a tangle. It is folded by hops, up to layers. */
+const tangle = { bands: 30, layers: 4, leastShown: 0.4 };
 
 /**
  * @typedef {object} Stop An account of the trace.
@@ -26,6 +28,7 @@ export class TraceFolds {
   #steps = [];
   /** @type {Set<Stop>} */
   #shown = new Set();
+  #isTangled = false;
 
   /**
    * @param {Trace} trace
@@ -51,11 +54,19 @@ export class TraceFolds {
       }
     }
     for (const stop of order.keys()) stop.hops = stop.parent ? stop.parent.hops + 1 : 0;
-    this.#showMain(total.traced);
+    this.#showMain(total.traced, foldLimits.leastShown);
+    const nodes = this.nodes();
+    const bands = nodes.reduce((count, { next }) => count + next.size, 0);
+    this.#isTangled = bands > Math.max(tangle.bands, 2 * nodes.length);
+    if (this.#isTangled) this.#showMain(total.traced, tangle.leastShown);
   }
 
-  /** @param {number} traced */
-  #showMain(traced) {
+  /**
+   * @param {number} traced
+   * @param {number} relayShare What a relay must pass on to be shown.
+   */
+  #showMain(traced, relayShare) {
+    this.#shown.clear();
     const all = [...this.#stops.values()];
     const least = foldLimits.leastShown * traced;
     /**
@@ -71,13 +82,14 @@ export class TraceFolds {
     const services = all.filter(({ account }) => account.end === "service");
     const ends = all.filter(({ account }) => account.held >= least && account.end !== "service");
     const relays = all.filter(
-      ({ account, hops }) => hops > 0 && hops <= foldLimits.relayHops && account.reached - account.held >= least,
+      ({ account, hops }) =>
+        hops > 0 && hops <= foldLimits.relayHops && account.reached - account.held >= relayShare * traced,
     );
     show(starts, ({ started = 0 }) => started, foldLimits.starts);
     show(services, ({ held }) => held, foldLimits.services);
     show(ends, ({ held }) => held, foldLimits.ends);
     show(relays, ({ reached }) => reached, foldLimits.relays);
-    if (all.length <= foldLimits.relays) this.#shown = new Set(all);
+    if (all.length <= foldLimits.relays && !this.#isTangled) this.#shown = new Set(all);
   }
 
   /** @param {FoldedNode} fold Shows its largest accounts, and of about equal ones those nearest the start. */
@@ -88,11 +100,11 @@ export class TraceFolds {
     for (const stop of largest.slice(0, foldLimits.opened)) this.#shown.add(stop);
   }
 
-  /** Each account that is not shown joins the fold under the nearest one that is. */
+  /** Each account that is not shown joins the fold under the nearest one that is, or in a tangle that of its hop. */
   nodes() {
     /** @type {Map<Stop, FoldedNode>} */
     const nodeOf = new Map();
-    /** @type {Map<FoldedNode | undefined, FoldedNode>} */
+    /** @type {Map<FoldedNode | number | undefined, FoldedNode>} */
     const foldUnder = new Map();
     /** @returns {FoldedNode} */
     const blankNode = () => ({ stops: [], held: 0, started: 0, next: new Map() });
@@ -100,9 +112,10 @@ export class TraceFolds {
       const above = stop.parent && nodeOf.get(stop.parent);
       let node = blankNode();
       if (!this.#shown.has(stop)) {
-        const isInFold = above && stop.parent && !this.#shown.has(stop.parent);
-        node = isInFold ? above : (foldUnder.get(above) ?? node);
-        if (!isInFold) foldUnder.set(above, node);
+        const isInFold = !this.#isTangled && above && stop.parent && !this.#shown.has(stop.parent);
+        const key = this.#isTangled ? Math.min(stop.hops, tangle.layers) : above;
+        node = isInFold ? above : (foldUnder.get(key) ?? node);
+        if (!isInFold) foldUnder.set(key, node);
       }
       node.stops.push(stop);
       node.held += stop.account.held;

@@ -191,6 +191,7 @@ interface AccountLookup extends TransferList {
   partners?: (AccountInfo & Traffic)[];
   currency?: string;
   watched_share?: number;
+  watched_directly?: number;
 }
 
 type TraceEnd = "rests" | "service" | "hub" | "small" | "limit";

@@ -40,6 +40,10 @@ type Step struct {
 	IsToService bool
 }
 
+func (s *Step) bytes() int {
+	return len(s.Source.ID) + len(s.Source.Name) + len(s.Target.ID) + len(s.Target.Name) + len(s.Unit) + len(s.ID)
+}
+
 // A Sum adds up a case's steps in one unit.
 type Sum struct {
 	Unit                       string
@@ -116,7 +120,11 @@ func (c *Case) add(step Step) {
 
 // trim keeps as many steps as any case may have: the largest for their unit, and of equal ones the latest.
 func (c *Case) trim() {
-	if len(c.Steps) <= trails.MaxRows {
+	bytes := 0
+	for i := range c.Steps {
+		bytes += c.Steps[i].bytes()
+	}
+	if len(c.Steps) <= trails.MaxRows && bytes <= trails.MaxBytes {
 		return
 	}
 	weights, order := make([]float64, len(c.Steps)), make([]int, len(c.Steps))
@@ -126,8 +134,12 @@ func (c *Case) trim() {
 		}
 	}
 	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(weights[b], weights[a]), b-a) })
-	kept := make([]Step, 0, trails.MaxRows)
-	for _, i := range slices.Sorted(slices.Values(order[:trails.MaxRows])) {
+	for len(order) > trails.MaxRows || bytes > trails.MaxBytes {
+		bytes -= c.Steps[order[len(order)-1]].bytes()
+		order = order[:len(order)-1]
+	}
+	kept := make([]Step, 0, len(order))
+	for _, i := range slices.Sorted(slices.Values(order)) {
 		kept = append(kept, c.Steps[i])
 	}
 	c.Steps = kept

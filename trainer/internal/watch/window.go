@@ -94,7 +94,7 @@ func (p *pass) payeeOf(row int32) int {
 func (p *pass) eachMove(v int, visit func(unit uint16, m sweep.Move)) {
 	for row, isSent := range p.rows.RowsOf(v) {
 		r := &p.rows.Rows[row]
-		if r.Rank == 0 || r.Amount < 0 {
+		if r.Rank == 0 || !sweep.CanMove(r.Amount) {
 			continue
 		}
 		partner := r.Payer
@@ -266,7 +266,7 @@ func (u *unitPass) admit(v int, now int64) bool {
 func (u *unitPass) openingBalance(a *flows.Account) float64 {
 	var moves []sweep.Move
 	for i := range a.Rows {
-		if r := &a.Rows[i]; r.Unit == u.place && r.Time < u.rows.Start && r.Amount > 0 {
+		if r := &a.Rows[i]; r.Unit == u.place && r.Time < u.rows.Start && sweep.CanMove(r.Amount) {
 			moves = append(moves, sweep.Move{Amount: r.Amount, IsPayment: r.IsSent()})
 		}
 	}
