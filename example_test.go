@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"errors"
 	"fmt"
 	"log"
 	"math/rand/v2"
