@@ -11,6 +11,7 @@ import (
 	"github.com/graphsaw/graphsaw/internal/bus/feed"
 	"github.com/graphsaw/graphsaw/internal/service"
 	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/internal/service/desk"
 )
 
 type rebuildCommand struct {
@@ -24,7 +25,7 @@ type rebuildCommand struct {
 }
 
 func (*rebuildCommand) Help() string {
-	return `The new scores, alerts and cases replace the old. Verdicts are kept, and no webhook is told of the past.
+	return `The new scores, alerts and cases replace the old. Verdicts and judged cases are kept, and no webhook is told of the past.
 Flags that are not given keep the graph's settings.
 
 Examples:
@@ -39,19 +40,21 @@ func (r *rebuildCommand) Run(c *console) error {
 		return err
 	}
 	r.warnOfFilters(c)
-	return r.withBus(c, r.Graph, func(b *bus.Bus) error {
+	return r.withDesk(c, r.Graph, func(b *bus.Bus, d *desk.Desk) error {
 		status, err := r.choose(c, b)
 		if err != nil {
 			return err
 		}
-		if err := describeRebuild(c, b, status, status.Settings.With(change)); err != nil {
+		if err := describeRebuild(c, b, d, status, status.Settings.With(change)); err != nil {
 			return err
 		}
 		if err := r.confirm(c, "Replace the scores, alerts and cases of "+r.Graph+"?"); err != nil {
 			return err
 		}
 		outcome, err := feed.Order(c.ctx, b, r.Graph, feed.AdminOrder{Rebuild: &change, KeepOpen: r.KeepOpen})
-		if err != nil {
+		if errors.As(err, &feed.Refusal{}) {
+			return usageError(err)
+		} else if err != nil {
 			return err
 		}
 		if err := awaitResults(c, b, r.Graph, outcome.Receipt); err != nil {
@@ -68,7 +71,7 @@ func (r *rebuildCommand) Run(c *console) error {
 }
 
 // describeRebuild says how far back the row history goes and what will be made of it, or refuses what cannot be.
-func describeRebuild(c *console, b *bus.Bus, status schemas.Status, settings schemas.Settings) error {
+func describeRebuild(c *console, b *bus.Bus, d *desk.Desk, status schemas.Status, settings schemas.Settings) error {
 	width, err := ingest.WidthOf(settings)
 	if err != nil {
 		return usageError(err)
@@ -102,16 +105,30 @@ func describeRebuild(c *console, b *bus.Bus, status schemas.Status, settings sch
 	if settings.Window != status.Settings.Window {
 		text += fmt.Sprintf("\nThey will make about %s of %s.", display.Counted(plan.Windows, "window"), settings.Window)
 	}
-	if first.Sequence > 1 {
-		text += fmt.Sprintf("\nIt no longer has the %s before that, whose scores will be gone.",
-			display.Counted(first.Sequence-1, "window"))
+	losses, err := describeLosses(c, d, status.Graph, first)
+	if err != nil {
+		return err
 	}
+	text += losses
 	if status.Late > 0 {
 		text += fmt.Sprintf("\nOf the %s that came late, it takes in those that it reaches.",
 			display.Counted(status.Late, "row"))
 	}
 	_, err = fmt.Fprintln(c.out, text)
 	return err
+}
+
+// describeLosses names what a rebuild from some window on replaces, and what it cannot make again.
+func describeLosses(c *console, d *desk.Desk, graph string, first bus.Envelope) (string, error) {
+	text := "\nIts scores, alerts and open cases will be replaced, and links to them may no longer work. " +
+		"Verdicts stay, and so do the cases as they were judged."
+	if first.Sequence == 1 {
+		return text, nil
+	}
+	cases, err := d.CountEndedBefore(c.ctx, graph, first.Start.Value)
+	return text + fmt.Sprintf("\nThe history no longer has the %s before %s. Their scores, alerts and features will be "+
+		"gone, with what the models learned from them, and with %s that nobody has judged.",
+		display.Counted(first.Sequence-1, "window"), first.Start, display.Counted(cases, "case")), err
 }
 
 func isProvisional(e bus.Envelope) bool { return e.Provisional }

@@ -236,6 +236,11 @@ func (s *serveCommand) serve(c *console) error {
 	}
 	if server.embedded != nil {
 		server.embedded.OnProblem(b.NewAlarm(bus.Duty{Name: "embedded server"}, 0).Set)
+		stopErasing, err := b.OfferErasure(context.Background(), server.embedded.Erase)
+		if err != nil {
+			return err
+		}
+		defer stopErasing()
 	}
 	stopPlugs, err := s.startPlugs(c, plugs{b, conn, site, config, hooks})
 	if err != nil {

@@ -79,7 +79,7 @@ func (s *statusCommand) gather(c *console, b *bus.Bus) ([]schemas.Status, error)
 	return b.Statuses(c.ctx, names)
 }
 
-// warnOfTrouble tells of roles without a process, stalled duties, and streams that are nearly full.
+// warnOfTrouble tells of roles without a process, stalled duties, and streams that are damaged or nearly full.
 func warnOfTrouble(c *console, b *bus.Bus) error {
 	processes, err := b.Processes(c.ctx)
 	if err != nil {
@@ -103,6 +103,13 @@ func warnOfTrouble(c *console, b *bus.Bus) error {
 			}
 			told[stall.String()] = true
 		}
+	}
+	damages, err := b.Damages(c.ctx)
+	if err != nil {
+		return err
+	}
+	for _, damage := range damages {
+		c.log.Warn().Msg(display.Safe(damage.String()))
 	}
 	usages, err := b.Usages(c.ctx)
 	if err != nil {

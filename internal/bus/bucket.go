@@ -61,3 +61,15 @@ func (kv bucket) update(ctx context.Context, key string, value any, revision uin
 	}
 	return kv.bus.compareAndSet(ctx, storeRecord, msg, msg.Subject, revision)
 }
+
+// put replaces a key's value, whatever that is.
+func (kv bucket) put(ctx context.Context, key string, value any) error {
+	msg, err := kv.message(key, value)
+	if err != nil {
+		return err
+	}
+	return kv.bus.retry(ctx, storeRecord, func(ctx context.Context) error {
+		_, err := kv.bus.js.PublishMsg(ctx, msg)
+		return err
+	})
+}

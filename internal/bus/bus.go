@@ -143,6 +143,9 @@ func checkServer(version string) error {
 	return nil
 }
 
+// Connections counts the times that the connection has been made again.
+func (b *Bus) Connections() uint64 { return b.conn.Stats().Reconnects }
+
 // MaxPayload returns the size limit of a message, headers included.
 func (b *Bus) MaxPayload() int { return int(b.conn.MaxPayload()) }
 

@@ -25,6 +25,8 @@ const (
 	saveShare, shortestSave, longestSave = 1000, time.Second, 25 * time.Second
 	// Partitions take turns to save, with a pause between, unless one has waited for longestTurn.
 	longestTurn = 5 * time.Second
+	// clockSkew allows for the difference between two nodes' clocks.
+	clockSkew = 100 * time.Millisecond
 )
 
 var errFenced = errors.New("another process owns the partition now")
@@ -50,8 +52,7 @@ func (b *Bus) readCheckpoint(ctx context.Context, key string) (saved checkpoint,
 	}
 	err = decodeRecord(m, &saved)
 	if saved.Stored == 0 && saved.Position > 0 {
-		// Format version 1 kept no time. Its record's is a bound, give or take the difference between two nodes' clocks.
-		const clockSkew = 100 * time.Millisecond
+		// Format version 1 kept no time. Its record's is a bound.
 		saved.Stored = m.Stored.Add(clockSkew).UnixNano()
 	}
 	return saved, m.Sequence, err

@@ -62,6 +62,9 @@ func (p *Partition) AppendSide(ctx context.Context, cause Message, epoch int64, 
 	return p.append(ctx, cause, e, func(room []byte) ([]byte, error) { return append(room, data...), nil })
 }
 
+// LargestRecord returns the most bytes of one record that the log stores.
+func (b *Bus) LargestRecord() int64 { return b.StreamBytes / 4 * 3 }
+
 // An encoder appends a record's body to some empty room.
 type encoder func(room []byte) ([]byte, error)
 
@@ -87,7 +90,7 @@ func (p *Partition) append(ctx context.Context, cause Message, e Envelope, encod
 		w.encoded = nil // The record may be holding that memory.
 	}
 	switch {
-	case int64(len(data)) > p.StreamBytes/4*3:
+	case int64(len(data)) > p.LargestRecord():
 		e.Error = fmt.Sprintf("its snapshot of %d bytes is more than three quarters of a stream; "+
 			"raise --stream-size or use a shorter window", len(data))
 		data = nil
@@ -235,6 +238,6 @@ func (p *Partition) storeBundle(ctx context.Context) (bool, error) {
 		p.Metrics.Windows.WithLabelValues(Ingest).Inc()
 		p.Metrics.Rows.Add(float64(r.Rows))
 	}
-	p.noteProgress()
+	p.NoteProgress()
 	return true, nil
 }

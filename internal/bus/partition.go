@@ -91,6 +91,9 @@ func (p *Partition) HealthyFor() time.Duration {
 	return min(time.Since(p.owned), time.Since(time.Unix(0, p.lastTrouble.Load())))
 }
 
+// Handled returns the Sequence of the last message that the stage has had.
+func (p *Partition) Handled() uint64 { return p.offset.Position + p.offset.Base }
+
 // ReportStall says why the stage cannot go on with some of its work, or with "" that it can.
 func (p *Partition) ReportStall(reason string) { p.reported.Set(reason) }
 
@@ -109,8 +112,8 @@ func (p *Partition) Between(ctx context.Context, read func()) error {
 	return nil
 }
 
-// noteProgress restarts the time after which the work in hand counts as stuck.
-func (p *Partition) noteProgress() {
+// NoteProgress restarts the time after which the work in hand counts as stuck.
+func (p *Partition) NoteProgress() {
 	p.busy.Clear()
 	p.busy.Raise("one message or checkpoint has taken more than a minute; check the processor, the memory and the disk")
 }
@@ -168,7 +171,7 @@ func (p *Partition) readUntilDrained(ctx, drain context.Context, stage Stage) er
 		} else if err != nil {
 			return err
 		}
-		p.noteProgress()
+		p.NoteProgress()
 		if m.Sequence != 0 {
 			if err := p.handle(ctx, stage, m); err != nil {
 				return err

@@ -119,7 +119,7 @@ func (p *Partition) publish(ctx context.Context, o output, msg *nats.Msg) (store
 		return false, err
 	}
 	p.outputs[o.filter] = next
-	p.noteProgress()
+	p.NoteProgress()
 	return stored, nil
 }
 

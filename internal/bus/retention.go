@@ -45,6 +45,8 @@ type janitor struct {
 
 	logObjects, checkpointObjects inventory
 	references                    objectReferences
+	// historyAge is the one that any process set last.
+	historyAge time.Duration
 }
 
 func (b *Bus) newJanitor(stages []StageSpec) *janitor {
@@ -66,6 +68,8 @@ func (b *Bus) RunRetention(ctx context.Context, stages []StageSpec) {
 	vacancies := b.newVacancies(stages)
 	defer vacancies.clear()
 	allPresent := time.Now()
+	inspector := inspector{b, map[stream]uint64{}}
+	defer inspector.lastPass(ctx)
 	for Pause(ctx, retentionEvery) == nil {
 		pass, cancel := context.WithTimeout(ctx, time.Minute)
 		err := b.measure(pass)
@@ -79,7 +83,7 @@ func (b *Bus) RunRetention(ctx context.Context, stages []StageSpec) {
 			err = vacancies.check(pass)
 		}
 		if err == nil && b.Leads("janitor", "") {
-			err = j.pass(pass)
+			err = errors.Join(inspector.pass(pass), j.pass(pass))
 		}
 		cancel()
 		if err == nil {
@@ -263,6 +267,9 @@ func (j *janitor) scoredFloor(ctx context.Context, log jetstream.StreamInfo, vec
 func (j *janitor) trim(ctx context.Context) (err error) {
 	for source, mark := range j.marks {
 		name, _ := j.locate(source, 0)
+		if source == FromLog {
+			err = errors.Join(err, j.noteCuts(ctx, mark.floor))
+		}
 		if failure := j.trimTo(ctx, name, mark); failure != nil {
 			err = errors.Join(err, fmt.Errorf("%s: %w", name, failure))
 		}

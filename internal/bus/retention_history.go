@@ -1,6 +1,9 @@
 package bus
 
 import (
+	"slices"
+	"math"
+	"errors"
 	"cmp"
 	"context"
 	"strconv"
@@ -8,6 +11,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+	"github.com/graphsaw/graphsaw/schemas"
 )
 
 // logObjectPrefix begins the names of the log's objects. In format version 1 they began with a graph's name.
@@ -56,7 +60,35 @@ func (j *janitor) refreshReferences(ctx context.Context) error {
 	}
 }
 
-// historyStart returns where the log should begin to be within the history's age and size, objects included.
+// startOfSize returns where the log should begin to be within a size, objects included.
+func (j *janitor) startOfSize(log jetstream.StreamState, size int64) uint64 {
+	start := startWithin(log, size)
+	// The newest objects stay, as far as they fit beside the messages that follow them.
+	var objectBytes uint64
+	for _, reference := range slices.Backward(j.references.list) {
+		objectBytes += j.logObjects.objects[j.largeSnapshots.metaSubject(reference.object)].Size
+		laterBytes := log.Bytes / log.Msgs * (max(log.LastSeq, reference.sequence) - reference.sequence)
+		if int64(objectBytes+laterBytes) > size {
+			return max(start, reference.sequence+1)
+		}
+	}
+	return start
+}
+
+// storeFloor returns the first message of the log that the most advanced store has still to read.
+func (j *janitor) storeFloor(ctx context.Context) (floor uint64, err error) {
+	members, err := j.Processes(ctx)
+	members = slices.DeleteFunc(members, func(m Member) bool { return m.Store == nil })
+	if len(members) == 0 {
+		return math.MaxUint64, err
+	}
+	for _, member := range members {
+		floor = max(floor, member.Store.Needs)
+	}
+	return floor, err
+}
+
+// historyStart returns where the log should begin to be within the history's age and size.
 func (j *janitor) historyStart(ctx context.Context, log jetstream.StreamState) (uint64, error) {
 	input, err := j.info(ctx, j.input, "") // It has the limits that any process set last.
 	if err != nil {
@@ -64,28 +96,81 @@ func (j *janitor) historyStart(ctx context.Context, log jetstream.StreamState) (
 	}
 	limits := storedConfig(input.Config)
 	limits.StreamBytes = j.StreamBytes
-	start := startWithin(log, limits.historyBytes())
-
-	// The newest objects stay, as far as they fit beside the messages that follow them.
-	var objectBytes uint64
-	for i := len(j.references.list) - 1; i >= 0; i-- {
-		reference := j.references.list[i]
-		objectBytes += j.logObjects.objects[j.largeSnapshots.metaSubject(reference.object)].Size
-		laterBytes := log.Bytes / log.Msgs * (max(log.LastSeq, reference.sequence) - reference.sequence)
-		if int64(objectBytes+laterBytes) > limits.historyBytes() {
-			start = max(start, reference.sequence+1)
-			break
+	j.historyAge = cmp.Or(limits.HistoryAge, j.HistoryAge)
+	start := j.startOfSize(log, limits.historyBytes())
+	if start > log.FirstSeq {
+		// A store that lags gets half of the stream's spare room. The other half keeps it from holding up ingest.
+		needed, err := j.storeFloor(ctx)
+		if err != nil {
+			return 0, err
 		}
+		start = min(start, max(needed, j.startOfSize(log, limits.historyBytes()+j.StreamBytes/4)))
 	}
 
 	// The search for the oldest message to keep waits until it will find several to remove.
-	age := cmp.Or(limits.HistoryAge, j.HistoryAge)
+	age := j.historyAge
 	if time.Since(log.FirstTime) <= age+min(age/16, time.Hour) {
 		return start, nil
 	}
 	cutoff := time.Now().Add(-age)
 	kept, err := j.search(ctx, j.snapshots, ">", func(m Message) bool { return m.Stored.After(cutoff) })
 	return max(start, cmp.Or(kept.Sequence, log.LastSeq+1)), err
+}
+
+// A HistoryCut says that the size of the row history has cost a graph windows that its age would have kept.
+type HistoryCut struct {
+	schemas.Limit
+	// Until is when the last of them would have gone anyway.
+	Until time.Time `json:"until"`
+}
+
+// noteCuts tells the graphs whose windows are about to go before their time, with the log before a message.
+func (j *janitor) noteCuts(ctx context.Context, floor uint64) error {
+	latest := map[string]Envelope{}
+	errDone := errors.New("the rest of the log stays")
+	headers := j.newCursor(ctx, j.snapshots, ">", 0)
+	headers.headersOnly = true
+	err := headers.each(ctx, false, func(m Message) error {
+		if m.Sequence >= floor {
+			return errDone
+		}
+		for _, e := range m.Envelopes() {
+			if e.IsWindow() && !e.Provisional && time.Since(m.Stored) < j.historyAge {
+				latest[e.Graph] = e
+			}
+		}
+		return nil
+	})
+	if errors.Is(err, errDone) {
+		err = nil
+	}
+	for _, e := range latest {
+		if err == nil {
+			err = j.noteCut(ctx, e)
+		}
+	}
+	return err
+}
+
+func (j *janitor) noteCut(ctx context.Context, last Envelope) error {
+	record, err := j.Graph(ctx, last.Graph)
+	if record == nil || record.Epoch != last.Epoch {
+		return err
+	}
+	before, err := HistoryCuts.Load(ctx, j.Bus, last.Graph, last.Epoch)
+	if err != nil {
+		return err
+	}
+	const missing = "the row history is full, so a rebuild or a new store would lack the oldest rows"
+	since := schemas.Time{Value: last.End.Value, Zone: last.Clock()}
+	cut := HistoryCut{
+		Limit: schemas.NewLimit(schemas.LimitRowHistory, "--history-size", since, missing),
+		Until: time.UnixMicro(last.Closed).Add(j.historyAge),
+	}
+	if before == nil {
+		j.Log.Warn().Str("graph", last.Graph).Msg(cut.Message)
+	}
+	return HistoryCuts.put(ctx, j.Bus, last.Graph, last.Epoch, &cut)
 }
 
 // sweepLogObjects removes the objects that the log no longer refers to, and never will.

@@ -71,13 +71,13 @@ func (p *Partition) BeginEpoch(ctx context.Context, cause Message, r Retirement)
 
 // SaveCopy stores a part of what a rebuild reads, until its retirement is finished. It returns a name for Copies.
 func (p *Partition) SaveCopy(ctx context.Context, r Retirement, data []byte) (string, error) {
-	p.noteProgress()
+	p.NoteProgress()
 	return p.largeCheckpoints.put(ctx, r.key(), [][]byte{data})
 }
 
 // ReadCopy returns what SaveCopy stored.
 func (p *Partition) ReadCopy(ctx context.Context, name string) ([]byte, error) {
-	p.noteProgress()
+	p.NoteProgress()
 	return p.largeCheckpoints.get(ctx, name)
 }
 
@@ -135,6 +135,11 @@ func (b *Bus) finishRetirements(ctx context.Context, stages []StageSpec) error {
 		}
 		if err := b.scrub(ctx, r); err != nil {
 			return err
+		}
+		if r.Deleted {
+			if err := b.erase(ctx, r, stages); err != nil {
+				return err
+			}
 		}
 		if err := b.purgeThrough(ctx, b.checkpoints.stream, subject, revision); err != nil {
 			return err

@@ -1,6 +1,7 @@
 package bus
 
 import (
+	"time"
 	"context"
 	"encoding/json"
 	"errors"
@@ -104,6 +105,11 @@ func (b *Bus) addSummaries(ctx context.Context, status *schemas.Status, record *
 			return err
 		}
 		status.Limits = append(status.Limits, limits...)
+	}
+	if cut, err := HistoryCuts.Load(ctx, b, status.Graph, record.Epoch); err != nil {
+		return err
+	} else if cut != nil && time.Now().Before(cut.Until) {
+		status.Limits = append(status.Limits, cut.Limit)
 	}
 	m, err := b.last(ctx, b.cases, b.Prefix.Cases(status.Graph, "*"))
 	var last schemas.Case

@@ -23,6 +23,8 @@ var (
 	// IngestLimits and CaseLimits say what a lack of room keeps those stages from seeing.
 	IngestLimits = Summary[[]schemas.Limit]{"ingest-limits"}
 	CaseLimits   = Summary[[]schemas.Limit]{"case-limits"}
+	// HistoryCuts is retention's.
+	HistoryCuts = Summary[*HistoryCut]{"history-cut"}
 )
 
 // Intake is what has become of a graph's rows outside its closed windows.
@@ -50,17 +52,14 @@ func summaryKey(graph, name string) string { return "summary." + graph + "." + n
 
 // Save replaces a graph's value.
 func (s Summary[T]) Save(ctx context.Context, p *Partition, graph string, epoch int64, value T) error {
-	msg, err := p.checkpoints.message(summaryKey(graph, s.name), stamped[T]{epoch, value})
-	if err != nil {
-		return err
-	}
 	if err := p.verifyIfDue(ctx); err != nil {
 		return err
 	}
-	return p.retry(ctx, storeRecord, func(ctx context.Context) error {
-		_, err := p.js.PublishMsg(ctx, msg)
-		return err
-	})
+	return s.put(ctx, p.Bus, graph, epoch, value)
+}
+
+func (s Summary[T]) put(ctx context.Context, b *Bus, graph string, epoch int64, value T) error {
+	return b.checkpoints.put(ctx, summaryKey(graph, s.name), stamped[T]{epoch, value})
 }
 
 // Load returns a graph's value, or the zero T if it has none in that epoch.

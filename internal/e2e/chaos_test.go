@@ -30,6 +30,7 @@ type ordeal struct {
 	// rounds is the number of disturbances, between which the input is shared.
 	rounds   int
 	graphs   []string
+	lines    map[string][]string
 	messages []*nats.Msg
 	total    int
 	want     string
@@ -54,9 +55,11 @@ func newOrdeal(d *deployment, seed uint64, days int, runFlags ...string) *ordeal
 	if *chaos {
 		tr.rounds, days = 16, 5*days
 	}
+	tr.lines = map[string][]string{}
 	whole, parts := "graph,"+header, make([][][]string, len(tr.graphs))
 	for i, graph := range tr.graphs {
 		lines := slices.Concat(traffic(seed+uint64(100*i), days)...)
+		tr.lines[graph] = lines
 		whole += graph + "," + strings.Join(lines, graph+",")
 		parts[i] = slices.Collect(slices.Chunk(lines, 47))
 	}
@@ -123,6 +126,28 @@ func (tr *ordeal) check() {
 		}
 	}
 	tr.checkCases()
+	tr.checkTransfers()
+}
+
+// checkTransfers holds the store to the input: it has each row of an account once.
+func (tr *ordeal) checkTransfers() {
+	tr.t.Helper()
+	for graph, lines := range tr.lines {
+		var want []string
+		for _, line := range lines {
+			if ends := strings.Split(line, ",")[:2]; slices.Contains(ends, "a1") {
+				want = append(want, strings.Join(ends, ","))
+			}
+		}
+		out, _ := tr.command(0, "account", "a1", "--graph", graph, "--json", "--limit", "50000")
+		var got []string
+		for _, transfer := range decodeLines[schemas.AccountLookup](tr.t, out)[0].Transfers {
+			got = append(got, transfer.Source+","+transfer.Target)
+		}
+		if !slices.Equal(got, want) || len(want) == 0 {
+			tr.t.Errorf("the store has %d transfers of a1 in %s, which differ from the %d that were sent", len(got), graph, len(want))
+		}
+	}
 }
 
 // checkCases holds the cases and their files to the undisturbed run's, and looks for an alert that is stored twice.

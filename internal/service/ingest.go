@@ -31,6 +31,8 @@ type ingestStage struct {
 	admission *sync.Mutex
 	intakes   intakeReports
 	limits    limitReports
+	// connection is the one on which the graphs' settings were last seen to be stored.
+	connection uint64
 }
 
 func runIngest(shutdown bus.Shutdown, b *bus.Bus, spec bus.StageSpec, config Config) {
@@ -214,6 +216,11 @@ func (s *ingestStage) configure(ctx context.Context, m bus.Message, name string,
 
 // OnIdle reports the silence of live graphs. It does so through the input, so that a replay gives the same windows.
 func (s *ingestStage) OnIdle(ctx context.Context) error {
+	if s.connection != s.Connections() {
+		if err := s.restoreAllSettings(ctx); err != nil {
+			return err
+		}
+	}
 	for name, g := range s.graphs {
 		if since := g.IdleSince(time.Now(), s.HealthyFor()); since != 0 {
 			order, err := json.Marshal(feed.Control{Version: schemas.Version, IdleAfter: since, Provisional: true})

@@ -61,7 +61,7 @@ func (s *ingestStage) rebuild(ctx context.Context, m bus.Message, r bus.Retireme
 	if err != nil {
 		return err
 	}
-	if r.Copies, err = s.copyHistory(ctx, r, old.Progress()); err != nil {
+	if r.Copies, err = s.copyHistory(ctx, r, order, old); err != nil {
 		return err
 	}
 	if r, err = s.beginEpoch(ctx, m, r); err != nil {

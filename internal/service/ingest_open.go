@@ -11,10 +11,11 @@ import (
 // Start has the stage answer for its open windows, until the lease ends.
 func (s *ingestStage) Start(ctx context.Context) error {
 	stop, err := desk.AnswerOpen(ctx, s.Partition, s.findOpen)
-	if err == nil {
-		s.AtEnd(stop)
+	if err != nil {
+		return err
 	}
-	return err
+	s.AtEnd(stop)
+	return s.restoreAllSettings(ctx)
 }
 
 // findOpen runs beside the partition, between two of its messages.

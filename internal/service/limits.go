@@ -60,6 +60,7 @@ func collectLimits(ctx context.Context, b *bus.Bus, out chan<- prometheus.Metric
 			limited[graph] = limited[graph] || len(limits) > 0
 		})
 	}
+	_ = bus.HistoryCuts.Each(ctx, b, func(graph string, _ *bus.HistoryCut) { limited[graph] = true })
 	maps.DeleteFunc(limited, func(_ string, isLimited bool) bool { return !isLimited })
 	statuses, _ := b.Statuses(ctx, slices.Collect(maps.Keys(limited))) // It leaves out those of ended epochs.
 	for _, status := range statuses {

@@ -168,7 +168,7 @@ func (s *trainerStage) OnIdle(ctx context.Context) error {
 		if g.kept || left == 0 || time.Since(g.judged) < quietAfter {
 			continue
 		}
-		if err := s.KeepLatest(ctx, name); err != nil {
+		if err := errors.Join(s.KeepLatest(ctx, name), s.checkAnnounced(ctx, name, g)); err != nil {
 			return err
 		}
 		g.kept = true
@@ -176,4 +176,16 @@ func (s *trainerStage) OnIdle(ctx context.Context) error {
 	}
 	s.ReportStall(stall)
 	return s.Flush(ctx)
+}
+
+// checkAnnounced looks at a graph that came from a checkpoint. If its last scores are lost, status and the commands
+// would otherwise wait for them for ever.
+func (s *trainerStage) checkAnnounced(ctx context.Context, name string, g *trained) error {
+	if !g.judged.IsZero() {
+		return nil
+	}
+	epoch, epochErr := s.Epoch(ctx, name)
+	judged, judgedErr := s.Judged(ctx, name)
+	g.unannounced = epoch == g.Order.Epoch && judged < g.Order.Done
+	return errors.Join(epochErr, judgedErr)
 }

@@ -201,5 +201,10 @@ func levelOf(c schemas.Case) int {
 // wordsOf returns the text in which the inbox's search looks.
 func wordsOf(c schemas.Case) string {
 	texts := slices.Concat([]string{c.ID, c.Summary}, c.Accounts, c.Merged, slices.Sorted(maps.Values(c.Names)))
+	for _, t := range c.Transfers {
+		if t.ID != "" {
+			texts = append(texts, t.ID)
+		}
+	}
 	return strings.ToLower(strings.Join(texts, "\n"))
 }

@@ -30,7 +30,7 @@ CREATE TABLE parts (
 );
 CREATE TABLE legs (
 	part INTEGER,
-	account INTEGER, -- the hash of the sender's id, or the receiver's
+	account INTEGER, -- the hash of the sender's id, the receiver's, or the transfer's own
 	number INTEGER,
 	PRIMARY KEY (part, account, number)
 ) WITHOUT ROWID;

@@ -78,7 +78,7 @@ func (p *LedgerProgress) beginEpoch(s *session, first Window) {
 	p.Since = min(p.Since, from)
 }
 
-// A leg is a transfer as one of its accounts has it.
+// A leg is a transfer as one of its accounts has it, or as its id finds it.
 type leg struct{ account, number int64 }
 
 // A partWriter appends transfers to the last part. Their legs wait, so that they can be inserted in order.
@@ -129,6 +129,9 @@ func (w *partWriter) insertTransfers(rows sortedRows) {
 		w.legs = append(w.legs, leg{int64(source), w.lastNumber})
 		if target != source {
 			w.legs = append(w.legs, leg{int64(target), w.lastNumber})
+		}
+		if t.ID != "" {
+			w.legs = append(w.legs, leg{int64(keyOfID(t.ID)), w.lastNumber})
 		}
 		to = append(to, t.Time.Value, t.Source, t.Target, nullUnless(!t.Unknown, t.Weight))
 		if hasExtras {

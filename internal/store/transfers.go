@@ -30,6 +30,8 @@ func Compare(a, b schemas.Transfer) int {
 type TransferQuery struct {
 	// Accounts, unless it is empty, keeps those that one of them sent or received.
 	Accounts []string
+	// ID, unless it is empty, keeps those with that id. Of an id in several parts, the first is enough.
+	ID string
 	// From is the earliest time, and To the first that is left out. Either may be nil.
 	From, To *int64
 	// Backward begins with the latest.
@@ -39,6 +41,27 @@ type TransferQuery struct {
 	Limit int
 	// Whole is set for a page of a download. Its Total is not counted, and a store that is behind refuses it.
 	Whole bool
+}
+
+// keyOfID is to a transfer's id what its number is to an account. It is that of the id's first part, such as a hash.
+func keyOfID(id string) uint64 {
+	first, _, _ := strings.Cut(id, ":")
+	return ^account.NumberOf(first)
+}
+
+// hasID reports whether the query's ID lets a transfer pass.
+func (q TransferQuery) hasID(t schemas.Transfer) bool {
+	if q.ID == "" {
+		return true
+	}
+	rest := restOfID(q.ID)
+	return t.ID != "" && keyOfID(t.ID) == keyOfID(q.ID) && (rest == "" || rest == restOfID(t.ID))
+}
+
+// restOfID returns an id from its first colon on.
+func restOfID(id string) string {
+	first, _, _ := strings.Cut(id, ":")
+	return id[len(first):]
 }
 
 // A Span is the times from From through Through.
@@ -115,6 +138,7 @@ type Unclosed struct {
 // Select takes all the open transfers of the query's accounts and span, and keeps those that its page can need.
 func (u *Unclosed) Select(q TransferQuery, all []schemas.Transfer) error {
 	p, err := q.pager()
+	all = slices.DeleteFunc(all, func(t schemas.Transfer) bool { return !q.hasID(t) })
 	u.Total = int64(len(all))
 	all = slices.DeleteFunc(all, func(t schemas.Transfer) bool { return !p.rest.Has(t.Time.Value) })
 	slices.SortFunc(all, Compare)
@@ -177,23 +201,32 @@ func (s *session) following(p pager, progress LedgerProgress, open []schemas.Tra
 	return slices.Concat(stored, open)
 }
 
-// within returns the conditions for the transfers of some accounts, or of all, in a span.
-func (s *session) within(accounts []string, span Span) (where conditions) {
+// within returns the conditions for a query's transfers in a span.
+func (s *session) within(q TransferQuery, span Span) (where conditions) {
 	const inSpan = "last_time >= ? AND first_time <= ?"
-	if len(accounts) == 0 {
+	withLeg := func(keys ...uint64) {
+		where.add(`number IN (SELECT number FROM parts CROSS JOIN legs USING (part)
+			WHERE `+inSpan+` AND account IN (SELECT value FROM json_each(?)))`, span.From, span.Through, s.list(keys))
+	}
+	if len(q.Accounts) > 0 {
+		withLeg(account.NumbersOf(q.Accounts)...)
+	}
+	if q.ID != "" {
+		withLeg(keyOfID(q.ID))
+	}
+	if rest := restOfID(q.ID); rest != "" {
+		where.add("substr(id, instr(id, ':')) = ?", rest)
+	}
+	if len(where.terms) == 0 {
 		where.add("number >= (SELECT min(first_number) FROM parts WHERE "+inSpan+")", span.From, span.Through)
 		where.add("number <= (SELECT max(last_number) FROM parts WHERE "+inSpan+")", span.From, span.Through)
-	} else {
-		where.add(`number IN (SELECT number FROM parts CROSS JOIN legs USING (part)
-			WHERE `+inSpan+` AND account IN (SELECT value FROM json_each(?)))`,
-			span.From, span.Through, s.list(account.NumbersOf(accounts)))
 	}
 	where.add("time BETWEEN ? AND ?", span.From, span.Through)
 	return where
 }
 
 func (s *session) storedTransfers(p pager, skip int, progress LedgerProgress) []schemas.Transfer {
-	where := s.within(p.Accounts, p.rest)
+	where := s.within(p.TransferQuery, p.rest)
 	order := " ORDER BY number"
 	if p.Backward {
 		order += " DESC"
@@ -222,12 +255,12 @@ func (s *session) scanTransfers(
 }
 
 func (s *session) countTransfers(q TransferQuery) (count int64) {
-	if len(q.Accounts) == 1 && q.From == nil && q.To == nil { // The index alone answers.
+	if len(q.Accounts) == 1 && q.ID == "" && q.From == nil && q.To == nil { // The index alone answers.
 		s.row("SELECT count(*) FROM parts CROSS JOIN legs USING (part) WHERE account = ?",
 			[]any{int64(account.NumberOf(q.Accounts[0]))}, &count)
 		return count
 	}
-	where := s.within(q.Accounts, q.Span())
+	where := s.within(q, q.Span())
 	s.row("SELECT count(*) FROM transfers "+where.sql(), where.arguments, &count)
 	return count
 }

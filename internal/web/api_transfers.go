@@ -10,6 +10,7 @@ import (
 	"github.com/graphsaw/graphsaw/internal/review"
 	"github.com/graphsaw/graphsaw/internal/store"
 	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/graphsaw/graphsaw/internal/base/account"
 )
 
 // defaultTransfers is the usual number of transfers in one JSON answer. A CSV file has no limit.
@@ -39,9 +40,9 @@ func (a api) ofWindow(r *http.Request, graph string) (q store.TransferQuery, nam
 	return q, fmt.Sprint(graph, "-", sequence), err
 }
 
-// ofAccounts selects by ?account, which may be repeated or left out, and by ?from and ?to.
+// ofAccounts selects by ?account, which may be repeated or left out, by a transfer's ?id, and by ?from and ?to.
 func ofAccounts(r *http.Request, graph string) (q store.TransferQuery, name string, err error) {
-	q.Accounts = r.URL.Query()["account"]
+	q.Accounts, q.ID = r.URL.Query()["account"], account.Pasted(r.URL.Query().Get("id"))
 	if q.From, err = timeOf(r, "from"); err != nil {
 		return q, "", err
 	}

@@ -45,6 +45,8 @@ type Server struct {
 	current   atomic.Pointer[instance]
 	lock      *flock.Flock
 	temporary string
+	// erasing keeps the server from reading its streams while a record is half overwritten.
+	erasing sync.Mutex
 
 	report          atomic.Pointer[func(string)]
 	stopSupervising context.CancelFunc
@@ -116,6 +118,11 @@ func Start(e Embedding, log zerolog.Logger) (_ *Server, err error) {
 }
 
 func (s *Server) launch() (err error) {
+	s.erasing.Lock()
+	defer s.erasing.Unlock()
+	if err := finishErasure(s.options.StoreDir); err != nil {
+		return err
+	}
 	started := &instance{log: &serverLog{log: s.log}}
 	if started.Server, err = server.NewServer(s.options.Clone()); err != nil {
 		return err

@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"regexp"
 	"errors"
 	"fmt"
 	"strings"
@@ -9,7 +10,7 @@ import (
 	"github.com/rs/zerolog"
 )
 
-// serverLog passes on the server's errors. It keeps the one that would have ended the process, and the first
+// serverLog passes on the server's warnings and errors. It keeps the error that would have ended the process, and the first
 // write error, of which the server gives no other sign.
 type serverLog struct {
 	log                zerolog.Logger
@@ -20,7 +21,17 @@ type serverLog struct {
 func (l *serverLog) Tracef(string, ...any)         {}
 func (l *serverLog) Debugf(string, ...any)         {}
 func (l *serverLog) Noticef(string, ...any)        {}
-func (l *serverLog) Warnf(format string, v ...any) { l.log.Debug().Msgf("nats: "+format, v...) }
+
+// remark matches the warnings that tell of no fault: of a busy processor, and of how graphsaw has set the server up.
+var remark = regexp.MustCompile(`(?i)\btook\b|processing time|plaintext passwords|temporary storage|maximum payloads`)
+
+func (l *serverLog) Warnf(format string, v ...any) {
+	level := zerolog.WarnLevel
+	if remark.MatchString(format) || l.writeError() != nil {
+		level = zerolog.DebugLevel
+	}
+	l.log.WithLevel(level).Msg("nats: " + strings.TrimSpace(fmt.Sprintf(format, v...)))
+}
 
 func (l *serverLog) Errorf(format string, v ...any) {
 	text := fmt.Sprintf(format, v...)

@@ -73,3 +73,9 @@ func (o Outcome) Await(ctx context.Context) (all Files, err error) {
 	}
 	return all, nil
 }
+
+// Remains returns what a delete has left in the streams, once Await has returned.
+func (o Outcome) Remains(ctx context.Context) (remains bus.Remains, err error) {
+	_, err = o.bus.Receipt(ctx, bus.RemainsReceipt(o.key), &remains)
+	return remains, err
+}
