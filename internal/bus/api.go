@@ -153,6 +153,9 @@ func unreadable(s stream) error {
 // lastOnce returns the last message of a filter. It returns the zero Message only if the stream's
 // index, which is in memory, confirms that there is none.
 func (b *Bus) lastOnce(ctx context.Context, s stream, filter string) (Message, error) {
+	if filter == ">" { // For that, the server looks only at the last sequence, whose message may have been purged.
+		filter = "*.>"
+	}
 	m, err := b.peek(ctx, s, lookup{Last: filter})
 	if err != nil || m.Sequence != 0 {
 		return m, err

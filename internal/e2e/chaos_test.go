@@ -217,14 +217,42 @@ func TestKillsOfEachRole(t *testing.T) {
 	eachSeed(t, func(t *testing.T, seed uint64) {
 		d := external(t)
 		var roles []*serving
-		for _, role := range []string{"ingest", "vectorizer", "trainer", "archive"} {
+		for _, role := range []string{"ingest", "vectorizer", "trainer", "archive", "store"} {
 			roles = append(roles, d.roles(role))
 		}
 		tr := newOrdeal(d, seed, 62)
+		tr.rounds = max(tr.rounds, len(roles))
 		heardOnce, order := tr.hear(), tr.random.Perm(len(roles))
 		tr.disturb(func(round int) { roles[order[round%len(roles)]].ready().restart() })
 		tr.check()
 		heardOnce()
+	})
+}
+
+func TestAStoreThatIsDeletedOrDamagedIsMadeAgain(t *testing.T) {
+	eachSeed(t, func(t *testing.T, seed uint64) {
+		d, s := embedded(t, "--partitions", "2")
+		tr := newOrdeal(d, seed, 47)
+		folder := filepath.Join(d.data, "store")
+		tr.disturb(func(round int) {
+			ledger := filepath.Join(folder, "g0.transfers.sqlite")
+			eventually(t, func() error {
+				_, err := os.Stat(ledger)
+				return err
+			})
+			paths, _ := filepath.Glob(filepath.Join(folder, "*.sqlite*"))
+			if round%2 == 1 {
+				s.stop()
+				must(t, os.WriteFile(ledger, []byte(strings.Repeat("damage", 1000)), 0o600))
+				s.restart()
+				s.await(&s.log, "it is being made again")
+				return
+			}
+			for _, path := range paths {
+				_ = os.Remove(path) // The store may have removed a journal itself.
+			}
+		})
+		tr.check()
 	})
 }
 

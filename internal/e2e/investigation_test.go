@@ -52,7 +52,12 @@ func (d *deployment) awaitCases(graph, want string) {
 	eventually(d.t, func() error {
 		got, _ := d.command(0, "cases", "--graph", graph, "--all", "--json")
 		got = verdictField.ReplaceAllString(got, "")
-		return unless(got == want && want != "", "the cases are\n%.1500s\nand not\n%.1500s", got, want)
+		same := 0
+		for same < min(len(got), len(want)) && got[same] == want[same] {
+			same++
+		}
+		same = max(same-100, 0)
+		return unless(got == want && want != "", "from byte %d, the cases are\n%.400s\nand not\n%.400s", same, got[same:], want[same:])
 	})
 }
 

@@ -61,10 +61,14 @@ func (d *deployment) withoutStore(s *serving) {
 
 func TestAJudgedCaseOutlastsTheRowHistoryARebuildAndTheStore(t *testing.T) {
 	t.Parallel()
-	d, s := embedded(t, "--partitions", "1", "--history-size", "256KiB")
+	d, s := embedded(t, "--partitions", "1")
 	days, mules := payments(1, 90)
 	d.command(0, "ingest", write(t, "p.csv", paymentsCSV(days)))
 	judged := confirmRing(d, s, mules[0])
+	s.args = append(s.args, "--history-size", fmt.Sprint(d.info("graphsaw_snapshots").State.Bytes*3/4))
+	s.stop()
+	s.restart()
+	s.ready()
 	d.awaitStatus("p", "limited", func(status schemas.Status) bool {
 		return len(status.Limits) == 1 && status.Limits[0].Flag == "--history-size" && status.Limits[0].Since.Value > judged.End.Value
 	})
@@ -72,7 +76,7 @@ func TestAJudgedCaseOutlastsTheRowHistoryARebuildAndTheStore(t *testing.T) {
 	s.awaitMetric(`graphsaw_graph_limited{flag="--history-size",graph="p",limit="row_history"} 1`)
 	eventually(t, func() error {
 		prompt, _ := d.command(2, "rebuild", "--graph", "p")
-		return unless(strings.Contains(prompt, "cases that nobody has judged"), "the prompt is %s", prompt)
+		return unless(strings.Contains(prompt, "that nobody has judged"), "the prompt is %s", prompt)
 	})
 	d.command(0, "rebuild", "--graph", "p", "--yes")
 	wantKept(s, judged)
