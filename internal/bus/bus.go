@@ -98,6 +98,9 @@ func Create(ctx context.Context, conn *nats.Conn, config Config) (*Bus, error) {
 		if err == nil {
 			err = b.prepare(ctx)
 		}
+		if err == nil {
+			err = b.inspectCheckpoints(ctx)
+		}
 		if codeOf(err) == codeNoPeers && shortOfNodes.IsZero() {
 			shortOfNodes = time.Now()
 		} else if codeOf(err) == codeNoPeers && time.Since(shortOfNodes) > nodePatience {

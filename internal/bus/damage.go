@@ -1,17 +1,21 @@
 package bus
 
 import (
+	"slices"
+	"reflect"
+	"errors"
 	"context"
 	"fmt"
-	"maps"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 )
 
 const (
-	// endsKey has where each stream was last seen to end, and damageKey begins the key of a stream's Damage.
-	endsKey, damageKey = "ends", "damage."
+	// censusKey has the last census, and damageKey begins the key of a stream's Damage.
+	censusKey, damageKey = "census", "damage."
+	// retiredKey is written at the end of each retirement.
+	retiredKey = "retired"
 	// Status tells of damage for damageShownFor.
 	damageShownFor = 7 * 24 * time.Hour
 )
@@ -22,8 +26,6 @@ type Damage struct {
 	Found  time.Time `json:"found"`
 	// Advice says what is missing, and what to do.
 	Advice string `json:"advice"`
-	// DroppedBytes is how much the server has dropped because it could not read it, if it says so.
-	DroppedBytes uint64 `json:"dropped_bytes,omitempty"`
 }
 
 func (d Damage) String() string {
@@ -52,85 +54,122 @@ func (b *Bus) adviceOnDamage() map[stream]string {
 	}
 }
 
-// An inspector finds damage. A server that recovers a stream drops what it cannot read and goes on, and one that is
-// restored from a backup knows of no loss at all, so the inspector also remembers where each stream ended.
-type inspector struct {
-	*Bus
-	// dropped has the DroppedBytes of each stream as last seen.
-	dropped map[stream]uint64
+// A census describes the streams at one moment. A server drops what it cannot read and goes on, and one that is
+// restored from a backup knows of no loss at all, so damage shows only as a difference between two of them.
+type census struct {
+	Streams map[stream]streamCount `json:"streams"`
+	// Retired is the revision of retiredKey, or -1 during a retirement, which makes gaps on purpose.
+	Retired int64 `json:"retired"`
 }
 
-func (i *inspector) pass(ctx context.Context) error {
-	var before map[stream]sourceOffset
-	if _, err := i.checkpoints.get(ctx, endsKey, &before); err != nil {
+type streamCount struct {
+	End sourceOffset `json:"end"`
+	// Gaps counts the sequences between its first message and End that have none.
+	Gaps    uint64 `json:"gaps,omitempty"`
+	IsEmpty bool   `json:"empty,omitempty"`
+}
+
+func countOf(info jetstream.StreamInfo) streamCount {
+	state := info.State
+	count := streamCount{IsEmpty: state.Msgs == 0}
+	count.End = sourceOffset{Position: state.LastSeq, Stored: info.TimeStamp.Add(clockSkew).UnixNano()}
+	if !count.IsEmpty {
+		count.Gaps = state.LastSeq + 1 - state.FirstSeq - state.Msgs
+	}
+	return count
+}
+
+// hasShrunk reports whether a stream has lost messages that retention would not take, outside a retirement.
+func (b *Bus) hasShrunk(name stream, before, now streamCount) bool {
+	switch name {
+	case b.input, b.snapshots: // Retention may empty them.
+		return now.Gaps > before.Gaps
+	case b.features, b.scores, b.alerts, b.cases, b.states, b.rejected:
+		return now.Gaps > before.Gaps || now.IsEmpty && !before.IsEmpty && before.End.Position > 0
+	}
+	return false // Buckets and object stores get gaps all the time.
+}
+
+func (b *Bus) retiredRevision(ctx context.Context) (int64, error) {
+	if pending, err := b.retirementSubjects(ctx); err != nil || len(pending) > 0 {
+		return -1, err
+	}
+	revision, err := b.checkpoints.get(ctx, retiredKey, new(bool))
+	return int64(revision), err
+}
+
+// takeCensus reports what the streams have lost since the last one.
+func (b *Bus) takeCensus(ctx context.Context) error {
+	var before census
+	_, beforeErr := b.checkpoints.get(ctx, censusKey, &before)
+	retired, err := b.retiredRevision(ctx)
+	if err := errors.Join(beforeErr, err); err != nil {
 		return err
 	}
-	ends := map[stream]sourceOffset{}
-	for name, advice := range i.adviceOnDamage() {
-		info, dropped, err := i.infoWithLosses(ctx, name)
+	now := census{Streams: map[stream]streamCount{}, Retired: retired}
+	var cut, shrunk []stream
+	for name := range b.adviceOnDamage() {
+		if name == b.checkpoints.stream { // It would change with each census.
+			continue
+		}
+		info, err := b.info(ctx, name, "")
 		if err != nil {
 			return err
 		}
-		fits, err := i.isOffsetOf(ctx, before[name], info)
-		if err == nil && (!fits || dropped > i.dropped[name]) {
-			err = i.report(ctx, Damage{string(name), time.Now(), advice, dropped}, !fits)
-		}
-		if err != nil {
+		count, old := countOf(info), before.Streams[name]
+		if fits, err := b.isOffsetOf(ctx, old.End, info); err != nil {
 			return err
+		} else if !fits {
+			cut = append(cut, name)
+		} else if count.End.Position == old.End.Position {
+			count.End = old.End
 		}
-		i.dropped[name] = dropped
-		// Its own end would move with each note of it.
-		if name != i.checkpoints.stream {
-			ends[name] = sourceOffset{Position: info.State.LastSeq, Stored: before[name].Stored}
-			if info.State.LastSeq != before[name].Position || !fits {
-				ends[name] = sourceOffset{Position: info.State.LastSeq, Stored: info.TimeStamp.Add(clockSkew).UnixNano()}
-			}
+		if before.Streams != nil && b.hasShrunk(name, old, count) {
+			shrunk = append(shrunk, name)
 		}
+		now.Streams[name] = count
 	}
-	if maps.Equal(ends, before) {
-		return nil
+	if retired, err = b.retiredRevision(ctx); err != nil {
+		return err
+	} else if retired >= 0 && retired == before.Retired {
+		cut = append(cut, shrunk...)
 	}
-	return i.checkpoints.put(ctx, endsKey, ends)
+	if err := b.reportDamage(ctx, cut...); err != nil || reflect.DeepEqual(now, before) {
+		return err
+	}
+	return b.checkpoints.put(ctx, censusKey, now)
 }
 
-// lastPass notes where the streams end when the process stops, if the server answers at once.
-func (i *inspector) lastPass(ctx context.Context) {
+// takeLastCensus is for a process that stops, so that what is lost while none runs is seen.
+func (b *Bus) takeLastCensus(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
 	defer cancel()
-	if i.conn.IsConnected() {
-		_ = i.pass(ctx)
+	if b.conn.IsConnected() {
+		_ = b.takeCensus(ctx) // The one before stands.
 	}
 }
 
-// infoWithLosses also returns the bytes that the server has dropped from a stream since it started.
-func (b *Bus) infoWithLosses(ctx context.Context, name stream) (jetstream.StreamInfo, uint64, error) {
-	var answer struct {
-		jetstream.StreamInfo
-		State struct {
-			jetstream.StreamState
-			Lost struct{ Bytes uint64 }
-		} `json:"state"`
+// inspectCheckpoints finds that their bucket has lost its end. It must come before anything is written there.
+func (b *Bus) inspectCheckpoints(ctx context.Context) error {
+	retired, retiredErr := b.retiredRevision(ctx)
+	state, stateErr := b.state(ctx, b.checkpoints.stream, "")
+	last, lastErr := b.last(ctx, b.checkpoints.stream, ">")
+	if err := errors.Join(retiredErr, stateErr, lastErr); err != nil || retired < 0 || last.Sequence >= state.LastSeq {
+		return err
 	}
-	err := b.call(ctx, "STREAM.INFO", name, struct{}{}, &answer)
-	if group := answer.Cluster; err == nil && group != nil && answer.Config.Replicas > 1 {
-		if answer.State.Lost.Bytes = 0; group.Leader == "" { // A replica gets what it has dropped from the others.
-			err = fmt.Errorf("stream %s has no leader", name)
+	return b.reportDamage(ctx, b.checkpoints.stream)
+}
+
+func (b *Bus) reportDamage(ctx context.Context, streams ...stream) error {
+	slices.Sort(streams)
+	for _, name := range slices.Compact(streams) {
+		damage := Damage{string(name), time.Now(), b.adviceOnDamage()[name]}
+		b.Log.Warn().Msg(damage.String())
+		if err := b.checkpoints.put(ctx, damageKey+damage.Stream, damage); err != nil {
+			return err
 		}
 	}
-	answer.StreamInfo.State = answer.State.StreamState
-	return answer.StreamInfo, answer.State.Lost.Bytes, err
-}
-
-// report passes over dropped bytes that another process has reported.
-func (i *inspector) report(ctx context.Context, d Damage, isCut bool) error {
-	var known Damage
-	if _, err := i.checkpoints.get(ctx, damageKey+d.Stream, &known); err != nil {
-		return err
-	} else if !isCut && known.DroppedBytes == d.DroppedBytes {
-		return nil
-	}
-	i.Log.Warn().Msg(d.String())
-	return i.checkpoints.put(ctx, damageKey+d.Stream, d)
+	return nil
 }
 
 // Damages returns the damage that has been found lately.

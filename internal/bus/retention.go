@@ -68,8 +68,7 @@ func (b *Bus) RunRetention(ctx context.Context, stages []StageSpec) {
 	vacancies := b.newVacancies(stages)
 	defer vacancies.clear()
 	allPresent := time.Now()
-	inspector := inspector{b, map[stream]uint64{}}
-	defer inspector.lastPass(ctx)
+	defer b.takeLastCensus(ctx)
 	for Pause(ctx, retentionEvery) == nil {
 		pass, cancel := context.WithTimeout(ctx, time.Minute)
 		err := b.measure(pass)
@@ -83,7 +82,7 @@ func (b *Bus) RunRetention(ctx context.Context, stages []StageSpec) {
 			err = vacancies.check(pass)
 		}
 		if err == nil && b.Leads("janitor", "") {
-			err = errors.Join(inspector.pass(pass), j.pass(pass))
+			err = errors.Join(b.takeCensus(pass), j.pass(pass))
 		}
 		cancel()
 		if err == nil {

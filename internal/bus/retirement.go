@@ -141,6 +141,9 @@ func (b *Bus) finishRetirements(ctx context.Context, stages []StageSpec) error {
 				return err
 			}
 		}
+		if err := b.checkpoints.put(ctx, retiredKey, true); err != nil {
+			return err
+		}
 		if err := b.purgeThrough(ctx, b.checkpoints.stream, subject, revision); err != nil {
 			return err
 		}

@@ -196,6 +196,7 @@ func TestDamageIsRepairedOrSaid(t *testing.T) {
 	s.stop()
 	for stream, keep := range map[string]func(int64) int64{
 		"KV_graphsaw_settings": func(size int64) int64 { return size - 20 },
+		"KV_graphsaw_checkpoints": func(size int64) int64 { return size - 20 },
 		"graphsaw_scores":      func(size int64) int64 { return size - 20 },
 		"graphsaw_states":      func(int64) int64 { return 0 },
 	} {
@@ -209,7 +210,7 @@ func TestDamageIsRepairedOrSaid(t *testing.T) {
 	s.await(&s.log, `nats: Filestore [graphsaw_scores]`)
 	s.await(&s.log, "settings were lost or out of date, and have been restored")
 	d.awaitStatus("p", "whole", func(s schemas.Status) bool { return s.Settings.Window == "12h" && s.Lag == 0 })
-	for _, advice := range []string{"scores are missing; graphsaw rebuild", "some cases are missing"} {
+	for _, advice := range []string{"scores are missing; graphsaw rebuild", "some cases are missing", "the latest verdicts or"} {
 		s.await(&s.log, advice)
 		eventually(t, func() error {
 			_, log := d.command(0, "status")
