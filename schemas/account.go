@@ -28,6 +28,8 @@ type AccountProfile struct {
 	Info *AccountInfo `json:"info,omitempty"`
 	// Matches lists the accounts whose name or tag has the text that was looked up, if no account has it as its id.
 	Matches []AccountInfo `json:"matches,omitempty"`
+	// Cited lists the transfers whose own id is that text.
+	Cited []Transfer `json:"cited,omitempty"`
 	// Weeks has its latest weeks, oldest first. UsualWeek has the medians of the weeks before them, and is
 	// nil if there are too few.
 	Weeks     []Week `json:"weeks,omitempty"`

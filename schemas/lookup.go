@@ -21,6 +21,9 @@ type ReviewedCase struct {
 	Latest int64 `json:"latest,omitempty"`
 	// Kept is set if this is the case as it was judged, from the record, and no state that the graph has now.
 	Kept bool `json:"kept,omitempty"`
+	// Assignee is who works on it. Remarks has its comments and assignments, oldest first, but not in lists of cases.
+	Assignee string   `json:"assignee,omitempty"`
+	Remarks  []Remark `json:"remarks,omitempty"`
 }
 
 // A TransferList is what the store holds of a window's or an account's transfers.

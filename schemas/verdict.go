@@ -25,7 +25,7 @@ type Verdict struct {
 	Account string `json:"account,omitempty"`
 	Verdict string `json:"verdict"`
 	Note    string `json:"note,omitempty"`
-	// By names the analyst. It is free text, and is not checked.
+	// By names the analyst. It is the signed-in name where the page has one, and otherwise free text.
 	By string `json:"by,omitempty"`
 	// Rows is the number of transfers that the case had when it was judged, or 0 if that is not known.
 	Rows int64 `json:"rows,omitempty"`

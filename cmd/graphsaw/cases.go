@@ -21,6 +21,7 @@ type casesCommand struct {
 	All      bool   `help:"List the cases that are not alerts too."`
 	Kind     string `env:"-" placeholder:"KIND" help:"Only the cases of this kind, such as chain or fan-in."`
 	Standing string `env:"-" placeholder:"STANDING" help:"Only the open, the confirmed or the dismissed cases."`
+	Assignee string `env:"-" placeholder:"NAME" help:"Only the cases that this person has."`
 	Verdict  int64  `env:"-" placeholder:"NUMBER" help:"With an ID, show the case as it was when this verdict was given."`
 	serverFlags
 }
@@ -39,7 +40,9 @@ Examples:
 
 func (l *casesCommand) query() store.CaseQuery {
 	const pageSize = 500
-	return store.CaseQuery{Standing: l.Standing, Kind: l.Kind, AlertsOnly: !l.All, Limit: pageSize, Whole: l.JSON}
+	return store.CaseQuery{
+		Standing: l.Standing, Kind: l.Kind, Assignee: l.Assignee, AlertsOnly: !l.All, Limit: pageSize, Whole: l.JSON,
+	}
 }
 
 func (l *casesCommand) Run(c *console) error {
@@ -111,7 +114,7 @@ func (l *casesCommand) list(c *console, b *bus.Bus, d *desk.Desk, q bus.Query) (
 	}
 	switch {
 	case !list.IsEmpty() || l.JSON:
-	case l.Kind+l.Standing != "":
+	case l.Kind+l.Standing+l.Assignee != "":
 		c.log.Info().Msg("no case matches")
 	case list.unlisted > 0:
 		c.log.Info().Msgf("no case is an alert; --all lists %s", display.Counted(list.unlisted, "other"))
@@ -152,14 +155,17 @@ func (l *casesCommand) listNew(c *console, d *desk.Desk, state schemas.Case, lis
 	}
 	if state.Revision <= listed || l.Kind != "" && state.Kind != l.Kind {
 		return nil
-	} else if l.Standing == "" {
+	} else if l.Standing+l.Assignee == "" {
 		return list.Add(state, schemas.Open)
 	}
 	found, err := d.Case(c.ctx, state.Graph, store.CaseRef{ID: state.ID})
-	if errors.As(err, new(*store.Refusal)) || err == nil && found.Standing.Verdict != l.Standing {
+	switch {
+	case errors.As(err, new(*store.Refusal)):
 		return nil
-	} else if err != nil {
+	case err != nil:
 		return err
+	case l.Standing != "" && found.Standing.Verdict != l.Standing, l.Assignee != "" && found.Assignee != l.Assignee:
+		return nil
 	}
-	return list.Add(state, l.Standing)
+	return list.Add(state, found.Standing.Verdict)
 }

@@ -55,6 +55,7 @@ type commands struct {
 	Export    exportCommand    `cmd:"" group:"Live:" help:"Write a graph's features as Arrow, Parquet or CSV."`
 	Rebuild   rebuildCommand   `cmd:"" group:"Live:" help:"Score a graph again from its row history, with its late rows."`
 	Delete    deleteCommand    `cmd:"" group:"Live:" help:"Remove a graph, and free its name."`
+	Passwd    passwdCommand    `cmd:"" group:"Live:" help:"Let someone sign in to the page, or change their password."`
 
 	TestWebhook testWebhookCommand `cmd:"" group:"Live:" help:"Send a test message to each chat, webhook and Alertmanager."`
 }

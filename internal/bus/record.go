@@ -26,6 +26,9 @@ func InputOfEntry(number int64) int64 { return number >> entryShift }
 func numberEntries(entries []review.Entry, input uint64) {
 	for i := range entries {
 		entries[i].Number = int64(input)<<entryShift + int64(i)
+		if remark := entries[i].Remark; remark != nil {
+			remark.Number = entries[i].Number
+		}
 	}
 }
 

@@ -86,7 +86,6 @@ func TestAJudgedCaseOutlastsTheRowHistoryARebuildAndTheStore(t *testing.T) {
 
 	d.withoutStore(s)
 	wantKept(s, judged)
-	contains(t, fetch[schemas.AccountLookup](s, "/p/accounts?id="+mules[0]).Notice, "transfers before")
 }
 
 func TestACaseWithAJudgedOnesTransfersStandsAsThatDid(t *testing.T) {

@@ -9,7 +9,12 @@ type Entry struct {
 	Judged *schemas.Case `json:"judged,omitempty"`
 	// Completes is set in an entry that is no verdict. It is the Number of one that came without its Judged.
 	Completes int64 `json:"completes,omitempty"`
+	// Remark is set in another kind of entry that is no verdict.
+	Remark *schemas.Remark `json:"remark,omitempty"`
 }
+
+// IsVerdict reports whether the entry is a verdict, or the undoing of one.
+func (e Entry) IsVerdict() bool { return e.Completes == 0 && e.Remark == nil }
 
 // Transfers returns those of the judged case, or nil.
 func (e Entry) Transfers() []schemas.Transfer {

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/graphsaw/graphsaw/internal/web"
+	"github.com/graphsaw/graphsaw/internal/bus"
 )
 
 // A Site serves the probes at once, and the page and the metrics once it has a bus.
@@ -71,10 +72,24 @@ func (s *Site) Address() string { return s.address }
 // Attach shows a running service.
 func (s *Site) Attach(service *Service) {
 	b, roles := service.bus, service.roles
+	options := s.options
+	options.Sessions = sessions{b}
 	mux := http.NewServeMux()
-	mux.Handle("GET /metrics", web.Guard(s.options, b.Metrics.Handler()))
-	mux.Handle("/", web.Handler(&source{bus: b, Desk: service.desk}, s.options))
+	mux.Handle("GET /metrics", web.Guard(options, b.Metrics.Handler()))
+	mux.Handle("/", web.Handler(&source{bus: b, Desk: service.desk}, options))
 	s.attached.Store(&attachment{mux, func() error { return b.Ready(roles) }})
+}
+
+// sessions keeps the page's sign-ins on the bus.
+type sessions struct{ bus *bus.Bus }
+
+func (s sessions) SaveSession(ctx context.Context, key string, session web.Session) error {
+	return s.bus.SaveSession(ctx, key, bus.Session(session))
+}
+
+func (s sessions) LoadSession(ctx context.Context, key string) (web.Session, error) {
+	session, err := s.bus.LoadSession(ctx, key)
+	return web.Session(session), err
 }
 
 // Detach makes the site unready, for a reason that anyone may read.

@@ -37,6 +37,7 @@ type request struct {
 	key         string
 	awaitsCases bool
 	verdict     schemas.Verdict
+	remark      schemas.Remark
 }
 
 // answer puts the outcome of an order in its receipt, if it asks for one. It returns the error that is left to handle.
@@ -45,7 +46,7 @@ func (s *ingestStage) answer(ctx context.Context, m bus.Message, asked request, 
 	if asked.key == "" || outcome != nil && !errors.As(outcome, &ingest.Refusal{}) {
 		return outcome
 	}
-	receipt := feed.Receipt{Graph: name, Epoch: s.lastEpoch, Verdict: asked.verdict}
+	receipt := feed.Receipt{Graph: name, Epoch: s.lastEpoch, Verdict: asked.verdict, Remark: asked.remark}
 	if outcome != nil {
 		receipt.Error = outcome.Error()
 	} else if g := s.graphs[name]; g != nil {

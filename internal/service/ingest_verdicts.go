@@ -20,6 +20,9 @@ func (s *ingestStage) verdicts(ctx context.Context, m bus.Message, name string) 
 	}
 	if note.Completes != 0 {
 		return s.complete(ctx, m, name, note)
+	} else if note.IsRemark {
+		remark, err := s.remark(ctx, m, name)
+		return s.answer(ctx, m, request{key: note.Receipt, remark: remark}, err)
 	}
 	asked := request{key: note.Receipt}
 	entries, err := s.readEntries(ctx, m, name, note)
@@ -86,6 +89,18 @@ func splitJudged(body []byte, note feed.VerdictNote) (verdicts []byte, judged *s
 	return body[:end], judged, nil
 }
 
+// remark adds a comment or an assignment to the record. No stage learns from it, so the log does not get it.
+func (s *ingestStage) remark(ctx context.Context, m bus.Message, name string) (remark schemas.Remark, err error) {
+	if s.graphs[name] == nil {
+		return remark, errNoGraph
+	} else if json.Unmarshal(m.Data, &remark) != nil || remark.Check() != nil {
+		return remark, errForeign
+	}
+	remark.Graph, remark.Received = name, m.Stored.UTC()
+	err = s.SaveEntries(ctx, m, name, []review.Entry{{Remark: &remark}})
+	return remark, err
+}
+
 // complete adds to the record the case that a verdict came without, unless that verdict has gone with its graph.
 func (s *ingestStage) complete(ctx context.Context, m bus.Message, name string, note feed.VerdictNote) error {
 	_, judged, err := splitJudged(m.Data, note)
@@ -139,7 +154,7 @@ func (s *ingestStage) replayRecord(ctx context.Context, m bus.Message, name stri
 		return err
 	}
 	return each(func(entries []review.Entry) error {
-		if entries[0].Completes != 0 {
+		if !entries[0].IsVerdict() {
 			return nil
 		}
 		for i, entry := range entries {

@@ -40,8 +40,12 @@ func (s *source) FollowCases(ctx context.Context, visit func(web.Change) error) 
 	group.Go(func() error {
 		query := bus.Query{Graph: "*", Follow: true, After: lastVerdict}
 		return s.bus.Verdicts(ctx, query, func(_ int64, entries []review.Entry) (err error) {
-			for i := 0; err == nil && i < len(entries) && entries[i].Completes == 0; i++ {
-				err = tell(web.Change{Verdict: &entries[i].Verdict})
+			for i := 0; err == nil && i < len(entries); i++ {
+				if entries[i].IsVerdict() {
+					err = tell(web.Change{Verdict: &entries[i].Verdict})
+				} else if entries[i].Remark != nil {
+					err = tell(web.Change{Remark: entries[i].Remark})
+				}
 			}
 			return err
 		})

@@ -29,6 +29,7 @@ CREATE TABLE cases (
 	standing TEXT NOT NULL DEFAULT 'open',
 	reason TEXT NOT NULL DEFAULT '',
 	latest INTEGER NOT NULL DEFAULT 0, -- the number of the last verdict that bears on it
+	assignee TEXT NOT NULL DEFAULT '',
 	words TEXT NOT NULL,
 	brief TEXT NOT NULL -- JSON
 );
@@ -36,6 +37,7 @@ CREATE INDEX cases_by_score ON cases (score DESC, id, kind, level) WHERE listed;
 CREATE INDEX cases_by_standing ON cases (standing, score DESC, id, kind, level) WHERE listed;
 CREATE INDEX cases_by_end ON cases (end_time DESC, id, standing, kind, level) WHERE listed;
 CREATE INDEX cases_by_size ON cases (accounts DESC, id, standing, kind, level) WHERE listed;
+CREATE INDEX cases_by_assignee ON cases (assignee, score DESC, id) WHERE listed AND assignee != '';
 CREATE TABLE case_details (
 	place INTEGER PRIMARY KEY,
 	prints BLOB, -- the fingerprints of its transfers
@@ -80,6 +82,13 @@ CREATE TABLE judged (
 	whole BLOB NOT NULL
 );
 CREATE TABLE judged_links (link INTEGER, topic INTEGER, PRIMARY KEY (link, topic)) WITHOUT ROWID;
+
+CREATE TABLE remarks (
+	number INTEGER PRIMARY KEY,
+	topic INTEGER NOT NULL,
+	remark TEXT NOT NULL -- JSON: a comment or an assignment
+);
+CREATE INDEX remarks_by_topic ON remarks (topic);
 
 CREATE TABLE alerts (sequence INTEGER PRIMARY KEY, accounts TEXT NOT NULL, brief TEXT NOT NULL);
 CREATE TABLE alert_accounts (account INTEGER, sequence INTEGER, PRIMARY KEY (account, sequence)) WITHOUT ROWID;

@@ -157,21 +157,24 @@ func (c *Change) settle(place int64) {
 	}
 	standing := schemas.Standing{Verdict: schemas.Open}
 	var history []schemas.Verdict
+	var assignee string
 	if c.Progress.Latest != 0 {
 		standing, history = c.standingOf(stored.Subject)
+		assignee = assigneeAfter(c.remarksOn(stored.Subject, history))
 	}
 	isAbsorbed := slices.ContainsFunc(c.absorbers(stored.ID), func(origin string) bool { return origin != fromRecord })
 	isWithdrawn := stored.origin == fromRecord && standing.Verdict == schemas.Open
-	c.exec(`UPDATE cases SET (listed, standing, reason, latest) = (?1, ?2, ?3, ?4)
-		WHERE place = ?5 AND (listed, standing, reason, latest) != (?1, ?2, ?3, ?4)`,
-		!isAbsorbed && !isWithdrawn, standing.Verdict, standing.Reason, lastNumber(history), place)
+	c.exec(`UPDATE cases SET (listed, standing, reason, latest, assignee) = (?1, ?2, ?3, ?4, ?5)
+		WHERE place = ?6 AND (listed, standing, reason, latest, assignee) != (?1, ?2, ?3, ?4, ?5)`,
+		!isAbsorbed && !isWithdrawn, standing.Verdict, standing.Reason, lastNumber(history), assignee, place)
 }
 
-// DropWeakest removes the weaker half of the cases that are no alerts and that no verdict bears on.
-// It returns how many.
+// DropWeakest removes the weaker half of the cases that are no alerts, that nobody has, and that no verdict bears
+// on. It returns how many.
 func (b *Casebook) DropWeakest(ctx context.Context) (count int, err error) {
 	err = b.Change(ctx, func(c *Change) {
-		places := column[int64](c.session, "SELECT place FROM cases WHERE level = 0 AND latest = 0 ORDER BY score")
+		places := column[int64](c.session,
+			"SELECT place FROM cases WHERE level = 0 AND latest = 0 AND assignee = '' ORDER BY score")
 		count = len(places) / 2
 		for _, place := range places[:count] {
 			c.remove(c.storedAt(place))

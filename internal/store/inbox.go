@@ -17,9 +17,9 @@ var orderColumns = map[string]string{"": "score", "score": "score", "newest": "e
 
 // A CaseQuery chooses a page of cases. An empty field lets all pass.
 type CaseQuery struct {
-	Standing, Kind string
-	AlertsOnly     bool
-	// Text is a part of an id, an account, a name or the summary, in capitals or not.
+	Standing, Kind, Assignee string
+	AlertsOnly bool
+	// Text is a part of its id or a transfer's, an account, a name or the summary, in capitals or not.
 	Text string
 	// Order is score, newest or largest.
 	Order string
@@ -94,6 +94,9 @@ func (q CaseQuery) filters() (where conditions) {
 	if q.Kind != "" {
 		where.add("kind = ?", q.Kind)
 	}
+	if q.Assignee != "" {
+		where.add("assignee = ? AND assignee != ''", q.Assignee) // The second part lets SQLite use the index.
+	}
 	if q.AlertsOnly {
 		where.add("level > 0")
 	}
@@ -137,8 +140,8 @@ func (s *session) reviewedCases(clauses string, arguments ...any) []schemas.Revi
 	cases := []schemas.ReviewedCase{}
 	var next schemas.ReviewedCase
 	var brief []byte
-	s.each("SELECT brief, standing, reason, latest, origin = 'record' FROM cases "+clauses, arguments,
-		[]any{&brief, &next.Standing.Verdict, &next.Standing.Reason, &next.Latest, &next.Kept}, func() {
+	s.each("SELECT brief, standing, reason, latest, origin = 'record', assignee FROM cases "+clauses, arguments,
+		[]any{&brief, &next.Standing.Verdict, &next.Standing.Reason, &next.Latest, &next.Kept, &next.Assignee}, func() {
 			cases = append(cases, next)
 			s.decode(brief, &cases[len(cases)-1].Case)
 		})
@@ -155,7 +158,10 @@ func (s *session) wholeCase(id string) schemas.Case {
 func (s *session) countMatching(q CaseQuery) map[string]int64 {
 	where := q.filters()
 	source := "sum(cases) FROM tallies "
-	if account.Pasted(q.Text) != "" {
+	if q.Assignee != "" {
+		source = "count(*) FROM cases INDEXED BY cases_by_assignee "
+		where.add("listed")
+	} else if account.Pasted(q.Text) != "" {
 		source = "count(*) FROM cases NOT INDEXED "
 		where.add("listed")
 	}

@@ -51,9 +51,12 @@ func (s *session) judgedCase(ref CaseRef) schemas.ReviewedCase {
 }
 
 func (s *session) reviewed(whole schemas.Case, kept bool) schemas.ReviewedCase {
-	standing, history := s.standingOf(review.SubjectOf(whole))
+	subject := review.SubjectOf(whole)
+	standing, history := s.standingOf(subject)
+	remarks := s.remarksOn(subject, history)
 	return schemas.ReviewedCase{
 		Case: whole, Standing: standing, Verdicts: history, Latest: lastNumber(history), Kept: kept,
+		Assignee: assigneeAfter(remarks), Remarks: remarks,
 	}
 }
 

@@ -12,6 +12,10 @@ import (
 // AddEntry takes an entry of the record, which must have its Number.
 func (c *Change) AddEntry(e review.Entry) {
 	c.Progress.Latest = max(c.Progress.Latest, e.Number)
+	if e.Remark != nil {
+		c.addRemark(*e.Remark)
+		return
+	}
 	number := e.Completes
 	if number == 0 {
 		number = e.Number
@@ -26,6 +30,11 @@ func (c *Change) AddEntry(e review.Entry) {
 	if lacksCase && e.Judged != nil && int64(caseTopic(e.Judged.ID)) == topic {
 		c.keep(number, topic, *e.Judged)
 	}
+	c.unsettle(topic)
+}
+
+// unsettle has every case worked out again that a topic may bear on.
+func (c *Change) unsettle(topic int64) {
 	links := []uint64{uint64(topic)}
 	for _, prints := range column[[]byte](c.session,
 		"SELECT prints FROM verdicts JOIN judged USING (number) WHERE topic = ?", topic) {

@@ -18,12 +18,19 @@ const (
 
 type api struct {
 	source   Source
-	readOnly bool
+	options Options
 }
 
-// access tells the page whether to offer verdicts.
+// access tells the page who is reading, and what to offer them.
 func (a api) access(w http.ResponseWriter, r *http.Request) {
-	writeValue(w, r, map[string]bool{"read_only": a.readOnly})
+	visitor := visitorOf(r)
+	writeValue(w, r, struct {
+		ReadOnly bool     `json:"read_only"`
+		Name     string   `json:"name,omitempty"`
+		Role     string   `json:"role,omitempty"`
+		SignOut  string   `json:"sign_out,omitempty"`
+		Analysts []string `json:"analysts,omitempty"`
+	}{a.options.ReadOnly || visitor.Role == Viewer, visitor.Name, visitor.Role, visitor.signOut, a.options.People.analysts()})
 }
 
 func (a api) graphs(w http.ResponseWriter, r *http.Request) {

@@ -36,7 +36,7 @@ func (a api) casePage(r *http.Request, graph string, usual int) (page store.Case
 	parameters := r.URL.Query()
 	q := store.CaseQuery{
 		Standing: parameters.Get("standing"), Kind: parameters.Get("kind"), Text: parameters.Get("q"),
-		Order: parameters.Get("order"), After: parameters.Get("after"),
+		Order: parameters.Get("order"), After: parameters.Get("after"), Assignee: parameters.Get("assignee"),
 	}
 	if q.AlertsOnly, err = switchOf(r, "alerts"); err != nil {
 		return page, err

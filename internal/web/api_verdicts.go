@@ -1,6 +1,8 @@
 package web
 
 import (
+	"strings"
+	"slices"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -50,15 +52,52 @@ func (a api) giveVerdict(r *http.Request, graph string) (any, error) {
 	if err != nil {
 		return nil, err
 	}
+	proposal.By = a.author(r, proposal.By)
 	given, err := a.source.GiveVerdict(r.Context(), proposal)
 	return given, failedTo("store the verdict", err)
+}
+
+// addRemark answers with a comment or an assignment once it is durable.
+func (a api) addRemark(r *http.Request, graph string) (any, error) {
+	var remark schemas.Remark
+	if err := cmp.Or(a.checkWriter(r), checkCaseID(r.PathValue("id"))); err != nil {
+		return nil, err
+	}
+	if err := readBody(r, &remark, "remark", `{"comment": "TEXT"} or {"assignee": "NAME"}`); err != nil {
+		return nil, err
+	}
+	remark.Graph, remark.Case, remark.By = graph, r.PathValue("id"), a.author(r, remark.By)
+	if err := remark.Check(); err != nil {
+		return nil, refuse(http.StatusBadRequest, "%v", err)
+	}
+	// With a proxy, the file need not list everyone.
+	if name := remark.Assignee; name != nil && *name != "" && a.options.People != nil && a.options.Proxy == nil &&
+		!slices.Contains(a.options.People.analysts(), *name) {
+		return nil, refuse(http.StatusBadRequest, "no analyst is named %.70q", *name)
+	}
+	added, err := a.source.AddRemark(r.Context(), remark)
+	return added, failedTo("store the remark", err)
+}
+
+// author returns the signed-in name. Where people sign in, a name that a holder of the token claims is marked, so that
+// it cannot pass for theirs.
+func (a api) author(r *http.Request, claimed string) string {
+	if name := visitorOf(r).Name; name != "" {
+		return name
+	} else if a.options.People != nil || a.options.Proxy != nil {
+		return strings.TrimSpace(claimed + " (token)")
+	}
+	return claimed
 }
 
 // checkWriter keeps other sites' pages from writing through a visitor's browser, which would send its cookie
 // or reach loopback for them. Either test alone is enough: a browser says where a request comes from, and it
 // sends JSON to another site only after a preflight, which this server never grants.
 func (a api) checkWriter(r *http.Request) error {
-	if a.readOnly {
+	if visitor := visitorOf(r); visitor.Role == Viewer {
+		return refuse(http.StatusForbidden, "%s is a viewer, and only analysts give verdicts and remarks", visitor.Name)
+	}
+	if a.options.ReadOnly {
 		return refuse(http.StatusForbidden, "this server was started with --read-only, and takes no verdicts over HTTP")
 	}
 	if http.NewCrossOriginProtection().Check(r) != nil {
@@ -71,18 +110,25 @@ func (a api) checkWriter(r *http.Request) error {
 	return nil
 }
 
-func readVerdict(r *http.Request, graph string) (store.Proposal, error) {
-	var verdict store.Proposal
+// readBody decodes one thing, of which an example shows the form.
+func readBody(r *http.Request, into any, thing, example string) error {
 	decoder := json.NewDecoder(http.MaxBytesReader(nil, r.Body, maxVerdictBytes))
 	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&verdict); err != nil {
+	if err := decoder.Decode(into); err != nil {
 		if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-			return verdict, refuse(http.StatusRequestEntityTooLarge, "a verdict has at most %d bytes", maxVerdictBytes)
+			return refuse(http.StatusRequestEntityTooLarge, "a %s has at most %d bytes", thing, maxVerdictBytes)
 		}
-		return verdict, refuse(http.StatusBadRequest, `%.200v; send {"case": "ID", "verdict": "dismissed"}`, err)
+		return refuse(http.StatusBadRequest, "%.200v; send %s", err, example)
 	}
 	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
-		return verdict, refuse(http.StatusBadRequest, "send one verdict in each request")
+		return refuse(http.StatusBadRequest, "send one %s in each request", thing)
+	}
+	return nil
+}
+
+func readVerdict(r *http.Request, graph string) (verdict store.Proposal, err error) {
+	if err := readBody(r, &verdict, "verdict", `{"case": "ID", "verdict": "dismissed"}`); err != nil {
+		return verdict, err
 	}
 	if verdict.Graph != "" && verdict.Graph != graph {
 		return verdict, refuse(http.StatusBadRequest, "the verdict names another graph than the address does")

@@ -21,7 +21,9 @@ type Casebook interface {
 	// GiveVerdict takes a proposal that names its graph. It returns once the verdict is durable, and any later
 	// question sees it.
 	GiveVerdict(ctx context.Context, proposal store.Proposal) (schemas.Verdict, error)
-	// FollowCases visits each new case alert and verdict of any graph, one at a time, until ctx ends.
+	// AddRemark is as GiveVerdict, for a comment or an assignment.
+	AddRemark(ctx context.Context, remark schemas.Remark) (schemas.Remark, error)
+	// FollowCases visits each new case alert, verdict and remark of any graph, one at a time, until ctx ends.
 	// Pages also poll, so a change that it misses shows a few seconds later.
 	FollowCases(ctx context.Context, visit func(Change) error) error
 }
@@ -31,6 +33,7 @@ type Change struct {
 	// Case is a case that has become an alert, or has grown since.
 	Case    *schemas.Case
 	Verdict *schemas.Verdict
+	Remark  *schemas.Remark
 	// IsBackfill is set for a case that a backfill or a rebuild has found.
 	IsBackfill bool
 }

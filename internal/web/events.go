@@ -80,6 +80,9 @@ func (a api) followCases(ctx context.Context, publish publisher) error {
 				IsBackfill bool `json:"backfill,omitempty"`
 			}{change.Case.Brief(), change.IsBackfill})
 		}
+		if change.Remark != nil {
+			return publish(change.Remark.Graph, "remark", change.Remark)
+		}
 		return publish(change.Verdict.Graph, "verdict", change.Verdict)
 	})
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/graphsaw/graphsaw/internal/web/browsertest"
 	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/vectorizer/graph"
+	"github.com/graphsaw/graphsaw/internal/review"
 )
 
 const expiredNotice = "The row history no longer holds this window."
@@ -105,7 +106,7 @@ func (s *memorySource) setCases(cases ...schemas.Case) {
 		}
 	})
 	if len(cases) > 0 {
-		s.changes <- Change{Case: &cases[0]}
+		s.announce(Change{Case: &cases[0]})
 	}
 }
 
@@ -150,8 +151,22 @@ func (s *memorySource) GiveVerdict(ctx context.Context, p store.Proposal) (schem
 		draft.Entry.Number, draft.Entry.Received = c.Progress.Latest+1, epoch
 		c.AddEntry(draft.Entry)
 	})
-	s.changes <- Change{Verdict: &draft.Entry.Verdict}
+	s.announce(Change{Verdict: &draft.Entry.Verdict})
 	return draft.Entry.Verdict, nil
+}
+
+func (s *memorySource) AddRemark(ctx context.Context, remark schemas.Remark) (schemas.Remark, error) {
+	s.judging.Lock()
+	defer s.judging.Unlock()
+	if _, err := s.Case(ctx, remark.Graph, store.CaseRef{ID: remark.Case}); err != nil {
+		return remark, err
+	}
+	s.change(func(c *store.Change) {
+		remark.Number, remark.Received = c.Progress.Latest+1, epoch
+		c.AddEntry(review.Entry{Verdict: schemas.Verdict{Number: remark.Number}, Remark: &remark})
+	})
+	s.announce(Change{Remark: &remark})
+	return remark, nil
 }
 
 func (s *memorySource) Transfers(ctx context.Context, _ string, q store.TransferQuery) (schemas.TransferList, error) {

@@ -84,11 +84,15 @@ func servePage(w http.ResponseWriter, _ *http.Request) {
 	_ = s.write(w, "graphsaw", policy, nil) // It fails only if the reader has gone.
 }
 
-func serveSignIn(w http.ResponseWriter, refused bool) {
+func serveSignIn(w http.ResponseWriter, options Options, refused refusal) {
 	s := loadShell()
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	w.Header().Set("Content-Security-Policy", "default-src 'none'; style-src "+hashSource(s.style)+
 		"; img-src data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'")
-	w.WriteHeader(http.StatusUnauthorized)
-	_ = s.template.ExecuteTemplate(w, "signin.html", map[string]any{"Style": template.CSS(s.style), "Refused": refused})
+	w.Header().Set("Referrer-Policy", "same-origin") // Otherwise a browser sends the form without its origin.
+	w.WriteHeader(refused.status)
+	_ = s.template.ExecuteTemplate(w, "signin.html", map[string]any{
+		"Style": template.CSS(s.style), "Refusal": refused.message,
+		"HasPeople": options.People != nil, "HasToken": options.Token != "",
+	})
 }

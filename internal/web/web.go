@@ -27,10 +27,15 @@ type Source interface {
 
 // Options say who may read and write.
 type Options struct {
-	// Token admits whoever presents it, from any address. Without one, only requests from
+	// Token admits whoever presents it, from any address. Without it, People and Proxy, only requests from
 	// loopback that name a loopback host are answered.
 	Token string
-	// ReadOnly refuses verdicts.
+	// People, if set, may sign in. Sessions must then be set too.
+	People   *People
+	Sessions Sessions
+	// Proxy, if set, says who each of its requests is from.
+	Proxy *Proxy
+	// ReadOnly refuses verdicts and remarks.
 	ReadOnly bool
 	// Demo is nil unless the data is made up.
 	Demo *Demo
@@ -47,7 +52,7 @@ type Demo struct {
 // An event stream lasts until its request's context ends, so a server that wants to shut down
 // promptly should cancel its BaseContext first.
 func Handler(source Source, options Options) http.Handler {
-	api := api{source: source, readOnly: options.ReadOnly}
+	api := api{source: source, options: options}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /{$}", servePage)
 	mux.HandleFunc("GET /api/access", api.access)
@@ -67,5 +72,6 @@ func Handler(source Source, options Options) http.Handler {
 	mux.HandleFunc("GET /api/graphs/{graph}/trace", graphRoute(api.trace))
 	mux.HandleFunc("GET /api/graphs/{graph}/verdicts", graphRoute(api.verdicts))
 	mux.HandleFunc("POST /api/graphs/{graph}/verdicts", graphRoute(api.giveVerdict))
+	mux.HandleFunc("POST /api/graphs/{graph}/cases/{id}/remarks", graphRoute(api.addRemark))
 	return Guard(options, mux)
 }

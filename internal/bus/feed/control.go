@@ -43,8 +43,9 @@ type Control struct {
 type Receipt struct {
 	// Graph lets a delete find the receipt.
 	Graph string `json:"graph,omitempty"`
-	// Verdict is the one that was given, as it was stored.
+	// Verdict or Remark is the one that was given, as it was stored.
 	Verdict schemas.Verdict `json:"verdict,omitzero"`
+	Remark  schemas.Remark  `json:"remark,omitzero"`
 	// Error says why the control was refused.
 	Error    string           `json:"error,omitempty"`
 	Settings schemas.Settings `json:"settings"`

@@ -21,6 +21,8 @@ type VerdictNote struct {
 	Completes int64 `json:"completes,omitempty"`
 	// After, if set, refuses the verdict unless that is the Number of the record's last entry.
 	After *int64 `json:"after,omitempty"`
+	// IsRemark is set if the body is a schemas.Remark.
+	IsRemark bool `json:"remark,omitempty"`
 }
 
 // ErrOvertaken is the refusal of a verdict whose After no longer holds.
@@ -45,6 +47,20 @@ func GiveVerdict(ctx context.Context, b *bus.Bus, entry review.Entry, after *int
 		err = ErrOvertaken
 	}
 	return receipt.Verdict, err
+}
+
+// AddRemark returns a remark as it was stored.
+func AddRemark(ctx context.Context, b *bus.Bus, remark schemas.Remark) (schemas.Remark, error) {
+	body, err := json.Marshal(remark)
+	if err != nil {
+		return remark, err
+	}
+	note := VerdictNote{ReceiptNote: ReceiptNote{nuid.Next()}, IsRemark: true}
+	if err := b.Send(ctx, bus.Verdicts, remark.Graph, note, body); err != nil {
+		return remark, err
+	}
+	receipt, err := await(ctx, b, note.Receipt)
+	return receipt.Remark, err
 }
 
 // Complete sends the record the case that a verdict came without.

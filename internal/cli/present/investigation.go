@@ -77,6 +77,10 @@ func WriteCase(w io.Writer, c schemas.ReviewedCase) error {
 		text.WriteByte('\n')
 		err = cmp.Or(err, WriteVerdicts(&text, c.Verdicts))
 	}
+	if len(c.Remarks) > 0 {
+		text.WriteByte('\n')
+		err = cmp.Or(err, writeRemarks(&text, c.Remarks))
+	}
 	if err == nil {
 		_, err = io.WriteString(w, text.String())
 	}
@@ -113,6 +117,18 @@ func WriteVerdicts(w io.Writer, verdicts []schemas.Verdict) error {
 		}
 		given := v.Received.Format(time.RFC3339)
 		table.Row(given, fmt.Sprint(v.Number), verdict, review.Topic(v), cmp.Or(v.By, "-"), v.Note)
+	}
+	return table.Flush()
+}
+
+func writeRemarks(w io.Writer, remarks []schemas.Remark) error {
+	table := terminal.NewTable(w, "GIVEN", "BY", "ASSIGNS TO", "COMMENT")
+	for _, r := range remarks {
+		assignee := "-"
+		if r.Assignee != nil {
+			assignee = cmp.Or(*r.Assignee, "nobody")
+		}
+		table.Row(r.Received.Format(time.RFC3339), cmp.Or(r.By, "-"), assignee, r.Comment)
 	}
 	return table.Flush()
 }

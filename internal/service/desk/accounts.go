@@ -43,5 +43,12 @@ func addProfile(ctx context.Context, in inquiry, lookup *schemas.AccountLookup) 
 		lookup.AccountProfile, err = ledger.Profile(ctx, lookup.Account, latest)
 		return err
 	})
+	if err != nil || lookup.Total > 0 || lookup.Info != nil || lookup.Account == "" {
+		return err
+	}
+	const mostCited = 200
+	cited, err := answerTransfers(ctx, in, store.TransferQuery{ID: lookup.Account, Limit: mostCited})
+	lookup.Cited = cited.Transfers
+	lookup.AddNames(cited.Names)
 	return err
 }
