@@ -49,6 +49,9 @@ func (b *Casebook) Draft(ctx context.Context, p Proposal) (draft Draft, err erro
 		switch {
 		case p.Undoes != 0:
 			s.fail(checkUndo(p.Undoes, own))
+			if p.If != nil && p.Case != "" {
+				s.fail(p.If.compareCase(p.Case, s.presentCase(p.Case)))
+			}
 		case p.Case == "":
 			s.fail(p.If.compare(review.Latest(own).Verdict, own))
 		default:

@@ -188,19 +188,22 @@ func (s *memorySource) Account(ctx context.Context, name, id string, limit int) 
 	return lookup, err
 }
 
-// FollowCases gives each change to one follower, which is enough for a test with one page.
-func (s *memorySource) Trace(ctx context.Context, name string, q schemas.TraceQuery) (schemas.Trace, error) {
-	result, err := s.ledger.Trace(ctx, q, nil)
-	result.Graph = name
-	return result, err
+func (s *memorySource) announce(change Change) {
+	for watcher := range s.watchers.Range {
+		watcher.(chan Change) <- change
+	}
 }
 
 func (s *memorySource) FollowCases(ctx context.Context, visit func(Change) error) error {
+	changes := make(chan Change, 100)
+	s.watchers.Store(changes, true)
+	defer s.watchers.Delete(changes)
+	signal(s.watching)
 	for {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
-		case change := <-s.changes:
+		case change := <-changes:
 			if err := visit(change); err != nil {
 				return err
 			}

@@ -143,15 +143,16 @@ type memorySource struct {
 	book    *store.Casebook
 	ledger  *store.Ledger
 	judging sync.Mutex
-	changes chan Change
+	// watchers has a channel for each follower of the cases.
+	watchers sync.Map
 	// following and left get a value when a follower comes and goes, if they have room.
-	following, left chan struct{}
+	following, watching, left chan struct{}
 }
 
 func newSource(scores ...schemas.Score) *memorySource {
 	source := &memorySource{
 		scores: map[string][]schemas.Score{}, followers: map[chan schemas.Score]bool{},
-		following: make(chan struct{}, 1), left: make(chan struct{}, 1), changes: make(chan Change, 100),
+		following: make(chan struct{}, 1), watching: make(chan struct{}, 1), left: make(chan struct{}, 1),
 	}
 	var err error
 	source.book, err = store.OpenCasebook("")

@@ -152,6 +152,7 @@ func WriteLookup(w io.Writer, lookup schemas.AccountLookup) error {
 		}
 	}
 	section(len(lookup.Matches), func() error { return writeMatches(&text, lookup.Matches) })
+	section(len(lookup.Cited), func() error { return writeTransfers(&text, lookup.Cited, lookup.Names) })
 	section(len(lookup.Verdicts), func() error { return WriteVerdicts(&text, lookup.Verdicts) })
 	section(len(lookup.Cases), func() (err error) {
 		list := CaseList{Out: &text}

@@ -206,6 +206,14 @@ func (d *Desk) GiveVerdict(ctx context.Context, proposal store.Proposal) (given 
 	return given, err
 }
 
+// AddRemark takes one that names its graph and a stored case, and returns it once the record has it.
+func (d *Desk) AddRemark(ctx context.Context, remark schemas.Remark) (schemas.Remark, error) {
+	if _, err := d.Case(ctx, remark.Graph, store.CaseRef{ID: remark.Case}); err != nil {
+		return remark, err
+	}
+	return feed.AddRemark(ctx, d.bus, remark)
+}
+
 // Annotate completes some statuses with their open case alerts, how far the store lags, and what it has no room for.
 // It does without those if no store answers soon.
 func (d *Desk) Annotate(ctx context.Context, statuses []schemas.Status) {

@@ -99,7 +99,6 @@ func (g *graphVerdicts) add(entry review.Entry) {
 	switch verdict := entry.Verdict.Verdict; {
 	case entry.Undoes != 0:
 		g.marks.Remove(func(mark review.Mark) bool { return mark.Number == entry.Undoes })
-	case entry.Remark != nil:
 	case entry.Completes != 0:
 		marks := slices.Clone(g.marks.All)
 		if i := slices.IndexFunc(marks, func(mark review.Mark) bool { return mark.Number == entry.Completes }); i >= 0 {

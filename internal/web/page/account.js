@@ -11,7 +11,7 @@ import { redrawPage, windowLink } from "./routes.js";
 import { rangeText, windowText } from "./times.js";
 import { traceAnchor } from "./trace_link.js";
 import { shownText, transferTable, transfersCSV } from "./transfers.js";
-import { verdictCard } from "./verdicts.js";
+import { VerdictCard } from "./verdicts.js";
 
 /**
  * New rows and alerts show only on request, so that the tables keep still while they are read.
@@ -31,14 +31,15 @@ export async function accountPage(store, graph, id, signal) {
   const facts = el("section", { class: "card finding" });
   const heading = el("h1", { class: "account-title" });
   const lists = el("div", { class: "contents" });
-  const verdict = await verdictCard(store, graph, refresh, signal);
+  const verdict = new VerdictCard(store, await store.access(), refresh);
   async function refresh() {
     const lookup = await store.account(graph, id);
     noteNames(graph, lookup.names);
     if (lookup.info) noteNames(graph, { [lookup.account]: lookup.info.name ?? "" });
     fill(heading, accountTitle(lookup));
-    verdict.element.hidden = Boolean(lookup.matches);
-    verdict.show({ account: lookup.account }, { verdict: lookup.verdict }, lookup.verdicts);
+    verdict.element.hidden = Boolean(lookup.matches || lookup.cited);
+    const { account, verdict: standing, verdicts } = lookup;
+    verdict.show({ sight: { graph, account, standing, latest: verdicts.at(-1)?.number ?? 0 }, verdicts });
     patch(facts, accountFacts(lookup));
     fill(
       lists,
@@ -49,6 +50,7 @@ export async function accountPage(store, graph, id, signal) {
     );
   }
   await refresh();
+  verdict.listen(signal);
   const again = button("Refresh", () => refresh().catch(() => {})); // The banner reports a lost connection.
   return [
     el(
@@ -63,15 +65,16 @@ export async function accountPage(store, graph, id, signal) {
 }
 
 /** @param {AccountLookup} lookup */
-function accountTitle({ graph, account, matches }) {
+function accountTitle({ graph, account, matches, cited }) {
   const name = nameOf(graph, account);
-  const kind = el("span", { class: "muted" }, matches ? "Search " : "Account ");
+  const kind = el("span", { class: "muted" }, matches || cited ? "Search " : "Account ");
   return [name ? el("span", { dir: "auto" }, visible(name), " ") : kind, el("bdi", {}, visible(account))];
 }
 
 /** @param {AccountLookup} lookup */
 function accountFacts(lookup) {
   const { account, cases, alerts, transfers, total } = lookup;
+  if (lookup.cited) return [el("h2", {}, "Transfers with this id"), transferTable(lookup.graph, lookup.cited)];
   if (lookup.matches) return accountMatches(lookup);
   if (cases.length + alerts.length + total === 0 && !lookup.info) {
     return blank(

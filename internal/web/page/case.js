@@ -1,49 +1,83 @@
 // One case's page: what happened, its verdict, its flow, its transfers and accounts, and its shape.
 import { accountVerdicts, caseAccounts } from "./case_accounts.js";
+import { printableCase } from "./case_print.js";
 import { severityChip } from "./case_table.js";
-import { el, fill, patch } from "./dom.js";
+import { button, el, fill, patch } from "./dom.js";
 import { copyButton, downloadButton } from "./export.js";
 import { flowCard } from "./flow.js";
 import { counted, scoreText, visible, whole } from "./format.js";
-import { hasStanding, inboxFilter, matchingCases } from "./inbox_filter.js";
-import { onKeys } from "./keys.js";
+import { caseQueryOf, comesAfter, inboxFilter, placeOfCase } from "./inbox_filter.js";
 import { noteNames } from "./names.js";
 import { blank, chip, fact, stepLink, titledCard } from "./parts.js";
 import { pictureCard } from "./pictures.js";
 import { reasonsCard } from "./reasons.js";
 import { caseLink, inboxLink, redrawPage } from "./routes.js";
+import { changeSince, sightOf } from "./saves.js";
 import { durationText, rangeText, zoneName } from "./times.js";
 import { traceAnchor } from "./trace_link.js";
 import { shownText, transferTable, transfersCSV } from "./transfers.js";
-import { verdictCard } from "./verdicts.js";
+import { VerdictCard } from "./verdicts.js";
 
 const recheckMillis = 4000;
 
 /**
+ * The case stays as the reader first saw it until they ask for more, so that a verdict is on what they have read.
  * @param {Store} store
- * @param {string} graph
- * @param {string} id
+ * @param {{graph: string, id: string, verdict?: number}} route With a verdict, it shows the case as that one saw it.
  * @param {AbortSignal} signal
  */
-export async function casePage(store, graph, id, signal) {
-  const first = await store.fullCase(graph, id);
+export async function casePage(store, { graph, id, verdict: judgedBy }, signal) {
+  const [first, access] = await Promise.all([store.fullCase(graph, id, judgedBy), store.access()]);
   if (!first) return missingCase(store, graph, id, signal);
 
   const title = el("div", { class: "title spread" });
+  const news = el("div", { class: "contents", role: "alert" });
   const story = el("section", { class: "card finding" });
   const details = el("div", { class: "contents" });
-  const verdict = await verdictCard(store, graph, refresh, signal);
-  let shown = first;
+  const verdict = new VerdictCard(store, access, refresh);
+  let [shown, latest] = [first, first];
+  let steps = await stepsFrom(store, access, first);
+  let checked = Date.now();
   let drawn = "";
   let drawing = new AbortController();
   signal.addEventListener("abort", () => drawing.abort());
 
-  /** @param {Case[]} cases */
-  function draw(cases) {
-    patch(title, caseTitle(shown, cases));
+  function showLatest() {
+    shown = latest;
+    draw();
+  }
+
+  function draw() {
+    const change = shown !== latest && changeSince(sightOf(shown), sightOf(latest));
+    const print = downloadButton("Export", `${graph}-case-${id}.html`, () => printableCase(shown, access));
+    patch(title, caseTitle(shown, steps, print));
+    patch(
+      news,
+      change &&
+        el(
+          "p",
+          { class: "notice feed row" },
+          `This case has changed. ${change}`,
+          button("Show it as it is now", showLatest),
+        ),
+      shown.kept &&
+        el(
+          "p",
+          { class: "notice" },
+          "This is the case as it was judged, from the record. ",
+          Boolean(judgedBy) && el("a", { href: caseLink(shown) }, "See it as it is now"),
+        ),
+    );
     patch(story, caseStory(shown, id));
     story.className = `card finding ${shown.severity ?? ""}`;
-    verdict.show({ case: shown.id, rows: shown.rows }, shown.standing, shown.verdicts ?? []);
+    verdict.show({
+      sight: sightOf(shown),
+      reason: shown.standing.reason,
+      verdicts: shown.verdicts ?? [],
+      remarks: shown.remarks,
+      assignee: shown.assignee,
+      obstacle: change || judgedBy ? "See the case as it is now before you judge it." : undefined,
+    });
     // The pictures and tables keep their place unless what they show has changed.
     const content = JSON.stringify([shown.id, shown.revision, shown.transfers, [...accountVerdicts(shown)]]);
     if (content === drawn) return;
@@ -53,28 +87,52 @@ export async function casePage(store, graph, id, signal) {
     fill(details, caseDetails(shown, drawing.signal));
   }
 
-  let listed = await store.cases(graph);
-  let checked = Date.now();
+  let [turn, answered] = [0, 0];
   async function refresh() {
-    listed = await store.cases(graph);
+    const own = ++turn;
     checked = Date.now();
-    const fresh = await store.fullCase(graph, id);
-    if (signal.aborted) return;
+    const [fresh, freshSteps] = await Promise.all([
+      store.fullCase(graph, id, judgedBy),
+      stepsFrom(store, access, shown),
+    ]);
+    if (signal.aborted || own < answered) return;
     if (!fresh) return redrawPage();
-    shown = fresh;
-    draw(listed);
+    [answered, latest, steps] = [own, fresh, freshSteps];
+    const { remarks, assignee } = fresh;
+    shown = fresh.id === shown.id && fresh.rows === shown.rows ? fresh : { ...shown, remarks, assignee };
+    draw();
   }
 
-  draw(listed);
+  draw();
   inboxFilter(graph).visited = first.id;
-  // A verdict on one of its accounts may leave the list as it was, so the case is also read again now and then.
+  // A change to this case may leave the inbox as it was, so the case is also read again now and then.
   store.watch(async () => {
-    if ((await store.cases(graph)) !== listed || Date.now() - checked > recheckMillis) await refresh();
+    const { page } = await stepsFrom(store, access, shown);
+    if (page !== steps.page || Date.now() - checked > recheckMillis) await refresh();
   }, signal);
   /** @param {string} link */
   const follow = (link) => () => document.getElementById(link)?.click();
-  onKeys({ j: follow("next-case"), k: follow("previous-case"), u: follow("all-cases") }, signal);
-  return [title, el("div", { class: "split" }, story, verdict.element), details];
+  verdict.listen(signal, { j: follow("next-case"), k: follow("previous-case"), u: follow("all-cases") });
+  return [title, news, el("div", { class: "split" }, story, verdict.element), details];
+}
+
+/**
+ * The steps follow the inbox as it is filtered. The case keeps its place there even after a verdict has moved it out.
+ * @param {Store} store
+ * @param {Access} access
+ * @param {Case} found
+ */
+async function stepsFrom(store, access, found) {
+  const filter = inboxFilter(found.graph);
+  const query = caseQueryOf(filter, access);
+  const page = await store.inbox(found.graph, query);
+  const place = placeOfCase(found, filter.order);
+  const others = page.cases.filter((other) => other.id !== found.id);
+  const previous = others.findLast((other) => !comesAfter(other, place, filter.order));
+  const next = others.find((other) => comesAfter(other, place, filter.order));
+  if (next || !page.next) return { page, previous, next };
+  const { cases } = await store.inbox(found.graph, { ...query, after: place, limit: 1 });
+  return { page, previous: others.length < page.cases.length ? previous : undefined, next: cases.at(0) };
 }
 
 /**
@@ -85,7 +143,8 @@ export async function casePage(store, graph, id, signal) {
  */
 function missingCase(store, graph, id, signal) {
   store.watch(async () => {
-    const listed = (await store.cases(graph)).some((found) => found.id === id || found.merged?.includes(id));
+    const { cases } = await store.inbox(graph, { q: id, limit: 10 });
+    const listed = cases.some((found) => found.id === id || found.merged?.includes(id));
     if (listed && (await store.fullCase(graph, id)) && !signal.aborted) redrawPage();
   }, signal);
   return el(
@@ -94,7 +153,7 @@ function missingCase(store, graph, id, signal) {
     blank(
       store.live ? "This case is not stored" : "This case is not in the report",
       store.live
-        ? "It is older than the server keeps, or its graph was deleted or rebuilt."
+        ? "Its graph was deleted or rebuilt, or it is older than the server keeps. Only a judged case outlasts the last two."
         : "A report keeps the highest-ranked cases.",
       el("a", { href: inboxLink(graph) }, "See all cases"),
     ),
@@ -102,17 +161,11 @@ function missingCase(store, graph, id, signal) {
 }
 
 /**
- * The steps follow the inbox as it is filtered. The case keeps its place there even after a verdict has moved it out.
  * @param {Case} found
- * @param {Case[]} cases
+ * @param {{previous?: Case, next?: Case}} steps
+ * @param {Child} print
  */
-function caseTitle(found, cases) {
-  const filter = inboxFilter(found.graph);
-  const queue = matchingCases(cases, filter).filter(
-    (other) => other.id === found.id || hasStanding(other, filter.standing),
-  );
-  const place = queue.findIndex((other) => other.id === found.id);
-  const [previous, next] = [queue[place - 1], queue[place + 1]];
+function caseTitle(found, { previous, next }, print) {
   return [
     el(
       "div",
@@ -123,6 +176,7 @@ function caseTitle(found, cases) {
     el(
       "nav",
       { class: "row steps", "aria-label": "Other cases" },
+      print,
       stepLink("all-cases", "All cases", inboxLink(found.graph), "u"),
       stepLink("previous-case", "‹ Previous", previous && caseLink(previous), "k"),
       stepLink("next-case", "Next ›", next && caseLink(next), "j"),
@@ -225,7 +279,7 @@ function caseDetails(found, signal) {
         downloadButton(
           "Case JSON",
           `${stem}.json`,
-          () => `${JSON.stringify({ ...found, standing: undefined, verdicts: undefined })}\n`,
+          () => `${JSON.stringify({ ...found, standing: undefined, verdicts: undefined, remarks: undefined })}\n`,
         ),
       ),
     ),

@@ -4,13 +4,16 @@ import { el } from "./dom.js";
 import { copyButton, csvText } from "./export.js";
 import { lanesByAccount, receiptsFirst } from "./flow_layout.js";
 import { accountKey, sumText, whole } from "./format.js";
+import { verdictsInForce } from "./history.js";
 import { accountName, tableHead, titledCard } from "./parts.js";
 import { hasAmounts, hasCents, unitLabels, unitName } from "./transfers.js";
 
 /** @param {Case} found Returns the latest verdict on each of its accounts that has one. */
 export function accountVerdicts(found) {
   return new Map(
-    (found.verdicts ?? []).flatMap(({ account, verdict }) => (account ? [[accountKey(account), verdict]] : [])),
+    verdictsInForce(found.verdicts ?? []).flatMap(({ account, verdict }) =>
+      account ? [[accountKey(account), verdict]] : [],
+    ),
   );
 }
 

@@ -18,8 +18,9 @@ export function severityChip({ alert, severity = "warning" }) {
 /**
  * @param {Case[]} cases
  * @param {string} [resumeAt] The case whose link gets the focus when the page is shown.
+ * @param {Record<string, string>} [changes] What has become of some of them, by their ids.
  */
-export function caseTable(cases, resumeAt) {
+export function caseTable(cases, resumeAt, changes = {}) {
   const rows = cases.map((found) => {
     const { verdict } = found.standing;
     return el(
@@ -30,6 +31,8 @@ export function caseTable(cases, resumeAt) {
         "td",
         { class: "wide" },
         el("a", { href: caseLink(found), "data-resume": found.id === resumeAt }, visible(found.summary)),
+        found.assignee && el("bdi", { class: "tag", title: "Assigned to" }, visible(found.assignee)),
+        Object.hasOwn(changes, found.id) && el("p", { class: "notice feed", role: "alert" }, changes[found.id]),
       ),
       el("td", { class: "when" }, rangeText(found.start, found.end)),
       el("td", { class: "number", "data-label": "Accounts" }, whole(found.accounts.length)),

@@ -67,9 +67,11 @@ export function csvText(rows) {
  */
 export function downloadButton(label, name, content) {
   return button(label, () => {
-    const isCSV = name.endsWith(".csv");
-    const text = isCSV ? content() : content().replace(UNPRINTABLE, jsonEscape);
-    const href = URL.createObjectURL(new Blob([text], { type: isCSV ? "text/csv" : "application/json" }));
+    const format = name.slice(name.lastIndexOf(".") + 1);
+    const text = format === "json" ? content().replace(UNPRINTABLE, jsonEscape) : content();
+    const href = URL.createObjectURL(
+      new Blob([text], { type: format === "json" ? "application/json" : `text/${format}` }),
+    );
     el("a", { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   });

@@ -23,8 +23,9 @@ const flowSize = { top: 38, left: 16, right: 60, character: 6.5, idCharacter: 7.
  * @param {string} graph
  * @param {Transfer[]} listed At least one, in the order of time.
  * @param {AbortSignal} signal
+ * @param {{figure: number, plot: number}} [widths] In pixels, for a card that is drawn at once and is never on show.
  */
-export function flowCard(graph, listed, signal) {
+export function flowCard(graph, listed, signal, widths) {
   const transfers = receiptsFirst(listed);
   const separate = lanesByAccount(transfers);
   const large = separate.length > mostSeparateLanes;
@@ -46,7 +47,7 @@ export function flowCard(graph, listed, signal) {
     toggles.forEach((toggle, i) => (toggle.ariaPressed = String(lanes === layouts[i])));
     const laneHeight = Math.round(Math.max(22, Math.min(360 / lanes.length, 56)));
     names.style.setProperty("--lane", `${laneHeight}px`);
-    const room = Math.floor(Math.min(0.3 * figure.clientWidth, 200) / flowSize.idCharacter);
+    const room = Math.floor(Math.min(0.3 * (widths?.figure ?? figure.clientWidth), 200) / flowSize.idCharacter);
     const labels = distinctLabels(
       separate.map(({ accounts }) => accounts[0]),
       Math.max(room, 8),
@@ -70,14 +71,15 @@ export function flowCard(graph, listed, signal) {
       hasAmounts(transfers) ? ", thicker for a larger amount. " : ". ",
       "Longer waits get more room, but time is not to scale.",
     );
-    drawnWidth = plot.clientWidth;
+    drawnWidth = widths?.plot ?? plot.clientWidth;
     fill(plot, flowDrawing(transfers, lanes, drawnWidth, laneHeight));
   }
 
   const figure = el("figure", { class: "card-body" }, el("div", { class: "flow" }, names, plot), caption);
   // The first drawing waits until the plot has a width.
   const observer = new ResizeObserver(() => plot.clientWidth !== drawnWidth && requestAnimationFrame(draw));
-  observer.observe(plot);
+  if (widths) draw();
+  else observer.observe(plot);
   signal.addEventListener("abort", () => observer.disconnect());
   return titledCard(
     {

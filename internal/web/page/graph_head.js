@@ -22,9 +22,8 @@ export function graphTabs(graph, current) {
       ),
       accountSearch(graph),
     ),
-    /** @param {Case[]} cases */
-    show(cases) {
-      const waiting = cases.filter((found) => found.alert && found.standing.verdict === "open").length;
+    /** @param {CaseTotals} totals */
+    show({ open_alerts: waiting }) {
       count.hidden = waiting === 0;
       patch(count, counted(waiting, "open alert"));
     },

@@ -1,79 +1,113 @@
 // A graph's cases as an inbox: ranked, filtered, and worked through by keyboard.
 import { button, el, fill, patch } from "./dom.js";
-import { capitalized, visible, whole } from "./format.js";
+import { visible, whole } from "./format.js";
 import { feedNotices, graphTabs } from "./graph_head.js";
+import { adoptFilter, caseQueryOf, inboxFilter } from "./inbox_filter.js";
 import { InboxList } from "./inbox_list.js";
+import { inboxTools } from "./inbox_tools.js";
 import { keyHelp, onKeys } from "./keys.js";
 import { blank, fact, noSuchGraph, reportNotes, statusChip } from "./parts.js";
-import { submitVerdict } from "./verdicts.js";
+import { ownName } from "./people.js";
+import { saveUndo, saveVerdict, sightOf } from "./saves.js";
 
 /**
  * @param {Store} store
  * @param {string} graph
+ * @param {URLSearchParams | undefined} query Without one, the filter stays as it was.
  * @param {AbortSignal} signal
  */
-export async function inboxPage(store, graph, signal) {
-  const readOnly = await store.readOnly();
+export async function inboxPage(store, graph, query, signal) {
+  const access = await store.access();
   const alone = !store.live && (await store.graphs()).length === 1;
+  signal.throwIfAborted(); // The filter must not go into another page's link.
+  if (query) adoptFilter(graph, query);
+  const reload = () => refresh().catch(() => {}); // The banner reports a lost connection.
   const head = el("div", { class: "head" });
   const tabs = graphTabs(graph, "inbox");
-  const list = new InboxList(graph, inboxHelp(readOnly));
+  const tools = inboxTools(graph, store.live, reload);
+  const help = inboxHelp(access.read_only);
+  const list = new InboxList(graph, reload);
   const outcome = el("p", { class: "outcome", role: "status" });
+  const hint = el("p", { class: "notice", role: "status", hidden: true });
 
-  async function refresh() {
+  /** @type {Promise<void>} */
+  let lastRefresh;
+  /** An answer that a later question has overtaken is dropped, and its caller waits for the later one. */
+  function refresh() {
+    /** @type {Promise<void>} */
+    const own = load().then((show) => (own === lastRefresh ? show() : lastRefresh));
+    return (lastRefresh = own);
+  }
+
+  async function load() {
     const status = (await store.graphs()).find((other) => other.graph === graph);
-    const cases = await store.cases(graph);
-    patch(
-      head,
-      inboxMasthead(store, alone ? store.title : graph, status, cases),
-      alone && reportNotes(store),
-      status && feedNotices(status),
-    );
-    tabs.show(cases);
-    list.show(cases, status ? noCases(status) : noSuchGraph(store));
+    const page = await store.inbox(graph, caseQueryOf(inboxFilter(graph), access));
+    const id = list.focusedCase()?.id;
+    const hasStrayed = id && !page.cases.some((found) => found.id === id);
+    const strayed = hasStrayed ? { id, now: await store.fullCase(graph, id) } : undefined;
+    return () => {
+      patch(
+        head,
+        inboxMasthead(store, alone ? store.title : graph, status, page.totals),
+        alone && reportNotes(store),
+        status && feedNotices(status),
+      );
+      tabs.show(page.totals);
+      tools.show(page);
+      tools.element.hidden = page.totals.cases === 0;
+      help.hidden = page.cases.length === 0;
+      list.show(page, status ? noCases(status) : noSuchGraph(store), strayed);
+    };
   }
 
   /** @type {(() => void) | undefined} */
   let undo;
-  // Until the list has moved on, a second key would judge the same case again.
-  let saving = false;
   /**
-   * @param {Case | undefined} found
-   * @param {VerdictValue} verdict
-   * @param {boolean} [undoing]
+   * @param {string} done
+   * @param {Case} found
    */
-  async function judge(found, verdict, undoing = false) {
-    if (saving || !found || (found.standing.verdict === verdict && !undoing)) return;
-    undo = undefined;
-    saving = true;
-    try {
-      await submitVerdict(store, graph, { case: found.id, rows: found.rows }, verdict, "");
-    } catch (error) {
-      saving = false;
-      return fill(outcome, el("b", { class: "refused" }, "Not saved. "), visible(/** @type {Error} */ (error).message));
-    }
-    if (!undoing) undo = () => judge(found, found.standing.verdict, true);
-    const done = verdict === "open" ? "Reopened" : capitalized(verdict);
+  const tell = (done, found) =>
     fill(outcome, el("span", {}, el("b", {}, `${done}: `), visible(found.summary)), undo && button("Undo", undo));
-    await refresh().catch(() => {}); // The banner reports a lost connection.
-    saving = false;
+
+  /** @param {VerdictValue} verdict */
+  async function judge(verdict) {
+    const seen = list.focusedCase();
+    if (!seen) return;
+    hint.hidden = true;
+    list.beginVerdict(seen, verdict);
+    const saving = saveVerdict(store, sightOf(seen), { verdict, by: ownName(access) });
+    const undoThis = async () => {
+      undo = undefined;
+      tell("Undoing", seen);
+      const undone = await saveUndo(store, sightOf(seen), saving, ownName(access));
+      if (!undo) tell(undone ? "Undone" : "Not undone", seen);
+      await reload();
+    };
+    undo = undoThis;
+    tell("Saving", seen);
+    const given = await saving;
+    await reload();
+    list.endVerdict(seen, verdict, Boolean(given));
+    if (undo !== undoThis) return;
+    if (!given) undo = undefined;
+    tell(given ? { open: "Reopened", confirmed: "Confirmed", dismissed: "Dismissed" }[verdict] : "Not saved", seen);
   }
 
-  onKeys(
-    {
-      j: () => list.moveFocus(1),
-      k: () => list.moveFocus(-1),
-      "/": () => list.search.focus(),
-      c: !readOnly && (() => judge(list.focusedCase(), "confirmed")),
-      d: !readOnly && (() => judge(list.focusedCase(), "dismissed")),
-      o: !readOnly && (() => judge(list.focusedCase(), "open")),
-      z: !readOnly && (() => undo?.()),
-    },
-    signal,
-  );
+  const verdictKeys = { c: () => judge("confirmed"), d: () => judge("dismissed"), o: () => judge("open") };
+  const keys = { j: () => list.moveFocus(1), k: () => list.moveFocus(-1), "/": () => tools.search.focus() };
+  onKeys(access.read_only ? keys : { ...keys, ...verdictKeys, z: () => undo?.() }, signal, (reason) => {
+    fill(hint, reason);
+    hint.hidden = false;
+  });
+  tools.search.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" && event.key !== "ArrowDown") return;
+    event.preventDefault();
+    lastRefresh.then(() => list.moveFocus(1)).catch(() => {});
+  });
   await refresh();
   store.watch(refresh, signal);
-  return [head, tabs.element, list.element, outcome];
+  const card = el("section", { class: "card inbox" }, tools.element, help, list.elements);
+  return [head, tabs.element, card, el("div", { class: "outcomes" }, hint, outcome)];
 }
 
 /** @param {boolean} readOnly */
@@ -92,11 +126,9 @@ function inboxHelp(readOnly) {
  * @param {Store} store
  * @param {string} title
  * @param {Status | undefined} status
- * @param {Case[]} cases
+ * @param {CaseTotals} totals
  */
-function inboxMasthead(store, title, status, cases) {
-  const alerts = cases.filter((found) => found.alert);
-  const critical = alerts.filter((found) => found.severity === "critical");
+function inboxMasthead(store, title, status, totals) {
   const model = status?.case_model;
   return el(
     "div",
@@ -110,8 +142,8 @@ function inboxMasthead(store, title, status, cases) {
     el(
       "dl",
       { class: "facts" },
-      fact("Cases", whole(cases.length), "ranked"),
-      fact("Alerts", whole(alerts.length), `${whole(critical.length)} critical`),
+      fact("Cases", whole(totals.cases), "ranked"),
+      fact("Alerts", whole(totals.alerts), `${whole(totals.critical)} critical`),
       model && fact("Verdicts", whole(model.confirmed + model.dismissed), "learned so far"),
     ),
   );

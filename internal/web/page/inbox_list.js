@@ -1,100 +1,120 @@
-// The inbox's list with its filters. It keeps the focus on the same case while the list changes.
+// The inbox's list. Only the reader moves its focus: a case that has it stays, whatever becomes of the case.
 import { caseTable } from "./case_table.js";
 import { button, el, patch } from "./dom.js";
-import { capitalized, counted, whole } from "./format.js";
-import { caseOrders, hasStanding, inboxFilter, matchingCases } from "./inbox_filter.js";
+import { counted, visible, whole } from "./format.js";
+import { inboxFilter, mostCases } from "./inbox_filter.js";
+import { countOfStanding } from "./inbox_tools.js";
 import { blank } from "./parts.js";
-
-const casesPerPage = 50;
-const standings = /** @type {const} */ (["open", "confirmed", "dismissed", "all"]);
+import { changeSince, sightOf } from "./saves.js";
 
 export class InboxList {
   #filter;
-  /** @type {Case[]} */
-  #cases = [];
-  /** @type {Case[]} Those on show. */
-  #shown = [];
+  #reload;
+  /** @type {CasePage | undefined} */
+  #page;
   /** @type {Child} */
   #whenEmpty;
-  #limit = casesPerPage;
+  /** @type {Case[]} The rows on show. */
+  #shown = [];
+  /** @type {Case | undefined} The focused case, as it was when the reader came to it. */
+  #seen;
+  /** @type {{id: string, now: Case | null} | undefined} What has become of a focused case that the page lacks. */
+  #strayed;
+  /** @type {Map<string, VerdictValue>} The verdicts that are being saved. */
+  #judged = new Map();
+
   #body = el("div");
   #position = el("span", { class: "muted" });
-  #foot = el(
-    "div",
-    { class: "card-foot" },
-    this.#position,
-    button("Show more", () => this.#showMore()),
-  );
-  #toggles = standings.map((standing) => button("", () => this.#refilter({ standing })));
-  #tools;
-  #help;
+  #more = button("Show more", () => this.#showMore());
+  #foot = el("div", { class: "card-foot" }, this.#position, this.#more);
 
   /**
    * @param {string} graph
-   * @param {HTMLElement} help
+   * @param {() => Promise<void>} reload It calls show.
    */
-  constructor(graph, help) {
+  constructor(graph, reload) {
     this.#filter = inboxFilter(graph);
-    this.#help = help;
-    this.search = el("input", {
-      type: "search",
-      placeholder: "Account or words",
-      "aria-label": "Filter the cases",
-      value: this.#filter.text,
-      oninput: () => this.#refilter({ text: this.search.value }),
-      onkeydown: (event) => {
-        if (!["Enter", "ArrowDown"].includes(/** @type {KeyboardEvent} */ (event).key)) return;
-        event.preventDefault();
-        this.moveFocus(1);
-      },
-    });
-    const alertsOnly = el("input", {
-      type: "checkbox",
-      checked: this.#filter.alertsOnly,
-      onchange: () => this.#refilter({ alertsOnly: alertsOnly.checked }),
-    });
-    const order = el(
-      "select",
-      { "aria-label": "Order of cases", onchange: () => this.#refilter({ order: order.value }) },
-      Object.entries(caseOrders).map(([value, { label }]) =>
-        el("option", { value, selected: value === this.#filter.order }, label),
-      ),
-    );
-    this.#tools = el(
-      "div",
-      { class: "card-head" },
-      el("div", { class: "toggle", role: "group", "aria-label": "Standing" }, this.#toggles),
-      el("div", { class: "row" }, el("label", { class: "check" }, alertsOnly, "Alerts only"), this.search, order),
-    );
-    this.element = el("section", { class: "card inbox" }, this.#tools, help, this.#body, this.#foot);
+    this.#reload = reload;
+    this.elements = [this.#body, this.#foot];
     this.#body.addEventListener("keydown", (event) => {
       if (event.key !== "ArrowDown" && event.key !== "ArrowUp") return;
       event.preventDefault();
       this.moveFocus(event.key === "ArrowDown" ? 1 : -1);
     });
+    this.#body.addEventListener("focusin", () => {
+      const id = this.#focusedID();
+      if (id !== this.#seen?.id) this.#seen = this.#shown.find((found) => found.id === id);
+    });
+  }
+
+  #focusedID() {
+    return document.activeElement?.closest("[data-case]")?.getAttribute("data-case");
+  }
+
+  /** Returns the focused case as the reader has seen it. */
+  focusedCase() {
+    return this.#seen?.id === this.#focusedID() ? this.#seen : undefined;
   }
 
   /**
-   * @param {Case[]} cases
+   * @param {CasePage} page
    * @param {Child} whenEmpty
+   * @param {{id: string, now: Case | null}} [strayed]
    */
-  show(cases, whenEmpty) {
-    this.#cases = cases;
+  show(page, whenEmpty, strayed) {
+    this.#page = page;
     this.#whenEmpty = whenEmpty;
+    this.#strayed = strayed;
     this.#draw();
   }
 
-  focusedCase() {
-    const id = document.activeElement?.closest("[data-case]")?.getAttribute("data-case");
-    return this.#shown.find((found) => found.id === id);
+  /** @param {Case} seen Returns null if it is no longer stored, and otherwise what it is or is part of. */
+  #present(seen) {
+    const listed = this.#page?.cases.find(({ id }) => id === seen.id);
+    return listed ?? (this.#strayed?.id === seen.id ? this.#strayed.now : seen);
+  }
+
+  /** @param {Case} seen */
+  #changeOf(seen) {
+    const now = this.#present(seen);
+    return now ? changeSince(sightOf(seen), sightOf(now)) : "It is no longer stored.";
+  }
+
+  /**
+   * Shows the focused case as judged at once, and moves on if it then leaves the list. One that has changed stays,
+   * since the server will refuse the verdict.
+   * @param {Case} seen
+   * @param {VerdictValue} verdict
+   */
+  beginVerdict(seen, verdict) {
+    if (this.#changeOf(seen)) return;
+    const place = this.#shown.findIndex(({ id }) => id === seen.id);
+    this.#judged.set(seen.id, verdict);
+    this.#draw();
+    if (!this.#shown.some(({ id }) => id === seen.id)) this.#focusRow(place);
+  }
+
+  /**
+   * @param {Case} seen
+   * @param {VerdictValue} verdict
+   * @param {boolean} isSaved If not, the reader has been told what changed.
+   */
+  endVerdict(seen, verdict, isSaved) {
+    if (this.#judged.get(seen.id) === verdict) this.#judged.delete(seen.id);
+    const now = this.#present(seen);
+    if (!isSaved && this.#seen?.id === seen.id && now?.id === seen.id) this.#seen = now;
+    this.#draw();
   }
 
   /** @param {number} step */
-  moveFocus(step) {
-    const focused = this.focusedCase();
-    const place = focused ? this.#shown.indexOf(focused) + step : 0;
-    if (place >= this.#limit) this.#showMore();
-    this.#focusRow(place);
+  async moveFocus(step) {
+    const next = () => {
+      const place = this.#shown.findIndex(({ id }) => id === this.#focusedID());
+      return place < 0 ? 0 : place + step;
+    };
+    if (next() >= this.#shown.length && this.#page?.next) await this.#showMore();
+    this.#focusRow(next());
+    this.#draw();
   }
 
   /** @param {number} place */
@@ -104,47 +124,56 @@ export class InboxList {
   }
 
   #showMore() {
-    this.#limit *= 3;
-    this.#draw();
+    this.#filter.limit = Math.min(3 * this.#filter.limit, mostCases);
+    return this.#reload();
   }
 
-  /** @param {Partial<import("./inbox_filter.js").InboxFilter>} change */
-  #refilter(change) {
-    Object.assign(this.#filter, change, { visited: undefined });
-    this.#limit = casesPerPage;
-    this.#draw();
+  /**
+   * @param {Case[]} cases
+   * @param {Case | undefined} focused
+   */
+  #rowsOf(cases, focused) {
+    const rows = [...cases];
+    if (focused && !rows.some(({ id }) => id === focused.id)) {
+      const now = this.#present(focused);
+      const place = this.#shown.findIndex(({ id }) => id === focused.id);
+      rows.splice(Math.max(place, 0), 0, now?.id === focused.id ? now : focused);
+    }
+    return rows.flatMap((found) => {
+      const verdict = this.#judged.get(found.id);
+      if (!verdict) return found;
+      return ["all", verdict].includes(this.#filter.standing) ? { ...found, standing: { verdict } } : [];
+    });
   }
 
   #draw() {
-    const { standing, visited } = this.#filter;
-    const matching = matchingCases(this.#cases, this.#filter);
-    const listed = matching.filter((found) => hasStanding(found, standing));
-    standings.forEach((value, i) => {
-      const count = matching.filter((found) => hasStanding(found, value)).length;
-      this.#toggles[i].ariaPressed = String(value === standing);
-      patch(this.#toggles[i], capitalized(value), el("span", { class: "muted" }, ` ${whole(count)}`));
-    });
-
+    const page = this.#page;
+    if (!page) return;
     const focused = this.focusedCase();
-    const oldPlace = focused ? this.#shown.indexOf(focused) : -1;
-    this.#limit = Math.max(this.#limit, listed.findIndex(({ id }) => id === (focused?.id ?? visited)) + 1);
-    this.#shown = listed.slice(0, this.#limit);
-    this.#tools.hidden = this.#cases.length === 0;
-    this.#help.hidden = listed.length === 0;
-    this.#foot.hidden = listed.length <= this.#limit;
-    patch(this.#position, `${whole(this.#shown.length)} of ${counted(listed.length, "case")}`);
-    patch(this.#body, listed.length > 0 ? caseTable(this.#shown, visited) : this.#emptyState(matching.length));
-    // The focus stays with its case if that has moved, and passes to the next one if it has left the list.
-    if (focused && this.focusedCase()?.id !== focused.id) {
-      const newPlace = this.#shown.findIndex(({ id }) => id === focused.id);
-      this.#focusRow(newPlace >= 0 ? newPlace : oldPlace);
-    }
+    const change = focused && this.#changeOf(focused);
+    this.#shown = this.#rowsOf(page.cases, focused);
+    const total = countOfStanding(page, this.#filter.standing);
+    this.#foot.hidden = !page.next;
+    this.#more.hidden = this.#filter.limit >= mostCases;
+    const advice = this.#more.hidden && ". Narrow the filter to see the rest.";
+    patch(this.#position, `${whole(page.cases.length)} of ${counted(total, "case")}`, advice);
+    const table = caseTable(this.#shown, this.#filter.visited, change ? { [focused.id]: change } : {});
+    patch(
+      this.#body,
+      el("div", {}, page.notice && el("p", { class: "notice" }, visible(page.notice))),
+      this.#shown.length > 0 ? table : this.#emptyState(page),
+    );
+    const place = this.#shown.findIndex(({ id }) => id === focused?.id);
+    if (place >= 0 && this.#focusedID() !== focused?.id) this.#focusRow(place);
   }
 
-  /** @param {number} matching How many cases of any standing pass the other filters. */
-  #emptyState(matching) {
-    if (this.#cases.length === 0) return this.#whenEmpty;
-    if (matching === 0) return blank("No case matches", "Try fewer letters, or include the cases that are not alerts.");
+  /** @param {CasePage} page */
+  #emptyState(page) {
+    if (page.totals.cases === 0) return this.#whenEmpty;
+    if (countOfStanding(page, "all") === 0) {
+      const ofMine = "Mine are the cases that are assigned to your name. A case's page assigns it.";
+      return blank("No case matches", this.#filter.mine ? ofMine : "Try fewer letters, or fewer filters.");
+    }
     const { standing } = this.#filter;
     return blank(`No ${standing} cases`, standing === "open" && "Every case that matches has a verdict.");
   }

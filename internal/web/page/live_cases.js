@@ -1,41 +1,50 @@
-// The list of cases that the live page has loaded. Any window may change it, so it is fetched again, but not too often.
+// The pages of cases that the live page has loaded. Any window may change them, so they are fetched again, but not too often.
 import { graphPath, requestIfChanged } from "./request.js";
 
 const restMillis = 2000;
+/** No view shows more pages at once. */
+const heldPages = 4;
 
 export class LiveCases {
   #graph = "";
-  /** @type {Promise<Tagged<Case[]>> | undefined} */
-  #loading;
-  #stale = false;
+  /** @type {Map<string, {loading: Promise<Tagged<CasePage>>, stale: boolean}>} By path, the last read at the end. */
+  #pages = new Map();
   /** @type {number | undefined} */
   #timer;
   #onStale;
 
-  /** @param {() => void} onStale Called when the list is worth reading again. */
+  /** @param {() => void} onStale Called when the pages are worth reading again. */
   constructor(onStale) {
     this.#onStale = onStale;
   }
 
-  /** @param {string} graph Returns the same array for as long as nothing in it has changed. */
-  async read(graph) {
-    const held = graph === this.#graph ? this.#loading : undefined;
-    if (held && !this.#stale) return (await held).value;
+  /**
+   * Returns the same object for as long as nothing in it has changed.
+   * @param {string} graph
+   * @param {CaseQuery} query
+   */
+  async read(graph, query) {
+    const given = Object.entries(query).flatMap(([name, value]) => (value ? [[name, String(value)]] : []));
+    const path = `${graphPath(graph)}/inbox?${new URLSearchParams(given)}`;
+    let page = this.#pages.get(path);
+    if (!page || page.stale) {
+      const earlier = Promise.resolve(page?.loading).catch(() => undefined);
+      page = { loading: earlier.then((tagged) => requestIfChanged(path, tagged)), stale: false };
+    }
     this.#graph = graph;
-    this.#stale = false;
-    const earlier = held?.catch(() => undefined) ?? Promise.resolve(undefined);
-    this.#loading = earlier.then((tagged) => requestIfChanged(`${graphPath(graph)}/cases`, tagged));
+    this.#pages.delete(path);
+    this.#pages = new Map([...this.#pages].slice(1 - heldPages)).set(path, page);
     try {
-      return (await this.#loading).value;
+      return (await page.loading).value;
     } catch (error) {
-      this.#stale = true;
+      page.stale = true;
       throw error;
     }
   }
 
   /** Makes the next read ask the server. */
   expire() {
-    this.#stale = true;
+    for (const page of this.#pages.values()) page.stale = true;
     this.#onStale();
   }
 

@@ -7,6 +7,7 @@ import { visible } from "./format.js";
 import { inboxPage } from "./inbox.js";
 import { overviewPage } from "./overview.js";
 import { blank } from "./parts.js";
+import { showPerson } from "./people.js";
 import { inboxLink, overviewLink, parseRoute, timelineLink } from "./routes.js";
 import { LiveStore, retryMillis } from "./store_live.js";
 import { openReport } from "./store_report.js";
@@ -67,9 +68,9 @@ function pageOf(store, route, signal) {
     case "window":
       return windowPage(store, route, signal);
     case "inbox":
-      return inboxPage(store, route.graph, signal);
+      return inboxPage(store, route.graph, route.query, signal);
     case "case":
-      return casePage(store, route.graph, route.id, signal);
+      return casePage(store, route, signal);
     case "account":
       return accountPage(store, route.graph, route.id, signal);
     case "trace":
@@ -152,6 +153,7 @@ async function start() {
   addEventListener("redraw", () => navigate(store, true));
   addEventListener("keydown", (event) => event.key === "Escape" && dismissAlerts());
   store.demo().then(showDemo, () => {}); // The banner reports a lost connection.
+  store.access().then(showPerson, () => {});
   await navigate(store);
 }
 

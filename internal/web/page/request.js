@@ -14,11 +14,12 @@ function send(path, options) {
 
 /** @param {Response} response One that is not a success. */
 async function failureOf(response) {
-  if (response.status === 401) return new Error("The server wants its token. Reload the page to sign in.");
+  if (response.status === 401) return new Error("You are not signed in. Reload the page to sign in.");
   const type = response.headers.get("Content-Type") ?? "";
   let reason = "";
   if (type.includes("json")) reason = (await response.json()).error;
   else if (type.includes("text/plain")) reason = (await response.text()).trim();
+  if (response.status === 409) return new Error(`${reason}.`);
   return new Error(`The server reports: ${reason || `status ${response.status}`}.`);
 }
 
@@ -54,7 +55,8 @@ export async function requestIfChanged(path, held) {
 export async function post(path, value) {
   const headers = { "Content-Type": "application/json" };
   const response = await send(path, { method: "POST", headers, body: JSON.stringify(value) });
-  if (!response.ok) throw await failureOf(response);
+  if (response.ok) return response.json();
+  throw Object.assign(await failureOf(response), { status: response.status });
 }
 
 /** @param {string} graph */

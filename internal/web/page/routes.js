@@ -6,8 +6,8 @@ import { instantOf } from "./times.js";
  *   | {page: "timeline", graph: string, span?: Span}
  *   | {page: "window", graph: string, sequence: number, at?: number}
  *   | {page: "trace", graph: string, query: URLSearchParams}
- *   | {page: "inbox", graph: string}
- *   | {page: "case" | "account", graph: string, id: string}} Route
+ *   | {page: "inbox", graph: string, query?: URLSearchParams}
+ *   | {page: "case" | "account", graph: string, id: string, verdict?: number}} Route
  */
 
 export const overviewLink = "#/graphs";
@@ -73,6 +73,10 @@ export function parseRoute(fragment) {
 function graphRoute(graph, rest) {
   if (rest === "") return { page: "timeline", graph };
   if (rest === "/cases") return { page: "inbox", graph };
+  if (rest.startsWith("/cases?"))
+    return { page: "inbox", graph, query: new URLSearchParams(rest.slice("/cases".length)) };
+  const [, judged, verdict] = rest.match(/^\/cases\/([\w-]+)\?verdict=(\d+)$/) ?? [];
+  if (judged) return { page: "case", graph, id: judged, verdict: Number(verdict) };
   const [, sequence, at] = rest.match(/^\/(\d+)(?:\?at=(-?\d+))?$/) ?? [];
   if (sequence) return { page: "window", graph, sequence: Number(sequence), at: at ? Number(at) : undefined };
   if (rest.startsWith("/trace?"))

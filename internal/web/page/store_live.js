@@ -76,14 +76,14 @@ export class LiveStore {
     return list ?? { transfers: [], total: 0, notice: "This window is no longer stored." };
   }
 
-  /** @type {Store["cases"]} */
-  cases(graph) {
-    return this.#cases.read(graph);
+  /** @type {Store["inbox"]} */
+  inbox(graph, query) {
+    return this.#cases.read(graph, query);
   }
 
   /** @type {Store["fullCase"]} */
-  fullCase(graph, id) {
-    return request(`${graphPath(graph)}/cases/${encodeURIComponent(id)}`);
+  fullCase(graph, id, verdict) {
+    return request(`${graphPath(graph)}/cases/${encodeURIComponent(id)}${verdict ? `?verdict=${verdict}` : ""}`);
   }
 
   /** @type {Store["account"]} */
@@ -91,14 +91,19 @@ export class LiveStore {
     return request(`${graphPath(graph)}/accounts?id=${encodeURIComponent(id)}`);
   }
 
-  async readOnly() {
-    return (await request("access")).read_only;
+  access() {
+    return request("access");
   }
 
   /** @type {Store["giveVerdict"]} */
-  async giveVerdict(graph, verdict) {
-    await post(`${graphPath(graph)}/verdicts`, verdict);
-    this.#cases.expire();
+  giveVerdict(graph, verdict) {
+    return post(`${graphPath(graph)}/verdicts`, verdict).finally(() => this.#cases.expire());
+  }
+
+  /** @type {Store["addRemark"]} */
+  addRemark(graph, id, remark) {
+    const path = `${graphPath(graph)}/cases/${encodeURIComponent(id)}/remarks`;
+    return post(path, remark).finally(() => this.#cases.expire());
   }
 
   /** @type {Store["watch"]} */
@@ -128,6 +133,7 @@ export class LiveStore {
     stream.addEventListener("score", (event) => this.#receiveScore(JSON.parse(event.data)));
     stream.addEventListener("case", (event) => this.#receiveCase(JSON.parse(event.data)));
     stream.addEventListener("verdict", () => this.#cases.expire());
+    stream.addEventListener("remark", () => this.#cases.expire());
     stream.addEventListener("failure", (event) => (problem = `The server reports: ${JSON.parse(event.data).error}.`));
     // The browser would give up for good after a proxy's error page, so the retry is ours.
     stream.addEventListener("error", async () => {

@@ -1,5 +1,6 @@
 // Reads the data that report.go packed into the file. A detail is unpacked when its page is opened.
 import { accountKey, counted, whole } from "./format.js";
+import { pageOfCases } from "./inbox_filter.js";
 import { seek } from "./scores.js";
 import { instantOf } from "./times.js";
 import { rememberTitles } from "./titles.js";
@@ -92,14 +93,19 @@ class ReportStore {
     return { transfers, total: transfers.length, notice: list.notice, names: list.names };
   }
 
-  /** @type {Store["cases"]} */
-  async cases(graph) {
+  /** @param {string} graph */
+  #cases(graph) {
     return this.#graphs.get(graph)?.cases ?? [];
+  }
+
+  /** @type {Store["inbox"]} */
+  async inbox(graph, query) {
+    return pageOfCases(this.#cases(graph), query);
   }
 
   /** @type {Store["fullCase"]} */
   async fullCase(graph, id) {
-    const brief = (await this.cases(graph)).find((other) => other.id === id || other.merged?.includes(id));
+    const brief = this.#cases(graph).find((other) => other.id === id || other.merged?.includes(id));
     return brief ? { ...brief, ...(await this.#detail(`${graph}/cases/${brief.id}`)) } : null;
   }
 
@@ -107,7 +113,7 @@ class ReportStore {
   async account(graph, account) {
     /** @param {string | undefined} id */
     const isAccount = (id = "") => accountKey(id) === accountKey(account);
-    const cases = (await this.cases(graph)).filter((other) => other.accounts.some(isAccount));
+    const cases = this.#cases(graph).filter((other) => other.accounts.some(isAccount));
     const fullCases = await Promise.all(cases.map(({ id }) => this.fullCase(graph, id)));
     const alerts = await this.#alertsNaming(graph, isAccount);
     // An alert's window also has the transfers of accounts that it does not name.
@@ -137,12 +143,17 @@ class ReportStore {
     };
   }
 
-  async readOnly() {
-    return true;
+  async access() {
+    return { read_only: true };
   }
 
+  /** @returns {Promise<never>} */
   async giveVerdict() {
     throw new Error("A report is read-only.");
+  }
+
+  addRemark() {
+    return this.giveVerdict();
   }
 
   watch() {}

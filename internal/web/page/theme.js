@@ -1,5 +1,6 @@
 // Light and dark. The system chooses until the reader does.
 import { byId, el } from "./dom.js";
+import { recall, remember } from "./storage.js";
 
 const systemDark = matchMedia("(prefers-color-scheme: dark)");
 const themeKey = "graphsaw-theme";
@@ -24,34 +25,23 @@ export function colour(name) {
 
 export function startTheme() {
   const toggle = byId("theme");
-  /** @type {string | null} */
-  let chosen = null;
+  let chosen = recall("localStorage", themeKey);
   const isDark = () => (chosen ? chosen === "dark" : systemDark.matches);
   /** @param {Event} [event] Paper is light, and a canvas must be drawn for it before the print begins. */
   const apply = (event) => {
-    document.documentElement.style.colorScheme = event?.type === "beforeprint" ? "light" : (chosen ?? "");
+    document.documentElement.style.colorScheme = event?.type === "beforeprint" ? "light" : chosen;
     toggle.title = toggle.ariaLabel = `Switch to the ${isDark() ? "light" : "dark"} theme`;
     knownColours.clear();
     themeChanges.dispatchEvent(new Event("change"));
   };
-  withStorage((storage) => (chosen = storage.getItem(themeKey)));
   toggle.addEventListener("click", () => {
     const wanted = isDark() ? "light" : "dark";
-    chosen = (wanted === "dark") === systemDark.matches ? null : wanted;
-    withStorage((storage) => (chosen ? storage.setItem(themeKey, chosen) : storage.removeItem(themeKey)));
+    chosen = (wanted === "dark") === systemDark.matches ? "" : wanted;
+    remember("localStorage", themeKey, chosen);
     apply();
   });
   systemDark.addEventListener("change", apply);
   addEventListener("beforeprint", apply);
   addEventListener("afterprint", apply);
   apply();
-}
-
-/** @param {(storage: Storage) => void} use */
-function withStorage(use) {
-  try {
-    use(localStorage);
-  } catch {
-    // A report in a mail preview has no storage. The choice then lasts for the visit.
-  }
 }

@@ -84,8 +84,8 @@ export async function timelinePage(store, graph, zoom, signal) {
   }
 
   async function refreshCases() {
-    const cases = await store.cases(graph);
-    tabs.show(cases);
+    const { cases, totals } = await store.inbox(graph, { standing: "open", limit: 5 });
+    tabs.show(totals);
     patch(topCases, topCasesCard(graph, cases));
   }
 
@@ -99,10 +99,9 @@ export async function timelinePage(store, graph, zoom, signal) {
 
 /**
  * @param {string} graph
- * @param {Case[]} cases
+ * @param {Case[]} open
  */
-function topCasesCard(graph, cases) {
-  const open = cases.filter((found) => found.standing.verdict === "open");
+function topCasesCard(graph, open) {
   return (
     open.length > 0 &&
     titledCard(
@@ -110,7 +109,7 @@ function topCasesCard(graph, cases) {
         title: "Highest-ranked open cases",
         tools: el("a", { class: "button", href: inboxLink(graph) }, "See all cases"),
       },
-      caseTable(open.slice(0, 5)),
+      caseTable(open),
     )
   );
 }

@@ -145,6 +145,58 @@ interface Verdict {
   by?: string;
   time?: Time;
   received?: string;
+  number?: number;
+  undoes?: number;
+}
+
+/** A verdict with what must still hold for the server to take it. */
+interface Proposal extends Verdict {
+  if: { rows?: number; standing?: VerdictValue; latest?: number };
+}
+
+interface Remark {
+  case?: string;
+  comment?: string;
+  assignee?: string;
+  by?: string;
+  received?: string;
+  number?: number;
+}
+
+/** What the reader may do. Only someone who is signed in has a name and a role. */
+interface Access {
+  read_only: boolean;
+  name?: string;
+  role?: "analyst" | "viewer";
+  sign_out?: string;
+  analysts?: string[];
+}
+
+/** The parameters of the API's inbox. An empty one lets all pass. */
+interface CaseQuery {
+  standing?: string;
+  q?: string;
+  kind?: string;
+  alerts?: string;
+  assignee?: string;
+  order?: string;
+  after?: string;
+  limit: number;
+}
+
+interface CaseTotals {
+  cases: number;
+  alerts: number;
+  critical: number;
+  open_alerts: number;
+}
+
+interface CasePage {
+  cases: Case[];
+  next?: string;
+  matching: Record<VerdictValue, number>;
+  totals: CaseTotals;
+  notice?: string;
 }
 
 interface Standing {
@@ -175,6 +227,10 @@ interface Case {
   transfers?: Transfer[] | null;
   views?: View[] | null;
   verdicts?: Verdict[] | null;
+  latest?: number;
+  kept?: boolean;
+  assignee?: string;
+  remarks?: Remark[];
 }
 
 interface AccountLookup extends TransferList {
@@ -184,6 +240,7 @@ interface AccountLookup extends TransferList {
   verdicts: Verdict[];
   cases: Case[];
   alerts: Score[];
+  cited?: Transfer[];
   info?: AccountInfo;
   matches?: AccountInfo[];
   weeks?: Week[];
@@ -322,14 +379,14 @@ interface Store {
   timeline(graph: string, last: number): Promise<Score[]>;
   window(graph: string, sequence: number): Promise<Score | null>;
   transfers(score: Score, scope: TransferScope): Promise<TransferList>;
-  /** Brief cases, highest score first. */
-  cases(graph: string): Promise<Case[]>;
-  /** The case with this id, or the one that absorbed it. */
-  fullCase(graph: string, id: string): Promise<Case | null>;
+  inbox(graph: string, query: CaseQuery): Promise<CasePage>;
+  /** The case with this id, or the one that absorbed it. With a verdict's number, the case as that was given on. */
+  fullCase(graph: string, id: string, verdict?: number): Promise<Case | null>;
   account(graph: string, id: string): Promise<AccountLookup>;
-  readOnly(): Promise<boolean>;
+  access(): Promise<Access>;
   /** Settles once the verdict is durable. */
-  giveVerdict(graph: string, verdict: Verdict): Promise<void>;
+  giveVerdict(graph: string, verdict: Proposal): Promise<Verdict>;
+  addRemark(graph: string, id: string, remark: Remark): Promise<Remark>;
   /** Calls refresh whenever there may be news, one call at a time, until the signal ends. */
   watch(refresh: () => Promise<void>, signal: AbortSignal): void;
 }
