@@ -118,6 +118,7 @@ func TestWebPageOfTheRealBinary(t *testing.T) {
 	t.Run("an alert, in a report and live", func(t *testing.T) { webFollowAlert(t, binary) })
 	t.Run("a case, investigated and dismissed", func(t *testing.T) { webInvestigate(t, binary) })
 	t.Run("a case, traced to a service", func(t *testing.T) { webTrace(t, binary) })
+	t.Run("two people, behind a proxy", func(t *testing.T) { webWorkBehindAProxy(t, binary) })
 }
 
 func webFollowAlert(t *testing.T, binary string) {

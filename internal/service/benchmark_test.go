@@ -78,6 +78,7 @@ func (l load) send(b *testing.B, conn *nats.Conn, from, to int, before func(int)
 type rig struct {
 	load
 	conn   *nats.Conn
+	bus *bus.Bus
 	mutex  sync.Mutex
 	heard  map[int]time.Time // by the number of the message that closed the window
 	scored chan struct{}
@@ -94,12 +95,13 @@ func newRig(b *testing.B, l load, change func(*service.Config)) *rig {
 		Roles: service.Roles(), Defaults: schemas.DefaultSettings().With(schemas.Settings{Window: "1"}),
 		Vectorizers: runtime.NumCPU(), Folder: filepath.Join(folder, "features"), Format: arrowio.Arrow,
 	}
+	config.Store.Folder = filepath.Join(folder, "store")
 	change(&config)
 	if len(config.Roles) > 0 {
 		stages := service.Start(link, config)
 		b.Cleanup(func() { stages.Stop(context.Background()) })
 	}
-	r := &rig{load: l, heard: map[int]time.Time{}, scored: make(chan struct{}, l.total())}
+	r := &rig{load: l, bus: link, heard: map[int]time.Time{}, scored: make(chan struct{}, l.total())}
 	r.conn, err = nats.Connect(server.URL())
 	must(b, err)
 	b.Cleanup(r.conn.Close)
@@ -153,10 +155,16 @@ func BenchmarkThroughput(b *testing.B) {
 		l.send(b, bare.conn, 0, l.total()/2, func(int) {})
 		b.ReportMetric(float64(l.total()/2)/time.Since(began).Seconds(), "windows/s")
 	})
-	for _, run := range []struct{ name, cases string }{{"scored", schemas.Off}, {"cases", ""}} {
+	for _, run := range []struct {
+		name, cases string
+		hasStore    bool
+	}{{"scored", schemas.Off, false}, {"cases", "", false}, {"with-store", "", true}} {
 		b.Run(run.name, func(b *testing.B) {
 			cpu := cpuSeconds(b)
-			r := newRig(b, l, func(c *service.Config) { c.Defaults.Cases = run.cases })
+			r := newRig(b, l, func(c *service.Config) {
+				c.Defaults.Cases = run.cases
+				c.Roles = slices.DeleteFunc(c.Roles, func(role string) bool { return role == bus.Store && !run.hasStore })
+			})
 			b.ReportMetric(r.flood(b, 0, l.total()), "windows/s")
 			b.ReportMetric(1000*(cpuSeconds(b)-cpu)/float64(l.total()-l.graphs), "cpu-ms/window")
 			b.ReportMetric(peakMegabytes(b), "peak-MB")

@@ -167,7 +167,7 @@ func (t *traceSource) Candidates(ref schemas.TransferRef) []schemas.Transfer {
 	if ref.Time != nil && ref.Time.Value < math.MaxInt64 {
 		q.From, q.To = &ref.Time.Value, new(ref.Time.Value+1)
 	}
-	where := t.within(TransferQuery{Accounts: q.Accounts}, q.Span())
+	where := t.within(q, q.Span())
 	if ref.ID != "" {
 		where.add("instr(lower(id), lower(?)) = 1", ref.ID)
 	}

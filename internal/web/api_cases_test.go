@@ -200,6 +200,7 @@ func TestEventsCarryBriefCasesAndVerdicts(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer func() { _ = response.Body.Close() }()
+	<-source.watching
 	source.setCases(threeCases()...)
 	answer(server.Config.Handler, verdictRequest("pay", dismissFirst))
 	var said string

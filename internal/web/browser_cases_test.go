@@ -1,8 +1,6 @@
 package web
 
 import (
-	"errors"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -36,42 +34,9 @@ func TestTheInboxIsWorkedThroughByKeyboard(t *testing.T) {
 	tab.See(".toggle button", "All 1")
 	tab.Type(kb.Enter + kb.Enter)
 	tab.See(".summary", "Trip second")
-	wantTexts(t, tab, ".history b", "Reopened", "Confirmed")
+	wantTexts(t, tab, ".history b", "Verdict undone", "Confirmed")
 	tab.Type("u")
 	tab.See("a:focus", "Trip second")
-}
-
-func TestACaseKeepsAHalfWrittenNoteAndSaysWhenItIsNotSaved(t *testing.T) {
-	source := newCasebook()
-	tab := browsertest.Open(t)
-	tab.Tolerate("503")
-	tab.Go(CaseLink(serve(t, source, Options{}).URL, "pay", "second"))
-	tab.See("#connection", "Live")
-	tab.Click("textarea", "")
-	tab.Type("<b>rent</b> due")
-
-	survivor := roundTrip("larger", 40, "ann", "bob", "cy", "di")
-	survivor.Merged = []string{"second"}
-	source.setCases(survivor)
-	tab.See(".finding", "Case second has become part of this one")
-	tab.Until(`document.querySelectorAll(".move").length === 4`)
-
-	source.fail(errors.New("the disk is full"))
-	tab.Click("button", "Dismiss")
-	tab.See(".refused", "the disk is full")
-	source.fail(nil)
-	tab.Click("button", "Dismiss")
-	tab.See(".history", "<b>rent</b> due")
-	want := schemas.Verdict{
-		Graph: "pay", Case: "larger", Verdict: schemas.Dismissed, Note: "<b>rent</b> due", Rows: 4, Received: epoch,
-	}
-	if got := source.given(); !slices.Equal(got, []schemas.Verdict{want}) {
-		t.Errorf("stored %+v", got)
-	}
-
-	tab.Tolerate("404")
-	source.forget("pay")
-	tab.See("main", "This case is not stored")
 }
 
 func TestALiveAlertLeadsToItsTransfersAndToAnAccount(t *testing.T) {

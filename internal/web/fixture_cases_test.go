@@ -188,6 +188,12 @@ func (s *memorySource) Account(ctx context.Context, name, id string, limit int) 
 	return lookup, err
 }
 
+func (s *memorySource) Trace(ctx context.Context, name string, q schemas.TraceQuery) (schemas.Trace, error) {
+	result, err := s.ledger.Trace(ctx, q, nil)
+	result.Graph = name
+	return result, err
+}
+
 func (s *memorySource) announce(change Change) {
 	for watcher := range s.watchers.Range {
 		watcher.(chan Change) <- change

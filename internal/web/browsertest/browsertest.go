@@ -49,6 +49,7 @@ func Open(t testing.TB) *Tab {
 		chromedp.WindowSize(1280, 900),
 		chromedp.NoSandbox, // Containers have none, and the tab opens only our own pages.
 		chromedp.DisableGPU,
+		chromedp.IgnoreCertErrors, // A test's proxy has a certificate of its own.
 		chromedp.StartTimeout(patience),
 	)
 	allocator, stop := chromedp.NewExecAllocator(context.Background(), options...)
