@@ -64,7 +64,10 @@ func (cmd *classifyCommand) examples(c *console, specs []view.Spec) ([]classify.
 	paths := cmd.Dataset
 	if !isTU(paths) {
 		paths = withoutFile(paths, cmd.Labels)
-		paths = slices.DeleteFunc(paths, func(path string) bool { return cmd.Accounts != "" && disk.Same(path, cmd.Accounts) })
+		paths = slices.DeleteFunc(
+			paths,
+			func(path string) bool { return cmd.Accounts != "" && disk.Same(path, cmd.Accounts) },
+		)
 		if len(paths) == 0 {
 			return nil, usageError(errors.New("there are labels but no edge lists; name the files or the folder of the graphs"))
 		}

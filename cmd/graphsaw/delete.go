@@ -1,10 +1,10 @@
 package main
 
 import (
-	"time"
 	"cmp"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/bus"

@@ -1,17 +1,17 @@
 package main
 
 import (
-	"strings"
-	"slices"
-	"regexp"
-	"os"
-	"net/url"
-	"net/netip"
 	"cmp"
 	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
+	"net/netip"
+	"net/url"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
 
 	"github.com/graphsaw/graphsaw/internal/service"
 	"github.com/graphsaw/graphsaw/internal/service/intake"
@@ -23,7 +23,7 @@ const defaultHTTP = "127.0.0.1:8080"
 // httpFlags say where the page, the probes and the metrics are served.
 type httpFlags struct {
 	HTTP      string `placeholder:"ADDRESS" help:"Address of the page, /healthz, /readyz and /metrics. The default is 127.0.0.1:8080, or any free port if that is taken."`
-	HTTPToken token `name:"http-token" placeholder:"TEXT" help:"Shared token for the page, its API and the metrics. An address other than loopback needs this, or a way to sign in."`
+	HTTPToken token  `name:"http-token" placeholder:"TEXT" help:"Shared token for the page, its API and the metrics. An address other than loopback needs this, or a way to sign in."`
 	ReadOnly  bool   `help:"Take no verdicts from the page or its API."`
 
 	HTTPUsers      string   `name:"http-users" group:"Signing in" placeholder:"FILE" help:"People who may sign in, as graphsaw passwd writes them. Changes count at once."`
@@ -50,10 +50,14 @@ func (t *token) UnmarshalText(text []byte) error {
 func (f httpFlags) options(c *console) (options web.Options, err error) {
 	options = web.Options{Token: f.HTTPToken.text, ReadOnly: f.ReadOnly}
 	if _, isSet := os.LookupEnv("GRAPHSAW_HTTP_TOKEN"); options.Token == "" && (isSet || f.HTTPToken.isGiven) {
-		c.log.Warn().Msg("--http-token is empty, so the page asks for no token; check the variable or the file that it is from")
+		c.log.Warn().
+			Msg("--http-token is empty, so the page asks for no token; check the variable or the file that it is from")
 	}
 	if f.HTTPUsers != "" {
-		options.People, err = web.OpenPeople(f.HTTPUsers, func(err error) { c.log.Warn().Msg("--http-users: " + err.Error()) })
+		options.People, err = web.OpenPeople(
+			f.HTTPUsers,
+			func(err error) { c.log.Warn().Msg("--http-users: " + err.Error()) },
+		)
 		if err != nil {
 			return options, fmt.Errorf("--http-users: %w", err)
 		}
@@ -68,7 +72,9 @@ func (f httpFlags) proxy() (*web.Proxy, error) {
 	signOut, err := url.Parse(f.HTTPSignOut)
 	switch {
 	case len(f.HTTPProxy) == 0 && (f.HTTPSignOut != "" || f.HTTPUserHeader != "" && f.HTTPUserHeader != "X-Forwarded-User"):
-		return nil, errors.New("--http-user-header and --http-sign-out need --http-proxy, the address that the proxy sends from")
+		return nil, errors.New(
+			"--http-user-header and --http-sign-out need --http-proxy, the address that the proxy sends from",
+		)
 	case len(f.HTTPProxy) == 0:
 		return nil, nil
 	case !headerName.MatchString(f.HTTPUserHeader):

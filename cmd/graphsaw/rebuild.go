@@ -10,8 +10,8 @@ import (
 	"github.com/graphsaw/graphsaw/internal/bus"
 	"github.com/graphsaw/graphsaw/internal/bus/feed"
 	"github.com/graphsaw/graphsaw/internal/service"
-	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/internal/service/desk"
+	"github.com/graphsaw/graphsaw/schemas"
 )
 
 type rebuildCommand struct {

@@ -1,11 +1,11 @@
 package bus
 
 import (
-	"slices"
-	"reflect"
-	"errors"
 	"context"
+	"errors"
 	"fmt"
+	"reflect"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"

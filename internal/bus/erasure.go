@@ -1,10 +1,10 @@
 package bus
 
 import (
-	"strconv"
 	"context"
 	"errors"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 )

@@ -1,17 +1,17 @@
 package bus
 
 import (
-	"slices"
-	"math"
-	"errors"
 	"cmp"
 	"context"
+	"errors"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/nats-io/nats.go/jetstream"
 	"github.com/graphsaw/graphsaw/schemas"
+	"github.com/nats-io/nats.go/jetstream"
 )
 
 // logObjectPrefix begins the names of the log's objects. In format version 1 they began with a graph's name.

@@ -1,12 +1,12 @@
 package bus
 
 import (
-	"time"
 	"context"
 	"encoding/json"
 	"errors"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/errgroup"

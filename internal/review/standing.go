@@ -23,7 +23,12 @@ type Subject struct {
 
 // SubjectOf takes a whole case.
 func SubjectOf(c schemas.Case) Subject {
-	return Subject{ID: c.ID, Merged: c.Merged, Accounts: account.NumbersOf(c.Accounts), Transfers: Fingerprints(c.Transfers)}
+	return Subject{
+		ID:        c.ID,
+		Merged:    c.Merged,
+		Accounts:  account.NumbersOf(c.Accounts),
+		Transfers: Fingerprints(c.Transfers),
+	}
 }
 
 // Fingerprints returns a sorted list of hashes, by which the same transfers are known in any case.

@@ -37,24 +37,30 @@ func runCases(shutdown bus.Shutdown, b *bus.Bus, spec bus.StageSpec, _ Config) {
 func (s *casesStage) State() bus.State { return s.graphs }
 
 func (s *casesStage) Handle(ctx context.Context, m bus.Message) error {
-	return bus.EachRecord(ctx, s.Partition, bus.ByGraph[bus.Logged[casework]](s.graphs), m, func(g *casework, r bus.Record) error {
-		switch {
-		case r.Kind == bus.EpochKind:
-			delete(s.graphs, r.Graph)
-			s.SaveSoon()
-		case r.Kind == verdictsKind:
-			return s.learn(ctx, g, r)
-		case r.Kind == markKind:
-			key, err := s.body(ctx, r)
-			if err != nil || schemas.CheckName(string(key)) != nil {
-				return err
+	return bus.EachRecord(
+		ctx,
+		s.Partition,
+		bus.ByGraph[bus.Logged[casework]](s.graphs),
+		m,
+		func(g *casework, r bus.Record) error {
+			switch {
+			case r.Kind == bus.EpochKind:
+				delete(s.graphs, r.Graph)
+				s.SaveSoon()
+			case r.Kind == verdictsKind:
+				return s.learn(ctx, g, r)
+			case r.Kind == markKind:
+				key, err := s.body(ctx, r)
+				if err != nil || schemas.CheckName(string(key)) != nil {
+					return err
+				}
+				return s.SaveReceipt(ctx, string(key), true)
+			case r.IsWindow() && r.Analysis.Cases != schemas.Off:
+				return s.observe(ctx, g, r)
 			}
-			return s.SaveReceipt(ctx, string(key), true)
-		case r.IsWindow() && r.Analysis.Cases != schemas.Off:
-			return s.observe(ctx, g, r)
-		}
-		return nil
-	})
+			return nil
+		},
+	)
 }
 
 // body returns a record's bytes, or none if they are lost. They last until the next call.
@@ -115,7 +121,10 @@ func (s *casesStage) observe(ctx context.Context, g *casework, r bus.Record) err
 func (s *casesStage) graphFor(
 	ctx context.Context, g *casework, header schemas.Header, snapshot []byte,
 ) (*cases.Graph, error) {
-	if count := len(g.Provisional); !header.Provisional || count > 0 && g.Provisional[count-1].Sequence+1 != header.Sequence {
+	if count := len(
+		g.Provisional,
+	); !header.Provisional ||
+		count > 0 && g.Provisional[count-1].Sequence+1 != header.Sequence {
 		g.fork, g.Provisional = nil, nil
 	}
 	if !header.Provisional {

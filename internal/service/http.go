@@ -11,8 +11,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/graphsaw/graphsaw/internal/web"
 	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/web"
 )
 
 // A Site serves the probes at once, and the page and the metrics once it has a bus.

@@ -1,22 +1,22 @@
 package service
 
 import (
-	"fmt"
 	"bytes"
 	"context"
 	"encoding/gob"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"time"
 
 	"github.com/graphsaw/graphsaw/ingest"
+	"github.com/graphsaw/graphsaw/internal/base/display"
 	"github.com/graphsaw/graphsaw/internal/bus"
+	"github.com/graphsaw/graphsaw/internal/bus/feed"
 	"github.com/graphsaw/graphsaw/internal/rows"
 	"github.com/graphsaw/graphsaw/schemas"
-	"github.com/graphsaw/graphsaw/internal/base/display"
-	"github.com/graphsaw/graphsaw/internal/bus/feed"
 )
 
 // copyBytes is the usual size of one object in the copy of a history.
@@ -111,15 +111,21 @@ func (s *ingestStage) rehearse(
 		return nil
 	}
 	var room []byte
-	return g.Rebuild(ctx, old, history, order.KeepOpen, func(header schemas.Header, snapshot schemas.Snapshot) (err error) {
-		s.NoteProgress()
-		if room, err = snapshot.AppendEncoded(room[:0]); err != nil || int64(len(room)) <= s.LargestRecord() {
-			return err
-		}
-		return ingest.Refuse(fmt.Errorf("--window %s would put %s in the window at %s, which is too large to store, "+
-			"so nothing was changed; give a narrower one, or raise --stream-size to %dMiB",
-			g.Settings().Window, display.Counted(header.Rows, "row"), header.Start, 2*len(room)>>20))
-	})
+	return g.Rebuild(
+		ctx,
+		old,
+		history,
+		order.KeepOpen,
+		func(header schemas.Header, snapshot schemas.Snapshot) (err error) {
+			s.NoteProgress()
+			if room, err = snapshot.AppendEncoded(room[:0]); err != nil || int64(len(room)) <= s.LargestRecord() {
+				return err
+			}
+			return ingest.Refuse(fmt.Errorf("--window %s would put %s in the window at %s, which is too large to store, "+
+				"so nothing was changed; give a narrower one, or raise --stream-size to %dMiB",
+				g.Settings().Window, display.Counted(header.Rows, "row"), header.Start, 2*len(room)>>20))
+		},
+	)
 }
 
 // awaitScores gives the old epoch's last windows a moment to be scored, since their alerts may still be news.

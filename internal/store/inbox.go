@@ -18,7 +18,7 @@ var orderColumns = map[string]string{"": "score", "score": "score", "newest": "e
 // A CaseQuery chooses a page of cases. An empty field lets all pass.
 type CaseQuery struct {
 	Standing, Kind, Assignee string
-	AlertsOnly bool
+	AlertsOnly               bool
 	// Text is a part of its id or a transfer's, an account, a name or the summary, in capitals or not.
 	Text string
 	// Order is score, newest or largest.

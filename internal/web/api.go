@@ -17,7 +17,7 @@ const (
 )
 
 type api struct {
-	source   Source
+	source  Source
 	options Options
 }
 

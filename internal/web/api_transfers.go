@@ -7,10 +7,10 @@ import (
 	"net/http"
 	"strconv"
 
+	"github.com/graphsaw/graphsaw/internal/base/account"
 	"github.com/graphsaw/graphsaw/internal/review"
 	"github.com/graphsaw/graphsaw/internal/store"
 	"github.com/graphsaw/graphsaw/schemas"
-	"github.com/graphsaw/graphsaw/internal/base/account"
 )
 
 // defaultTransfers is the usual number of transfers in one JSON answer. A CSV file has no limit.

@@ -1,8 +1,6 @@
 package web
 
 import (
-	"strings"
-	"slices"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -10,7 +8,9 @@ import (
 	"math"
 	"mime"
 	"net/http"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/graphsaw/graphsaw/internal/store"
 	"github.com/graphsaw/graphsaw/schemas"

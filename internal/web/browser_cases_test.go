@@ -21,6 +21,7 @@ func TestTheInboxIsWorkedThroughByKeyboard(t *testing.T) {
 	tab.See("a:focus", "Trip second")
 	tab.Type("c")
 	tab.See("a:focus", "Trip third")
+	tab.See(".outcome", "Confirmed: Trip second")
 	wantTexts(t, tab, ".toggle button", "Open 1", "Confirmed 1", "Dismissed 1", "All 3")
 	tab.Type("z")
 	tab.See(".toggle button", "Open 2")

@@ -1,9 +1,9 @@
 package broker
 
 import (
-	"regexp"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 	"sync"
 
@@ -18,9 +18,9 @@ type serverLog struct {
 	fatalErr, writeErr error
 }
 
-func (l *serverLog) Tracef(string, ...any)         {}
-func (l *serverLog) Debugf(string, ...any)         {}
-func (l *serverLog) Noticef(string, ...any)        {}
+func (l *serverLog) Tracef(string, ...any)  {}
+func (l *serverLog) Debugf(string, ...any)  {}
+func (l *serverLog) Noticef(string, ...any) {}
 
 // remark matches the warnings that tell of no fault: of a busy processor, and of how graphsaw has set the server up.
 var remark = regexp.MustCompile(`(?i)\btook\b|processing time|plaintext passwords|temporary storage|maximum payloads`)

@@ -25,7 +25,9 @@ func (r *logReader) asideOf(ctx context.Context, record bus.Record, offset store
 	}
 	aside.Accounts = new(directory.Table)
 	if err := aside.Accounts.Unpack(data); err != nil {
-		r.bus.Log.Warn().Str("graph", record.Graph).Msgf("the store lacks some names and tags (%v); a rebuild restores them", err)
+		r.bus.Log.Warn().
+			Str("graph", record.Graph).
+			Msgf("the store lacks some names and tags (%v); a rebuild restores them", err)
 	}
 	return aside, nil
 }

@@ -251,7 +251,11 @@ func (r *logReader) hold(ctx context.Context, record bus.Record, offset store.Of
 			return err
 		}
 		held.windows = append(held.windows, store.Window{
-			Header: record.Header, Epoch: record.Epoch, Offset: offset, Closed: time.UnixMicro(record.Closed), Snapshot: snapshot,
+			Header:   record.Header,
+			Epoch:    record.Epoch,
+			Offset:   offset,
+			Closed:   time.UnixMicro(record.Closed),
+			Snapshot: snapshot,
 		})
 		r.waitingRows += record.Rows + 1
 	} else {
@@ -336,7 +340,8 @@ func (r *logReader) write(ctx context.Context, graph string, held news) error {
 		if err != nil {
 			return err
 		}
-		if !progress.Has(expected.Epoch, expected.Sequence) || progress.Side < expected.Side { // Someone has deleted the file.
+		if !progress.Has(expected.Epoch, expected.Sequence) ||
+			progress.Side < expected.Side { // Someone has deleted the file.
 			r.unplace(graph)
 			return nil
 		}
