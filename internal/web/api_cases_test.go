@@ -157,7 +157,7 @@ func TestTransfersAreBoundedInJSONAndWholeInCSV(t *testing.T) {
 		}
 	}
 	rows, err := csv.NewReader(answer(handler, local("GET", "/api/graphs/pay/windows/40/transfers.csv")).Body).ReadAll()
-	want := []string{"2025-03-04T15:00:00.1Z", "'=SUM(1,2)", "-12", "-1.5", "", "false", ""}
+	want := []string{"2025-03-04T15:00:00.1Z", "'=SUM(1,2)", "-12", "-1.5", "", "false", "", "", ""}
 	if err != nil || len(rows) != 1207 || !slices.Equal(rows[2], want) {
 		t.Errorf("the file has %d lines, and begins %q (%v)", len(rows), rows[:min(len(rows), 3)], err)
 	}

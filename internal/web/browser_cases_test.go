@@ -93,7 +93,7 @@ func TestAReportHasCasesTransfersAndAccountsAndIsReadOnly(t *testing.T) {
 	wantTexts(t, tab, "#accounts tbody tr:first-child > *", browsertest.Hostile, "8,950", "9,400")
 	wantTexts(t, tab, ".picture h3", "Triangles", "Windows since last seen × Partners")
 	wantTexts(t, tab, "img, #verdict button")
-	const line = "\n2025-03-03T11:00:00Z,\"'=SUM(1,2)\",-12,9310,,false\n"
+	const line = "\n2025-03-03T11:00:00Z,\"'=SUM(1,2)\",-12,9310,,false,,,\n"
 	if _, file := tab.Download("Transfers CSV"); !strings.Contains(file, line) {
 		t.Errorf("the download is\n%s", file)
 	}
