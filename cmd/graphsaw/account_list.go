@@ -103,7 +103,8 @@ func (f accountsFlags) attributesFor(c *console, files []string, specs []view.Sp
 	return func(ids []string) map[string][]float64 { return accounts.Attributes(filters, ids) }, err
 }
 
-// matchLists says so if a list matches no account of the input. It visits each entry of the table that does.
+// matchLists says so if a list matches no account of the input. It visits each entry of the table that does,
+// unless visit is nil.
 func (in *input) matchLists(
 	c *console,
 	accounts *directory.Table,
@@ -119,17 +120,24 @@ func (in *input) matchLists(
 	}
 	isMatched := false
 	isUsed := map[string]bool{}
+	searching, stop := context.WithCancel(c.ctx)
+	defer stop()
 	for _, graph := range in.Spool.Graphs() {
-		err := in.Spool.Series(graph).EachAccount(c.ctx, func(number account.Number, id string) {
+		err := in.Spool.Series(graph).EachAccount(searching, func(number account.Number, id string) {
 			for record := range accounts.Covering(number, id) {
-				isMatched = true
-				visit(graph, record)
+				if isMatched = true; visit != nil {
+					visit(graph, record)
+				} else if len(ignored) == 0 {
+					stop() // One match is all that it needs to know of.
+				}
 			}
 			for record := range exempt.Covering(number, id) {
 				isUsed[string(record.ID())] = true
 			}
 		})
-		if err != nil {
+		if searching.Err() != nil {
+			return c.ctx.Err()
+		} else if err != nil {
 			return err
 		}
 	}
@@ -140,8 +148,14 @@ func (in *input) matchLists(
 	return nil
 }
 
-// useLists is matchLists that gives each graph the entries of its own accounts.
+// useLists is matchLists that gives a lone graph the whole table, and each of several the entries of its own accounts.
 func (in *input) useLists(c *console, accounts *directory.Table, ignored []string) error {
+	if graphs := in.Spool.Graphs(); len(graphs) == 1 {
+		for record := range accounts.All {
+			in.AccountsOf(graphs[0]).Put(record.Entry())
+		}
+		return in.matchLists(c, accounts, ignored, nil)
+	}
 	return in.matchLists(c, accounts, ignored, func(graph string, record directory.Record) {
 		in.AccountsOf(graph).Put(record.Entry())
 	})

@@ -100,7 +100,7 @@ func (i *ingestCommand) backfill(c *console, b *bus.Bus, change schemas.Settings
 			return nil, err
 		}
 	}
-	if err := in.matchLists(c, i.accounts, change.Ignore, func(string, directory.Record) {}); err != nil {
+	if err := in.matchLists(c, i.accounts, change.Ignore, nil); err != nil {
 		return nil, err
 	}
 	bar := terminal.NewProgress(c.err, "sending", in.Rows)

@@ -43,7 +43,7 @@ type station struct {
 
 func (t *tracer) newCurrency(unit string, starts []schemas.Transfer) *currency {
 	c := &currency{tracer: t, unit: unit, isStart: map[identity]bool{}, byNumber: map[account.Number]*station{}}
-	c.sweep = sweep.Sweep{Mixes: t.Rule == schemas.ProRata, Pay: c.pay}
+	c.sweep = sweep.Sweep{Mixes: t.Rule == schemas.ProRata, IsMirrored: t.Backward, Pay: c.pay}
 	c.least = *t.MinShare * t.moneyIn(starts)
 	own := map[*station][]schemas.Transfer{}
 	for _, start := range starts {

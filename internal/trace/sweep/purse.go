@@ -40,6 +40,14 @@ func PurseOf(balance float64) Purse {
 	return p
 }
 
+// Size returns all of its money.
+func (p Purse) Size() (total float64) {
+	for _, lot := range p {
+		total += lot.Size
+	}
+	return total
+}
+
 func (p *Purse) put(lot Lot, mixes bool) {
 	if !(lot.Size > 0) {
 		return

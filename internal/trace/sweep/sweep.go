@@ -1,17 +1,15 @@
 package sweep
 
 import (
-	"cmp"
 	"container/heap"
 	"context"
 	"slices"
-
-	"github.com/graphsaw/graphsaw/internal/base/account"
 )
 
 // A Holder is an account that is followed.
 type Holder struct {
-	Account account.Number
+	// Account is any number that is the account's alone.
+	Account uint64
 	Purse   Purse
 	// Moves has those that are still to come, sorted.
 	Moves []Move
@@ -28,40 +26,30 @@ type Holder struct {
 
 // A Sweep follows some accounts. Set its exported fields, and then call Follow and Run.
 //
-// The transfers of one instant may have come in any order. It lets an account receive before it pays wherever no
-// cycle forbids that, so money passes along a chain even if the chain has one date.
+// Only payments are events. A holder takes its receipts when it next pays, so one that never does costs little.
+// The transfers of one instant may have come in any order. An account receives before it pays wherever no cycle
+// forbids that, so money passes along a chain even if the chain has one date.
 type Sweep struct {
-	// Mixes chooses pro rata.
-	Mixes bool
+	// Mixes chooses pro rata, and IsMirrored says that the moves have been through Mirror.
+	Mixes, IsMirrored bool
 	// Pay sees each payment of a holder with its lots, and returns them as they are to arrive. Nil stands for money
 	// that is not traced. Traced money is lost unless its payee is followed, so Pay may call Follow.
 	Pay func(payer *Holder, payment Move, lots []Lot) []Lot
 
-	holders map[account.Number]*Holder
-	queue   holderQueue
-	// instant counts those so far, now is the time of the last, and present has the holders with moves in it.
+	holders map[uint64]*Holder
+	queue   turns
+	// instant counts those so far, now is the time of the last, and present has the holders that take part in it.
 	instant int
 	now     int64
 	present []*Holder
-	// sent has the payments of this instant that their payees have yet to take. taken counts those that a payee took
-	// as unmarked, because their payer was not followed then.
-	sent  map[leg][][]Lot
-	taken map[leg]int
+	// parcels has the lots of the traced payments, until their payees take them.
+	parcels []Purse
 }
 
-// A leg is what the two accounts of a transfer both know of it.
-type leg struct {
-	payer, payee account.Number
-	amount       float64
-}
-
-// Holder returns nil if an account is not followed.
-func (s *Sweep) Holder(number account.Number) *Holder { return s.holders[number] }
-
-// Follow adds a holder. During a run, its moves must begin at the time of the payment that Pay has been given.
+// Follow adds a holder. During a run, it takes part from the time of the payment that Pay has been given.
 func (s *Sweep) Follow(h *Holder) {
 	if s.holders == nil {
-		s.holders, s.sent, s.taken = map[account.Number]*Holder{}, map[leg][][]Lot{}, map[leg]int{}
+		s.holders = map[uint64]*Holder{}
 	}
 	h.order = len(s.holders)
 	s.holders[h.Account] = h
@@ -70,10 +58,8 @@ func (s *Sweep) Follow(h *Holder) {
 		return
 	}
 	s.join(h)
-	for i := range h.present {
-		m := &h.Moves[i]
-		if l := (leg{h.Account, m.Partner, m.Amount}); m.IsPayment && s.taken[l] > 0 {
-			s.taken[l]--
+	for i := range h.present { // A payment that its payee has already taken as unmarked was made before any receipt.
+		if m := &h.Moves[i]; m.IsPayment && s.claim(h, m, true) != nil {
 			h.Purse.take(m.Amount)
 			m.isDone = true
 		}
@@ -87,23 +73,37 @@ func (s *Sweep) Run(ctx context.Context) error {
 		if s.instant++; s.instant%checkEvery == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		s.now = s.queue[0].Moves[0].Time
-		for len(s.queue) > 0 && s.queue[0].Moves[0].Time == s.now {
+		s.now = s.queue[0].time
+		for len(s.queue) > 0 && s.queue[0].time == s.now {
 			s.join(heap.Pop(&s.queue).(*Holder))
 		}
 		s.settleAll()
-		s.endInstant()
+		for _, h := range s.present {
+			s.receiveFirst(h, h.present)
+			h.present = 0
+			s.enqueue(h)
+		}
+		s.present = s.present[:0]
+	}
+	for _, h := range s.holders {
+		s.receiveFirst(h, len(h.Moves))
 	}
 	return nil
 }
 
 func (s *Sweep) enqueue(h *Holder) {
-	if len(h.Moves) > 0 {
-		heap.Push(&s.queue, h)
+	if next := slices.IndexFunc(h.Moves, func(m Move) bool { return m.IsPayment }); next >= 0 {
+		s.queue = append(s.queue, turn{h.Moves[next].Time, h.order, h})
+		heap.Fix(&s.queue, len(s.queue)-1)
 	}
 }
 
 func (s *Sweep) join(h *Holder) {
+	earlier := 0
+	for earlier < len(h.Moves) && h.Moves[earlier].Time < s.now {
+		earlier++
+	}
+	s.receiveFirst(h, earlier)
 	for h.present < len(h.Moves) && h.Moves[h.present].Time == s.now {
 		h.present++
 	}
@@ -129,10 +129,15 @@ func (s *Sweep) settleAll() {
 
 // waits reports whether a holder has a receipt in this instant from an account that has not made its payments.
 func (s *Sweep) waits(h *Holder) bool {
-	return slices.ContainsFunc(h.Moves[:h.present], func(m Move) bool {
-		payer := s.holders[m.Partner]
-		return !m.IsPayment && (payer == nil || payer.settled != s.instant)
-	})
+	for _, m := range h.Moves[:h.present] {
+		if m.IsPayment {
+			break
+		}
+		if payer := s.holders[m.Partner]; payer == nil || payer.settled != s.instant {
+			return true
+		}
+	}
+	return false
 }
 
 // settle makes a holder's payments of this instant, after those of whoever pays it.
@@ -151,14 +156,10 @@ func (s *Sweep) settle(h *Holder) {
 		}
 	}
 	for i := range moves {
-		switch m := &moves[i]; {
-		case m.isDone:
-		case m.IsPayment:
+		m := &moves[i]
+		if m.IsPayment {
 			s.pay(h, m)
-		case s.holders[m.Partner] == nil:
-			s.taken[leg{m.Partner, h.Account, m.Amount}]++
-			s.receive(h, m)
-		case !s.holders[m.Partner].isPaying: // Otherwise it closes a cycle, and comes last.
+		} else if payer := s.holders[m.Partner]; payer == nil || !payer.isPaying { // A cycle's last receipt waits.
 			s.receive(h, m)
 		}
 	}
@@ -166,77 +167,96 @@ func (s *Sweep) settle(h *Holder) {
 }
 
 func (s *Sweep) pay(h *Holder, m *Move) {
+	if m.isDone {
+		return
+	}
 	m.isDone = true
 	lots := s.Pay(h, *m, h.Purse.take(m.Amount))
-	l := leg{h.Account, m.Partner, m.Amount}
-	if s.holders[m.Partner] != nil {
-		s.sent[l] = append(s.sent[l], lots)
+	if lots == nil {
+		return
+	}
+	if receipt := s.claim(h, m, false); receipt != nil {
+		s.parcels = append(s.parcels, lots)
+		receipt.parcel = int32(len(s.parcels))
+	} else if payee := s.holders[m.Partner]; payee != nil { // Its moves were read before the payment came.
+		s.putAll(payee, lots)
 	}
 }
 
+// claim returns the receipt that matches a payment, among those that are done or those that are not. It returns
+// each once, and nil if there is none.
+func (s *Sweep) claim(payer *Holder, payment *Move, isDone bool) *Move {
+	payee := s.holders[payment.Partner]
+	if payee == nil {
+		return nil
+	}
+	wanted := Move{Time: payment.Time, Amount: payment.Amount, Partner: payer.Account}
+	order := compare
+	if s.IsMirrored {
+		order = compareMirrored
+	}
+	first, _ := slices.BinarySearchFunc(payee.Moves, wanted, order)
+	for i := first; i < len(payee.Moves) && order(payee.Moves[i], wanted) == 0; i++ {
+		if m := &payee.Moves[i]; m.isDone == isDone && !m.isClaimed {
+			m.isClaimed = true
+			return m
+		}
+	}
+	return nil
+}
+
+// receiveFirst ends some of a holder's moves, of which only receipts are still to be made.
+func (s *Sweep) receiveFirst(h *Holder, count int) {
+	for i := range count {
+		s.receive(h, &h.Moves[i])
+	}
+	h.Moves = h.Moves[count:]
+}
+
 func (s *Sweep) receive(h *Holder, m *Move) {
+	if m.isDone {
+		return
+	}
 	m.isDone = true
-	var lots Purse
-	l := leg{m.Partner, h.Account, m.Amount}
-	if waiting := s.sent[l]; len(waiting) > 0 {
-		lots, s.sent[l] = waiting[0], waiting[1:]
+	if m.parcel == 0 {
+		h.Purse.put(Lot{Size: m.Amount - m.unfunded}, s.Mixes)
+		return
 	}
-	if lots == nil {
-		lots = PurseOf(m.Amount)
-	}
+	lots := s.parcels[m.parcel-1]
+	s.parcels[m.parcel-1] = nil
 	if m.unfunded > 0 {
 		traced, _ := Traced(lots.take(m.unfunded))
 		h.Unfunded += traced
 	}
+	s.putAll(h, lots)
+}
+
+func (s *Sweep) putAll(h *Holder, lots []Lot) {
 	for _, lot := range lots {
 		h.Purse.put(lot, s.Mixes)
 	}
 }
 
-func (s *Sweep) endInstant() {
-	for _, h := range s.present {
-		for i := range h.present {
-			if m := &h.Moves[i]; !m.isDone {
-				s.receive(h, m)
-			}
-		}
-		h.Moves, h.present = h.Moves[h.present:], 0
-		s.enqueue(h)
-	}
-	s.present = s.present[:0]
-	for l, waiting := range s.sent { // A payee's moves may lack a payment, if they were read before it came.
-		for _, lots := range waiting {
-			for _, lot := range lots {
-				s.holders[l.payee].Purse.put(lot, s.Mixes)
-			}
-		}
-	}
-	s.sent, s.taken = emptied(s.sent), emptied(s.taken)
+// A turn is a holder's next payment.
+type turn struct {
+	time   int64
+	order  int
+	holder *Holder
 }
 
-// emptied replaces a large map, since clearing one takes as long as its greatest size.
-func emptied[V any](m map[leg]V) map[leg]V {
-	const large = 64
-	if len(m) > large {
-		return map[leg]V{}
-	}
-	clear(m)
-	return m
+// turns is a heap, the earliest first. Its Pop gives the holder.
+type turns []turn
+
+func (q turns) Len() int      { return len(q) }
+func (q turns) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
+func (q *turns) Push(t any)   { *q = append(*q, t.(turn)) }
+
+func (q turns) Less(i, j int) bool {
+	return q[i].time < q[j].time || q[i].time == q[j].time && q[i].order < q[j].order
 }
 
-// A holderQueue is a heap, by the time of the next move.
-type holderQueue []*Holder
-
-func (q holderQueue) Len() int      { return len(q) }
-func (q holderQueue) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
-func (q *holderQueue) Push(h any)   { *q = append(*q, h.(*Holder)) }
-
-func (q holderQueue) Less(i, j int) bool {
-	return cmp.Or(cmp.Compare(q[i].Moves[0].Time, q[j].Moves[0].Time), q[i].order-q[j].order) < 0
-}
-
-func (q *holderQueue) Pop() any {
+func (q *turns) Pop() any {
 	last := (*q)[len(*q)-1]
 	*q = (*q)[:len(*q)-1]
-	return last
+	return last.holder
 }

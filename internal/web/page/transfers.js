@@ -108,7 +108,7 @@ export function transferTable(graph, transfers, self = "") {
         "To",
         ...(amounts ? ["#Amount"] : []),
         ...(withIDs ? ["Id"] : []),
-        ...(canTrace() ? ["Money"] : []),
+        ...(canTrace() ? ["Follow"] : []),
       ),
       el("tbody", {}, rows),
     ),

@@ -67,7 +67,7 @@ type state struct {
 	Began, Swept int64
 	// Cut is what the budget last dropped, if that still matters.
 	Cut *Cut
-	// HasLabels is set once any window has had names or tags.
+	// HasLabels is set once any account has had a label.
 	HasLabels bool
 }
 

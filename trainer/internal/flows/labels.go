@@ -27,19 +27,19 @@ func (x *Index) ServiceTest(next *Window) func(place int32) bool {
 	if !x.HasLabels && (next == nil || len(next.Tags) == 0) {
 		return nil
 	}
-	return func(place int32) bool { return x.accounts[place].Label().IsService }
+	return func(place int32) bool { return x.HasLabels && x.accounts[place].Label().IsService }
 }
 
 // relabel gives a window's accounts the labels that they have in it.
 func (x *Index) relabel(w *Arrivals) {
-	x.HasLabels = x.HasLabels || len(w.Names)+len(w.Tags) > 0
-	for v := 0; x.HasLabels && v < len(w.Places); v++ {
+	for v := 0; (x.HasLabels || len(w.Names)+len(w.Tags) > 0) && v < len(w.Places); v++ {
 		var label Label
 		if len(w.Names) > 0 {
 			label.Name = w.Names[v]
 		}
 		label.IsService = len(w.Tags) > 0 && directory.HasTag(w.Tags[v], directory.Service)
-		if a := &x.accounts[w.Places[v]]; a.Label() != label {
+		x.HasLabels = x.HasLabels || label != Label{}
+		if a := &x.accounts[w.Places[v]]; x.HasLabels && a.Label() != label {
 			x.Bytes -= a.bytes()
 			a.setLabel(Label{strings.Clone(label.Name), label.IsService})
 			x.Bytes += a.bytes()

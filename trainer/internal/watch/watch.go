@@ -32,9 +32,9 @@ type Watch struct {
 	WasFull     bool
 }
 
-// A Purse is an account's money in the unit with some key.
+// A Purse is an account's money in one unit.
 type Purse struct {
-	Unit uint64
+	Unit string
 	Lots sweep.Purse
 	// Fed is when watched money last came.
 	Fed int64

@@ -16,6 +16,9 @@ import (
 // that. A flood of dust moves this measure only once it is most of the graph.
 const ordinaryShare, dustShare = 0.75, 0.02
 
+// dilutedShare of a hub's money is too little to follow.
+const dilutedShare = 0.25
+
 // A pass takes one window.
 type pass struct {
 	*Watch
@@ -24,8 +27,8 @@ type pass struct {
 	// firstRows has that of each edge.
 	firstRows []int32
 	// units are in the order in which they were met.
-	units   []*unitPass
-	byPlace map[uint16]*unitPass
+	units  []*unitPass
+	byUnit map[uint16]*unitPass
 	// opened counts the purses that this window has added.
 	opened int
 }
@@ -37,15 +40,23 @@ type unitPass struct {
 	place    uint16
 	ordinary float64
 	sweep    sweep.Sweep
-	// holders has those that are not watched, and fed has when watched money last came to each.
-	holders []*sweep.Holder
-	fed     map[account.Number]int64
+	// The sweep knows accounts by their places in the index. holders has those that are not watched.
+	holders []*holder
+	byPlace map[int32]*holder
+}
+
+// A holder is an account with a purse.
+type holder struct {
+	sweep.Holder
+	number account.Number
+	// fed is when watched money last came.
+	fed int64
 }
 
 // Observe takes a window that the index has just taken. Its only error is that of ctx.
 func (w *Watch) Observe(ctx context.Context, index *flows.Index, rows *flows.Arrivals) error {
 	w.expire(&index.Clock)
-	p := &pass{Watch: w, index: index, rows: rows, byPlace: map[uint16]*unitPass{}}
+	p := &pass{Watch: w, index: index, rows: rows, byUnit: map[uint16]*unitPass{}}
 	for v := 0; len(rows.Tags)+len(w.Purses) > 0 && v < len(rows.Places); v++ {
 		if p.hasTag(v, directory.Watch) {
 			p.beginWatched(v)
@@ -58,10 +69,21 @@ func (w *Watch) Observe(ctx context.Context, index *flows.Index, rows *flows.Arr
 			return err
 		}
 		for _, h := range u.holders {
-			w.keep(h.Account, Purse{Unit: u.unit.Key, Lots: h.Purse, Fed: u.fed[h.Account]})
+			u.keep(h)
 		}
 	}
 	return nil
+}
+
+// keep stores a holder's purse, unless it has become a hub in whose other money the watched money is lost.
+func (u *unitPass) keep(h *holder) {
+	if u.index.IsHub(int32(h.Account)) {
+		traced, _ := sweep.Traced(h.Purse)
+		if traced < dilutedShare*h.Purse.Size() {
+			h.Purse = nil
+		}
+	}
+	u.Watch.keep(h.number, Purse{Unit: u.unit.Name, Lots: h.Purse, Fed: h.fed})
 }
 
 func (p *pass) hasTag(v int, tag string) bool {
@@ -69,11 +91,11 @@ func (p *pass) hasTag(v int, tag string) bool {
 }
 
 func (p *pass) unitAt(place uint16) *unitPass {
-	u := p.byPlace[place]
+	u := p.byUnit[place]
 	if u == nil {
-		u = &unitPass{pass: p, unit: p.index.Unit(place), place: place, fed: map[account.Number]int64{}}
+		u = &unitPass{pass: p, unit: p.index.Unit(place), place: place, byPlace: map[int32]*holder{}}
 		u.ordinary, u.sweep.Pay = u.unit.Spread.Quantile(ordinaryShare), u.pay
-		p.units, p.byPlace[place] = append(p.units, u), u
+		p.units, p.byUnit[place] = append(p.units, u), u
 	}
 	return u
 }
@@ -103,12 +125,13 @@ func (p *pass) eachMove(v int, visit func(unit uint16, m sweep.Move)) {
 		}
 		visit(
 			r.Unit,
-			sweep.Move{Time: r.Time, Amount: r.Amount, Partner: p.index.Number(partner), Row: row, IsPayment: isSent},
+			sweep.Move{Time: r.Time, Amount: r.Amount, Partner: uint64(partner), Row: row, IsPayment: isSent},
 		)
 	}
 }
 
-func (u *unitPass) movesOf(v int) (moves []sweep.Move) {
+func (u *unitPass) movesOf(v int) []sweep.Move {
+	moves := make([]sweep.Move, 0, u.rows.CountOf(v))
 	u.eachMove(v, func(unit uint16, m sweep.Move) {
 		if unit == u.place {
 			moves = append(moves, m)
@@ -144,7 +167,7 @@ func (p *pass) beginWatched(v int) {
 			}
 		}
 		moves = slices.DeleteFunc(moves, func(m sweep.Move) bool { return !m.IsPayment })
-		u.sweep.Follow(&sweep.Holder{Account: number, Moves: moves})
+		u.sweep.Follow(&sweep.Holder{Account: uint64(p.rows.Places[v]), Moves: moves})
 	}
 }
 
@@ -155,20 +178,24 @@ func (p *pass) resume(v int, purses []Purse) {
 		delete(p.Purses, number)
 		return
 	}
-	p.eachMove(v, func(unit uint16, _ sweep.Move) {
-		key := p.index.Unit(unit).Key
-		i := slices.IndexFunc(purses, func(purse Purse) bool { return purse.Unit == key })
-		if i >= 0 && p.unitAt(unit).sweep.Holder(number) == nil {
-			u := p.unitAt(unit)
-			u.follow(&sweep.Holder{Account: number, Purse: slices.Clone(purses[i].Lots), Moves: u.movesOf(v)})
-			u.fed[number] = purses[i].Fed
+	for _, purse := range purses {
+		unit, isKnown := p.index.FindUnit(purse.Unit)
+		if !isKnown {
+			continue
 		}
-	})
+		u := p.unitAt(unit)
+		if moves := u.movesOf(v); len(moves) > 0 {
+			u.follow(v, slices.Clone(purse.Lots), moves).fed = purse.Fed
+		}
+	}
 }
 
-func (u *unitPass) follow(h *sweep.Holder) {
-	u.holders = append(u.holders, h)
-	u.sweep.Follow(h)
+func (u *unitPass) follow(v int, purse sweep.Purse, moves []sweep.Move) *holder {
+	place := u.rows.Places[v]
+	h := &holder{Holder: sweep.Holder{Account: uint64(place), Purse: purse, Moves: moves}, number: u.rows.Numbers[v]}
+	u.holders, u.byPlace[place] = append(u.holders, h), h
+	u.sweep.Follow(&h.Holder)
+	return h
 }
 
 func (p *pass) partyAt(place int32) Party {
@@ -200,8 +227,8 @@ func (u *unitPass) note(c *Case, m sweep.Move, role Role, traced float64) (isFol
 // pay adds a payment to each case whose money it carries.
 func (u *unitPass) pay(payer *sweep.Holder, m sweep.Move, lots []sweep.Lot) []sweep.Lot {
 	role := PassedOn
-	if _, holdsPurse := u.fed[payer.Account]; !holdsPurse {
-		role, lots = Sent, []sweep.Lot{{Size: m.Amount, Share: 1, Via: u.Places[payer.Account]}}
+	if place := int32(payer.Account); u.byPlace[place] == nil {
+		role, lots = Sent, []sweep.Lot{{Size: m.Amount, Share: 1, Via: u.Places[u.index.Number(place)]}}
 	}
 	var seen, followed []int32
 	for _, lot := range lots {
@@ -210,7 +237,7 @@ func (u *unitPass) pay(payer *sweep.Holder, m sweep.Move, lots []sweep.Lot) []sw
 		}
 		seen = append(seen, lot.Via)
 		c := &u.Cases[lot.Via]
-		if m.Partner == account.NumberOf(c.ID) && u.hasTag(u.payeeOf(m.Row), directory.Watch) {
+		if u.index.Account(int32(m.Partner)).ID == c.ID && u.hasTag(u.payeeOf(m.Row), directory.Watch) {
 			continue // Its case has it as a receipt.
 		}
 		if u.note(c, m, role, tracedFor(lots, lot.Via)) {
@@ -239,11 +266,11 @@ func tracedFor(lots []sweep.Lot, place int32) (traced float64) {
 
 // admit follows a vertex from some time on, unless money ends there. At a watched one, it goes on in that one's case.
 func (u *unitPass) admit(v int, now int64) bool {
-	number := u.rows.Numbers[v]
 	if u.hasTag(v, directory.Service) || u.hasTag(v, directory.Watch) {
 		return false
 	}
-	if u.sweep.Holder(number) == nil {
+	h := u.byPlace[u.rows.Places[v]]
+	if h == nil {
 		a, count := u.index.Account(u.rows.Places[v]), u.rows.CountOf(v)
 		if count > trace.HubTotal || a.RecentRows()-count >= trace.HubTransfers {
 			return false
@@ -256,9 +283,9 @@ func (u *unitPass) admit(v int, now int64) bool {
 		moves := u.movesOf(v)
 		first := slices.IndexFunc(moves, func(m sweep.Move) bool { return m.Time >= now })
 		balance := sweep.Balance(u.openingBalance(a), moves[:first])
-		u.follow(&sweep.Holder{Account: number, Purse: sweep.PurseOf(balance), Moves: moves[first:]})
+		h = u.follow(v, sweep.PurseOf(balance), moves[first:])
 	}
-	u.fed[number] = now
+	h.fed = now
 	return true
 }
 
