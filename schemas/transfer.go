@@ -73,6 +73,27 @@ func (t *Transfer) UnmarshalJSON(data []byte) error {
 	return err
 }
 
+// MarshalJSON implements json.Marshaler. It writes the weight as an Amount.
+func (e Edge) MarshalJSON() ([]byte, error) {
+	return json.Marshal(struct {
+		Source string `json:"src"`
+		Target string `json:"dst"`
+		Rows   int64  `json:"rows"`
+		Weight Amount `json:"weight"`
+		Unit   string `json:"unit,omitempty"`
+	}{e.Source, e.Target, e.Rows, Amount(e.Weight), e.Unit})
+}
+
+// MarshalJSON implements json.Marshaler. It writes the weight as an Amount.
+func (t Total) MarshalJSON() ([]byte, error) {
+	return json.Marshal(struct {
+		Source string `json:"src"`
+		Target string `json:"dst"`
+		Weight Amount `json:"weight"`
+		Unit   string `json:"unit,omitempty"`
+	}{t.Source, t.Target, Amount(t.Weight), t.Unit})
+}
+
 // An Amount is money. From 2^53 on its JSON has an exponent, since readers such as pandas take a number without
 // one for an integer, and refuse it past 2^64.
 type Amount float64

@@ -21,3 +21,10 @@ func TestATransferSurvivesJSONThatPandasReads(t *testing.T) {
 		}
 	}
 }
+
+func TestAnAlertsEvidenceSurvivesJSONThatPandasReads(t *testing.T) {
+	got, err := json.Marshal([]any{Edge{"a", "b", 2, 5e20, "W"}, Total{"a", "b", 5e20, ""}})
+	if want := `[{"src":"a","dst":"b","rows":2,"weight":5e+20,"unit":"W"},{"src":"a","dst":"b","weight":5e+20}]`; string(got) != want {
+		t.Errorf("got %s, %v", got, err)
+	}
+}

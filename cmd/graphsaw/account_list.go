@@ -63,10 +63,25 @@ func (f accountsFlags) readAccounts(c *console) (*directory.Table, error) {
 		display.Counted(list.Table.Len(), "account"), f.Accounts, display.Count(named), display.Count(services),
 		display.Count(watched),
 		display.Count(exempt), cmp.Or(display.Shorten(strings.Join(list.Table.Columns(), ", "), 200), "none"))
+	warnOfTable(c, f.Accounts, list.Table)
 	if list.Unnamed > 0 {
 		c.log.Warn().Msgf("%s: left out %s without an account", f.Accounts, display.Counted(list.Unnamed, "row"))
 	}
 	return list.Table, nil
+}
+
+// warnOfTable points out a table that is empty, and the first tag that only looks like one with a meaning.
+func warnOfTable(c *console, path string, table *directory.Table) {
+	if table.Len() == 0 {
+		c.log.Warn().Msgf("--accounts %s has no accounts; check that its export worked", path)
+	}
+	for record := range table.All {
+		if given, own := directory.NearOwnTag(record.Tags()); given != "" {
+			c.log.Warn().
+				Msgf("%s: the tag %.40q of %.70q has no effect; write %s if that is meant", path, given, record.ID(), own)
+			return
+		}
+	}
 }
 
 // checkAxes refuses a view whose filter is neither built in nor a column of numbers in the table.

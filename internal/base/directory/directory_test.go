@@ -115,3 +115,16 @@ func FuzzUnpack(f *testing.F) {
 		}
 	})
 }
+
+func TestTagsAreReadAsPeopleTypeThem(t *testing.T) {
+	for _, text := range []string{"Service.", "ｓｅｒｖｉｃｅ", " ['service'] "} {
+		if tags := ParseTags(text); len(tags) != 1 || tags[0] != Service {
+			t.Errorf("%q gives %q", text, tags)
+		}
+	}
+	for tags, want := range map[string]string{"mixer,watchlist": Watch, "watch,watchlist": "", "bank": ""} {
+		if _, own := NearOwnTag([]byte(tags)); own != want {
+			t.Errorf("%q is near %q, want %q", tags, own, want)
+		}
+	}
+}

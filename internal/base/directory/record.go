@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // A Record is an entry as a table holds it. The zero value stands for an account without one.
@@ -162,21 +164,33 @@ func (e Entry) Check() error {
 
 // CleanName puts a name on one line, and cuts it to MaxNameBytes.
 func CleanName(name string) string {
-	name = strings.Join(strings.Fields(name), " ")
+	name = strings.Join(strings.FieldsFunc(name, func(r rune) bool { return unicode.IsSpace(r) || r == 0 }), " ")
 	if len(name) > MaxNameBytes {
 		name = strings.ToValidUTF8(name[:MaxNameBytes-len("…")], "") + "…"
 	}
 	return name
 }
 
+// NearOwnTag returns a tag that may be meant for one of graphsaw's own, such as "services" or "watchlist", and that one.
+func NearOwnTag(tags []byte) (given, own string) {
+	for tag := range strings.SplitSeq(string(tags), ",") {
+		for _, own := range []string{Service, Exempt, Watch} {
+			if strings.HasPrefix(tag, own) && !HasTag(tags, own) {
+				return tag, own
+			}
+		}
+	}
+	return "", ""
+}
+
 // ParseTags returns the tags in some texts, as an Entry has them. Commas, semicolons and bars part them, and so do
 // spaces in a text that has only tags of graphsaw's own, such as "service exempt".
 func ParseTags(lists ...string) (tags []string) {
 	isSeparator := func(r rune) bool { return strings.ContainsRune(",;|\n", r) }
-	isPadding := func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`[]{}"'`, r) }
+	isPadding := func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`[]{}"'.`, r) }
 	isOther := func(word string) bool { return !IsOwnTag(word) }
 	for _, list := range lists {
-		for part := range strings.FieldsFuncSeq(strings.ToLower(list), isSeparator) {
+		for part := range strings.FieldsFuncSeq(strings.ToLower(norm.NFKC.String(list)), isSeparator) {
 			words := strings.Fields(strings.TrimFunc(part, isPadding))
 			if slices.ContainsFunc(words, isOther) {
 				words = []string{strings.Join(words, " ")}

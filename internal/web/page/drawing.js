@@ -1,7 +1,8 @@
 // Draws an alert's evidence. The layout is computed once and has no chance in it, so everyone
 // who opens a link sees the same picture.
 import { svg } from "./dom.js";
-import { counted, visible } from "./format.js";
+import { counted } from "./format.js";
+import { accountText } from "./names.js";
 import { lastSeenText } from "./words.js";
 
 const drawingSize = { width: 520, height: 420, margin: 20 };
@@ -11,13 +12,14 @@ const drawingSize = { width: 520, height: 420, margin: 20 };
 /** @typedef {{source: Dot, target: Dot, edge: Edge}} Arrow */
 
 /**
+ * @param {string} graph
  * @param {Account[]} accounts
  * @param {Edge[]} edges
  * @param {(edge: Edge) => string} describe Says what a link carried.
  * @param {number} named How many of the first accounts are the alert's. They carry their number.
  * @param {(id: string | undefined) => void} onPoint
  */
-export function evidenceDrawing(accounts, edges, describe, named, onPoint) {
+export function evidenceDrawing(graph, accounts, edges, describe, named, onPoint) {
   // Accounts whose links were not sampled would only crowd the rest into the middle.
   const linked = new Set(edges.flatMap((edge) => [edge.src, edge.dst]));
   const size = linked.size > 120 ? 0.6 : linked.size > 50 ? 0.8 : 1;
@@ -38,8 +40,13 @@ export function evidenceDrawing(accounts, edges, describe, named, onPoint) {
   });
   arrange(dots, arrows);
 
-  const lines = arrows.map((arrow) => arrowShape(arrow, describe(arrow.edge)));
-  const circles = dots.map((dot) => dotShape(dot, dot.place <= named, onPoint));
+  const lines = arrows.map((arrow) =>
+    arrowShape(
+      arrow,
+      `${accountText(graph, arrow.edge.src)} → ${accountText(graph, arrow.edge.dst)}: ${describe(arrow.edge)}`,
+    ),
+  );
+  const circles = dots.map((dot) => dotShape(dot, dot.place <= named, onPoint, accountText(graph, dot.account.id)));
   const element = svg(
     "svg",
     {
@@ -123,7 +130,7 @@ function arrange(dots, arrows) {
  * @param {string} description
  */
 function arrowShape({ source, target, edge }, description) {
-  const title = svg("title", {}, `${visible(edge.src)} → ${visible(edge.dst)}: ${description}`);
+  const title = svg("title", {}, description);
   const thickness = Math.min(1 + 0.6 * Math.log10(Math.max(edge.rows, 1)), 4);
   if (source === target) {
     return svg(
@@ -150,8 +157,9 @@ function arrowShape({ source, target, edge }, description) {
  * @param {Dot} dot
  * @param {boolean} named
  * @param {(id: string | undefined) => void} onPoint
+ * @param {string} who
  */
-function dotShape({ account, place, x, y, r }, named, onPoint) {
+function dotShape({ account, place, x, y, r }, named, onPoint, who) {
   return svg(
     "g",
     {
@@ -160,11 +168,7 @@ function dotShape({ account, place, x, y, r }, named, onPoint) {
       onpointerenter: () => onPoint(account.id),
       onpointerleave: () => onPoint(undefined),
     },
-    svg(
-      "title",
-      {},
-      `${visible(account.id)}\nsent ${account.sent}, received ${account.received}, last seen: ${lastSeenText(account)}`,
-    ),
+    svg("title", {}, `${who}\nsent ${account.sent}, received ${account.received}, last seen: ${lastSeenText(account)}`),
     svg("rect", { x: -r, y: -r, width: 2 * r, height: 2 * r, rx: account.new ? r / 4 : r }),
     named && svg("text", { "font-size": r * 1.05 }, String(place)),
   );

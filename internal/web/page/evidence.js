@@ -29,7 +29,8 @@ export function evidenceCard(alert, live) {
     drawing?.highlight(id);
     rows.forEach((row, i) => row.classList.toggle("lit", ids[i] === id));
   };
-  const drawing = edges.length > 0 ? evidenceDrawing(accounts, edges, describe, ids.length, point) : undefined;
+  const drawing =
+    edges.length > 0 ? evidenceDrawing(alert.graph, accounts, edges, describe, ids.length, point) : undefined;
   const rows = ids.map((id, i) => {
     const account = known.get(id);
     const counts = account

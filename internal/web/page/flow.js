@@ -2,6 +2,7 @@
 import { button, el, fill, svg } from "./dom.js";
 import { lanesByAccount, lanesByRole, mostSeparateLanes, receiptsFirst, spreadAlongTime } from "./flow_layout.js";
 import { counted, distinctLabels, shortWeight, visible, weightText, whole } from "./format.js";
+import { accountText } from "./names.js";
 import { accountName, titledCard } from "./parts.js";
 import { axisLabel, momentText } from "./times.js";
 import { hasAmounts, unitLabels } from "./transfers.js";
@@ -13,6 +14,7 @@ const flowSize = { top: 38, left: 16, right: 60, character: 6.5, idCharacter: 7.
 /** @typedef {{transfer: Transfer, from: number, to: number, x: number}} PlacedTransfer From and to are lanes. */
 /**
  * @typedef {object} FlowScene
+ * @property {string} graph
  * @property {PlacedTransfer[]} arrows
  * @property {number} width
  * @property {(lane: number) => number} laneY
@@ -72,7 +74,7 @@ export function flowCard(graph, listed, signal, widths) {
       "Longer waits get more room, but time is not to scale.",
     );
     drawnWidth = widths?.plot ?? plot.clientWidth;
-    fill(plot, flowDrawing(transfers, lanes, drawnWidth, laneHeight));
+    fill(plot, flowDrawing(graph, transfers, lanes, drawnWidth, laneHeight));
   }
 
   const figure = el("figure", { class: "card-body" }, el("div", { class: "flow" }, names, plot), caption);
@@ -92,12 +94,13 @@ export function flowCard(graph, listed, signal, widths) {
 }
 
 /**
+ * @param {string} graph
  * @param {Transfer[]} transfers
  * @param {FlowLane[]} lanes
  * @param {number} width
  * @param {number} laneHeight
  */
-function flowDrawing(transfers, lanes, width, laneHeight) {
+function flowDrawing(graph, transfers, lanes, width, laneHeight) {
   const laneOf = new Map(lanes.flatMap(({ accounts }, lane) => accounts.map((id) => [id, lane])));
   const room = Math.max(width - flowSize.left - flowSize.right, 0);
   const xs = spreadAlongTime(transfers, room);
@@ -109,6 +112,7 @@ function flowDrawing(transfers, lanes, width, laneHeight) {
   }));
   /** @type {FlowScene} */
   const scene = {
+    graph,
     arrows,
     width,
     units: unitLabels(transfers),
@@ -184,10 +188,14 @@ function laneLines({ arrows, width, laneY }, lane) {
  * @param {number} thickness
  * @param {number} scale
  */
-function flowArrow({ laneY }, { transfer, from, to, x }, thickness, scale) {
+function flowArrow({ graph, laneY }, { transfer, from, to, x }, thickness, scale) {
   const { src, dst, time, weight, currency = "" } = transfer;
   const sum = weight === null ? "unknown amount" : weightText(weight);
-  const facts = [momentText(time), `${visible(src)} → ${visible(dst)}`, `${sum} ${visible(currency)}`];
+  const facts = [
+    momentText(time),
+    `${accountText(graph, src)} → ${accountText(graph, dst)}`,
+    `${sum} ${visible(currency)}`,
+  ];
   const title = svg("title", {}, facts.join("\n"));
   const start = laneY(from);
   const end = laneY(to);

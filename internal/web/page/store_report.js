@@ -127,16 +127,22 @@ class ReportStore {
     const onAccounts = await this.#detail(`${graph}/verdicts`);
     const verdicts = (onAccounts ?? fullCases[0]?.verdicts ?? []).filter((verdict) => isAccount(verdict.account));
     const lacksVerdicts = onAccounts === null && cases.length === 0;
+    const holders = [...this.#cases(graph), ...windows];
+    const names = new Map(holders.flatMap((holder) => Object.entries(holder.names ?? {})));
+    const matches = [...names]
+      .filter(([, name]) => name.toLowerCase().includes(account.toLowerCase()))
+      .map(([id, name]) => ({ id, name }));
     return {
       graph,
       account,
+      matches: cases.length + transfers.length === 0 && matches.length > 0 ? matches : undefined,
       cases,
       alerts,
       verdicts,
       transfers,
       verdict: verdicts.at(-1)?.verdict ?? "open",
       total: transfers.length,
-      names: Object.fromEntries([...fullCases, ...windows].flatMap((holder) => Object.entries(holder?.names ?? {}))),
+      names: Object.fromEntries(names),
       notice:
         "A report has only the transfers that it kept of cases, and of windows that are alerts." +
         (lacksVerdicts ? " It had no room for verdicts on accounts, so this one may have one." : ""),
