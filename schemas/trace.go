@@ -41,13 +41,24 @@ type TransferRef struct {
 	Unit   string `json:"currency,omitempty"`
 }
 
-// TransferRefs names a case's transfers, for a trace that starts from it.
-func (c Case) TransferRefs() []TransferRef {
-	refs := make([]TransferRef, len(c.Transfers))
-	for i, t := range c.Transfers {
-		refs[i] = TransferRef{ID: t.ID, Source: t.Source, Target: t.Target, Time: &t.Time, Unit: t.Unit}
+// WithCase returns the query with a case's transfers to start from. A watched case lists only some transfers, and
+// not all of their money is the watched account's. So its trace starts from that account, forward from its first.
+func (q TraceQuery) WithCase(c Case) TraceQuery {
+	if c.Kind == KindWatched && len(c.Accounts) > 0 {
+		q.From = append(slices.Clip(q.From), c.Accounts[0])
+		if q.Since == nil && !q.Backward {
+			q.Since = &c.Start
+		}
+		return q
 	}
-	return refs
+	q.Transfers = slices.Clip(q.Transfers)
+	for _, t := range c.Transfers {
+		q.Transfers = append(
+			q.Transfers,
+			TransferRef{ID: t.ID, Source: t.Source, Target: t.Target, Time: &t.Time, Unit: t.Unit},
+		)
+	}
+	return q
 }
 
 // The ways in which traced money ends at an account.

@@ -12,6 +12,7 @@ import (
 	"github.com/graphsaw/graphsaw/internal/base/account"
 	"github.com/graphsaw/graphsaw/internal/base/directory"
 	"github.com/graphsaw/graphsaw/internal/base/display"
+	"github.com/graphsaw/graphsaw/schemas"
 	"github.com/graphsaw/graphsaw/trainer/classify"
 	"github.com/graphsaw/graphsaw/vectorizer/filter"
 	"github.com/graphsaw/graphsaw/vectorizer/view"
@@ -79,6 +80,16 @@ func warnOfTable(c *console, path string, table *directory.Table) {
 		if given, own := directory.NearOwnTag(record.Tags()); given != "" {
 			c.log.Warn().
 				Msgf("%s: the tag %.40q of %.70q has no effect; write %s if that is meant", path, given, record.ID(), own)
+			return
+		}
+	}
+}
+
+// warnIfUnwatched says so if the flags turn off the cases that a table's tags ask for.
+func (f analysisFlags) warnIfUnwatched(c *console, accounts *directory.Table) {
+	for record := range accounts.All {
+		if f.Cases == schemas.Off && record.HasTag(directory.Watch) {
+			c.log.Warn().Msg("the tag watch makes cases, so it has no effect with --cases off")
 			return
 		}
 	}

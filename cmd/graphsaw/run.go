@@ -45,6 +45,7 @@ func (r *runCommand) Run(c *console) error {
 	if err = cmp.Or(err, r.checkFilters(accounts)); err != nil {
 		return err
 	}
+	r.warnIfUnwatched(c, accounts)
 	s, err := r.begin(c, r.inputs(), output{"--rejects", r.Rejects})
 	if err != nil {
 		return err

@@ -88,10 +88,10 @@ func (t *traceCommand) Run(c *console) (err error) {
 	return present.WriteTrace(c.out, result)
 }
 
-// query reads the flags' times on a clock, and starts from the transfers of a case besides.
+// query reads the flags' times on a clock, and starts from a case besides.
 func (t *traceCommand) query(zone *time.Location, ofCase schemas.Case) (q schemas.TraceQuery, err error) {
 	q = schemas.TraceQuery{
-		From: t.From, Transfers: ofCase.TransferRefs(), Backward: t.Backward, Rule: t.Rule, Currency: t.Only,
+		From: t.From, Backward: t.Backward, Rule: t.Rule, Currency: t.Only,
 		ThroughHubs: t.ThroughHubs, MinShare: &t.MinShare, MaxTransfers: t.MaxTransfers,
 	}
 	since, sinceErr := parseMoment("--since", t.Since, zone)
@@ -99,9 +99,9 @@ func (t *traceCommand) query(zone *time.Location, ofCase schemas.Case) (q schema
 	at, atErr := parseMoment("--at", t.At, zone)
 	q.Since, q.Until = since, until
 	if t.Transfer != "" || at != nil {
-		q.From = nil
-		q.Transfers = append(q.Transfers, t.transferRefs(at)...)
+		q.From, q.Transfers = nil, t.transferRefs(at)
 	}
+	q = q.WithCase(ofCase)
 	return q, usageError(cmp.Or(sinceErr, untilErr, atErr, trace.Check(q)))
 }
 

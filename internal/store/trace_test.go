@@ -87,7 +87,7 @@ func TestATraceIsTheSameInMemoryInTheStoreAndInOpenWindows(t *testing.T) {
 			{From: []string{"a0"}},
 			{From: []string{"a2"}, Backward: true, Rule: schemas.ProRata},
 			{Transfers: []schemas.TransferRef{{ID: "T60"}}},
-			{Transfers: schemas.Case{Transfers: transfers[115:125]}.TransferRefs()},
+			schemas.TraceQuery{}.WithCase(schemas.Case{Transfers: transfers[115:125]}),
 		} {
 			want, wantErr := trace.Run(t.Context(), book, q)
 			got, err := ledger.Trace(t.Context(), q, readOpen)

@@ -68,7 +68,7 @@ func TestWorkedExamples(t *testing.T) {
 		busy = append(busy, pay(fmt.Sprint("customer", i), "shop", int64(i%20), 1))
 		spread = append(spread, pay("mule", fmt.Sprint("m", i), 2, 1), pay(fmt.Sprint("m", i), "bank", 3, 1))
 	}
-	refs := schemas.Case{Transfers: chain[:2]}.TransferRefs()
+	ofCase := query{}.WithCase(schemas.Case{Transfers: chain[:2]})
 	tests := map[string]struct {
 		transfers  transfers
 		query      query
@@ -87,7 +87,7 @@ func TestWorkedExamples(t *testing.T) {
 		},
 		"a service keeps it":       {chain, query{From: thief}, "bank 80 service, a 10 rests, b 10 rests", ""},
 		"until a time":             {chain, query{From: thief, Until: &schemas.Time{Value: 3}}, "b 90 rests, a 10 rests", "ends at 3"},
-		"a case counts money once": {chain, query{Transfers: refs}, "bank 80 service, a 10 rests, b 10 rests", ""},
+		"a case counts money once": {chain, ofCase, "bank 80 service, a 10 rests, b 10 rests", ""},
 		"a transfer from a service": {
 			chain, query{Transfers: []schemas.TransferRef{{Source: "bank", Time: &schemas.Time{Value: 4}}}}, "c 80 rests", "",
 		},
@@ -225,7 +225,8 @@ func TestMoneyIsConservedAndEveryPathIsInTheOrderOfTime(t *testing.T) {
 			MinShare: new([]float64{0, 0.05}[random.IntN(2)]), MaxTransfers: 90 + random.IntN(200),
 		}
 		if seed%4 == 0 {
-			q.From, q.Transfers = nil, schemas.Case{Transfers: transfers[50:60]}.TransferRefs()
+			q.From = nil
+			q = q.WithCase(schemas.Case{Transfers: transfers[50:60]})
 		}
 		result := run(t, bookOf(transfers, "a1"), q)
 		checkBalances(t, seed, result)

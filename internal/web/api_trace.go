@@ -26,7 +26,7 @@ func (a api) trace(r *http.Request, graph string) (any, error) {
 		if err != nil {
 			return nil, failedTo("read the case", err)
 		}
-		q.Transfers = append(q.Transfers, found.TransferRefs()...)
+		q = q.WithCase(found.Case)
 	}
 	if err := trace.Check(q); err != nil {
 		return nil, refuse(http.StatusBadRequest, "%v", err)

@@ -208,7 +208,7 @@ function caseStory(found, asked) {
       fact("Transfers", whole(found.rows)),
       fact("Lasted", durationText(found.start, found.end)),
     ),
-    el("div", { class: "row" }, traceAnchor(found.graph, caseTraceQuery(found), "Trace the money")),
+    el("div", { class: "row" }, traceAnchor(found.graph, { case: found.id }, "Trace the money")),
     merged.length > 0 &&
       el(
         "details",
@@ -284,13 +284,4 @@ function caseDetails(found, signal) {
       ),
     ),
   ];
-}
-
-/**
- * A watched case holds receipts and onward transfers too, so its trace starts from the watched account.
- * @param {Case} found
- * @returns {Record<string, string>}
- */
-function caseTraceQuery({ id, kind, accounts, start }) {
-  return kind === "watched" ? { from: accounts[0], since: String(start) } : { case: id };
 }
