@@ -54,7 +54,7 @@ linters:
             - {pkg: github.com/graphsaw/graphsaw/internal/web, desc: "the bus knows no page"}
             - {pkg: github.com/graphsaw/graphsaw/internal/cli, desc: "the bus knows no terminal"}
         service:
-          files: ["**/internal/{service,web}/**"]
+          files: ["**/internal/{service,web}/**", "!$test"]
           deny:
             - {pkg: github.com/graphsaw/graphsaw/internal/cli, desc: "the service knows no terminal"}
         arrow:

@@ -98,11 +98,12 @@ func mayNameTime(name string) bool {
 	return endsLikeATime || timeWords.inName(name) || isAmong(name, clockNames) || isAmong(name, stepNames)
 }
 
-var leadingTombstones = regexp.MustCompile(`^\s*(\[\s*)?(null\s*(,\s*)?)*`)
+// beforeFirstEvent matches comments, the opening of an array, and tombstones.
+var beforeFirstEvent = regexp.MustCompile("^(\\s|(//|#|```).*\n)*" + `(\[\s*)?(null\s*(,\s*)?)*`)
 
 // looksLikeChangeEvents goes by the first event that is no tombstone.
 func looksLikeChangeEvents(head []byte) bool {
-	if bytes.HasPrefix(head, []byte("null")) && len(leadingTombstones.Find(head)) == len(head) {
+	if bytes.HasPrefix(head, []byte("null")) && len(beforeFirstEvent.Find(head)) == len(head) {
 		return true
 	}
 	// Every message is tested, so most are ruled out before anything is parsed.
@@ -112,7 +113,7 @@ func looksLikeChangeEvents(head []byte) bool {
 		return false
 	}
 	var first json.RawMessage
-	if json.NewDecoder(bytes.NewReader(head[len(leadingTombstones.Find(head)):])).Decode(&first) != nil {
+	if json.NewDecoder(bytes.NewReader(head[len(beforeFirstEvent.Find(head)):])).Decode(&first) != nil {
 		return false
 	}
 	_, isEvent := parseChangeEvent(first)

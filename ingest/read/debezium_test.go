@@ -29,6 +29,7 @@ func TestOfChangeEventsOnlyInsertsCount(t *testing.T) {
 	for message, want := range map[string]string{
 		insert:                                first + "map[]",
 		changeEvent("r", "null", insertedRow): first + "map[]",
+		"# dumped today\n" + insert: "2" + first[1:] + "map[]",
 		update:                                "map[update:1]",
 		"null":                                "map[tombstone:1]",
 		`{"schema":null,"payload":null}`:      "map[tombstone:1]",

@@ -134,6 +134,8 @@ func TestTheServiceWorksUnderTheRestrictionsOfItsKubernetesManifest(t *testing.T
 		})
 	}
 	awaitCases()
+	out, _ = d.command(0, "status")
+	contains(t, out, "open case alert")
 	for name, pattern := range map[string]string{"graphsaw-store": "store/*.sqlite", "graphsaw-archive": "features/*.arrow"} {
 		pods[name].stop()
 		if found, _ := filepath.Glob(filepath.Join(roots[name], "data", pattern)); found == nil {

@@ -54,7 +54,7 @@ func startFeed(t *testing.T, windowsLeft int, seen *[]sighting) clockedFeed {
 	b, err := bus.Create(t.Context(), f.server.Conn, bus.Config{Prefix: schemas.DefaultPrefix, Partitions: 1, Log: zerolog.Nop()})
 	f.must(err)
 	f.service = Start(b, Config{
-		Roles: []string{bus.Ingest, bus.Vectorizer, bus.Trainer}, Vectorizers: 1,
+		Roles: []string{bus.Ingest, bus.Vectorizer, bus.Trainer}, IsAlone: true, Vectorizers: 1,
 		Defaults: schemas.DefaultSettings().With(schemas.Settings{Window: "10s", Idle: "12s"}),
 	})
 	t.Cleanup(func() {
@@ -103,6 +103,9 @@ func (f clockedFeed) expect(state, printed, chip string) schemas.Status {
 	f.must(present.Statuses(&table, statuses))
 	if served[0].State != state || !strings.Contains(table.String(), "  "+printed) {
 		f.t.Errorf("want %s; the API says %s, and status\n%s", state, served[0].State, &table)
+	}
+	if stalls := f.service.bus.Stalls(); len(stalls) > 0 {
+		f.t.Errorf("a service that is meant to have no archive, as the demo's is, reports %v", stalls)
 	}
 	named := served[0]
 	named.Graph = fmt.Sprint("g", len(*f.seen))

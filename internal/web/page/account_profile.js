@@ -1,6 +1,6 @@
 // Who an account is and what it usually does: its tags, its weeks and its main partners.
 import { el } from "./dom.js";
-import { shareText, sumText, visible, whole } from "./format.js";
+import { shareText, shortWeight, visible, whole } from "./format.js";
 import { noteNames } from "./names.js";
 import { accountName, tableHead, titledCard } from "./parts.js";
 import { spanText } from "./times.js";
@@ -64,7 +64,7 @@ function trafficCells({ transfers }, traffic, usual) {
   return /** @type {const} */ (["received", "sent"]).map((side) => {
     const measure = withAmounts ? /** @type {const} */ (`${side}_amount`) : side;
     const isStriking = usual && traffic[measure] > strikingRatio * usual[measure];
-    const figure = traffic[side] === 0 ? "–" : sumText(traffic[measure]);
+    const figure = traffic[side] === 0 ? "–" : shortWeight(traffic[measure]);
     return el(
       "td",
       { class: "number" },

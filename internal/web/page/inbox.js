@@ -9,6 +9,7 @@ import { keyHelp, onKeys } from "./keys.js";
 import { blank, fact, noSuchGraph, reportNotes, statusChip } from "./parts.js";
 import { ownName } from "./people.js";
 import { saveUndo, saveVerdict, sightOf } from "./saves.js";
+import { graphTitle } from "./titles.js";
 
 /**
  * @param {Store} store
@@ -48,7 +49,7 @@ export async function inboxPage(store, graph, query, signal) {
     return () => {
       patch(
         head,
-        inboxMasthead(store, alone ? store.title : graph, status, page.totals),
+        inboxMasthead(store, alone ? store.title : graphTitle(graph), status, page.totals),
         alone && reportNotes(store),
         status && feedNotices(status),
       );

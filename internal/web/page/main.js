@@ -2,7 +2,7 @@
 import { accountPage } from "./account.js";
 import { casePage } from "./case.js";
 import { announceCase, announceWindow, dismissAlerts, showConnection, withdrawWindow } from "./connection.js";
-import { byId, el, fill } from "./dom.js";
+import { byId, el, fill, patch } from "./dom.js";
 import { visible } from "./format.js";
 import { inboxPage } from "./inbox.js";
 import { overviewPage } from "./overview.js";
@@ -47,7 +47,9 @@ async function navigate(store, inPlace = false) {
   const focused = document.activeElement?.id;
   const moved = main.dataset.shown && !inPlace;
   fill(main, content);
-  fill(byId("crumbs"), crumbs(route, !only));
+  const showCrumbs = () => signal.aborted || patch(byId("crumbs"), crumbs(route, !only));
+  showCrumbs();
+  store.graphs().then(showCrumbs, () => {}); // The graph's title may come later. The banner reports a failure.
   const titles = [main.querySelector("h1")?.textContent, "graph" in route && graphTitle(route.graph), store.title];
   document.title = [...new Set(titles.filter(Boolean))].join(" · ");
   main.ariaBusy = "false";
