@@ -69,7 +69,7 @@ function trafficCells({ transfers }, traffic, usual) {
       "td",
       { class: "number" },
       isStriking ? el("b", {}, `▲ ${figure}`) : figure,
-      withAmounts && traffic[side] > 0 && el("span", { class: "muted" }, ` in ${whole(traffic[side])}`),
+      withAmounts && traffic[side] > 0 && el("span", { class: "muted in-transfers" }, ` in ${whole(traffic[side])}`),
     );
   });
 }
