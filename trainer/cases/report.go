@@ -33,8 +33,12 @@ type report struct {
 func (g *Graph) report(header schemas.Header, assessments []*assessment, rate float64) (updates []Update) {
 	reports := make([]report, len(assessments))
 	for i, a := range assessments {
-		r := report{assessment: a, isNew: len(a.trail.Cases) == 0}
-		r.record = identify(header.Graph, a.trail, a.story.transfers[0])
+		reports[i] = report{assessment: a, isNew: len(a.trail.Cases) == 0}
+	}
+	g.nameNewCases(header.Graph, reports)
+	for i, a := range assessments {
+		r := reports[i]
+		r.record = identify(a.trail)
 		g.inheritIDs(header.Graph, a.story.transfers, r.record)
 		subject := review.Subject{
 			ID: r.record.ID, Merged: r.record.Merged, Accounts: a.story.numbers, Transfers: review.Fingerprints(a.story.transfers),
@@ -100,10 +104,7 @@ func (g *Graph) caseOf(header schemas.Header, r report) schemas.Case {
 
 // identify returns the one case that a trail is from here on. Of several that have merged, the most severe
 // survives, and then the largest.
-func identify(graph string, t *trails.Trail, first schemas.Transfer) *trails.Case {
-	if len(t.Cases) == 0 {
-		t.Cases = []trails.Case{{ID: idOf(graph, first)}}
-	}
+func identify(t *trails.Trail) *trails.Case {
 	if len(t.Cases) == 1 {
 		return &t.Cases[0]
 	}
@@ -118,6 +119,25 @@ func identify(graph string, t *trails.Trail, first schemas.Transfer) *trails.Cas
 	}
 	t.Cases = []trails.Case{survivor}
 	return &t.Cases[0]
+}
+
+// nameNewCases gives each an id that no remembered case has had, since a row may begin several cases in turn.
+func (g *Graph) nameNewCases(graph string, reports []report) {
+	var isTaken map[string]bool
+	for _, r := range reports {
+		if !r.isNew {
+			continue
+		}
+		if isTaken == nil {
+			isTaken = g.state.Memory.AbsorbedIDs()
+		}
+		id := idOf(graph, r.story.transfers[0])
+		for isTaken[id] || g.state.Memory.Examples[id] != nil {
+			id = idOf(id, r.story.transfers[0])
+		}
+		isTaken[id] = true
+		r.trail.Cases = []trails.Case{{ID: id}}
+	}
 }
 
 // idOf returns the id of a case that begins with a row.

@@ -104,6 +104,17 @@ func (m *Memory) Judge(e Example) Judgement {
 	return Judgement{Score: e.score(), Silenced: standing == schemas.Dismissed, id: e.ID}
 }
 
+// AbsorbedIDs returns a new set of the cases that the examples have absorbed.
+func (m *Memory) AbsorbedIDs() map[string]bool {
+	ids := map[string]bool{}
+	for _, e := range m.Examples {
+		for _, id := range e.Merged {
+			ids[id] = true
+		}
+	}
+	return ids
+}
+
 // Rarity counts a new case of some coarse shape, and returns how rare that is among the graph's cases, in nats.
 func (m *Memory) Rarity(shape string, isNew bool) float64 {
 	if m.Shapes == nil {
