@@ -69,7 +69,7 @@ func webInvestigate(t *testing.T, binary string) {
 	tab.Click(".cases a", "8,950 came back")
 	tab.See("#transfers .caption", "6 transfers.")
 	want := []string{"9,400", "9,310", "9,220", "9,130", "9,040", "8,950"}
-	if got := tab.Texts(".transfers tbody .number"); !slices.Equal(got, want) {
+	if got := tab.Texts("#transfers tbody .number"); !slices.Equal(got, want) {
 		t.Errorf("the amounts are %q, want %q", got, want)
 	}
 	if _, file := tab.Download("Transfers CSV"); !strings.Contains(file, "\n2025-01-25T01:00:00Z,origin,mule1,9400,") {
