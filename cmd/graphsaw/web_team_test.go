@@ -87,7 +87,7 @@ func webWorkBehindAProxy(t *testing.T, binary string) {
 	ann.Click("button", "Confirm")
 	bob.See("#verdict", "judged meanwhile")
 	bob.Click("button", "Dismiss")
-	bob.See("#unsaved", "Ann has confirmed case")
+	bob.See("#unsaved", "ann has confirmed case")
 
 	kill()
 	broker, _ = start()

@@ -128,6 +128,19 @@ func TestAJudgedCaseOutlastsTheStreamsThatABusyGraphFills(t *testing.T) {
 	contains(t, history, "2024-02-09T23:48:00Z")
 }
 
+func TestATransferIsFoundByItsID(t *testing.T) {
+	t.Parallel()
+	d, _ := embedded(t, "--partitions", "1", "--cases", "off")
+	rows := "src,dst,time,amount,tx_id\nann,bob,2024-01-01,5,T1\nbob,cy,2024-01-02,6,T2\ncy,di,2024-01-03,7,T3\n"
+	d.command(0, "ingest", write(t, "p.csv", rows), "--keep-open")
+	for id, receiver := range map[string]string{"T1": "bob", "T3": "di"} { // One is stored, and one is in the open window.
+		out, _ := d.command(0, "account", id, "--json")
+		if cited := decodeLines[schemas.AccountLookup](t, out)[0].Cited; len(cited) != 1 || cited[0].Target != receiver {
+			t.Errorf("%s gives %s", id, out)
+		}
+	}
+}
+
 // holding lists the files under a folder that have a text.
 func holding(t *testing.T, folder, text string) (paths []string) {
 	must(t, filepath.WalkDir(folder, func(path string, _ fs.DirEntry, _ error) error {

@@ -66,6 +66,17 @@ func TestALiveAlertLeadsToItsTransfersAndToAnAccount(t *testing.T) {
 	}
 }
 
+func TestAnAccountsWholeHistoryIsReadAndDownloaded(t *testing.T) {
+	tab := browsertest.Open(t)
+	tab.Go(serve(t, newCasebook(), Options{}).URL + "/#/graphs/pay/accounts/shop")
+	tab.Click("button", "Earlier")
+	tab.See("#transfers .caption", "1,001 to 1,200 of 1,200 transfers")
+	wantTexts(t, tab, "#transfers .row button", "Later")
+	if _, file := tab.Download("Download all 1,200"); strings.Count(file, ",customer,shop,") != 1200 {
+		t.Errorf("downloaded %.300s", file)
+	}
+}
+
 // caseReport returns the address of a report with the story, the rows of window 40 and the three cases.
 func caseReport(t *testing.T) string {
 	t.Helper()

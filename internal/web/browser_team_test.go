@@ -75,7 +75,7 @@ func TestTwoAnalystsInOneInbox(t *testing.T) {
 	ann.Type("c")
 	bob.See("tr:focus-within", "judged meanwhile, and is now confirmed")
 	bob.Type("d")
-	bob.See("#unsaved", "Ann has confirmed case first meanwhile")
+	bob.See("#unsaved", "ann has confirmed case first meanwhile")
 	wantRecord(t, source, "ann confirmed first")
 
 	// Now that he has been told, he may overrule her, and her undo must not erase that.
@@ -84,7 +84,7 @@ func TestTwoAnalystsInOneInbox(t *testing.T) {
 	bob.See(".outcome", "Dismissed: Trip first")
 	wantTexts(t, bob, "#unsaved p")
 	ann.Type("z")
-	ann.See("#unsaved", "Bob has dismissed case first since")
+	ann.See("#unsaved", "bob has dismissed case first since")
 	bob.Type("z")
 	bob.See(".outcome", "Undone")
 	bob.See(".toggle button", "Confirmed 1")
@@ -158,7 +158,7 @@ func TestTwoAnalystsOnOneCaseAndOneAccount(t *testing.T) {
 	bob.Click("button", "Dismiss")
 	bob.See("#verdict .chip", "Dismissed")
 	ann.Click("button", "Confirm")
-	ann.See("#unsaved", "Bob has dismissed account eve meanwhile")
+	ann.See("#unsaved", "bob has dismissed account eve meanwhile")
 	ann.Until(`!document.querySelector("#verdict").textContent.includes("Saving")`)
 	ann.Click("button", "Confirm")
 	ann.See("#verdict .chip", "Confirmed")

@@ -76,6 +76,7 @@ func (r *Report) packCases(limit int) (packedCases, error) {
 		packedBrief, briefErr := r.packer.pack(brief)
 		detail, err := r.packer.pack(map[string]any{
 			"transfers": full.Transfers, "views": full.Views, "figures": full.Figures, "verdicts": full.Verdicts,
+			"reason_transfers": full.ReasonTransfers,
 		})
 		if err = cmp.Or(err, briefErr); err != nil {
 			return packedCases{}, fmt.Errorf("case %s of %s: %w", c.ID, c.Graph, err)

@@ -1,8 +1,8 @@
 // One account's page: who it is, its verdict, its cases, its alerts, its habits and its recent transfers.
 import { accountHabits, accountInfo, accountMatches } from "./account_profile.js";
+import { accountTransfers } from "./account_transfers.js";
 import { caseTable } from "./case_table.js";
 import { button, el, fill, patch } from "./dom.js";
-import { downloadButton } from "./export.js";
 import { accountKey, counted, visible, whole } from "./format.js";
 import { accountSearch } from "./graph_head.js";
 import { nameOf, noteNames } from "./names.js";
@@ -10,7 +10,7 @@ import { blank, fact, findings, noSuchGraph, stateChip, tableHead, titledCard } 
 import { redrawPage, windowLink } from "./routes.js";
 import { rangeText, windowText } from "./times.js";
 import { traceAnchor } from "./trace_link.js";
-import { shownText, transferTable, transfersCSV } from "./transfers.js";
+import { transferTable } from "./transfers.js";
 import { VerdictCard } from "./verdicts.js";
 
 /**
@@ -46,7 +46,7 @@ export async function accountPage(store, graph, id, signal) {
       accountCases(lookup.cases),
       accountAlerts(lookup.alerts),
       accountHabits(lookup),
-      accountTransfers(lookup),
+      accountTransfers(store, lookup),
     );
   }
   await refresh();
@@ -142,29 +142,5 @@ function accountAlerts(alerts) {
         el("tbody", {}, rows),
       ),
     )
-  );
-}
-
-/** @param {AccountLookup} lookup */
-function accountTransfers(lookup) {
-  const { graph, account, transfers, notice } = lookup;
-  if (transfers.length === 0 && !notice) return null;
-  return titledCard(
-    {
-      id: "transfers",
-      title: "Recent transfers",
-      tools:
-        transfers.length > 0 &&
-        downloadButton("Transfers CSV", `${graph}-account-transfers.csv`, () => transfersCSV(transfers, graph)),
-    },
-    el(
-      "div",
-      { class: "card-body" },
-      notice && el("p", { class: "notice" }, visible(notice)),
-      transfers.length > 0 && [
-        transferTable(graph, transfers.toReversed(), account),
-        el("p", { class: "caption" }, `${shownText(lookup, "latest")} Newest first.`),
-      ],
-    ),
   );
 }

@@ -67,9 +67,9 @@ function printedFacts(found) {
 }
 
 /** @param {Case} found */
-function printedReasons({ reasons = [], reason_transfers = [] }) {
+function printedReasons({ reasons = [], reason_transfers }) {
   const items = reasons.map((reason, i) => {
-    const numbers = (reason_transfers[i] ?? []).map((place) => place + 1).join(", ");
+    const numbers = (reason_transfers?.[i] ?? []).map((place) => place + 1).join(", ");
     return el("li", {}, el("p", {}, visible(reason)), numbers && el("p", { class: "caption" }, `Transfers ${numbers}`));
   });
   return items.length > 0 && [el("h2", {}, "Why it was raised"), el("ol", { class: "reasons" }, items)];

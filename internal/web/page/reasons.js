@@ -6,9 +6,9 @@ import { titledCard } from "./parts.js";
 import { transferTable } from "./transfers.js";
 
 /** @param {Case} found Returns nothing for a case that was stored without reasons. */
-export function reasonsCard({ graph, reasons = [], reason_transfers = [], transfers }) {
+export function reasonsCard({ graph, reasons = [], reason_transfers, transfers }) {
   const items = reasons.map((reason, i) => {
-    const grounds = (reason_transfers[i] ?? []).flatMap((place) => transfers?.[place] ?? []);
+    const grounds = (reason_transfers?.[i] ?? []).flatMap((place) => transfers?.[place] ?? []);
     return el(
       "li",
       {},

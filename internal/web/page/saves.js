@@ -1,6 +1,6 @@
 // Saves verdicts and remarks in the order in which they were given, and tells of failures whatever page is on show.
 import { button, byId, el, fill } from "./dom.js";
-import { capitalized, counted, visible, whole } from "./format.js";
+import { counted, visible, whole } from "./format.js";
 import { accountLink, caseLink } from "./routes.js";
 
 /** @typedef {{graph: string, case?: string, account?: string}} Topic */
@@ -87,9 +87,9 @@ function failureText({ graph, case: id, account = "" }, what, { message, status 
   const link = id ? caseLink({ graph, id }) : accountLink(graph, account);
   const isRefusal = status >= 400 && status < 500;
   return [
-    el("b", {}, `${isRefusal ? "Not saved" : "Perhaps not saved"}: your ${what} on `),
+    el("b", {}, `${isRefusal ? "Not saved" : "Perhaps not saved"}. Your ${what} on `),
     el("a", { href: link }, id ? "case " : "account ", el("bdi", {}, visible(id ?? account))),
-    `. ${capitalized(visible(message))}`,
+    `: ${visible(message)}`,
   ];
 }
 

@@ -128,6 +128,7 @@ interface TransferList {
   transfers: Transfer[];
   total: number;
   notice?: string;
+  next?: string;
   names?: Names;
 }
 
@@ -221,7 +222,7 @@ interface Case {
   merged?: string[];
   kind?: string;
   reasons?: string[];
-  reason_transfers?: number[][];
+  reason_transfers?: number[][] | null;
   names?: Names;
   standing: Standing;
   transfers?: Transfer[] | null;
