@@ -159,6 +159,23 @@ func (t *traceSource) History(id string, most int) ([]schemas.Transfer, bool) {
 	return slices.Concat(h.stored, h.open), true
 }
 
+// Count reads a transfer's time only in the parts at the span's edges.
+func (t *traceSource) Count(id string, from, through int64, enough int) (count int) {
+	number := account.NumberOf(id)
+	t.row(`SELECT count(*) FROM (SELECT 1 FROM parts CROSS JOIN legs USING (part)
+		WHERE account = ?1 AND last_time >= ?2 AND first_time <= ?3 AND (first_time >= ?2 AND last_time <= ?3
+			OR (SELECT time FROM transfers WHERE transfers.number = legs.number) BETWEEN ?2 AND ?3) LIMIT ?4)`,
+		[]any{int64(number), from, through, enough}, &count)
+	if h := t.accounts[number]; h != nil {
+		for _, other := range h.open {
+			if (Span{from, through}).Has(other.Time.Value) {
+				count++
+			}
+		}
+	}
+	return count
+}
+
 func (t *traceSource) Candidates(ref schemas.TransferRef) []schemas.Transfer {
 	q := TransferQuery{}
 	if id := cmp.Or(ref.Source, ref.Target); id != "" {

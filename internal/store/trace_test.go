@@ -67,7 +67,14 @@ func TestATraceIsTheSameInMemoryInTheStoreAndInOpenWindows(t *testing.T) {
 	for i := range 200 {
 		source, target := fmt.Sprint("a", random.IntN(25)), fmt.Sprint("a", random.IntN(25))
 		transfers = append(transfers, paidOn(float64(i/4)/10, source, target, float64(1+random.IntN(99))))
-		transfers[i].Ignored, transfers[i].ID = true, fmt.Sprint("T", i)
+		transfers[i].ID = fmt.Sprint("T", i)
+	}
+	for i := range 300 { // They make a3 a hub in the middle of the third day.
+		transfers = append(transfers, paidOn(float64(i)/80, fmt.Sprint("customer", i), "a3", 1))
+	}
+	transfers = append(transfers, paidOn(2.6, "late", "a3", 50), paidOn(2.7, "late", "a4", 50))
+	for i := range transfers {
+		transfers[i].Ignored = true
 	}
 	accounts := tableOf(directory.Entry{ID: "a1", Name: "Mixer", Tags: []string{"service"}})
 	book := &trace.Book{Accounts: accounts}
@@ -85,6 +92,7 @@ func TestATraceIsTheSameInMemoryInTheStoreAndInOpenWindows(t *testing.T) {
 		}
 		for _, q := range []schemas.TraceQuery{
 			{From: []string{"a0"}},
+			{From: []string{"late"}},
 			{From: []string{"a2"}, Backward: true, Rule: schemas.ProRata},
 			{Transfers: []schemas.TransferRef{{ID: "T60"}}},
 			schemas.TraceQuery{}.WithCase(schemas.Case{Transfers: transfers[115:125]}),
@@ -201,12 +209,16 @@ func BenchmarkTrace(b *testing.B) {
 					b.Fatal(err)
 				}
 			}
+			fastest := time.Hour
 			for b.Loop() {
+				began := time.Now()
 				result, err := ledger.Trace(b.Context(), schemas.TraceQuery{From: scheme[:1]}, nil)
 				if err != nil {
 					b.Fatal(err)
 				}
+				fastest = min(fastest, time.Since(began))
 				b.ReportMetric(float64(len(result.Accounts)), "accounts")
+				b.ReportMetric(fastest.Seconds()*1000, "fastest-ms")
 			}
 		})
 	}

@@ -136,6 +136,18 @@ func (b *Book) History(id string, most int) (transfers []schemas.Transfer, isWho
 	return transfers, true
 }
 
+// Count implements Source.
+func (b *Book) Count(id string, from, through int64, _ int) (count int) {
+	if place := b.numbers.Find(account.NumberOf(id)); place >= 0 {
+		b.eachRowOf(place, func(row int32) {
+			if time := b.rows[row].time; from <= time && time <= through {
+				count++
+			}
+		})
+	}
+	return count
+}
+
 // Candidates implements Source.
 func (b *Book) Candidates(ref schemas.TransferRef) (found []schemas.Transfer) {
 	consider := func(row int32) {

@@ -96,25 +96,25 @@ func (c *currency) stationOf(id string) *station {
 
 // open reads the history of an account that money reaches at some time, or says why it is not to be followed.
 func (t *tracer) open(id string, now int64) (history []schemas.Transfer, end string) {
-	most := HubTotal
-	if t.ThroughHubs {
-		most = t.MaxTransfers
-	}
-	history, isWhole := t.history(id, most)
-	if !isWhole && (t.ThroughHubs || t.room < most && history == nil) {
-		return nil, schemas.EndLimit
-	}
-	recent := 0
-	for _, other := range history {
-		if time := t.clock(other.Time.Value); time < now && float64(now-time) <= hubDays*float64(t.extent.Day) {
-			recent++
+	most := t.MaxTransfers
+	if !t.ThroughHubs {
+		most = HubTotal
+		first, last := t.clock(now-hubDays*min(t.extent.Day, longestDay)), t.clock(now-1)
+		if t.room > 0 && t.source.Count(id, min(first, last), max(first, last), HubTransfers) >= HubTransfers {
+			return nil, schemas.EndHub
 		}
 	}
-	if !isWhole || recent >= HubTransfers && !t.ThroughHubs {
-		return nil, schemas.EndHub
+	switch history, isWhole := t.history(id, most); {
+	case isWhole:
+		return history, ""
+	case t.ThroughHubs || t.room < most && history == nil:
+		return nil, schemas.EndLimit
 	}
-	return history, ""
+	return nil, schemas.EndHub
 }
+
+// longestDay keeps hubDays of steps from overflowing.
+const longestDay = 1 << 53
 
 // follow gives the sweep an account, with the balance that it has at some time and its moves from then on.
 func (c *currency) follow(s *station, now int64) {

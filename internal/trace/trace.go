@@ -29,6 +29,8 @@ type Source interface {
 	// History returns an account's transfers in any order, for the caller to keep. If it has more than some, it
 	// returns none, and false.
 	History(id string, most int) (transfers []schemas.Transfer, isWhole bool)
+	// Count counts an account's transfers from one time through another, and may stop once it has enough.
+	Count(id string, from, through int64, enough int) int
 	// Candidates returns some transfers that include those that a reference names.
 	Candidates(schemas.TransferRef) []schemas.Transfer
 	// Describe returns an account's name and tags.

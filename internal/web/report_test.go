@@ -175,7 +175,7 @@ func TestEveryGraphKeepsAPlace(t *testing.T) {
 func TestAScoreThatCannotBeEncodedIsNamed(t *testing.T) {
 	var report Report
 	score := alerting("pay", 7)
-	score.Evidence.Edges[0].Weight = math.Inf(1)
+	score.Evidence.Edges[0].Weight = math.NaN()
 	report.Add(score)
 	if err := report.Write(io.Discard); err == nil || !strings.Contains(err.Error(), "window 7 of pay") {
 		t.Errorf("got %v", err)

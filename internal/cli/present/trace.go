@@ -115,7 +115,7 @@ func writePath(w io.Writer, t schemas.Trace, end schemas.TracedAccount) error {
 	for _, place := range path {
 		step := t.Transfers[place].Transfer
 		cells := []string{
-			toTheMinute(step.Time), named(step.Source, names[step.Source]), named(step.Target, names[step.Target]),
+			step.Time.String(), named(step.Source, names[step.Source]), named(step.Target, names[step.Target]),
 			money.SpellIn(step.Weight, step.Unit), money.Spell(float64(t.Transfers[place].Traced)), step.ID,
 		}
 		table.Row(cells[:len(headings)]...)

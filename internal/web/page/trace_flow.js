@@ -167,8 +167,8 @@ function shortLabel({ trace }, id, characters) {
   const name = nameOf(trace.graph, id);
   const text = [...visible(name || id)];
   if (text.length <= characters) return text.join("");
-  const tail = name ? 0 : 5;
-  return `${text.slice(0, characters - tail - (name ? 1 : 4)).join("")}…${text.slice(text.length - tail).join("")}`;
+  if (name) return `${text.slice(0, characters - 1).join("")}…`;
+  return `${text.slice(0, 8).join("")}…${text.slice(-5).join("")}`;
 }
 
 /** @param {number} amount Nearly every one in the drawing is rounded, so none is marked as such. */

@@ -206,11 +206,14 @@ func (p *pass) partyAt(place int32) Party {
 // note makes a move a step of a case, unless its traced part is dust. It reports whether that part is worth following.
 // Beside a vast transfer an ordinary one is too small to follow, but the watched account's own are still listed.
 func (u *unitPass) note(c *Case, m sweep.Move, role Role, traced float64) (isFollowed bool) {
-	dust, least := dustShare*u.ordinary, 0.0
+	var least float64
 	if !u.unit.IsUnknown {
 		least = trace.MinShare * c.sumIn(u.unit.Name).Largest
 	}
-	isFollowed = traced >= max(dust, least)
+	if role != PassedOn || least == 0 {
+		least = max(least, dustShare*u.ordinary)
+	}
+	isFollowed = traced >= least
 	if !isFollowed && (role == PassedOn || traced < u.ordinary) {
 		c.Dust++
 		return false
