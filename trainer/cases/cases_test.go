@@ -255,7 +255,7 @@ func TestEveryStateFitsTheSchemaAndAMessage(t *testing.T) {
 		updates := observe(t, new(cases.Graph), windows)
 		if !slices.ContainsFunc(updates, func(u cases.Update) bool { return strings.Contains(u.Case.Accounts[0], "x") }) &&
 			name != "busy" || len(updates) == 0 {
-			t.Errorf("%s: no cases", name)
+			t.Errorf("%s: no case of the scheme, among %d", name, len(updates))
 		}
 		for _, u := range updates {
 			text, err := json.Marshal(u.Case)

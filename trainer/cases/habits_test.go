@@ -150,7 +150,7 @@ func TestEachPartOfTheMethodFindsItsSchemeAmongHubsAndLookAlikes(t *testing.T) {
 		want := accountsOf(scheme.rows)
 		place := slices.IndexFunc(found, func(c schemas.Case) bool { return hasJust(c, want) })
 		if place < 0 || place >= 2*len(schemes) || found[place].Kind != scheme.kind {
-			t.Errorf("%s is at place %d; the best case with %s is %+v", name, place, want[1], caseWith(found, want[1]).Brief())
+			t.Errorf("%s is at place %d; the best case with %s is %s", name, place, want[1], caseWith(found, want[1]).Summary)
 		}
 	}
 	for _, lawful := range []string{"employer", "standing1", "shop0"} {

@@ -25,10 +25,10 @@ func chainsAndFans() []window {
 func TestVerdictsReorderLaterCasesAndOnlyThose(t *testing.T) {
 	windows := chainsAndFans()
 	unaided := observe(t, new(cases.Graph), windows)
-	// chainsLead is how many times the score of a late fan that of a late chain is.
+	// chainsLead is the score of a late chain less that of a late fan.
 	chainsLead := func(updates []cases.Update) float64 {
 		found := ranked(updates)
-		return caseWith(found, "chain35-1").Score / caseWith(found, "fan35-1").Score
+		return caseWith(found, "chain35-1").Score - caseWith(found, "fan35-1").Score
 	}
 	judged := func(kind string, verdicts ...string) (*cases.Graph, []cases.Update) {
 		g := new(cases.Graph)
@@ -42,7 +42,7 @@ func TestVerdictsReorderLaterCasesAndOnlyThose(t *testing.T) {
 	}
 	before := chainsLead(unaided)
 	g, fansConfirmed := judged("fan", schemas.Confirmed)
-	if after := chainsLead(fansConfirmed); before < 1 || after > 0.5 {
+	if after := chainsLead(fansConfirmed); before < 0 || after > before-3 {
 		t.Errorf("chains lead by %v, and by %v once fans are confirmed", before, after)
 	}
 	if model := g.Model(); model.Confirmed != 20 || model.Dismissed != 0 || len(model.Importance) == 0 ||
@@ -53,7 +53,7 @@ func TestVerdictsReorderLaterCasesAndOnlyThose(t *testing.T) {
 	if !reflect.DeepEqual(fansConfirmed[:early], unaided[:early]) {
 		t.Error("the verdicts changed cases from before their time")
 	}
-	if _, updates := judged("chain", schemas.Confirmed, schemas.Dismissed); chainsLead(updates) > before/2 {
+	if _, updates := judged("chain", schemas.Confirmed, schemas.Dismissed); chainsLead(updates) > before-3 {
 		t.Errorf("chains lead by %v, and by %v once their verdicts are changed to dismissed", before, chainsLead(updates))
 	}
 	if g, updates := judged("fan", schemas.Confirmed, schemas.Open); chainsLead(updates) != before || g.Model().Confirmed != 0 {

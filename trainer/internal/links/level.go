@@ -7,11 +7,12 @@ import (
 	"github.com/graphsaw/graphsaw/trainer/internal/flows"
 )
 
+// Away from hubs, at most mostLinks of each kind are made for each new flow. That keeps trails from running together
+// where the model is wrong, as in a graph's first days or a flood. Siblings meet at one account, so they spread less.
+// Surges join no trails of other accounts, and need no bound.
+var mostLinks = [Loop]float64{PassedOn: 0.08, Sibling: 0.25}
+
 const (
-	// Away from hubs, at most mostLinks of each kind are made for each new flow. That keeps trails from running
-	// together where the model is wrong, as in a graph's first days or a flood. Surges join no trails of other
-	// accounts, so they need no such bound.
-	mostLinks = 0.08
 	// leastWeight is the level of chance in a graph whose accounts act as the model of chance has it.
 	leastWeight = 2.5
 	// maxWeight bounds what one link can prove, since a lawful reason for it is never that unlikely.
@@ -60,7 +61,7 @@ func (l *Linker) aboveChance(index *flows.Index, found []Link, newFlows, fading 
 		for bin, count := range counts[kind] {
 			level.Links[bin] = level.Links[bin]*float32(fading) + float32(count)
 		}
-		heights[kind] = max(leastWeight, level.exceededBy(mostLinks*(level.Flows+priorFlows)))
+		heights[kind] = max(leastWeight, level.exceededBy(mostLinks[kind]*(level.Flows+priorFlows)))
 	}
 	kept := found[:0]
 	for _, link := range found {

@@ -106,8 +106,9 @@ func (m *Model) lessonOf(shares []float64) float64 {
 	// A few verdicts say little, so the forest's say grows with their number.
 	say := func(class int) float64 { return float64(m.Cases[class]) / float64(m.Cases[class]+5) }
 	likeConfirmed := math.Log((shares[confirmedClass] + doubt) / (0.1 + doubt))
-	likeDismissed := math.Log(1 + shares[dismissedClass]/doubt)
-	return trust * (say(confirmedClass)*likeConfirmed - say(dismissedClass)*likeDismissed)
+	// Only a case that is mostly like the dismissed ones loses much.
+	likeDismissed := -math.Log(1 + doubt - shares[dismissedClass])
+	return trust * (say(confirmedClass)*likeConfirmed - 2*say(dismissedClass)*likeDismissed)
 }
 
 // pull returns what the verdicts on a case's accounts add to its log odds.

@@ -18,9 +18,9 @@ const (
 	strongWeight, strongPerFlow = 5, 1.3
 	// A link's flows are a minority in a trail of more than minority times as many.
 	minority = 1.5
-	// Likely trails that share an account within meetingDays are one, and so are those that pass money on from the same
-	// origin within originDays.
-	meetingDays, originDays = 7, 35
+	// Likely trails are one if they have the same origin within originDays, or the same centre within centreDays.
+	// A centre has at least centreFlows of a trail. To share just any account is too little: schemes then run together.
+	originDays, centreDays, centreFlows = flows.RareHorizonDays, 7, 3
 )
 
 // A Set holds one graph's trails that can still grow. The zero value is empty.
@@ -29,7 +29,7 @@ type Set struct {
 	open   []*Trail
 	byPair map[pairKey]*Trail
 	pairs  sieve
-	// meetings has, for the accounts of likely trails, the last one that each was in.
+	// meetings has, for the origins and centres of likely trails, the last one that each was in.
 	meetings map[int32]meeting
 	// count is the last number given to a trail, and closedAt when the open ones were last weeded.
 	count, closedAt int64
@@ -40,8 +40,8 @@ type Set struct {
 type meeting struct {
 	trail *Trail
 	time  int64
-	// isOrigin is set if the trail passes money on from the account.
-	isOrigin bool
+	// isOrigin is set if the account receives nothing in the trail.
+	isOrigin, isCentre bool
 }
 
 // Open yields the trails that can still grow.
@@ -69,8 +69,8 @@ func (s *Set) Add(index *flows.Index, window *flows.Arrivals, found []links.Link
 	return s.takeChanged()
 }
 
-// Meet takes trails that the ranker has found likely, merges each with the last such one at any of its accounts, and
-// returns those that have grown. Where schemes are rare, two that share an account are most likely one.
+// Meet takes trails that the ranker has found likely, merges those that have one origin or centre, and returns
+// those that have grown.
 func (s *Set) Meet(index *flows.Index, likely []*Trail, isService func(int32) bool) []*Trail {
 	for _, t := range likely {
 		s.meet(index, t.root(), isService)
@@ -235,29 +235,25 @@ func (t *Trail) isStrong() bool {
 	return t.Weight >= strongWeight && t.Weight >= strongPerFlow*float32(len(t.Members))
 }
 
-// meet merges a likely trail with the last likely one at each of its accounts, hubs and services apart.
+// meet merges a likely trail with the last likely one at each of its origins and centres, hubs and services apart.
 func (s *Set) meet(index *flows.Index, t *Trail, isService func(int32) bool) {
-	var siblingWeight float32
-	for _, link := range t.Links {
-		if link.Kind == links.Sibling {
-			siblingWeight += link.Weight
-		}
-	}
-	receives := make(map[int32]bool, len(t.Members))
+	sent, received := map[int32]int{}, map[int32]int{}
 	for i := range t.Members {
-		receives[t.Members[i].Target] = true
+		sent[t.Members[i].Source]++
+		received[t.Members[i].Target]++
 	}
 	var met []*Trail
 	for i := range t.Members {
 		m := &t.Members[i]
 		for _, place := range [...]int32{m.Source, m.Target} {
-			if index.IsHub(place) || isService != nil && isService(place) {
+			own := meeting{trail: t, time: m.Start()}
+			own.isOrigin, own.isCentre = received[place] == 0, sent[place]+received[place] >= centreFlows
+			if !own.isOrigin && !own.isCentre || index.IsHub(place) || isService != nil && isService(place) {
 				continue
 			}
-			own := meeting{t, m.Start(), siblingWeight < t.Weight/3 && !receives[place]}
 			last, wasMet := s.meetings[place]
 			gap := math.Abs(index.Clock.Days(own.time - last.time))
-			if wasMet && (gap <= meetingDays || own.isOrigin && last.isOrigin && gap <= originDays) {
+			if own.isOrigin && last.isOrigin && gap <= originDays || own.isCentre && last.isCentre && gap <= centreDays {
 				met = append(met, last.trail)
 			}
 			if !wasMet || own.time >= last.time {
