@@ -64,7 +64,7 @@ func TestPlantedSchemesRankInTheTopThreeOnEveryKindOfStream(t *testing.T) {
 				return slices.Equal(slices.Sorted(slices.Values(c.Accounts)), want)
 			})
 			if place < 0 || place >= 3 {
-				t.Errorf("it is at place %d; the best case with its first account is %+v", place, caseWith(found, want[0]).Brief())
+				t.Errorf("it is at place %d; the best case with its first account is: %s", place, caseWith(found, want[0]).Summary)
 			}
 		})
 	}
@@ -109,11 +109,12 @@ func TestTheSurvivorOfAMergeNamesTheOthers(t *testing.T) {
 		branch[4].target, branch[4].time = "end", int64(41+i)*day
 		rows = append(rows, branch...)
 	}
+	rows = append(rows, row{"end", "out", 43*day + hour, rows[4].amount + rows[9].amount + rows[14].amount, ""})
 	updates := observe(t, new(cases.Graph), daily(background(2, 2000, 9000, 45*day), rows))
 	updates = slices.DeleteFunc(updates, func(u cases.Update) bool { return u.Case.Accounts[0][0] == 'a' })
 	found := ranked(updates)
-	if len(found) != 1 || found[0].Rows != 15 {
-		t.Fatalf("the cases are %+v", found)
+	if len(found) != 1 || found[0].Rows != 16 {
+		t.Fatalf("there are %d cases, and the best is: %s", len(found), found[0].Summary)
 	}
 	var first []string
 	for _, u := range updates[:3] {
@@ -244,7 +245,7 @@ func TestEveryStateFitsTheSchemaAndAMessage(t *testing.T) {
 	// JSON spells a control character in six bytes.
 	padded := func(length int) []window {
 		pad := func(id string) string { return strings.Repeat("\x01", length-len(id)) + id }
-		return daily(background(2, 2000, 9000, 30*day), changed(chain("x", 700, 25*day, minute, 1e300), func(_ int, r *row) {
+		return daily(background(2, 2000, 9000, 30*day), changed(chain("x", 700, 25*day, minute, 1e30), func(_ int, r *row) {
 			r.source, r.target = pad(r.source), pad(r.target)
 		}))
 	}

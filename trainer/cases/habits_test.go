@@ -173,3 +173,11 @@ func TestReasonsSayWhatTheirTransfersShow(t *testing.T) {
 		t.Errorf("the reasons are %q, on %v", c.Reasons, c.ReasonTransfers)
 	}
 }
+
+func TestASchemeDoesNotHideByOutnumberingTheGraphsOwnRows(t *testing.T) {
+	t.Parallel()
+	scheme := chain("x", 400, 25*day, minute, 1e6)
+	if c := caseWith(find(t, daily(background(2, 2000, 4000, 30*day), scheme)), "x1"); c.Rows < 200 || !c.Alert {
+		t.Errorf("the case has %d rows: %s", c.Rows, c.Summary)
+	}
+}

@@ -15,6 +15,8 @@ var mostLinks = [Loop]float64{PassedOn: 0.08, Sibling: 0.25}
 const (
 	// leastWeight is the level of chance in a graph whose accounts act as the model of chance has it.
 	leastWeight = 2.5
+	// The level never passes highestLevel, so that a scheme cannot hide by making very many links.
+	highestLevel = 6
 	// maxWeight bounds what one link can prove, since a lawful reason for it is never that unlikely.
 	maxWeight = 5
 	// The counts of links follow about the last memoryDays.
@@ -61,7 +63,8 @@ func (l *Linker) aboveChance(index *flows.Index, found []Link, newFlows, fading 
 		for bin, count := range counts[kind] {
 			level.Links[bin] = level.Links[bin]*float32(fading) + float32(count)
 		}
-		heights[kind] = max(leastWeight, level.exceededBy(mostLinks[kind]*(level.Flows+priorFlows)))
+		height := level.exceededBy(mostLinks[kind] * (level.Flows + priorFlows))
+		heights[kind] = min(max(height, leastWeight), highestLevel)
 	}
 	kept := found[:0]
 	for _, link := range found {

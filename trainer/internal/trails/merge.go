@@ -12,7 +12,7 @@ import (
 
 const (
 	// Two trails that each weigh prominence are not merged by one link, which may be chance, unless that is a cycle,
-	// is a surge that has most of their flows, or passes money on with a decisive weight.
+	// has most of their flows, or passes money on with a decisive weight.
 	prominence, decisive = 1.5, 3
 	// A trail is strong once its links weigh strongWeight in all, and strongPerFlow for each flow.
 	strongWeight, strongPerFlow = 5, 1.3
@@ -163,7 +163,7 @@ func (s *Set) join(index *flows.Index, link *links.Link) {
 		size += len(t.Members)
 	}
 	isMinority := float64(size) > minority*float64(len(link.Flows))
-	mayMerge := link.IsCycle || link.IsSurge && !isMinority || link.Kind == links.PassedOn && link.Weight >= decisive
+	mayMerge := link.IsCycle || !isMinority || link.Kind == links.PassedOn && link.Weight >= decisive
 	switch {
 	case link.IsCycle && isMinority && len(link.Flows) > 3: // It would drown in those trails, so it stands alone.
 		holders, newcomers = nil, nil
