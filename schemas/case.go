@@ -33,7 +33,7 @@ type Case struct {
 	Rows int64 `json:"rows"`
 	// Merged names all the cases that this one has ever absorbed, directly or not. They have no later states.
 	Merged []string `json:"merged,omitempty"`
-	// Figures has the numbers behind its score, by name. docs/cases.md defines them.
+	// Figures has the numbers behind its score, by name. docs/method.md defines them.
 	Figures map[string]float64 `json:"figures,omitempty"`
 	// Transfers are in the order of time.
 	Transfers []Transfer `json:"transfers,omitempty"`
