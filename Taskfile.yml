@@ -48,7 +48,7 @@ tasks:
     desc: "Train the built-in ranker on the networks that docs/method.md names: task ranker -- FILE..."
     cmds:
       - >-
-        go run ./cmd/graphsaw train {{.CLI_ARGS}} --graph-per-file --truth-column scheme --window 1d
+        go run ./cmd/graphsaw train {{.CLI_ARGS}} --graph-per-file --truth-column scheme --window 1d --drills 1200
         --out trainer/cases/built_in.ranker
 
   vendor:
