@@ -109,11 +109,10 @@ func TestTheSurvivorOfAMergeNamesTheOthers(t *testing.T) {
 		branch[4].target, branch[4].time = "end", int64(41+i)*day
 		rows = append(rows, branch...)
 	}
-	rows = append(rows, row{"end", "out", 43*day + hour, rows[4].amount + rows[9].amount + rows[14].amount, ""})
 	updates := observe(t, new(cases.Graph), daily(background(2, 2000, 9000, 45*day), rows))
 	updates = slices.DeleteFunc(updates, func(u cases.Update) bool { return u.Case.Accounts[0][0] == 'a' })
 	found := ranked(updates)
-	if len(found) != 1 || found[0].Rows != 16 {
+	if len(found) != 1 || found[0].Rows != 15 {
 		t.Fatalf("there are %d cases, and the best is: %s", len(found), found[0].Summary)
 	}
 	var first []string

@@ -19,7 +19,8 @@ const (
 	// A link's flows are a minority in a trail of more than minority times as many.
 	minority = 1.5
 	// Likely trails are one if they have the same origin within originDays, or the same centre within centreDays.
-	// A centre has at least centreFlows of a trail. To share just any account is too little: schemes then run together.
+	// A centre has at least centreFlows of a trail, or is where passed-on money ends. To share just any account is too
+	// little, since schemes then run together.
 	originDays, centreDays, centreFlows = flows.RareHorizonDays, 7, 3
 )
 
@@ -242,12 +243,18 @@ func (s *Set) meet(index *flows.Index, t *Trail, isService func(int32) bool) {
 		sent[t.Members[i].Source]++
 		received[t.Members[i].Target]++
 	}
+	isEnd := map[int32]bool{}
+	for _, link := range t.Links {
+		if payee := t.Members[link.last()].Target; link.Kind == links.PassedOn && sent[payee] == 0 {
+			isEnd[payee] = true
+		}
+	}
 	var met []*Trail
 	for i := range t.Members {
 		m := &t.Members[i]
 		for _, place := range [...]int32{m.Source, m.Target} {
 			own := meeting{trail: t, time: m.Start()}
-			own.isOrigin, own.isCentre = received[place] == 0, sent[place]+received[place] >= centreFlows
+			own.isOrigin, own.isCentre = received[place] == 0, isEnd[place] || sent[place]+received[place] >= centreFlows
 			if !own.isOrigin && !own.isCentre || index.IsHub(place) || isService != nil && isService(place) {
 				continue
 			}
