@@ -122,7 +122,7 @@ func (g *Graph) schedule(t *trails.Trail) {
 // Cases of likelyOdds are merged where they meet.
 const likelyOdds = 1.5
 
-// mergeLikely merges the likely cases that have one origin or centre, and returns the assessments as they then are.
+// mergeLikely merges the likely cases that are one scheme, and returns the assessments as they then are.
 func (g *Graph) mergeLikely(
 	ctx context.Context, header schemas.Header, assessments []*assessment, workers int,
 ) ([]*assessment, error) {

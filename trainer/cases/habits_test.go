@@ -153,9 +153,10 @@ func TestEachPartOfTheMethodFindsItsSchemeAmongHubsAndLookAlikes(t *testing.T) {
 			t.Errorf("%s is at place %d; the best case with %s is %s", name, place, want[1], caseWith(found, want[1]).Summary)
 		}
 	}
-	for _, lawful := range []string{"employer", "standing1", "shop0"} {
-		if c := caseWith(found, lawful); c.Alert {
-			t.Errorf("an alert on what is lawful: %s", c.Summary)
+	for _, lawful := range []string{"employer", "standing", "shop"} {
+		isAlertOnIt := func(c schemas.Case) bool { return c.Alert && strings.Contains(c.Summary, lawful) }
+		if place := slices.IndexFunc(found, isAlertOnIt); place >= 0 {
+			t.Errorf("an alert on what is lawful: %s", found[place].Summary)
 		}
 	}
 }

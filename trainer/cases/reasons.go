@@ -118,20 +118,31 @@ func (r reasoner) passedOn(g ground, rows []schemas.Transfer) string {
 		paid += t.Weight * float64(flows.Direction(isPayment(t)))
 	}
 	name, amounts := r.name(g.link.At), hasAmounts(rows)
-	what := fmt.Sprintf("%s received %s and sent %s", name, total(rows, amounts, isReceipt), total(rows, amounts, isPayment))
+	what := fmt.Sprintf(
+		"%s received %s and sent %s",
+		name,
+		total(rows, amounts, isReceipt),
+		total(rows, amounts, isPayment),
+	)
 	inOneUnit := !slices.ContainsFunc(rows, func(t schemas.Transfer) bool { return t.Unit != rows[0].Unit })
 	if share := paid / received; amounts && inOneUnit && share <= 1 && share >= 0.01 && isReceipt(rows[0]) {
 		what = fmt.Sprintf("%s passed on %d%% of %s", name, int(100*share+1e-9), total(rows, true, isReceipt))
 	}
 	payees, first := r.partners(g, true)
 	whom := display.Counted(payees, "account")
-	if payees == 1 {
+	if payees == 1 && first == 1 {
 		whom = "an account"
 	}
 	if first == payees {
 		whom += " that it had not been seen to pay before"
 	}
-	return fmt.Sprintf("%s %s, to %s.%s", what, within(rows[0].Time, rows[len(rows)-1].Time), whom, r.usual(g, true, amounts))
+	return fmt.Sprintf(
+		"%s %s, to %s.%s",
+		what,
+		within(rows[0].Time, rows[len(rows)-1].Time),
+		whom,
+		r.usual(g, true, amounts),
+	)
 }
 
 func (r reasoner) fan(g ground, rows []schemas.Transfer) string {
@@ -142,7 +153,13 @@ func (r reasoner) fan(g ground, rows []schemas.Transfer) string {
 		format = "%s sent %s to %s %s"
 	}
 	sum := total(rows, amounts, func(schemas.Transfer) bool { return true })
-	text := fmt.Sprintf(format, r.name(g.link.At), sum, display.Counted(partners, "account"), within(rows[0].Time, rows[len(rows)-1].Time))
+	text := fmt.Sprintf(
+		format,
+		r.name(g.link.At),
+		sum,
+		display.Counted(partners, "account"),
+		within(rows[0].Time, rows[len(rows)-1].Time),
+	)
 	bySize := func(a, b schemas.Transfer) int { return cmp.Compare(a.Weight, b.Weight) }
 	least, most := money.Spell(slices.MinFunc(rows, bySize).Weight), money.Spell(slices.MaxFunc(rows, bySize).Weight)
 	if amounts && least == most {

@@ -41,7 +41,10 @@ func (g *Graph) report(header schemas.Header, assessments []*assessment, rate fl
 		r.record = identify(a.trail)
 		g.inheritIDs(header.Graph, a.story.transfers, r.record)
 		subject := review.Subject{
-			ID: r.record.ID, Merged: r.record.Merged, Accounts: a.story.numbers, Transfers: review.Fingerprints(a.story.transfers),
+			ID:        r.record.ID,
+			Merged:    r.record.Merged,
+			Accounts:  a.story.numbers,
+			Transfers: review.Fingerprints(a.story.transfers),
 		}
 		r.judgement = g.state.Memory.Judge(rank.Example{Subject: subject, Features: a.Values, Odds: a.odds})
 		if len(a.trail.Links) == 0 { // All that linked its rows has been reversed.
@@ -54,7 +57,10 @@ func (g *Graph) report(header schemas.Header, assessments []*assessment, rate fl
 		before := *r.record
 		g.grade(r, rate)
 		hasChanged := len(r.story.transfers) != before.Rows || r.record.Severity != before.Severity
-		if change := math.Abs(r.judgement.Score - before.Score); !hasChanged && change < max(noticeable*before.Score, leastChange) {
+		if change := math.Abs(
+			r.judgement.Score - before.Score,
+		); !hasChanged &&
+			change < max(noticeable*before.Score, leastChange) {
 			continue
 		}
 		r.record.Revision++

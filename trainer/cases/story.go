@@ -126,7 +126,10 @@ func kindOf(c figures.Cover, pairs int) string {
 		{schemas.KindFanIn, c.FanIn, 1},
 		{schemas.KindFanOut, c.FanOut, 1},
 	} {
-		if claim := float64(pattern.edges) * pattern.weight; pattern.edges >= leastEdges && 2*pattern.edges >= pairs && claim > best {
+		if claim := float64(
+			pattern.edges,
+		) * pattern.weight; pattern.edges >= leastEdges && 2*pattern.edges >= pairs &&
+			claim > best {
 			kind, best = pattern.kind, claim
 		}
 	}

@@ -122,7 +122,14 @@ func (l *ledger) story(period string) (sentence, payer, payee string) {
 	count := display.Counted(len(l.transfers), "transfer")
 	switch {
 	case len(l.relays) == 0 && l.hasAmounts && len(l.origins) > 1 && len(l.ends) > 1:
-		return fmt.Sprintf("%s sent %s to %s over %s %s", l.named(l.origins), l.sentBy(l.origins), l.named(l.ends), count, period), "", ""
+		return fmt.Sprintf(
+			"%s sent %s to %s over %s %s",
+			l.named(l.origins),
+			l.sentBy(l.origins),
+			l.named(l.ends),
+			count,
+			period,
+		), "", ""
 	case len(l.relays) == 0:
 		return fmt.Sprintf("%s sent %s to %s %s", l.named(l.origins), l.sentBy(l.origins), l.named(l.ends), period),
 			only(l.origins), only(l.ends)
@@ -190,7 +197,8 @@ func (l *ledger) runsFromOriginsToEnds() bool {
 	isDirect := func(t schemas.Transfer) bool {
 		return slices.Contains(l.origins, t.Source) && slices.Contains(l.ends, t.Target)
 	}
-	if len(l.origins) == 0 || len(l.ends) == 0 || !l.followsOnFrom(l.origins) || slices.ContainsFunc(l.transfers, isDirect) {
+	if len(l.origins) == 0 || len(l.ends) == 0 || !l.followsOnFrom(l.origins) ||
+		slices.ContainsFunc(l.transfers, isDirect) {
 		return false
 	}
 	return !l.isInOneUnit() || sumOf(l.putIn, l.origins) >= mostOf*l.entered && slices.Contains(l.ends, l.greatest(l.kept))

@@ -75,7 +75,11 @@ func FitRanker(ctx context.Context, lessons []*Lesson, options FitOptions) (*Ran
 	for _, l := range lessons {
 		samples = append(append(samples, l.schemes...), l.lawful...)
 	}
-	model, err := rank.Fit(ctx, samples, rank.FitOptions{Options: learn.Options{Seed: options.Seed}, WithoutTopology: options.WithoutTopology})
+	model, err := rank.Fit(
+		ctx,
+		samples,
+		rank.FitOptions{Options: learn.Options{Seed: options.Seed}, WithoutTopology: options.WithoutTopology},
+	)
 	if err != nil {
 		return nil, err
 	}

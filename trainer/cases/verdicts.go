@@ -71,7 +71,13 @@ func (g *Graph) LearnWithTransfers(v schemas.Verdict, transfers []schemas.Transf
 func (g *Graph) undo(number int64) {
 	waiting, memory := &g.state.Waiting, &g.state.Memory
 	isUndone := func(v waitingVerdict) bool { return v.Number == number }
-	waiting.Timed, waiting.Untimed = slices.DeleteFunc(waiting.Timed, isUndone), slices.DeleteFunc(waiting.Untimed, isUndone)
+	waiting.Timed, waiting.Untimed = slices.DeleteFunc(
+		waiting.Timed,
+		isUndone,
+	), slices.DeleteFunc(
+		waiting.Untimed,
+		isUndone,
+	)
 	memory.Marks.Remove(func(mark review.Mark) bool { return mark.Number == number })
 	memory.Verdicts++
 }

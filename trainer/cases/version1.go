@@ -142,7 +142,11 @@ func (g *Graph) carryVerdicts(old *legacy.State) {
 		}
 		return carried
 	}
-	g.state.Waiting = waitingVerdicts{Timed: waiting(old.Waiting.Timed), Untimed: waiting(old.Waiting.Untimed), Unsorted: true}
+	g.state.Waiting = waitingVerdicts{
+		Timed:    waiting(old.Waiting.Timed),
+		Untimed:  waiting(old.Waiting.Untimed),
+		Unsorted: true,
+	}
 	memory.Verdicts, memory.Model.Number = verdicts.Count, old.Memory.Model.Number
 	memory.Budget.Credit = old.Memory.Budget.Credit
 

@@ -74,4 +74,9 @@ type timeUnit struct {
 	length time.Duration
 }
 
-var timeUnits = []timeUnit{{"day", 24 * time.Hour}, {"hour", time.Hour}, {"minute", time.Minute}, {"second", time.Second}}
+var timeUnits = []timeUnit{
+	{"day", 24 * time.Hour},
+	{"hour", time.Hour},
+	{"minute", time.Minute},
+	{"second", time.Second},
+}

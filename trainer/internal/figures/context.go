@@ -184,7 +184,11 @@ func (d *Describer) measureEnd(values []float32, m *trails.Member, place, partne
 		age = float32(clock.Days(start - a.Since))
 	}
 	slight := flows.MinorShare * m.Amount
-	values[endBalance] = flows.Log(min(moved[1]+slight, math.MaxFloat64)) - flows.Log(min(moved[0]+slight, math.MaxFloat64))
+	values[endBalance] = flows.Log(
+		min(moved[1]+slight, math.MaxFloat64),
+	) - flows.Log(
+		min(moved[0]+slight, math.MaxFloat64),
+	)
 	values[endAge] = min(age, oldDays)
 	values[endBusyness] = coarse(a.Busyness())
 }

@@ -107,7 +107,9 @@ const accountBytes, rowBytes, tieBytes = 176, 28, 8
 
 // bytes estimates the account's memory from its content alone, so that the budget acts alike on every run.
 func (a *Account) bytes() int64 {
-	return int64(accountBytes + len(a.ID) + rowBytes*len(a.Rows) + len(a.TransferIDs) + tieBytes*len(a.Ties) + a.labelBytes())
+	return int64(
+		accountBytes + len(a.ID) + rowBytes*len(a.Rows) + len(a.TransferIDs) + tieBytes*len(a.Ties) + a.labelBytes(),
+	)
 }
 
 // Moved adds up what the account is known to have sent or received in one unit, from one time through another.

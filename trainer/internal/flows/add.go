@@ -20,7 +20,12 @@ const (
 // its result for each account that has gained a new flow. A visitor may read only that account, the units,
 // and which accounts were hubs before the window.
 // After an error, which is that of ctx, the index must be discarded.
-func (x *Index) Add(ctx context.Context, window *Window, workers int, newVisitor func() func(int32)) (*Arrivals, error) {
+func (x *Index) Add(
+	ctx context.Context,
+	window *Window,
+	workers int,
+	newVisitor func() func(int32),
+) (*Arrivals, error) {
 	if !x.Clock.HasRows {
 		x.Began, x.Swept = window.Start, window.Start
 	}

@@ -197,7 +197,10 @@ func (x *Index) expireByAge(ctx context.Context, workers int) error {
 	return x.sweep(ctx, workers, func(a *Account) {
 		if len(a.Rows) > 0 && clock.Days(now-a.Oldest) > HorizonDays {
 			x.dropRows(a, func(r *Row) fate {
-				if age := clock.Days(now - r.Time); age > Horizon(r.Rank) || age > HorizonDays && a.Floor[Direction(r.IsSent())] > 0 {
+				if age := clock.Days(
+					now - r.Time,
+				); age > Horizon(r.Rank) ||
+					age > HorizonDays && a.Floor[Direction(r.IsSent())] > 0 {
 					return tied
 				}
 				return kept

@@ -64,7 +64,13 @@ func (l *Linker) Add(
 	arrivals, err := index.Add(ctx, window, workers, func() func(int32) {
 		mutex.Lock()
 		defer mutex.Unlock()
-		s := &seeker{index: index, clock: &index.Clock, start: window.Start, isService: isService, usualRate: l.usualRate(index)}
+		s := &seeker{
+			index:     index,
+			clock:     &index.Clock,
+			start:     window.Start,
+			isService: isService,
+			usualRate: l.usualRate(index),
+		}
 		seekers = append(seekers, s)
 		return s.linkAt
 	})
@@ -81,7 +87,12 @@ func (l *Linker) Add(
 	}
 	l.NewFlows = newFlows / 2
 	fading := math.Exp(-index.Clock.Days(window.End-window.Start) / memoryDays)
-	l.Days = l.Days*fading + min(index.Clock.Days(window.End-window.Start), memoryDays)*float64(flows.Direction(newFlows > 0))
+	l.Days = l.Days*fading + min(
+		index.Clock.Days(window.End-window.Start),
+		memoryDays,
+	)*float64(
+		flows.Direction(newFlows > 0),
+	)
 	found = l.aboveChance(index, found, float64(newFlows)/2, fading)
 	loops, err := l.Loops.find(ctx, index, payments, workers, fading, isService)
 	found = append(found, loops...)

@@ -86,7 +86,12 @@ type foundLoop struct {
 
 // find returns the loops that some payments close.
 func (c *loopCounts) find(
-	ctx context.Context, index *flows.Index, payments [][]candidate, workers int, fading float64, isService func(int32) bool,
+	ctx context.Context,
+	index *flows.Index,
+	payments [][]candidate,
+	workers int,
+	fading float64,
+	isService func(int32) bool,
 ) ([]Link, error) {
 	var mutex sync.Mutex
 	var searches []*loopSearch
@@ -97,7 +102,12 @@ func (c *loopCounts) find(
 	err := work.Budget{Workers: workers}.Start(ctx, "cases").Each(len(payments), func() func(int) error {
 		mutex.Lock()
 		defer mutex.Unlock()
-		s := &loopSearch{index: index, isService: isService, stepLimit: c.stepLimit(), squareLimit: int(2 * mostByChance[square] / c.chanceOf(square))}
+		s := &loopSearch{
+			index:       index,
+			isService:   isService,
+			stepLimit:   c.stepLimit(),
+			squareLimit: int(2 * mostByChance[square] / c.chanceOf(square)),
+		}
 		searches = append(searches, s)
 		return func(batch int) error {
 			s.searchAll(payments[batch])

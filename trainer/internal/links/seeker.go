@@ -135,7 +135,9 @@ func (s *seeker) chanceOf(list []flows.Flow, i int) background {
 		rate, p.near = rate/unweighedCredit, p.near/unweighedCredit
 	}
 	return background{
-		rate: rate, density: (1-ownShare)*rate*spread.Density(f.Log) + ownShare*p.near, stock: rate * spread.StockShare(f.Amount),
+		rate:    rate,
+		density: (1-ownShare)*rate*spread.Density(f.Log) + ownShare*p.near,
+		stock:   rate * spread.StockShare(f.Amount),
 	}
 }
 
@@ -184,7 +186,8 @@ func (s *seeker) linkSibling(list []flows.Flow, i int, chance *background) {
 func (s *seeker) offerToLoops(payment *flows.Flow, isLinked bool) {
 	isSource := func(f flows.Flow) bool { return f.First <= payment.Last && suits(f.Amount, f.Unit, payment) }
 	next := candidate{Flow: *payment, mayCloseSquare: isLinked}
-	next.mayCloseCycle = payment.Rank >= leastCycleRank && slices.ContainsFunc(s.byDirection[flows.Direction(false)], isSource)
+	next.mayCloseCycle = payment.Rank >= leastCycleRank &&
+		slices.ContainsFunc(s.byDirection[flows.Direction(false)], isSource)
 	if !next.mayCloseCycle && !next.mayCloseSquare || s.account.IsHub() || s.index.IsHub(payment.Partner) {
 		return
 	}

@@ -54,7 +54,10 @@ func (s *seeker) linkSurge(list []flows.Flow, i int) {
 	for k := range linked {
 		linked[k] = list[run[best-1-k]]
 	}
-	s.found = append(s.found, Link{Kind: Sibling, At: f.Account, Weight: bestWeight, Flows: linked, share: 1, IsSurge: true})
+	s.found = append(
+		s.found,
+		Link{Kind: Sibling, At: f.Account, Weight: bestWeight, Flows: linked, share: 1, IsSurge: true},
+	)
 }
 
 // excessOf returns the log likelihood ratio of a count against a negative binomial with a lower mean.
@@ -63,5 +66,7 @@ func excessOf(count int, expected float64) float32 {
 	if k <= expected {
 		return 0
 	}
-	return float32(k*float64(flows.Log(k/expected)) - (k+surgeShape)*float64(flows.Log((k+surgeShape)/(expected+surgeShape))))
+	return float32(
+		k*float64(flows.Log(k/expected)) - (k+surgeShape)*float64(flows.Log((k+surgeShape)/(expected+surgeShape))),
+	)
 }

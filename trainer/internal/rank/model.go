@@ -80,7 +80,12 @@ func (m *Memory) Refit(ctx context.Context) error {
 	if len(learned) < 2 {
 		return nil
 	}
-	forest, importance, outOfBag, err := learn.FitBalancedForest(ctx, data, leafShare, learn.Options{Trees: trees, Workers: 1})
+	forest, importance, outOfBag, err := learn.FitBalancedForest(
+		ctx,
+		data,
+		leafShare,
+		learn.Options{Trees: trees, Workers: 1},
+	)
 	if err != nil {
 		return err
 	}

@@ -18,10 +18,6 @@ const (
 	strongWeight, strongPerFlow = 5, 1.3
 	// A link's flows are a minority in a trail of more than minority times as many.
 	minority = 1.5
-	// Likely trails are one if they have the same origin within originDays, or the same centre within centreDays.
-	// A centre has at least centreFlows of a trail, or is where passed-on money ends. To share just any account is too
-	// little, since schemes then run together.
-	originDays, centreDays, centreFlows = flows.RareHorizonDays, 7, 3
 )
 
 // A Set holds one graph's trails that can still grow. The zero value is empty.
@@ -30,19 +26,12 @@ type Set struct {
 	open   []*Trail
 	byPair map[pairKey]*Trail
 	pairs  sieve
-	// meetings has, for the origins and centres of likely trails, the last one that each was in.
+	// meetings has, for the accounts of likely trails, the last one that each was in.
 	meetings map[int32]meeting
 	// count is the last number given to a trail, and closedAt when the open ones were last weeded.
 	count, closedAt int64
 	size            int64
 	changed         []*Trail
-}
-
-type meeting struct {
-	trail *Trail
-	time  int64
-	// isOrigin is set if the account receives nothing in the trail.
-	isOrigin, isCentre bool
 }
 
 // Open yields the trails that can still grow.
@@ -66,15 +55,6 @@ func (s *Set) Add(index *flows.Index, window *flows.Arrivals, found []links.Link
 		if link := &found[i]; !link.IsSurge || s.trimSurge(link) {
 			s.join(index, link)
 		}
-	}
-	return s.takeChanged()
-}
-
-// Meet takes trails that the ranker has found likely, merges those that have one origin or centre, and returns
-// those that have grown.
-func (s *Set) Meet(index *flows.Index, likely []*Trail, isService func(int32) bool) []*Trail {
-	for _, t := range likely {
-		s.meet(index, t.root(), isService)
 	}
 	return s.takeChanged()
 }
@@ -234,43 +214,4 @@ func (s *Set) merge(a, b *Trail) *Trail {
 // isStrong reports whether a trail stands so clear of chance that it is worth keeping for longer.
 func (t *Trail) isStrong() bool {
 	return t.Weight >= strongWeight && t.Weight >= strongPerFlow*float32(len(t.Members))
-}
-
-// meet merges a likely trail with the last likely one at each of its origins and centres, hubs and services apart.
-func (s *Set) meet(index *flows.Index, t *Trail, isService func(int32) bool) {
-	sent, received := map[int32]int{}, map[int32]int{}
-	for i := range t.Members {
-		sent[t.Members[i].Source]++
-		received[t.Members[i].Target]++
-	}
-	isEnd := map[int32]bool{}
-	for _, link := range t.Links {
-		if payee := t.Members[link.last()].Target; link.Kind == links.PassedOn && sent[payee] == 0 {
-			isEnd[payee] = true
-		}
-	}
-	var met []*Trail
-	for i := range t.Members {
-		m := &t.Members[i]
-		for _, place := range [...]int32{m.Source, m.Target} {
-			own := meeting{trail: t, time: m.Start()}
-			own.isOrigin, own.isCentre = received[place] == 0, isEnd[place] || sent[place]+received[place] >= centreFlows
-			if !own.isOrigin && !own.isCentre || index.IsHub(place) || isService != nil && isService(place) {
-				continue
-			}
-			last, wasMet := s.meetings[place]
-			gap := math.Abs(index.Clock.Days(own.time - last.time))
-			if own.isOrigin && last.isOrigin && gap <= originDays || own.isCentre && last.isCentre && gap <= centreDays {
-				met = append(met, last.trail)
-			}
-			if !wasMet || own.time >= last.time {
-				s.meetings[place] = own
-			}
-		}
-	}
-	for _, other := range met {
-		if other = other.root(); other != t && t.hasRoom(other.Rows, other.Bytes) {
-			t = s.merge(t, other)
-		}
-	}
 }

@@ -17,10 +17,9 @@ type storedSet struct {
 }
 
 type storedMeeting struct {
-	Account     int32
-	Trail, Time int64
-	IsOrigin    bool
-	IsCentre    bool
+	Account int32
+	Trail   int64
+	Role    Role
 }
 
 // A storedTrail lists the members that a later flow of their pair has superseded.
@@ -37,7 +36,7 @@ func (s *Set) freeze() (storedSet, []storedTrail) {
 	head := storedSet{Count: s.count, ClosedAt: s.closedAt}
 	for _, place := range slices.Sorted(maps.Keys(s.meetings)) {
 		m := s.meetings[place]
-		head.Meetings = append(head.Meetings, storedMeeting{place, m.trail.root().Number, m.time, m.isOrigin, m.isCentre})
+		head.Meetings = append(head.Meetings, storedMeeting{place, m.trail.root().Number, m.Role})
 	}
 	trails := make([]storedTrail, 0, len(s.open))
 	for t := range s.Open() {
@@ -69,7 +68,7 @@ func thaw(head storedSet, trails []storedTrail) *Set {
 	s.meetings = make(map[int32]meeting, len(head.Meetings))
 	for _, m := range head.Meetings {
 		place, _ := slices.BinarySearchFunc(s.open, m.Trail, func(t *Trail, n int64) int { return cmp.Compare(t.Number, n) })
-		s.meetings[m.Account] = meeting{s.open[place], m.Time, m.IsOrigin, m.IsCentre}
+		s.meetings[m.Account] = meeting{s.open[place], m.Role}
 	}
 	return s
 }
