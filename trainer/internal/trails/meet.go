@@ -11,8 +11,8 @@ import (
 const (
 	// They are one if they send like amounts from the same origin within originDays.
 	originDays = flows.RareHorizonDays
-	// They are one if, within meetingDays, they share a centre or manyShared accounts.
-	meetingDays, manyShared = 7, 4
+	// They are one if, within meetingDays, they share a centre, or leastShared accounts that are most of one trail's.
+	meetingDays, leastShared = 7, 3
 	// A centre has at least centreFlows of a trail, or is where passed-on money ends.
 	centreFlows = 3
 )
@@ -73,7 +73,8 @@ func (s *Set) meet(clock *flows.Clock, t *Trail, isPublic func(int32) bool) (met
 			}
 			sharesOrigin := own.IsOrigin && last.IsOrigin && days <= originDays
 			sharesCentre := own.IsCentre && last.IsCentre && days <= meetingDays
-			if isAlike && (sharesOrigin || sharesCentre) || shared[other] >= manyShared {
+			sharesMost := shared[other] >= leastShared && 2*shared[other] > min(len(t.Members), len(other.Members))
+			if isAlike && (sharesOrigin || sharesCentre) || sharesMost {
 				met = append(met, other)
 			}
 		}
