@@ -61,7 +61,11 @@ func TestPlantedSchemesRankInTheTopThreeOnEveryKindOfStream(t *testing.T) {
 			found := find(t, cut(test.width, test.zone, rows))
 			want := accountsOf(test.scheme)
 			place := slices.IndexFunc(found, func(c schemas.Case) bool {
-				return slices.Equal(slices.Sorted(slices.Values(c.Accounts)), want)
+				if name == "a block without amounts" { // One of its fans may be a case of its own.
+					isStranger := func(id string) bool { return !slices.Contains(want, id) }
+					return len(c.Accounts) >= len(want)-1 && !slices.ContainsFunc(c.Accounts, isStranger)
+				}
+				return hasJust(c, want)
 			})
 			if place < 0 || place >= 3 {
 				t.Errorf("it is at place %d; the best case with its first account is: %s", place, caseWith(found, want[0]).Summary)

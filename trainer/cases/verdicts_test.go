@@ -123,8 +123,9 @@ func TestAVerdictWaitsForItsCase(t *testing.T) {
 
 func TestAVerdictFollowsItsSchemeToAnotherID(t *testing.T) {
 	// In daily windows the first state has both branches. In hourly ones, the later branch is a case first.
-	slow, fast := chain("x", 3, 20*day, 6*hour, 9400), chain("y", 6, 20*day+hour, minute, 3000)
-	fast[0].source = "x0"
+	slow, fast := chain("x", 2, 20*day, 6*hour, 9400), chain("y", 6, 20*day+hour, minute, 7000)
+	slow[1].target = "y6"
+	slow = append(slow, row{"y6", "z", 20*day + 9*hour, slow[1].amount + fast[5].amount, ""})
 	rows := slices.Concat(background(9, 2000, 14_000, 35*day), slow, fast)
 	original := caseWith(find(t, daily(rows)), "y1")
 	hourly := cut(hour, time.UTC, rows)

@@ -11,8 +11,8 @@ import (
 const (
 	// They are one if they send like amounts from the same origin within originDays.
 	originDays = flows.RareHorizonDays
-	// They are one if, within meetingDays, they share a centre, or leastShared accounts that are most of one trail's.
-	meetingDays, leastShared = 7, 3
+	// They are one if they move like amounts at the same centre within centreDays.
+	centreDays = 7
 	// A centre has at least centreFlows of a trail, or is where passed-on money ends.
 	centreFlows = 3
 )
@@ -32,6 +32,15 @@ type Role struct {
 	IsOrigin, IsCentre bool
 }
 
+// continues reports whether an account's roles in two trails make them one scheme.
+func (r Role) continues(last Role, clock *flows.Clock) bool {
+	days := math.Abs(clock.Days(r.Time - last.Time))
+	sharesOrigin := r.IsOrigin && last.IsOrigin && days <= originDays
+	sharesCentre := r.IsCentre && last.IsCentre && days <= centreDays
+	isAlike := math.Abs(float64(r.Log-last.Log)) <= math.Ln10
+	return isAlike && (sharesOrigin || sharesCentre)
+}
+
 // Meet takes trails that the ranker has found likely, merges each with the earlier ones that are the same scheme,
 // and returns those that have grown. No trails meet at a hub or a service.
 func (s *Set) Meet(index *flows.Index, likely []*Trail, isService func(int32) bool) []*Trail {
@@ -47,35 +56,23 @@ func (s *Set) Meet(index *flows.Index, likely []*Trail, isService func(int32) bo
 	return s.takeChanged()
 }
 
-// meet notes a trail at each of its accounts, and returns the earlier trails there that are the same scheme.
+// meet notes a trail at each of its origins and centres, and returns the earlier trails there that are the same scheme.
 func (s *Set) meet(clock *flows.Clock, t *Trail, isPublic func(int32) bool) (met []*Trail) {
 	roles := t.roles()
-	shared := map[*Trail]int{}
 	for i := range t.Members {
 		m := &t.Members[i]
 		for _, place := range [...]int32{m.Source, m.Target} {
-			if isPublic(place) {
+			own := roles[place]
+			if !own.IsOrigin && !own.IsCentre || isPublic(place) {
 				continue
 			}
-			own := roles[place]
 			own.Time, own.Log = m.Start(), flows.Log(m.Amount)
 			last, wasMet := s.meetings[place]
+			if wasMet && own.continues(last.Role, clock) {
+				met = append(met, last.trail)
+			}
 			if !wasMet || own.Time >= last.Time {
 				s.meetings[place] = meeting{t, own}
-			}
-			if !wasMet {
-				continue
-			}
-			other, days := last.trail.root(), math.Abs(clock.Days(own.Time-last.Time))
-			isAlike := math.Abs(float64(own.Log-last.Log)) <= math.Ln10
-			if days <= meetingDays && isAlike {
-				shared[other]++
-			}
-			sharesOrigin := own.IsOrigin && last.IsOrigin && days <= originDays
-			sharesCentre := own.IsCentre && last.IsCentre && days <= meetingDays
-			sharesMost := shared[other] >= leastShared && 2*shared[other] > min(len(t.Members), len(other.Members))
-			if isAlike && (sharesOrigin || sharesCentre) || sharesMost {
-				met = append(met, other)
 			}
 		}
 	}

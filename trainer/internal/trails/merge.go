@@ -26,7 +26,7 @@ type Set struct {
 	open   []*Trail
 	byPair map[pairKey]*Trail
 	pairs  sieve
-	// meetings has, for the accounts of likely trails, the last one that each was in.
+	// meetings has, for the origins and centres of likely trails, the last one that each was in.
 	meetings map[int32]meeting
 	// count is the last number given to a trail, and closedAt when the open ones were last weeded.
 	count, closedAt int64
