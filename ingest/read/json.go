@@ -30,8 +30,8 @@ func (u *unpacker) openJSON(t *table, preview, text *textBuffer) error {
 	}
 	err := sample(false)
 	// One object that is no row itself may hold a list of rows, or the columns of a data frame.
-	isOneObject := len(t.sample) <= 1 && !namesEnds(object.keys.names, u.options) &&
-		!(u.options.isList && listAccountColumns(object.keys.names) != nil && len(object.keys.names) > 1)
+	isListEntry := u.options.isList && listAccountColumns(object.keys.names) != nil && len(object.keys.names) > 1
+	isOneObject := len(t.sample) <= 1 && !namesEnds(object.keys.names, u.options) && !isListEntry
 	wrapped := isOneObject && jsonWrapper.Match(bytes.TrimSpace(preview.data))
 	if wrapped {
 		err = sample(true)

@@ -54,7 +54,12 @@ var konectDynamic = regexp.MustCompile(`^%\s*\w+\s+dynamic`)
 // knownLayouts are tried in order. docs/input.md has the same table.
 var knownLayouts = []knownLayout{
 	// In a list of token transfers, ContractAddress is the token, and not what a row without a target has made.
-	{name: "Etherscan token transfers", marks: []string{"Blockno", "Token*"}, source: firstOf("From"), target: firstOf("To")},
+	{
+		name:   "Etherscan token transfers",
+		marks:  []string{"Blockno", "Token*"},
+		source: firstOf("From"),
+		target: firstOf("To"),
+	},
 	{
 		name: "Etherscan", marks: []string{"Blockno", "To"},
 		source: firstOf("From"), target: firstOf("To", "ContractAddress"), amount: firstOf("Value_IN*", "Value_OUT*"),

@@ -49,7 +49,10 @@ func (l *layout) namedEnds(tiers []wordSet) []int {
 
 func (l *layout) chooseEnd(flag string, columns []int) (int, error) {
 	columns = preferring(columns, func(column int) bool { return l.hasValues(column) && !l.holdsLists(column) })
-	columns = preferring(columns, func(column int) bool { return !l.isEquivocal(column) || !l.holdsKinds(column) && !l.isConstant(column) })
+	columns = preferring(
+		columns,
+		func(column int) bool { return !l.isEquivocal(column) || !l.holdsKinds(column) && !l.isConstant(column) },
+	)
 	column, err := l.choose(flag, columns, l.sameAccounts)
 	if err == nil && column != none && holdsObjects(l.firstValue(column)) {
 		return none, l.endsError("")
@@ -131,7 +134,8 @@ func (l *layout) banksForCountries(columns []int, words wordSet) []int {
 	if len(others) == 0 && len(columns) > 0 {
 		others = l.free(func(column int) bool {
 			name := strings.ToLower(strings.Join(wordsOf(l.name(column)), " "))
-			return words.inName(name) && strings.Contains(name, "bank") && isOnlyAnID(strings.Replace(name, "bank", "", 1), words)
+			return words.inName(name) && strings.Contains(name, "bank") &&
+				isOnlyAnID(strings.Replace(name, "bank", "", 1), words)
 		})
 	}
 	if len(others) == 0 {
@@ -202,7 +206,8 @@ func (l *layout) namesCounterparty(column int) bool {
 // takeLastPair takes the only two columns that are left, in their order unless their names say otherwise.
 func (l *layout) takeLastPair(a, b int) error {
 	thingFirst := isAmong(l.name(a), thingNames) && isAmong(l.name(b), holderNames)
-	if thingFirst || l.namesCounterparty(a) || pointsTo(l.name(a), targetWords, sourceWords) || pointsTo(l.name(b), sourceWords, targetWords) {
+	if thingFirst || l.namesCounterparty(a) || pointsTo(l.name(a), targetWords, sourceWords) ||
+		pointsTo(l.name(b), sourceWords, targetWords) {
 		a, b = b, a
 	}
 	return l.takePair(a, b, "no other column could be an account")

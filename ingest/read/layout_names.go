@@ -8,7 +8,10 @@ func (l *layout) findNames(open []int) {
 		column int
 		words  wordSet
 	}{{l.source, sourceWords}, {l.target, targetWords}} {
-		columns := only(open, func(column int) bool { return !l.isTaken(column) && l.namesEnd(column, end.column, end.words) })
+		columns := only(
+			open,
+			func(column int) bool { return !l.isTaken(column) && l.namesEnd(column, end.column, end.words) },
+		)
 		if len(columns) > 0 {
 			l.endNames[side] = columns[0]
 			l.accompany(columns[0], columns[1:])

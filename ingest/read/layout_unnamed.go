@@ -53,7 +53,8 @@ func (l *layout) rivals(other, first pair) bool {
 	}
 	if l.holdsAmounts(first.source) {
 		return l.hasEnoughRows(first.source) && l.neverFalls(first.source) && (l.time == none || other.source == first.target) ||
-			l.numbersTheRows(first.source) || l.isConstant(first.source)
+			l.numbersTheRows(first.source) ||
+			l.isConstant(first.source)
 	}
 	return other.source == first.target && l.isNoise(first.source)
 }

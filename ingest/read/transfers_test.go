@@ -117,9 +117,9 @@ func TestTokenDecimalsAndContracts(t *testing.T) {
 	expect(t, transfers(t, read.Options{TokenDecimals: "dp"}, "from,to,step,value,dp", "a,b,1,2500,3", "a,b,2,1,-1"),
 		`a>b@1*2.5 bad: the token's decimals "-1" are not a whole number from 0 to 255`)
 
-	real, fake := fmt.Sprintf("0x%040x", 0xa), fmt.Sprintf("0x%040x", 0xb)
+	genuine, fake := fmt.Sprintf("0x%040x", 0xa), fmt.Sprintf("0x%040x", 0xb)
 	expect(t, transfers(t, read.Options{}, "from,to,step,value,currency,token_address",
-		"a,b,1,1,USDT,"+real, "a,b,2,1,USDT,"+fake, "a,b,3,1,ETH,"), "a>b@1*1"+real+" a>b@2*1"+fake+" a>b@3*1ETH")
+		"a,b,1,1,USDT,"+genuine, "a,b,2,1,USDT,"+fake, "a,b,3,1,ETH,"), "a>b@1*1"+genuine+" a>b@2*1"+fake+" a>b@3*1ETH")
 }
 
 func TestEmptyAmountsAreUnknown(t *testing.T) {

@@ -231,5 +231,9 @@ func WholeGraphWith(
 	for v := range vertices {
 		vertices[v] = int32(v)
 	}
-	return graph.New(len(vertices), b.edges, graph.Details{Weights: b.amounts, Attributes: attributesOf(b.idsOf(vertices))})
+	return graph.New(
+		len(vertices),
+		b.edges,
+		graph.Details{Weights: b.amounts, Attributes: attributesOf(b.idsOf(vertices))},
+	)
 }

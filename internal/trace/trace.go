@@ -22,7 +22,11 @@ const (
 
 // An account is a hub if it had HubTransfers in the hubDays before the money came, or has over HubTotal in all.
 // What it does with the money makes it none, so a thief cannot end a trace by splitting it among hundreds.
-const HubTransfers, hubDays, HubTotal = 200, 24, 2000
+const (
+	HubTransfers = 200
+	hubDays      = 24
+	HubTotal     = 2000
+)
 
 // A Source has the transfers of one graph. One that can fail keeps its error for its owner, and returns nothing.
 type Source interface {

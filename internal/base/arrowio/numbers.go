@@ -81,7 +81,9 @@ func (d *demands) restore(field arrow.Field, column arrow.Array, place *int) arr
 		fields, columns, hasChanged := d.restoreAll(a.DataType().(*arrow.StructType).Fields(), a.Field, place)
 		if hasChanged {
 			children := collect(len(columns), func(i int) arrow.ArrayData { return columns[i].Data() })
-			return array.MakeFromData(array.NewData(arrow.StructOf(fields...), a.Len(), a.Data().Buffers(), children, a.NullN(), 0))
+			return array.MakeFromData(
+				array.NewData(arrow.StructOf(fields...), a.Len(), a.Data().Buffers(), children, a.NullN(), 0),
+			)
 		}
 	default:
 		*place += countInnerFields(field.Type)
