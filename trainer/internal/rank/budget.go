@@ -68,20 +68,23 @@ func (m *Memory) Grade(j Judgement, surprise, age, rate float64) Grade {
 	if j.Score < leastAlertScore || isEarly || surprise < math.Log(m.Flows/rate)-chanceMargin {
 		return Ordinary
 	}
-	var higher, best float64
+	allowed := rate * min(m.Today, lookBackDays) / 7
+	higher, bestOdds := 0.0, math.Inf(-1)
 	for id, e := range m.Examples {
 		if id == j.id {
 			continue
 		}
-		best = max(best, e.score())
-		if e.score() >= j.Score && m.Today-e.Day <= lookBackDays {
+		bestOdds = max(bestOdds, e.odds())
+		if e.odds() >= j.odds && m.Today-e.Day <= lookBackDays {
 			higher++
 		}
+		if higher > allowed { // Most cases of a large graph end here, early.
+			return Ordinary
+		}
 	}
-	allowed := rate * min(m.Today, lookBackDays) / 7
 	switch {
 	case j.Score < leastCriticalScore:
-	case len(m.Examples) > enoughCases && j.Score >= best+outstanding:
+	case len(m.Examples) > enoughCases && j.Score >= Score(bestOdds)+outstanding:
 		return Outstanding
 	case higher+1 <= allowed/10:
 		return Rare

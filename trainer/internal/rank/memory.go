@@ -25,7 +25,7 @@ type Example struct {
 	Day float64
 }
 
-func (e *Example) score() float64 { return Score(e.Odds + e.Lesson) }
+func (e *Example) odds() float64 { return e.Odds + e.Lesson }
 
 // A Memory holds one graph's earlier cases and verdicts. The zero value is empty.
 // Its exported fields are its stored form.
@@ -82,6 +82,7 @@ type Judgement struct {
 	// Silenced is set if the case stands dismissed.
 	Silenced bool
 	id       string
+	odds     float64
 }
 
 // Judge scores a case's new state, and remembers it.
@@ -101,7 +102,7 @@ func (m *Memory) Judge(e Example) Judgement {
 	e.Day = m.Today
 	e.Lesson = m.Model.lesson(e.Features) + pull(e.Subject, marks)
 	m.Examples[e.ID] = &e
-	return Judgement{Score: e.score(), Silenced: standing == schemas.Dismissed, id: e.ID}
+	return Judgement{Score: Score(e.odds()), Silenced: standing == schemas.Dismissed, id: e.ID, odds: e.odds()}
 }
 
 // AbsorbedIDs returns a new set of the cases that the examples have absorbed.
