@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"crypto/tls"
+	"encoding"
 	"errors"
 	"fmt"
 	"net"
@@ -40,6 +41,8 @@ type token struct {
 	text    string
 	isGiven bool
 }
+
+var _ encoding.TextUnmarshaler = (*token)(nil)
 
 func (t *token) UnmarshalText(text []byte) error {
 	*t = token{strings.TrimSpace(string(text)), true}

@@ -100,6 +100,8 @@ func (b *Bus) retiredRevision(ctx context.Context) (int64, error) {
 
 // takeCensus reports what the streams have lost since the last one.
 func (b *Bus) takeCensus(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, firstTimeout) // Retention must not wait for room that only it can make.
+	defer cancel()
 	var before census
 	_, beforeErr := b.checkpoints.get(ctx, censusKey, &before)
 	retired, err := b.retiredRevision(ctx)

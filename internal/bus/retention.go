@@ -82,7 +82,7 @@ func (b *Bus) RunRetention(ctx context.Context, stages []StageSpec) {
 			err = vacancies.check(pass)
 		}
 		if err == nil && b.Leads("janitor", "") {
-			err = errors.Join(b.takeCensus(pass), j.pass(pass))
+			err = errors.Join(j.pass(pass), b.takeCensus(pass))
 		}
 		cancel()
 		if err == nil {

@@ -126,6 +126,8 @@ type HistoryCut struct {
 
 // noteCuts tells the graphs whose windows are about to go before their time, with the log before a message.
 func (j *janitor) noteCuts(ctx context.Context, floor uint64) error {
+	ctx, cancel := context.WithTimeout(ctx, longestTimeout/3) // The trim must not wait for room that only it can make.
+	defer cancel()
 	latest := map[string]Envelope{}
 	errDone := errors.New("the rest of the log stays")
 	headers := j.newCursor(ctx, j.snapshots, ">", 0)

@@ -18,7 +18,7 @@ import (
 
 const (
 	// The page and a command wait this long for a store to catch up, and then take what it has, with a notice.
-	PagePatience, CommandPatience = 5 * time.Second, 45 * time.Second
+	pagePatience, commandPatience = 5 * time.Second, 45 * time.Second
 	// answerTime is what a store in another process has besides.
 	answerTime = 15 * time.Second
 )
@@ -40,7 +40,7 @@ type Desk struct {
 
 // ForService returns the desk of a process that serves the page. With the role, it runs a store for everyone.
 func ForService(b *bus.Bus, config Config, hasRole bool) *Desk {
-	d := &Desk{bus: b, config: config, patience: PagePatience, standInPatience: PagePatience, hasRole: hasRole}
+	d := &Desk{bus: b, config: config, patience: pagePatience, standInPatience: pagePatience, hasRole: hasRole}
 	if hasRole {
 		if _, err := d.ownStore(); err != nil {
 			b.NewAlarm(duty, 0).Raise(err.Error())
@@ -51,7 +51,7 @@ func ForService(b *bus.Bus, config Config, hasRole bool) *Desk {
 
 // ForCommand returns a desk whose stand-in is temporary, and is waited for however long it takes.
 func ForCommand(b *bus.Bus) *Desk {
-	return &Desk{bus: b, patience: CommandPatience, standInPatience: 24 * time.Hour}
+	return &Desk{bus: b, patience: commandPatience, standInPatience: 24 * time.Hour}
 }
 
 func (d *Desk) ownStore() (_ *Store, err error) {

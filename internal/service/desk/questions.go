@@ -78,7 +78,7 @@ func (s *Store) answer(ctx context.Context, data []byte) []byte {
 	if err := json.Unmarshal(data, &e); err != nil || answerers[e.Name] == nil {
 		return encodeReply(nil, fmt.Errorf("the store knows no question %.40q; use one release throughout", e.Name))
 	}
-	e.Patience = min(e.Patience, CommandPatience)
+	e.Patience = min(e.Patience, commandPatience)
 	ctx, cancel := context.WithTimeout(ctx, e.Patience+answerTime)
 	defer cancel()
 	return encodeReply(answerers[e.Name](ctx, s, e))
