@@ -68,7 +68,7 @@ func (list *AccountList) add(columns *listColumns, r *record) error {
 	switch {
 	case err != nil:
 		return err
-	case columns.headerLine > 0 && entry.ID == columns.names[columns.account]: // Files were joined end to end.
+	case columns.headerLine > 0 && columns.names != nil && entry.ID == columns.names[columns.account]: // Files were joined end to end.
 		return nil
 	case entry.ID == "":
 		list.Unnamed++
@@ -102,7 +102,7 @@ var (
 
 // listColumns says what the columns of a list of accounts mean.
 type listColumns struct {
-	// names is nil for text without a header.
+	// names is nil for text with one account on each line.
 	names      []string
 	headerLine int64
 	isText     bool
@@ -118,6 +118,9 @@ func findListColumns(t *table) (*listColumns, error) {
 	below := t.sample
 	if at := findListHeader(t); at >= 0 {
 		c.names, c.headerLine, below = headerNames(t.sample[at]), t.sample[at].line, t.sample[at+1:]
+		if len(c.names) > 1 && t.lines && isOneHeading(t.sample[at].raw) {
+			c.names = nil
+		}
 	}
 	if c.names == nil {
 		return c, nil
@@ -132,6 +135,11 @@ func findListColumns(t *table) (*listColumns, error) {
 	c.account = accounts[0]
 	c.findRoles(below)
 	return c, nil
+}
+
+// isOneHeading reports whether a header's words name one column, as "Account number" does, so that spaces part none.
+func isOneHeading(line []byte) bool {
+	return !bytes.ContainsAny(line, ",;|\t") && accountNames[0][normalName(string(line))]
 }
 
 // listAccountColumns returns the columns that may hold the accounts. A bare "id" may only number the rows.
