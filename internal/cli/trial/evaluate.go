@@ -102,7 +102,7 @@ func (e Evaluation) Evaluate(ctx context.Context, n Network) (*Result, error) {
 	}
 	const mostRounds = 20
 	for round := 0; len(t.outcomes) < e.Drills && round < mostRounds; round++ {
-		planted, drilled, err := n.plant(sample, pass{}, ^e.Seed, round) // Training uses the seed itself.
+		planted, drilled, err := n.plant(sample, pass{}, ^e.Seed, round, e.Drills) // Training uses the seed itself.
 		if err != nil {
 			return nil, err
 		}

@@ -123,13 +123,13 @@ const leastDays = 10
 // ErrTooShort says that a network has no room for drills.
 var ErrTooShort = fmt.Errorf("drills need %d days or more; give more rows", leastDays)
 
-// plant returns one round of drills, and the pass that has them.
-func (n Network) plant(sample *drill.Network, base pass, seed uint64, round int) ([]drill.Scheme, pass, error) {
+// plant returns one round of drills, of at most some number, and the pass that has them.
+func (n Network) plant(sample *drill.Network, base pass, seed uint64, round, most int) ([]drill.Scheme, pass, error) {
 	if days := sample.Days(n.day()); days < leastDays {
 		return nil, base, fmt.Errorf("%s spans %.1f days, and %w", n.Name, days, ErrTooShort)
 	}
 	random := rand.New(rand.NewPCG(seed, uint64(round)))
-	schemes := sample.Plant(random, "drill", sample.Room(), n.day())
+	schemes := sample.Plant(random, "drill", min(sample.Room(), most), n.day())
 	for _, scheme := range schemes {
 		base.added = slices.Concat(base.added, scheme.Rows, scheme.Cover)
 	}

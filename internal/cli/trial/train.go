@@ -71,7 +71,7 @@ func (t Training) drill(
 	}
 	const mostRounds = 40
 	for round, planted := 0, 0; planted < count && round < mostRounds; round++ {
-		schemes, drilled, err := source.plant(sample, base, seed, round)
+		schemes, drilled, err := source.plant(sample, base, seed, round, count)
 		if err != nil {
 			return nil, err
 		}

@@ -10,7 +10,7 @@ const DefaultRate = 5
 const (
 	// An alert needs leastAlertScore, which keeps a quiet graph from alerting on its best noise.
 	// A critical one needs leastCriticalScore.
-	leastAlertScore, leastCriticalScore = 6.0, 9.0
+	leastAlertScore, leastCriticalScore = 5.0, 9.0
 	// A link's weight counts from a level that chance seldom reaches, which is worth chanceMargin nats.
 	chanceMargin = 2
 	// The threshold aims at this share of the budget, which leaves room for a run of bad luck.
