@@ -34,8 +34,12 @@ type Analysis struct {
 	Ranker string `json:"ranker,omitempty"`
 }
 
-// DefaultCaseMemory holds a million rows a day. LeastCaseMemory is the least that a graph may be given.
-const DefaultCaseMemory, LeastCaseMemory = 4 << 30, 1 << 20
+const (
+	// DefaultCaseMemory holds a million rows a day.
+	DefaultCaseMemory = 4 << 30
+	// LeastCaseMemory is the least budget that a graph can be given.
+	LeastCaseMemory = 1 << 20
+)
 
 // BuiltInRanker names the ranker that comes with graphsaw.
 const BuiltInRanker = "built-in"

@@ -52,7 +52,8 @@ func (l *layout) rivals(other, first pair) bool {
 		return false
 	}
 	if l.holdsAmounts(first.source) {
-		return l.hasEnoughRows(first.source) && l.neverFalls(first.source) && (l.time == none || other.source == first.target) ||
+		return l.hasEnoughRows(first.source) && l.neverFalls(first.source) &&
+			(l.time == none || other.source == first.target) ||
 			l.numbersTheRows(first.source) ||
 			l.isConstant(first.source)
 	}

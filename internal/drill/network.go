@@ -193,7 +193,11 @@ func (p *Plan) cast(random *rand.Rand, name string, recent []Row, hasNewcomers b
 		p.Funders = busiest(sent)
 	}
 	last := p.Hops[len(p.Hops)-1].To
-	if isEnd := !slices.ContainsFunc(p.Hops, func(hop Hop) bool { return hop.From == last }); isEnd && random.IntN(3) == 0 {
+	if isEnd := !slices.ContainsFunc(
+		p.Hops,
+		func(hop Hop) bool { return hop.From == last },
+	); isEnd &&
+		random.IntN(3) == 0 {
 		p.Cast[last] = pick(random, busiest(received)...)
 	}
 }

@@ -59,7 +59,10 @@ func (n Network) each(ctx context.Context, p pass, visit func(*rows.Batch) error
 	if len(p.added)+len(p.leftOut) == 0 && !p.lacksAmounts {
 		return n.Each(ctx, visit)
 	}
-	added := slices.SortedStableFunc(slices.Values(p.added), func(a, b drill.Row) int { return cmp.Compare(a.Time, b.Time) })
+	added := slices.SortedStableFunc(
+		slices.Values(p.added),
+		func(a, b drill.Row) int { return cmp.Compare(a.Time, b.Time) },
+	)
 	var merged rows.Batch
 	return n.Each(ctx, func(batch *rows.Batch) error {
 		merged.Reset()

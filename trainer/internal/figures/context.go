@@ -76,8 +76,10 @@ var FlowNames = func() (names []string) {
 const (
 	// absent stands for a change or a delay where there is no flow to compare with.
 	absent = 99
-	// Ages count up to oldDays, and what has been seen since up to SeenDays.
-	oldDays, SeenDays = 30, 7
+	// Ages count up to oldDays.
+	oldDays = 30
+	// SeenDays is how long after a flow its context still fills in.
+	SeenDays = 7
 	// comparableRanks is how far below a flow's rank one in another unit, or a tie, still counts.
 	comparableRanks = 2 * flows.RankSteps
 )

@@ -12,9 +12,11 @@ import (
 )
 
 const (
-	// A row is kept for HorizonDays, and for RareHorizonDays if it is among the largest twentieth.
-	HorizonDays, RareHorizonDays = 24.0, 84.0
-	rareRank                     = MedianRank + 3*RankSteps
+	// HorizonDays is how long a row is kept.
+	HorizonDays = 24.0
+	// RareHorizonDays is how long it is kept if it has rareRank, and so is among the largest twentieth.
+	RareHorizonDays = 84.0
+	rareRank        = MedianRank + 3*RankSteps
 	// Rows expire every sweepDays, so they stay up to that much longer.
 	sweepDays = 4.0
 	// A tie is kept for tieSeasons of seasonDays after the pair's last row: over a year, for annual payments.

@@ -10,11 +10,13 @@ import (
 )
 
 const (
-	// A row belongs to the pair's flow if it comes within gapDays of the flow's last row and SpanDays of its first.
-	gapDays, SpanDays = 1.0, 3.0
-	// A row of less than MinorShare of another is too small to matter beside it, as a fee or a test payment is.
+	// A row belongs to the pair's flow if it comes within gapDays of the flow's last row.
+	gapDays = 1.0
+	// SpanDays is the most from a flow's first row to its last.
+	SpanDays = 3.0
+	// MinorShare of another row is too small to matter beside it, as a fee or a test payment is.
 	MinorShare = 0.05
-	// A row of DwarfingRatio times the flow before it starts one of its own.
+	// DwarfingRatio times the flow before it makes a row start a flow of its own.
 	DwarfingRatio = 8
 	// A flow is wholly new at newRatio times the pair's largest earlier one, and wholly familiar up to familiarRatio.
 	newRatio, familiarRatio = 4.0, 1.5

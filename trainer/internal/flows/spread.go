@@ -39,8 +39,12 @@ var logs = func() (table [257]float32) {
 // smaller, in twelfths from MedianRank, so it is as fine among the largest as among the smallest.
 type Rank uint8
 
-// MedianRank is the rank of the median amount, and RankSteps the change in rank for each nat of log odds.
-const MedianRank, RankSteps = 128, 12
+const (
+	// MedianRank is the rank of the median amount.
+	MedianRank = 128
+	// RankSteps is the change in rank for each nat of log odds.
+	RankSteps = 12
+)
 
 // greatestOdds keeps ranks from depending on the size of the graph.
 const greatestOdds = 2000.0

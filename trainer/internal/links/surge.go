@@ -5,7 +5,7 @@ import (
 )
 
 const (
-	// A surge has at least LeastSurge flows, within flows.HorizonDays.
+	// LeastSurge is the fewest flows of a surge. They are within flows.HorizonDays.
 	LeastSurge = 3
 	// surgeCost is taken from a surge's weight, for the freedom to choose its start and its pace.
 	surgeCost = 0.5
