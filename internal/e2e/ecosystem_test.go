@@ -46,7 +46,9 @@ func TestThePrometheusRulesPassAndTheirMetricsExistFromTheStart(t *testing.T) {
 	must(t, err)
 	_, metrics := s.get("/metrics")
 	for _, name := range regexp.MustCompile(`graphsaw_\w+`).FindAllString(string(rules), -1) {
-		contains(t, metrics, "# TYPE "+name+" ")
+		if name != "graphsaw_graph_limited" { // A graph has this gauge only while it is limited.
+			contains(t, metrics, "# TYPE "+name+" ")
+		}
 	}
 	promtool, err := exec.LookPath("promtool")
 	if err != nil {

@@ -67,7 +67,7 @@ func TestRunScoresEveryWindowAndLeavesOnlyItsOutput(t *testing.T) {
 		t.Errorf("the alert has the accounts %v and the cells %+v", planted.Accounts, planted.Cells)
 	}
 	contains(t, scores[25].Summary, "No rows at all; about 60 expected")
-	for folder, want := range map[string]int{temporary: 0, here.dir: 1, filepath.Join(here.dir, "out"): 5} {
+	for folder, want := range map[string]int{temporary: 0, here.dir: 1, filepath.Join(here.dir, "out"): 6} {
 		if left, _ := os.ReadDir(folder); len(left) != want {
 			t.Errorf("%s holds %v", folder, left)
 		}
@@ -119,7 +119,7 @@ func TestRunSaysWhatToDo(t *testing.T) {
 		{"FILE", 0, "chose --window"},
 		{"nowhere.csv", 3, "nowhere.csv"},
 		{"FILE --source payer", 3, "src, dst, time"},
-		{"FILE --view degre", 2, `\"degre\" is not a filter; use one of`},
+		{"FILE --view degre", 2, `\"degre\" is not a filter, nor a column of --accounts; use one of`},
 		{"FILE --view degree:range200,core:range200", 2, "use fewer thresholds"},
 		{"FILE --view degree:quantile5", 2, "only classify"},
 		{"FILE --window 1y", 2, "is not a width"},

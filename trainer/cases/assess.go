@@ -15,10 +15,13 @@ const (
 	leastFlows = 3
 	// A trail that is not a case yet is scored again, and is worth a closer look, if its rough log odds are within
 	// nearly of a case's.
-	nearly = 1.5
+	nearly = 1
 	// A trail is scored if it has leastSurprise, in nats, or a cycle. It becomes a case at leastOdds.
 	// Neither depends on what else the graph holds.
-	leastSurprise, leastOdds = 4, -4.5
+	leastSurprise, leastOdds = 4, -3.5
+	// A trail below doubtfulOdds is not scored at every change, but once its weight has grown by notableGrowth, or
+	// it has rested. Most trails are such, and scoring is most of what cases cost.
+	doubtfulOdds, notableGrowth = -1.5, 1.5
 )
 
 // rescoringDays are the ages of its last row at which a trail is scored again, as its context fills in.
@@ -35,12 +38,21 @@ type assessment struct {
 	story *story
 }
 
+// isWorthScoring reports whether a trail that has changed is scored now.
+func (g *Graph) isWorthScoring(t *trails.Trail) bool {
+	if t.Doubted > 0 && t.Weight >= t.Doubted && t.Weight < notableGrowth*t.Doubted && len(t.Cases) <= 1 {
+		if t.Due != 0 || len(t.Cases) > 0 {
+			g.schedule(t)
+		}
+		return false
+	}
+	isFaint := len(t.Members) < leastFlows || t.Surprise() < leastSurprise && !t.HasCycle()
+	return !isFaint || len(t.Cases) > 0
+}
+
 // withDue adds to the changed trails those that are due to be scored again. It looks for them a few times a day.
 func (g *Graph) withDue(changed []*trails.Trail) []*trails.Trail {
-	changed = slices.DeleteFunc(changed, func(t *trails.Trail) bool {
-		isFaint := len(t.Members) < leastFlows || t.Surprise() < leastSurprise && !t.HasCycle()
-		return isFaint && len(t.Cases) == 0
-	})
+	changed = slices.DeleteFunc(changed, func(t *trails.Trail) bool { return !g.isWorthScoring(t) })
 	clock := &g.index.Clock
 	if clock.Days(clock.Now-g.state.Checked) < 0.25 && clock.Now >= g.state.Checked {
 		return changed
@@ -87,7 +99,7 @@ func (g *Graph) assess(
 	ctx context.Context, describer *figures.Describer, header schemas.Header, t *trails.Trail,
 ) (a *assessment, err error) {
 	a = &assessment{trail: t, contexts: describer.Contexts(t)}
-	t.Due = 0
+	t.Due, t.Doubted = 0, 0
 	if g.learner != nil {
 		g.schedule(t)
 		a.Description, err = describer.Describe(ctx, t, make([]float32, len(t.Members)))
@@ -96,13 +108,16 @@ func (g *Graph) assess(
 	model, isCase := g.rankerInUse().model, len(t.Cases) > 0
 	a.flowOdds = model.FlowOdds(a.contexts)
 	if !isCase && model.RoughOdds(figures.Gist(t, a.flowOdds)) < leastOdds-nearly {
+		t.Doubted = t.Weight
 		return nil, nil
 	}
-	g.schedule(t)
 	if a.Description, err = describer.Describe(ctx, t, a.flowOdds); err != nil {
 		return nil, err
 	}
-	a.odds = model.CaseOdds(a.Values)
+	if a.odds = model.CaseOdds(a.Values); a.odds < doubtfulOdds {
+		t.Doubted = t.Weight
+	}
+	g.schedule(t)
 	if isCase || a.odds >= leastOdds && len(t.Links) > 0 {
 		a.story = g.tell(t, &a.Description, header.Clock())
 	}
@@ -111,7 +126,11 @@ func (g *Graph) assess(
 
 func (g *Graph) schedule(t *trails.Trail) {
 	clock := &g.index.Clock
-	for _, days := range rescoringDays {
+	ages := rescoringDays
+	if t.Doubted > 0 {
+		ages = ages[len(ages)-1:]
+	}
+	for _, days := range ages {
 		if due := t.End + clock.Span(days); due > clock.Now {
 			t.Due = due
 			return

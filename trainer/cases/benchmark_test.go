@@ -57,7 +57,7 @@ func BenchmarkManyGraphs(b *testing.B) {
 	}
 	windows := cut(1, nil, rows)
 	for b.Loop() {
-		before, graphs := heap(), make([]cases.Graph, 30)
+		before, graphs := heap(), make([]cases.Graph, 6)
 		for w := range windows {
 			for i := range graphs {
 				observe(b, &graphs[i], windows[w:w+1])
@@ -66,7 +66,7 @@ func BenchmarkManyGraphs(b *testing.B) {
 		b.ReportMetric((heap()-before)/float64(len(graphs)), "MB/graph")
 		runtime.KeepAlive(graphs)
 	}
-	b.ReportMetric(b.Elapsed().Seconds()*1000/float64(b.N*30*len(windows)), "ms/window")
+	b.ReportMetric(b.Elapsed().Seconds()*1000/float64(b.N*6*len(windows)), "ms/window")
 }
 
 // heap returns the megabytes in use.

@@ -3,6 +3,7 @@ package figures
 
 import (
 	"math"
+	"slices"
 
 	"github.com/graphsaw/graphsaw/trainer/internal/flows"
 	"github.com/graphsaw/graphsaw/trainer/internal/trails"
@@ -91,34 +92,48 @@ type Describer struct {
 	GraphDays float64
 	// flows has those of the accounts of the trail in hand, and spans says where each account's are.
 	flows []flows.Flow
-	spans map[int32][2]int
-	// pairs has the payer and the payee of each of its members.
-	pairs map[[2]int32]bool
+	// isOutside says which of flows are new, and no part of the trail.
+	isOutside []bool
+	spans     map[int32][2]int
+	// partners has, for each of its accounts, the other ends of its members there.
+	partners map[int32][]end
 }
 
-func (d *Describer) flowsAt(place int32) []flows.Flow {
+type end struct {
+	place   int32
+	isPayee bool
+}
+
+func (d *Describer) flowsAt(place int32) (list []flows.Flow, isOutside []bool) {
 	span, known := d.spans[place]
 	if !known {
 		span[0] = len(d.flows)
 		d.flows = d.Index.AppendFlows(d.flows, place)
 		span[1] = len(d.flows)
 		d.spans[place] = span
+		partners := d.partners[place]
+		for i := span[0]; i < span[1]; i++ {
+			f := &d.flows[i]
+			d.isOutside = append(d.isOutside, f.Novelty > 0 && !slices.Contains(partners, end{f.Partner, f.IsSent}))
+		}
 	}
-	return d.flows[span[0]:span[1]]
+	return d.flows[span[0]:span[1]], d.isOutside[span[0]:span[1]]
 }
 
 // Contexts returns the features of each of a trail's flows. A flow whose surroundings have begun to expire keeps
 // those that it last had.
 func (d *Describer) Contexts(t *trails.Trail) [][]float32 {
 	if d.spans == nil {
-		d.spans, d.pairs = map[int32][2]int{}, map[[2]int32]bool{}
+		d.spans, d.partners = map[int32][2]int{}, map[int32][]end{}
 	}
 	clear(d.spans)
-	clear(d.pairs)
+	clear(d.partners)
 	for i := range t.Members {
-		d.pairs[[2]int32{t.Members[i].Source, t.Members[i].Target}] = true
+		m := &t.Members[i]
+		d.partners[m.Source] = append(d.partners[m.Source], end{m.Target, true})
+		d.partners[m.Target] = append(d.partners[m.Target], end{m.Source, false})
 	}
-	d.flows = d.flows[:0]
+	d.flows, d.isOutside = d.flows[:0], d.isOutside[:0]
 	clock := &d.Index.Clock
 	contexts := make([][]float32, len(t.Members))
 	for i := range t.Members {
@@ -154,7 +169,9 @@ func (d *Describer) measureEnd(values []float32, m *trails.Member, place, partne
 	var sides [2]side
 	var age float32
 	moved := [2]float64{}
-	for _, f := range d.flowsAt(place) {
+	list, isOutside := d.flowsAt(place)
+	for i := range list {
+		f := &list[i]
 		days, change := float32(clock.Days(f.First-start)), f.Log-log
 		isSameUnit := f.Unit == m.Unit
 		if isSameUnit && change < -math.Ln10 || !isSameUnit && f.Rank < leastRank {
@@ -166,9 +183,9 @@ func (d *Describer) measureEnd(values []float32, m *trails.Member, place, partne
 			moved[direction] += f.Amount
 		}
 		if isOwn := f.Partner == partner && f.IsSent == (place == m.Source) && f.Last >= start; !isOwn {
-			sides[direction].add(&f, days, change, isSameUnit)
+			sides[direction].add(f, days, change, isSameUnit)
 		}
-		if source, target := f.Ends(); f.Novelty > 0 && !d.pairs[[2]int32{source, target}] {
+		if isOutside[i] {
 			sides[direction].values[sideOutside]++
 		}
 	}

@@ -112,7 +112,7 @@ func (m *Model) lessonOf(shares []float64) float64 {
 	say := func(class int) float64 { return float64(m.Cases[class]) / float64(m.Cases[class]+5) }
 	likeConfirmed := math.Log((shares[confirmedClass] + doubt) / (0.1 + doubt))
 	// Only a case that is mostly like the dismissed ones loses much.
-	likeDismissed := -math.Log(1 + doubt - shares[dismissedClass])
+	likeDismissed := -math.Log(1 - shares[dismissedClass]/(1+doubt))
 	return trust * (say(confirmedClass)*likeConfirmed - 2*say(dismissedClass)*likeDismissed)
 }
 

@@ -204,6 +204,9 @@ func (s *Set) merge(a, b *Trail) *Trail {
 	a.Members = append(a.Members, b.Members...)
 	a.Cases = append(a.Cases, b.Cases...)
 	a.Weight += b.Weight
+	if b.Doubted == 0 && len(b.Cases) > 0 {
+		a.Doubted = 0
+	}
 	a.Rows += b.Rows
 	a.Bytes += b.Bytes
 	a.End = max(a.End, b.End)

@@ -35,6 +35,9 @@ type Trail struct {
 	Cases []Case
 	// Due is for the caller too: when the trail is to be scored again, unless that is 0.
 	Due int64
+	// Doubted is for the caller too: its weight when it was last scored, if that score was low. It is cleared when
+	// the trail absorbs a case that was not doubted.
+	Doubted float32
 
 	// isChanged is set until the window's trails are returned. into is the trail that has absorbed it.
 	isChanged bool
