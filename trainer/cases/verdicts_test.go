@@ -136,7 +136,7 @@ func TestAVerdictFollowsItsSchemeToAnotherID(t *testing.T) {
 	g := new(cases.Graph)
 	g.Learn(schemas.Verdict{Case: original.ID, Verdict: schemas.Dismissed, Time: &schemas.Time{Value: 25 * day, Zone: time.UTC}})
 	replayed := caseWith(ranked(observe(t, g, hourly)), "y1")
-	if !slices.Contains(replayed.Merged, original.ID) || replayed.Score != unaided.Score || len(g.Model().Importance) == 0 {
+	if !slices.Contains(replayed.Merged, original.ID) || replayed.Score >= unaided.Score || len(g.Model().Importance) == 0 {
 		t.Errorf("the case is %+v, and the model %+v", replayed.Brief(), g.Model())
 	}
 }

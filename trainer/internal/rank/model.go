@@ -17,7 +17,7 @@ const (
 	mostUnjudged = 2048
 	// doubt is added to the forest's share for "confirmed", so that a kind that it has not met can still rank.
 	doubt = 0.03
-	// accountPull is what log odds gain if all of a case's accounts are confirmed, and lose if all are dismissed.
+	// accountPull is what log odds gain if all of a case's accounts are confirmed, and lose if it stands dismissed.
 	accountPull = 3.0
 )
 
@@ -116,8 +116,11 @@ func (m *Model) lessonOf(shares []float64) float64 {
 	return trust * (say(confirmedClass)*likeConfirmed - 2*say(dismissedClass)*likeDismissed)
 }
 
-// pull returns what the verdicts on a case's accounts add to its log odds.
+// pull returns what the verdicts on a case and its accounts add to its log odds.
 func pull(s review.Subject, marks []review.Mark) (odds float64) {
+	if s.Standing(marks).Verdict == schemas.Dismissed {
+		return -accountPull
+	}
 	for _, mark := range marks {
 		switch {
 		case mark.Case != "":
