@@ -42,7 +42,7 @@ func TestVerdictsReorderLaterCasesAndOnlyThose(t *testing.T) {
 	}
 	before := chainsLead(unaided)
 	g, fansConfirmed := judged("fan", schemas.Confirmed)
-	if after := chainsLead(fansConfirmed); before < 0 || after > before-3 {
+	if after := chainsLead(fansConfirmed); before < 0 || after > before-1 {
 		t.Errorf("chains lead by %v, and by %v once fans are confirmed", before, after)
 	}
 	if model := g.Model(); model.Confirmed != 20 || model.Dismissed != 0 || len(model.Importance) == 0 ||

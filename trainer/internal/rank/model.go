@@ -21,8 +21,9 @@ const (
 	accountPull = 3.0
 )
 
-// trust is the weight of the forest's log odds, once it has many verdicts.
-const trust = 1.5
+// The weights of the forest's log odds, once it has many verdicts. Likeness to confirmed cases counts for less, so
+// that they do not crowd out the kinds that nobody has confirmed yet.
+const confirmedTrust, dismissedTrust = 0.6, 3
 
 // The classes of the forest.
 var classes = []string{schemas.Open, schemas.Confirmed, schemas.Dismissed}
@@ -113,7 +114,7 @@ func (m *Model) lessonOf(shares []float64) float64 {
 	likeConfirmed := math.Log((shares[confirmedClass] + doubt) / (0.1 + doubt))
 	// Only a case that is mostly like the dismissed ones loses much.
 	likeDismissed := -math.Log(1 - shares[dismissedClass]/(1+doubt))
-	return trust * (say(confirmedClass)*likeConfirmed - 2*say(dismissedClass)*likeDismissed)
+	return confirmedTrust*say(confirmedClass)*likeConfirmed - dismissedTrust*say(dismissedClass)*likeDismissed
 }
 
 // pull returns what the verdicts on a case and its accounts add to its log odds.
