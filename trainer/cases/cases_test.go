@@ -61,9 +61,9 @@ func TestPlantedSchemesRankInTheTopThreeOnEveryKindOfStream(t *testing.T) {
 			found := find(t, cut(test.width, test.zone, rows))
 			want := accountsOf(test.scheme)
 			place := slices.IndexFunc(found, func(c schemas.Case) bool {
-				if name == "a block without amounts" { // One of its fans may be a case of its own.
+				if name == "a block without amounts" { // Some of its fans may be cases of their own.
 					isStranger := func(id string) bool { return !slices.Contains(want, id) }
-					return len(c.Accounts) >= len(want)-1 && !slices.ContainsFunc(c.Accounts, isStranger)
+					return 4*len(c.Accounts) >= 3*len(want) && !slices.ContainsFunc(c.Accounts, isStranger)
 				}
 				return hasJust(c, want)
 			})

@@ -42,7 +42,7 @@ func EncodeStates(states []schemas.Case, limit int) (bodies [][]byte, err error)
 		lines = lines[:0]
 	}
 	for _, state := range states {
-		line, err := EncodeCase(state, limit)
+		line, err := encodeState(state, limit)
 		if err != nil {
 			return nil, err
 		}
@@ -73,8 +73,8 @@ func DecodeStates(m bus.Message, graph string) (states []schemas.Case, err error
 		return nil, errors.Join(damaged, err)
 	}
 	for line := range bytes.Lines(lines) {
-		var state schemas.Case
-		if json.Unmarshal(line, &state) != nil || state.Graph != graph {
+		state, ok := decodeState(line)
+		if !ok || state.Graph != graph {
 			return nil, damaged
 		}
 		states = append(states, state)

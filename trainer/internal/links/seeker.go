@@ -19,8 +19,6 @@ const (
 	siblingDays, siblingRange = 14, 2.5
 	// A flow that is tenfold nats smaller than another says nothing about it, and is no part of a sum with it.
 	tenfold = math.Ln10
-	// Without amounts a link has less to show, so it is held to a rate of chance that is unweighedCredit times lower.
-	unweighedCredit = 4
 	// lookBack is the most earlier flows that a new one is compared with, of those that are not minor beside it.
 	lookBack = 16
 	// unknownLikeness stands for the likeness of amounts in different units, which are never compared.
@@ -131,9 +129,6 @@ func (s *seeker) chanceOf(list []flows.Flow, i int) background {
 	f := &list[i]
 	p, spread := s.pastOf(list, i, f, episodeShare), &s.index.Unit(f.Unit).Spread
 	rate := p.count / p.exposure
-	if spread.IsConstant(f.Amount) {
-		rate, p.near = rate/unweighedCredit, p.near/unweighedCredit
-	}
 	return background{
 		rate:    rate,
 		density: (1-ownShare)*rate*spread.Density(f.Log) + ownShare*p.near,

@@ -124,7 +124,7 @@ func (s *Set) join(index *flows.Index, link *links.Link) {
 	for i := range link.Flows {
 		t, isUsable := s.holder(&link.Flows[i])
 		switch {
-		case !isUsable:
+		case !isUsable, t != nil && t.isSprawling():
 			return
 		case t == nil:
 			m := memberOf(index, &link.Flows[i])

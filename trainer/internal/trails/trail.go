@@ -235,3 +235,10 @@ func (t *Trail) Surprise() float64 {
 func (t *Trail) HasCycle() bool {
 	return slices.ContainsFunc(t.Links, func(l Link) bool { return l.IsCycle })
 }
+
+// isSprawling reports whether a trail is large and doubted. It then takes no more links, since the larger it got, the
+// more chance links would reach it, and it would swallow any scheme nearby.
+func (t *Trail) isSprawling() bool {
+	const manyFlows = 24
+	return t.Doubted > 0 && len(t.Members) >= manyFlows
+}
