@@ -229,6 +229,9 @@ func (f *filer) pairOf(a *Account, r *Row, earlier []arrival) int32 {
 // sign, or sent straight back.
 func (f *filer) undoes(a *Account, r *Row) bool {
 	size := math.Abs(r.Amount)
+	if r.Amount > 0 && f.units[r.Unit].Spread.IsConstant(size) {
+		return false
+	}
 	for i := len(a.Rows) - 1; i >= 0; i-- {
 		old := &a.Rows[i]
 		if old.Partner != r.Partner || old.Unit != r.Unit || old.Marks&(reversed|swapped) != 0 {
@@ -238,7 +241,7 @@ func (f *filer) undoes(a *Account, r *Row) bool {
 		if !IsSameAmount(old.Amount, size) || r.Amount > 0 && !isBack {
 			continue
 		}
-		if f.Clock.Days(r.Time-old.Time) > undoingDays || r.Amount > 0 && f.units[r.Unit].Spread.IsConstant(size) {
+		if f.Clock.Days(r.Time-old.Time) > undoingDays {
 			return false
 		}
 		a.Rows = append(make([]Row, 0, cap(a.Rows)), a.Rows...) // A clone may share the list.

@@ -41,6 +41,7 @@ func (w *Arrivals) ID(row int) string {
 
 // read adds the window's accounts and units to the index, and its amounts to their spreads.
 func (x *Index) read(window *Window) *Arrivals {
+	window = window.withFewRepeats()
 	w := spareArrivals.Get().(*Arrivals)
 	w.Window, w.Places = window, x.numbers.AddAll(w.Places[:0], window.Numbers)
 	w.HasUndoing.Store(false)
@@ -51,6 +52,26 @@ func (x *Index) read(window *Window) *Arrivals {
 	w.listRows()
 	x.rankAmounts(w)
 	return w
+}
+
+// withFewRepeats returns the window with only a few rows of each pair, if rows have nothing but their times to tell
+// them apart. More would show nothing, and a network's traffic can have thousands.
+func (w *Window) withFewRepeats() *Window {
+	const mostRepeats = 4
+	hasAmount := func(amount float64) bool { return amount != 1 }
+	if len(w.Units) > 0 || len(w.TransferIDs) > 0 || slices.ContainsFunc(w.Amounts, hasAmount) {
+		return w
+	}
+	few := *w
+	few.Repeats, few.Times = make([]int32, len(w.Repeats)), nil
+	times := w.Times
+	for i, repeats := range w.Repeats {
+		few.Repeats[i] = min(repeats, mostRepeats)
+		few.Times = append(few.Times, times[:few.Repeats[i]]...)
+		times = times[repeats:]
+	}
+	few.Amounts = w.Amounts[:len(few.Times)]
+	return &few
 }
 
 var spareArrivals = sync.Pool{New: func() any { return new(Arrivals) }}
