@@ -16,7 +16,7 @@ import (
 	"github.com/graphsaw/graphsaw/schemas"
 )
 
-var fixture = flag.String("fixture", "", "write this release's formats to this file, such as testdata/formats-2.zip")
+var fixture = flag.String("fixture", "", "write this release's formats to this file, such as testdata/formats-3.zip")
 
 // TestWriteFixture stops a deployment with work waiting at every stage, and keeps its data folder.
 func TestWriteFixture(t *testing.T) {
@@ -43,6 +43,7 @@ func TestWriteFixture(t *testing.T) {
 	must(t, os.WriteFile(filepath.Join(d.data, "scores.jsonl"), []byte(scores), 0o644))
 	d.command(0, "export", "--to", "3", "--out", filepath.Join(d.data, "g.parquet"))
 	writeLaterFeatures(d)
+	writeWatchedTheft(d)
 	features := int(d.info("graphsaw_features").State.LastSeq)
 	only("ingest,vectorizer")
 	backfill(33*perDay + 10)
@@ -96,6 +97,25 @@ func checkLaterFeatures(d *deployment) {
 	equal(t, "rows with the late one", rowsOf(d.scores("live"))[:4], []int64{perDay, perDay + 1, perDay, perDay + 1})
 }
 
+const theftRows = `transaction_id,src,dst,time,amount
+T1,thief,mule,2024-01-01T10:00:00Z,5000
+T2,mule,second,2024-01-02T10:00:00Z,4900
+`
+
+// writeWatchedTheft adds a graph with what format version 2 lacks: transfers' ids, names, tags and watched money.
+func writeWatchedTheft(d *deployment) {
+	accounts := write(d.t, "accounts.csv", "account,name,tags\nthief,,watch\nmixer,Big Mixer,service\n")
+	d.command(0, "ingest", write(d.t, "theft.csv", theftRows), "--accounts", accounts)
+}
+
+func checkWatchedTheft(d *deployment) {
+	later := "T3,second,mixer,2024-01-03T10:00:00Z,4800\n"
+	out, _ := d.command(0, "ingest", write(d.t, "theft.csv", theftRows+later))
+	contains(d.t, out, "added 1 row")
+	out, _ = d.command(0, "cases", "--graph", "theft", "--json")
+	contains(d.t, out, `"kind":"watched"`, `"id":"T1"`, `"id":"T3"`, "4,800 reached Big Mixer")
+}
+
 func TestEveryReleasedFormatStillOpensAndGoesOn(t *testing.T) {
 	t.Parallel()
 	fixtures, _ := filepath.Glob("testdata/formats-*.zip")
@@ -125,6 +145,9 @@ func TestEveryReleasedFormatStillOpensAndGoesOn(t *testing.T) {
 		contains(t, out, "not a row")
 		if path != "testdata/formats-1.zip" {
 			checkLaterFeatures(d)
+		}
+		if path >= "testdata/formats-3.zip" {
+			checkWatchedTheft(d)
 		}
 		d.command(0, "export", "--graph", "g", "--out", filepath.Join(data, "again.arrow"))
 		s.stop()
