@@ -52,7 +52,7 @@ func (b *Bus) readCheckpoint(ctx context.Context, key string) (saved checkpoint,
 	}
 	err = decodeRecord(m, &saved)
 	if saved.Stored == 0 && saved.Position > 0 {
-		// Format version 1 kept no time. Its record's is a bound.
+		// Format version 1 kept no time, so the time of the checkpoint itself bounds it.
 		saved.Stored = m.Stored.Add(clockSkew).UnixNano()
 	}
 	return saved, m.Sequence, err

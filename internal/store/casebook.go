@@ -162,7 +162,7 @@ func (c *Change) AddAlert(alert schemas.Score) {
 	c.exec("INSERT OR IGNORE INTO alert_accounts SELECT value, ? FROM json_each(?)", alert.Sequence, accounts)
 }
 
-// caseTopic is to a case's id what its number is to an account. No account's id has a zero byte before it.
+// caseTopic hashes a case's id for the column that also holds accounts' numbers. The zero byte keeps them apart.
 func caseTopic(id string) uint64 { return xxhash.Sum64String("\x00" + id) }
 
 func topicOf(v schemas.Verdict) uint64 {

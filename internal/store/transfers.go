@@ -43,7 +43,7 @@ type TransferQuery struct {
 	Whole bool
 }
 
-// keyOfID is to a transfer's id what its number is to an account. It is that of the id's first part, such as a hash.
+// keyOfID hashes the first part of a transfer's id, such as a transaction's hash, for the index that accounts share.
 func keyOfID(id string) uint64 {
 	first, _, _ := strings.Cut(id, ":")
 	return ^account.NumberOf(first)

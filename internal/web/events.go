@@ -20,8 +20,8 @@ const (
 	patience = 30 * time.Second
 )
 
-// events streams new scores, case alerts and verdicts. It replays nothing: a reader that was away reads the
-// lists again.
+// events streams new scores, case alerts, verdicts and remarks. It replays nothing: a reader that was away reads
+// the lists again.
 func (a api) events(w http.ResponseWriter, r *http.Request) {
 	only := r.URL.Query().Get("graph")
 	if err := schemas.CheckName(only); only != "" && err != nil {
