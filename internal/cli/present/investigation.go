@@ -71,6 +71,12 @@ func WriteCase(w io.Writer, c schemas.ReviewedCase) error {
 	if len(c.Merged) > 0 {
 		wrap(&text, display.Safe("It has absorbed "+strings.Join(c.Merged, ", ")+"."))
 	}
+	if len(c.Reasons) > 0 {
+		text.WriteString("\nWhy it was raised:\n")
+	}
+	for i, reason := range c.Reasons {
+		wrap(&text, fmt.Sprintf("%d. %s", i+1, display.Safe(reason)))
+	}
 	text.WriteByte('\n')
 	err = cmp.Or(err, writeTransfers(&text, c.Transfers, c.Names))
 	if len(c.Verdicts) > 0 {
