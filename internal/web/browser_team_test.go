@@ -288,4 +288,8 @@ func TestACaseExportsAsOnePrintableFile(t *testing.T) {
 		tab.See(selector, text)
 	}
 	wantTexts(t, tab, "script, img, button, a[href]")
+	tab.Resize(360, 700)
+	if left := browsertest.Eval[float64](tab, `document.querySelector("h1").getBoundingClientRect().left`); left < 0 {
+		t.Errorf("on a phone, %v px at the left cannot be scrolled to", -left)
+	}
 }

@@ -69,8 +69,9 @@ function printedFacts(found) {
 /** @param {Case} found */
 function printedReasons({ reasons = [], reason_transfers }) {
   const items = reasons.map((reason, i) => {
-    const numbers = (reason_transfers?.[i] ?? []).map((place) => place + 1).join(", ");
-    return el("li", {}, el("p", {}, visible(reason)), numbers && el("p", { class: "caption" }, `Transfers ${numbers}`));
+    const numbers = (reason_transfers?.[i] ?? []).map((place) => place + 1);
+    const caption = `${numbers.length === 1 ? "Transfer" : "Transfers"} ${numbers.join(", ")}`;
+    return el("li", {}, el("p", {}, visible(reason)), numbers.length > 0 && el("p", { class: "caption" }, caption));
   });
   return items.length > 0 && [el("h2", {}, "Why it was raised"), el("ol", { class: "reasons" }, items)];
 }
