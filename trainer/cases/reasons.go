@@ -182,8 +182,10 @@ func (r reasoner) usual(g ground, isSent, hasAmounts bool) string {
 	}
 	amount := "nothing"
 	unit := r.graph.index.Unit(r.trail.Members[g.link.Members[len(g.link.Members)-1]].Unit)
-	if g.link.Usual > 0 || unit.Name != "" {
+	if g.link.Usual > 0 {
 		amount = money.SpellIn(float64(g.link.Usual), unit.Name)
+	} else if unit.Name != "" {
+		amount = "nothing in that currency"
 	}
 	if clock := &r.graph.index.Clock; r.transfers[0].Time.IsStep() || clock.Tick > clock.Day || unit.IsUnknown {
 		return ""

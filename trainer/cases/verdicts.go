@@ -49,7 +49,7 @@ func (g *Graph) LearnWithTransfers(v schemas.Verdict, transfers []schemas.Transf
 	}
 	waiting := &g.state.Waiting
 	if v.Undoes != 0 {
-		g.undo(v.Undoes)
+		g.undo(v)
 		return
 	}
 	next := waitingVerdict{Mark: review.MarkOf(v, review.Fingerprints(transfers))}
@@ -68,17 +68,16 @@ func (g *Graph) LearnWithTransfers(v schemas.Verdict, transfers []schemas.Transf
 	waiting.Unsorted = true
 }
 
-func (g *Graph) undo(number int64) {
-	waiting, memory := &g.state.Waiting, &g.state.Memory
-	isUndone := func(v waitingVerdict) bool { return v.Number == number }
-	waiting.Timed, waiting.Untimed = slices.DeleteFunc(
-		waiting.Timed,
-		isUndone,
-	), slices.DeleteFunc(
-		waiting.Untimed,
-		isUndone,
-	)
-	memory.Marks.Remove(func(mark review.Mark) bool { return mark.Number == number })
+// undo takes back the verdict that another names, if both are on the same case or account.
+func (g *Graph) undo(undoing schemas.Verdict) {
+	waiting, memory, own := &g.state.Waiting, &g.state.Memory, review.MarkOf(undoing, nil)
+	isUndone := func(mark review.Mark) bool {
+		return mark.Number == undoing.Undoes && mark.Case == own.Case && mark.Account == own.Account
+	}
+	isWaitingUndone := func(v waitingVerdict) bool { return isUndone(v.Mark) }
+	waiting.Timed = slices.DeleteFunc(waiting.Timed, isWaitingUndone)
+	waiting.Untimed = slices.DeleteFunc(waiting.Untimed, isWaitingUndone)
+	memory.Marks.Remove(isUndone)
 	memory.Verdicts++
 }
 

@@ -140,3 +140,14 @@ func TestAVerdictFollowsItsSchemeToAnotherID(t *testing.T) {
 		t.Errorf("the case is %+v, and the model %+v", replayed.Brief(), g.Model())
 	}
 }
+
+func TestAnUndoTakesBackOnlyAVerdictOnItsOwnAccount(t *testing.T) {
+	g := new(cases.Graph)
+	g.Learn(schemas.Verdict{Account: "ann", Verdict: schemas.Confirmed, Number: 1})
+	for i, account := range []string{"bob", "ann"} {
+		g.Learn(schemas.Verdict{Account: account, Verdict: schemas.Open, Number: int64(2 + i), Undoes: 1})
+		if waiting := g.Model().Waiting; waiting != 1-i {
+			t.Errorf("after an undo on %s, %d verdicts wait", account, waiting)
+		}
+	}
+}
