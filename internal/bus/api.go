@@ -51,8 +51,13 @@ func isMissingStream(err error) bool { return codeOf(err) == codeNoStream }
 // still work once the stream has been made anew.
 type stream string
 
-// call makes one request of the JetStream API.
+// call makes one request of the JetStream API. It always has a deadline, since a node that dies never answers.
 func (b *Bus) call(ctx context.Context, verb string, s stream, request, answer any) error {
+	if _, hasDeadline := ctx.Deadline(); !hasDeadline {
+		limited, cancel := context.WithTimeout(ctx, longestTimeout/3)
+		defer cancel()
+		ctx = limited
+	}
 	body, err := json.Marshal(request)
 	if err != nil {
 		return err

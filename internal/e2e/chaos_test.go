@@ -362,7 +362,7 @@ func TestFullStreamsPushBackAndLoseNothing(t *testing.T) {
 		const wide = "degree:ladder,recency:down:1/2/3/4/5/6/7/8/9/10/11/12/13/14/15/16/17/18/19/20/21/22/23/24/25/26/27/28/29/30/257"
 		d := external(t)
 		flags := []string{"--stream-size", "4MiB", "--view", wide}
-		s := d.roles("ingest,vectorizer,trainer", flags...).ready()
+		s := d.roles("ingest,vectorizer,trainer,store", flags...).ready()
 		keepEveryScore := func() { // At this size the stream would drop old scores, and the test reads them all.
 			scores := d.info("graphsaw_scores").Config
 			scores.MaxBytes = -1
