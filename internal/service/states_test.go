@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"runtime"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -184,11 +185,20 @@ func (sightings) Follow(ctx context.Context, _ func(schemas.Score, bool) error) 
 
 func (s sightings) FollowCases(ctx context.Context, _ func(web.Change) error) error { return s.Follow(ctx, nil) }
 
+// emptyPools drops the NATS client's pooled timers, since one must not be used outside the bubble that made it.
+// A pool keeps its items through one collection.
+func emptyPools() {
+	runtime.GC()
+	runtime.GC()
+}
+
 func TestTheAPIAndStatusAndThePageAgreeOnEachStateOfAFeed(t *testing.T) {
 	var seen []sighting
 	for name, story := range feedStories {
+		emptyPools()
 		t.Run(name, func(t *testing.T) { synctest.Test(t, func(t *testing.T) { story(t, &seen) }) })
 	}
+	emptyPools()
 	t.Run("the page", func(t *testing.T) {
 		server := httptest.NewServer(web.Handler(sightings{all: seen}, web.Options{}))
 		t.Cleanup(server.Close)

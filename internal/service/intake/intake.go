@@ -139,10 +139,13 @@ func (h *Handler) readBody(w http.ResponseWriter, r *http.Request) ([]byte, erro
 	limit := min(h.config.MaxBytes, h.bus.MaxPostBytes())
 	tooLarge := refuse(http.StatusRequestEntityTooLarge,
 		"a request has at most %s; send fewer rows in each, or compress them with gzip", display.Counted(limit, "byte"))
+	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(readPatience)) // Only a test's writer has none.
 	if r.ContentLength > limit {
+		if r.ContentLength <= 2*limit { // A client that is cut off while it sends may never read the refusal.
+			_, _ = io.Copy(io.Discard, r.Body)
+		}
 		return nil, tooLarge
 	}
-	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(readPatience)) // Only a test's writer has none.
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limit))
 	if errors.As(err, new(*http.MaxBytesError)) {
 		return nil, tooLarge
