@@ -144,7 +144,7 @@ func (b *Bus) takeCensus(ctx context.Context) error {
 
 // takeLastCensus is for a process that stops, so that what is lost while none runs is seen.
 func (b *Bus) takeLastCensus(ctx context.Context) {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
 	defer cancel()
 	if b.conn.IsConnected() {
 		_ = b.takeCensus(ctx) // The one before stands.

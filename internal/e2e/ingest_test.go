@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -122,6 +123,10 @@ func TestSettingsModelStatusAndExport(t *testing.T) {
 	equal(t, "old windows", sequences(t, filepath.Join(folder, "old.arrow")), span(1, 35))
 	out, _ = d.command(0, "export", "--graph", "steps")
 	contains(t, out, "graph,sequence,start,end,gap,rows,", "\nsteps,2,2,3,0,1,2,1,")
+	eventually(t, func() error { // The archive may not have taken its partition yet.
+		_, err := os.Stat(filepath.Join(d.features(), "g.0000000036.arrow"))
+		return err
+	})
 	s.stop()
 	equal(t, "the first views' file", sequences(t, filepath.Join(d.features(), "g.0000000001.arrow")), span(1, 35))
 	equal(t, "the second views' file", sequences(t, filepath.Join(d.features(), "g.0000000036.arrow")), span(36, 60))

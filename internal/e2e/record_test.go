@@ -205,30 +205,33 @@ func TestDamageIsRepairedOrSaid(t *testing.T) {
 	d.command(0, "ingest", write(t, "p.csv", paymentsCSV(days[:40])), "--window", "12h")
 	judged := confirmRing(d, s, mules[2])
 	whole := d.standing("p")
-	s.stop()
-	for stream, keep := range map[string]func(int64) int64{
-		"KV_graphsaw_settings": func(size int64) int64 { return size - 20 },
-		"KV_graphsaw_checkpoints": func(size int64) int64 { return size - 20 },
-		"graphsaw_scores":      func(size int64) int64 { return size - 20 },
-		"graphsaw_states":      func(int64) int64 { return 0 },
-	} {
-		blocks, _ := filepath.Glob(filepath.Join(d.data, "jetstream", "*", "streams", stream, "msgs", "*.blk"))
-		info, err := os.Stat(slices.Max(blocks))
-		must(t, err)
-		must(t, os.Truncate(slices.Max(blocks), keep(info.Size())))
+	cut := func(bytesOf map[string]int64) {
+		s.stop()
+		for stream, bytes := range bytesOf {
+			blocks, _ := filepath.Glob(filepath.Join(d.data, "jetstream", "*", "streams", stream, "msgs", "*.blk"))
+			info, err := os.Stat(slices.Max(blocks))
+			must(t, err)
+			must(t, os.Truncate(slices.Max(blocks), max(info.Size()-bytes, 0)))
+		}
+		s.restart()
+		s.ready()
 	}
-	s.restart()
-	s.ready()
-	s.await(&s.log, `nats: Filestore [graphsaw_scores]`)
-	s.await(&s.log, "settings were lost or out of date, and have been restored")
-	d.awaitStatus("p", "whole", func(s schemas.Status) bool { return s.Settings.Window == "12h" && s.Lag == 0 })
-	for _, advice := range []string{"scores are missing; graphsaw rebuild", "some cases are missing", "the latest verdicts or"} {
+	awaitAdvice := func(advice string) {
 		s.await(&s.log, advice)
 		eventually(t, func() error {
 			_, log := d.command(0, "status")
 			return unless(strings.Contains(log, advice), "status says %s", log)
 		})
 	}
+	cut(map[string]int64{"KV_graphsaw_settings": 20, "graphsaw_scores": 20, "graphsaw_states": 1 << 30})
+	s.await(&s.log, `nats: Filestore [graphsaw_scores]`)
+	s.await(&s.log, "settings were lost or out of date, and have been restored")
+	d.awaitStatus("p", "whole", func(s schemas.Status) bool { return s.Settings.Window == "12h" && s.Lag == 0 })
+	awaitAdvice("scores are missing; graphsaw rebuild")
+	awaitAdvice("some cases are missing")
+	// This cut comes apart, since it may take the census by which the others are found.
+	cut(map[string]int64{"KV_graphsaw_checkpoints": 20})
+	awaitAdvice("the latest verdicts or")
 	wantKept(s, judged)
 	d.command(0, "rebuild", "--graph", "p", "--yes")
 	sameLines(t, "scores", d.standing("p"), whole)
