@@ -57,10 +57,8 @@ func (g *Graph) report(header schemas.Header, assessments []*assessment, rate fl
 		before := *r.record
 		g.grade(r, rate)
 		hasChanged := len(r.story.transfers) != before.Rows || r.record.Severity != before.Severity
-		if change := math.Abs(
-			r.judgement.Score - before.Score,
-		); !hasChanged &&
-			change < max(noticeable*before.Score, leastChange) {
+		scoreChange := math.Abs(r.judgement.Score - before.Score)
+		if !hasChanged && scoreChange < max(noticeable*before.Score, leastChange) {
 			continue
 		}
 		r.record.Revision++

@@ -116,12 +116,6 @@ func (g *Graph) applyVerdicts(now int64) {
 	}
 }
 
-// JudgedRows returns the size that a case had when its latest verdict began to count, or 0 if that is not known.
-func (g *Graph) JudgedRows(id string) int64 {
-	mark, _ := g.state.Memory.Marks.OnCase(id)
-	return mark.Rows
-}
-
 // modelName names the ranker, and counts the times that verdicts have been learned.
 func (g *Graph) modelName() string {
 	return fmt.Sprintf("%s-%d", g.rankerInUse().Name(), g.state.Memory.Model.Number)
